@@ -1,0 +1,56 @@
+import type { ReaderOptions, SchemaRules, Shape } from '../schema/rules.js';
+
+export type Trigger =
+  | { kind: 'continuous' }
+  | { kind: 'once' }
+  | { kind: 'processingTime'; intervalMs: number }
+  | { kind: 'cron'; pattern: string };
+
+export interface Location {
+  /** An absolute local folder, without a trailing slash. */
+  url: string;
+}
+
+export interface SourceConfig {
+  /** The fixed part of `source.path`, before any glob. */
+  root: Location;
+  /** The same, as the YAML spells it: it stays equal when the whole project folder moves. */
+  rootAsWritten: string;
+  /** The rest of `source.path`, relative to the root. */
+  glob: string | undefined;
+  pathGlobFilter: string | undefined;
+  /** Epoch milliseconds, exclusive. */
+  modifiedAfter: number | undefined;
+  modifiedBefore: number | undefined;
+  includeExistingFiles: boolean;
+  onChange: 'ignore' | 'append';
+  settleTimeMs: number;
+  /** Time between a daemon's listings; undefined lets the daemon choose. */
+  backfillIntervalMs: number | undefined;
+  maxFilesPerTrigger: number;
+  maxBytesPerTrigger: number;
+  badRecords: Location | undefined;
+}
+
+export interface SinkConfig {
+  root: Location;
+  partitionBy: string[];
+  /** In bytes. */
+  targetFileSize: number;
+}
+
+/** A checked config: paths absolute, defaults filled in. Plain data. */
+export interface PipelineConfig {
+  name: string;
+  /** The YAML file it came from. */
+  file: string;
+  source: SourceConfig;
+  reader: ReaderOptions;
+  rules: SchemaRules;
+  shape: Shape;
+  sink: SinkConfig;
+  checkpointLocation: string;
+  trigger: Trigger;
+  /** Things to tell the user once, such as an accepted Auto Loader option that has no job here. */
+  notices: string[];
+}

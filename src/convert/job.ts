@@ -1,0 +1,71 @@
+/** What goes into a conversion and what comes out. Plain data, so a thread or another machine can do the work. */
+import type { ParquetFile } from '../engine/parquet-file.js';
+import type { ReaderOptions, SchemaRules, Shape } from '../schema/rules.js';
+import type { SchemaState } from '../schema/state.js';
+import type { Column } from '../schema/types.js';
+import type { ObjectInfo, StoreLocation } from '../storage/object-store.js';
+
+export interface ConvertJob {
+  source: StoreLocation;
+  /** In the order that decides which field was seen first. */
+  files: ObjectInfo[];
+  reader: ReaderOptions;
+  rules: SchemaRules;
+  shape: Shape;
+  badRecords: StoreLocation | undefined;
+  /** What the pipeline's last batch left; undefined before the first. */
+  state: SchemaState | undefined;
+  /** The table's columns, whoever made them; empty before the table exists. */
+  tableColumns: Column[];
+  partitionBy: string[];
+  targetFileSize: number;
+  /** Epoch milliseconds. */
+  ingestedAt: number;
+}
+
+export interface FileCounts {
+  rows: number;
+  rescuedRows: number;
+  corruptRecords: number;
+  /** Values with no column and nowhere to be rescued to. */
+  droppedValues: number;
+}
+
+export type FileOutcome =
+  | ({ status: 'loaded' } & FileCounts)
+  | { status: 'quarantined'; reason: string }
+  /** Changed or gone since it was listed: none of its rows are in the result. */
+  | { status: 'changed' };
+
+export interface SchemaChange {
+  column: string;
+  sourcePath: string;
+  type: string;
+  /** The file that brought it, unless a hint did. */
+  file: string | undefined;
+}
+
+export type RescueReason = 'type mismatch' | 'new field' | 'repeated key' | 'too many columns';
+
+/** How often the values at one source path missed their column, for one reason. */
+export interface RescueCount {
+  sourcePath: string;
+  reason: RescueReason;
+  count: number;
+  /** The type that would have held them, as a hint spells it. */
+  fittingType: string;
+}
+
+export interface ConvertResult {
+  /** One for each of the job's files, in order. */
+  outcomes: FileOutcome[];
+  state: SchemaState;
+  /** The columns of the Parquet files, with the partition columns. Each agrees with the table's column of that name, or adds to it. */
+  columns: Column[];
+  /** Empty when there are no rows. */
+  parquet: ParquetFile[];
+  schemaChanges: SchemaChange[];
+  rescues: RescueCount[];
+  /** Whole sentences, ready for the log. */
+  warnings: string[];
+}

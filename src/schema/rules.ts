@@ -1,0 +1,56 @@
+/** What a pipeline's config says about reading, typing and shaping records. Plain data, with every default filled in. */
+import type { Column, DataType } from './types.js';
+
+export interface Hint {
+  /** Source keys, with `element`, `key` and `value` for the parts of arrays and maps. */
+  path: string[];
+  type: DataType;
+}
+
+export type EvolutionMode = 'addNewColumns' | 'rescue' | 'failOnNewColumns' | 'none';
+
+export interface SchemaRules {
+  inferColumnTypes: boolean;
+  inferTimestamp: boolean;
+  prefersDecimal: boolean;
+  hints: Hint[];
+  /** The whole schema, when the config gives one. */
+  schema: Column[] | undefined;
+  evolution: EvolutionMode;
+  caseSensitive: boolean;
+  maxColumns: number;
+  /** An IANA name, or an offset such as +05:30. */
+  timeZone: string;
+  /** Undefined when the table has no such column. */
+  rescuedDataColumn: string | undefined;
+  corruptRecordColumn: string | undefined;
+}
+
+export interface Explode {
+  path: string[];
+  /** Replaces the path as the prefix of the element's columns; empty for no prefix. */
+  as: string | undefined;
+  outer: boolean;
+  index: string | undefined;
+}
+
+export const METADATA_COLUMNS = ['_source_file', '_ingested_at', '_source_size', '_source_modified_at'] as const;
+export type MetadataColumn = (typeof METADATA_COLUMNS)[number];
+
+export interface Shape {
+  explode: Explode[];
+  flatten: boolean;
+  separator: string;
+  /** From a flattened name or a dotted source path to the column's name. */
+  rename: Record<string, string>;
+  /** Column names or dotted source paths. */
+  drop: string[];
+  metadata: MetadataColumn[];
+}
+
+export interface ReaderOptions {
+  format: 'json';
+  mode: 'PERMISSIVE' | 'DROPMALFORMED' | 'FAILFAST';
+  /** In bytes. */
+  maxRecordSize: number;
+}
