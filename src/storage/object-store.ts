@@ -25,6 +25,8 @@ export interface ListOptions {
   after?: string;
   /** Lets a store leave out a file, or a folder with all that is in it, before it spends work on it. */
   skip?: (path: string, isFolder: boolean) => boolean;
+  /** Told of each file or folder that cannot be listed, and the listing goes on. Without it, the listing throws. */
+  onProblem?: (message: string) => void;
 }
 
 export interface ReadOptions {

@@ -1,0 +1,132 @@
+/** Decides what a commit holds, and whether it may follow the commits that came before it. Pure but for new ids. */
+import { randomUUID } from 'node:crypto';
+import { ConfigError } from '../errors.js';
+import type { Column } from '../schema/types.js';
+import type { Action, AddFile, Metadata, Transaction } from './actions.js';
+import { assertWritable, protocolFor } from './features.js';
+import { mergeSchema, MisfitError } from './merge-schema.js';
+import type { Snapshot } from './snapshot.js';
+
+export interface Change {
+  operation: string;
+  /** Those of the new files, with the partition columns. */
+  columns: Column[];
+  /** Empty adopts the table's. */
+  partitionBy: string[];
+  adds: AddFile[];
+  txn?: Transaction | undefined;
+}
+
+const CHANGE_FEED_COLUMNS = ['_change_type', '_commit_version', '_commit_timestamp'];
+
+export function assertSamePartitioning(table: Snapshot, partitionBy: string[]): void {
+  if (partitionBy.length === 0 || sameNames(partitionBy, table.partitionColumns)) return;
+  throw new ConfigError(
+    `partitionBy is [${partitionBy.join(', ')}], but the table ${table.url} is partitioned by [${table.partitionColumns.join(', ')}]. ` +
+      'Remove partitionBy, or load into another table.',
+  );
+}
+
+/** The actions that make the change on top of `current`. Throws MisfitError if what happened since `base` rules it out. */
+export function planCommit(
+  base: Snapshot | undefined,
+  current: Snapshot | undefined,
+  change: Change,
+  txnId: string,
+  now: number,
+): Action[] {
+  checkNoConflict(base, current, change);
+  if (current) assertWritable(current);
+  const schema = mergeSchema(current?.schema ?? { type: 'struct', fields: [] }, change.columns);
+  const schemaString = JSON.stringify(schema);
+  const protocol = protocolFor(schema, current?.protocol);
+  const metaData = { ...(current?.metadata ?? newMetadata(change, now)), schemaString };
+  const schemaChanged = !current || schemaString !== JSON.stringify(current.schema);
+  checkReservedNames(current, change.columns);
+
+  const commitInfo = {
+    timestamp: now,
+    operation: change.operation,
+    operationParameters: { mode: 'Append', partitionBy: JSON.stringify(metaData.partitionColumns) },
+    operationMetrics: {
+      numFiles: String(change.adds.length),
+      numOutputBytes: String(change.adds.reduce((sum, add) => sum + add.size, 0)),
+    },
+    readVersion: current?.version,
+    isBlindAppend: true,
+    engineInfo: 'Landfall',
+    txnId,
+  };
+  return [
+    { commitInfo },
+    ...(protocol === current?.protocol ? [] : [{ protocol }]),
+    ...(schemaChanged ? [{ metaData }] : []),
+    ...(change.txn ? [{ txn: { ...change.txn, lastUpdated: change.txn.lastUpdated ?? now } }] : []),
+    ...change.adds.map((add) => ({ add: withTablePartitions(add, metaData.partitionColumns) })),
+  ];
+}
+
+function checkNoConflict(
+  base: Snapshot | undefined,
+  current: Snapshot | undefined,
+  { txn, partitionBy }: Change,
+): void {
+  if (base && (base.tableId !== current?.tableId || current.version < base.version)) {
+    throw new MisfitError(`the table was ${current ? 'replaced' : 'deleted'}`);
+  }
+  if (!current) return;
+  if (txn) {
+    const [before, after] = [base, current].map((snapshot) => snapshot?.transactions.get(txn.appId));
+    if (before?.version !== after?.version || before?.lastUpdated !== after?.lastUpdated) {
+      throw new MisfitError(`another writer committed as ${txn.appId}`);
+    }
+  }
+  if (partitionBy.length > 0 && !sameNames(partitionBy, current.partitionColumns)) {
+    throw new MisfitError(`the table is now partitioned by [${current.partitionColumns.join(', ')}]`);
+  }
+}
+
+function checkReservedNames(table: Snapshot | undefined, columns: Column[]): void {
+  if (table?.configuration['delta.enableChangeDataFeed'] !== 'true') return;
+  const reserved = columns.find(({ name }) => CHANGE_FEED_COLUMNS.includes(name.toLowerCase()));
+  if (reserved)
+    throw new ConfigError(
+      `The change data feed of ${table.url} reserves the name ${reserved.name}. Rename that column.`,
+    );
+}
+
+function newMetadata({ columns, partitionBy }: Change, now: number): Omit<Metadata, 'schemaString'> {
+  const partitionColumns = partitionBy.map((name) => {
+    const column = columns.find((each) => sameNames([each.name], [name]));
+    if (!column)
+      throw new ConfigError(
+        `partitionBy names ${name}, which is not a column. Correct it, or add the column with a schema hint.`,
+      );
+    return column.name;
+  });
+  return {
+    id: randomUUID(),
+    format: { provider: 'parquet', options: {} },
+    partitionColumns,
+    configuration: {},
+    createdTime: now,
+  };
+}
+
+/** Readers look partition values up under the table's spelling. */
+function withTablePartitions(add: AddFile, partitionColumns: string[]): AddFile {
+  const values = new Map(Object.entries(add.partitionValues).map(([name, value]) => [name.toLowerCase(), value]));
+  if (values.size !== partitionColumns.length || !partitionColumns.every((name) => values.has(name.toLowerCase()))) {
+    throw new MisfitError(
+      `the table is partitioned by [${partitionColumns.join(', ')}], but the new files by [${[...values.keys()].join(', ')}]`,
+    );
+  }
+  return {
+    ...add,
+    partitionValues: Object.fromEntries(partitionColumns.map((name) => [name, values.get(name.toLowerCase()) ?? null])),
+  };
+}
+
+function sameNames(a: string[], b: string[]): boolean {
+  return a.length === b.length && a.every((name, at) => name.toLowerCase() === b[at]?.toLowerCase());
+}

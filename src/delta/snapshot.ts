@@ -1,0 +1,92 @@
+import { LandfallError, messageOf } from '../errors.js';
+import type { Column } from '../schema/types.js';
+import type { Action, AddFile, Metadata, Protocol, RemoveFile, Transaction } from './actions.js';
+import { assertReadable, type TableTraits } from './features.js';
+import { decodeLogPath } from './paths.js';
+import { parseSchemaString, toColumns } from './schema-string.js';
+
+/** A table at one version. It never changes. */
+export interface Snapshot extends TableTraits {
+  version: number;
+  tableId: string;
+  columns: Column[];
+  partitionColumns: string[];
+  metadata: Metadata;
+  /** By application id. */
+  transactions: ReadonlyMap<string, Transaction>;
+  /** The live files, oldest first. */
+  files: ReadonlyMap<string, AddFile>;
+  tombstones: ReadonlyMap<string, RemoveFile>;
+}
+
+/** Replays actions, oldest first, on top of a snapshot or of nothing. It is spent once it has given its snapshot. */
+export class Replay {
+  private protocol: Protocol | undefined;
+  private metadata: Metadata | undefined;
+  private readonly transactions: Map<string, Transaction>;
+  private readonly files: Map<string, AddFile>;
+  private readonly tombstones: Map<string, RemoveFile>;
+
+  constructor(
+    private readonly url: string,
+    base?: Snapshot,
+  ) {
+    this.protocol = base?.protocol;
+    this.metadata = base?.metadata;
+    this.transactions = new Map(base?.transactions);
+    this.files = new Map(base?.files);
+    this.tombstones = new Map(base?.tombstones);
+  }
+
+  apply(actions: Action[]): void {
+    for (const { protocol, metaData, txn, add, remove } of actions) {
+      if (protocol) this.protocol = protocol;
+      if (metaData) this.metadata = metaData;
+      if (txn) this.transactions.set(txn.appId, { ...txn, lastUpdated: txn.lastUpdated ?? undefined });
+      if (remove) {
+        this.files.delete(keyOf(remove));
+        this.tombstones.set(keyOf(remove), remove);
+      }
+      if (add) {
+        this.tombstones.delete(keyOf(add));
+        this.files.set(keyOf(add), add);
+      }
+    }
+  }
+
+  snapshot(version: number): Snapshot {
+    const { url, protocol, metadata, transactions, files, tombstones } = this;
+    if (!protocol || !metadata) {
+      throw new LandfallError(
+        `The log of the Delta table ${url} has no ${protocol ? 'metaData' : 'protocol'} action. Restore it from a backup.`,
+      );
+    }
+    const schema = this.explained(() => parseSchemaString(metadata.schemaString));
+    const traits = { url, protocol, schema, configuration: metadata.configuration ?? {} };
+    assertReadable(traits);
+    const columns = this.explained(() => toColumns(schema));
+    return {
+      ...traits,
+      version,
+      tableId: metadata.id,
+      columns,
+      partitionColumns: metadata.partitionColumns,
+      metadata,
+      transactions,
+      files,
+      tombstones,
+    };
+  }
+
+  private explained<T>(read: () => T): T {
+    try {
+      return read();
+    } catch (error) {
+      throw new LandfallError(`Cannot read the schema of the Delta table ${this.url}: ${messageOf(error)}.`);
+    }
+  }
+}
+
+function keyOf({ path, deletionVector: vector }: AddFile | RemoveFile): string {
+  return decodeLogPath(path) + (vector ? `\0${vector.storageType}${vector.pathOrInlineDv}@${vector.offset ?? ''}` : '');
+}

@@ -1,0 +1,83 @@
+/** The `stats` of an add action. A wrong bound hides rows from other readers, so a doubtful one is left out. */
+import type { ColumnStats, ParquetFile } from '../engine/parquet-file.js';
+import type { Column, DataType } from '../schema/types.js';
+
+const INDEXED_COLUMNS = 32;
+const STRING_CHARS = 32;
+
+type Side = 'min' | 'max';
+
+export function formatStats({ rows, stats }: Pick<ParquetFile, 'rows' | 'stats'>, columns: Column[]): string {
+  const indexed = new Map(stats.slice(0, INDEXED_COLUMNS).map((leaf) => [JSON.stringify(leaf.path), leaf]));
+
+  // Built as text, since a long or a decimal would not survive a JavaScript number.
+  function nest(
+    fields: Column[],
+    parent: string[],
+    valueOf: (leaf: ColumnStats, type: DataType) => string | undefined,
+  ): string {
+    const members = fields.flatMap(({ name, type }) => {
+      const path = [...parent, name];
+      const leaf = indexed.get(JSON.stringify(path));
+      const value = type.kind === 'struct' ? nest(type.fields, path, valueOf) : leaf && valueOf(leaf, type);
+      return value === undefined || value === '{}' ? [] : [`${JSON.stringify(name)}:${value}`];
+    });
+    return `{${members.join(',')}}`;
+  }
+
+  const bounds = (side: Side): string => nest(columns, [], (leaf, type) => formatBound(leaf[side], type, side));
+  const nulls = nest(columns, [], (leaf) => leaf.nullCount?.toString());
+  return `{"numRecords":${rows},"minValues":${bounds('min')},"maxValues":${bounds('max')},"nullCount":${nulls}}`;
+}
+
+function formatBound(text: string | undefined, type: DataType, side: Side): string | undefined {
+  if (text === undefined) return undefined;
+  switch (type.kind) {
+    case 'string':
+      return JSON.stringify(stringBound(text, side));
+    case 'date':
+      return /^\d{4}-\d\d-\d\d$/.test(text) ? `"${text}"` : undefined;
+    case 'timestamp':
+    case 'timestamp_ntz':
+      return timestampBound(text, side, type.kind === 'timestamp' ? 'Z' : '');
+    case 'float':
+      // In full, so that it holds for a reader that compares doubles too.
+      return numberBound(String(Math.fround(Number(text))));
+    case 'decimal':
+      return numberBound(text.replace(/^(-?)\./, (_, sign: string) => `${sign}0.`));
+    case 'byte':
+    case 'short':
+    case 'integer':
+    case 'long':
+    case 'double':
+      return numberBound(text);
+    default:
+      return undefined;
+  }
+}
+
+function numberBound(text: string): string | undefined {
+  return /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[+-]?\d+)?$/i.test(text) ? text : undefined;
+}
+
+/** A prefix is a valid minimum. As a maximum it needs a last character above the one that was cut. */
+function stringBound(text: string, side: Side): string | undefined {
+  const chars = [...text];
+  const next = chars[STRING_CHARS];
+  if (next === undefined) return text;
+  const prefix = chars.slice(0, STRING_CHARS).join('');
+  if (side === 'min') return prefix;
+  if (next === '\u{10FFFF}') return undefined;
+  return prefix + (next < '\x7f' ? '\x7f' : '\u{10FFFF}');
+}
+
+/** In milliseconds. The maximum is rounded up, which holds whether or not a reader allows for truncation. */
+function timestampBound(text: string, side: Side, zone: string): string | undefined {
+  const [, day, time, fraction = ''] = /^(\d{4}-\d\d-\d\d) (\d\d:\d\d:\d\d)(?:\.(\d+))?(?:\+00)?$/.exec(text) ?? [];
+  if (day === undefined) return undefined;
+  const roundUp = side === 'max' && /[1-9]/.test(fraction.slice(3));
+  const iso = new Date(
+    Date.parse(`${day}T${time}.${fraction.padEnd(3, '0').slice(0, 3)}Z`) + Number(roundUp),
+  ).toISOString();
+  return iso.startsWith('+') ? undefined : `"${iso.slice(0, -1)}${zone}"`;
+}

@@ -1,0 +1,47 @@
+/** Turns names, text, types and paths into DuckDB SQL. */
+import type { DataType, SimpleKind } from '../schema/types.js';
+
+const DUCK_TYPES: Record<SimpleKind, string> = {
+  string: 'VARCHAR',
+  long: 'BIGINT',
+  integer: 'INTEGER',
+  short: 'SMALLINT',
+  byte: 'TINYINT',
+  float: 'FLOAT',
+  double: 'DOUBLE',
+  boolean: 'BOOLEAN',
+  binary: 'BLOB',
+  date: 'DATE',
+  timestamp: 'TIMESTAMPTZ',
+  timestamp_ntz: 'TIMESTAMP',
+};
+
+export function quoteIdentifier(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
+}
+
+export function quoteString(text: string): string {
+  const literal = `'${text.replaceAll("'", "''")}'`;
+  // A NUL would end the statement's text.
+  return text.includes('\0') ? `(${literal.replaceAll('\0', "' || chr(0) || '")})` : literal;
+}
+
+export function duckType(type: DataType): string {
+  switch (type.kind) {
+    case 'decimal':
+      return `DECIMAL(${type.precision},${type.scale})`;
+    case 'struct':
+      return `STRUCT(${type.fields.map((field) => `${quoteIdentifier(field.name)} ${duckType(field.type)}`).join(', ')})`;
+    case 'array':
+      return `${duckType(type.element)}[]`;
+    case 'map':
+      return `MAP(${duckType(type.key)}, ${duckType(type.value)})`;
+    default:
+      return DUCK_TYPES[type.kind];
+  }
+}
+
+/** A list of exactly these files, for a reader function that would take each name as a glob. */
+export function fileList(paths: string[]): string {
+  return `[${paths.map((path) => quoteString(path.replace(/[*?[]/g, '[$&]'))).join(', ')}]`;
+}
