@@ -1,0 +1,33 @@
+import { folderMatcher, hiddenMatcher } from '../path-patterns.js';
+import type { ConfigFile } from './config-file.js';
+import { pathWithin, statOf } from './locations.js';
+import type { PipelineConfig } from './pipeline-config.js';
+
+/** Refuses places where a pipeline would load its own output, or could not write. */
+export function checkLocations({ top, source, sink }: ConfigFile, config: PipelineConfig): void {
+  const { root, glob, badRecords } = config.source;
+  const hasSource = source.values.path !== undefined;
+
+  const checkOutput = (folder: string, problem: (message: string) => void): void => {
+    if (statOf(folder)?.isFile()) return problem(`${folder} is a file; name a folder`);
+    const within = hasSource ? pathWithin(root.url, folder) : undefined;
+    if (within === undefined) return;
+    if (within !== '' && (hiddenMatcher(glob)(within, true) || !folderMatcher(glob)(within))) return;
+    problem(
+      `${folder} ${within ? 'lies inside' : 'is the folder of'} source.path, so the pipeline would load its own output; ` +
+        'use a folder outside it, or one whose name starts with _',
+    );
+  };
+
+  if (sink.values.path !== undefined) {
+    checkOutput(config.sink.root.url, (message) => sink.problem('path', message));
+    if (hasSource && pathWithin(config.sink.root.url, root.url)) {
+      sink.problem(
+        'path',
+        'the table would contain source.path, whose files a vacuum deletes; give it a folder of its own',
+      );
+    }
+  }
+  checkOutput(config.checkpointLocation, (message) => top.problem('checkpointLocation', message));
+  if (badRecords) checkOutput(badRecords.url, (message) => source.problem('badRecordsPath', message));
+}

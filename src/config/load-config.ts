@@ -1,0 +1,54 @@
+import { readFile } from 'node:fs/promises';
+import path from 'node:path';
+import { codeOf, ConfigError, messageOf } from '../errors.js';
+import { checkColumns } from './check-columns.js';
+import { checkHints } from './check-hints.js';
+import { checkLocations } from './check-locations.js';
+import { parseConfigFile, type ConfigFile } from './config-file.js';
+import type { PipelineConfig } from './pipeline-config.js';
+import { Report } from './report.js';
+import { resolveRules } from './resolve-rules.js';
+import { resolveSource } from './resolve-source.js';
+
+/** Reads and checks a pipeline's YAML file. A ConfigError lists all that is wrong, each as `file:line: problem`. */
+export async function loadConfig(file: string): Promise<PipelineConfig> {
+  const report = new Report(file);
+  const options = parseConfigFile(await readText(file), process.env, report);
+  const config = resolve(options, path.resolve(file), report.notices);
+  for (const check of [checkHints, checkColumns, checkLocations]) check(options, config);
+  report.throwProblems();
+  return config;
+}
+
+async function readText(file: string): Promise<string> {
+  try {
+    const bytes = await readFile(file);
+    // Windows PowerShell writes UTF-16.
+    return bytes.toString(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf16le' : 'utf8');
+  } catch (error) {
+    const causes: Record<string, string> = { ENOENT: 'there is no such file', EISDIR: 'it is a folder' };
+    const cause = causes[codeOf(error) ?? ''] ?? messageOf(error);
+    throw new ConfigError(`${file}: cannot read the config, as ${cause}; give the path of a pipeline's YAML file`);
+  }
+}
+
+/** Stand-ins for missing required options let the other checks run; such a config is never returned. */
+function resolve(options: ConfigFile, file: string, notices: string[]): PipelineConfig {
+  const base = path.dirname(file);
+  const { name = '', checkpointLocation, trigger } = options.top.values;
+  const { format = 'json', mode, maxRecordSize } = options.source.values;
+  const { rename = [], ...shape } = options.transform.values;
+  const { path: table = '', partitionBy, targetFileSize } = options.sink.values;
+  return {
+    name,
+    file,
+    source: resolveSource(options, base),
+    reader: { format, mode, maxRecordSize },
+    rules: resolveRules(options),
+    shape: { ...shape, rename: Object.fromEntries(rename) },
+    sink: { root: { url: path.resolve(base, table) }, partitionBy, targetFileSize },
+    checkpointLocation: path.resolve(base, checkpointLocation ?? path.join('.landfall', name)),
+    trigger,
+    notices,
+  };
+}

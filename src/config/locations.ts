@@ -1,0 +1,65 @@
+/** From the paths in a config to places on disk. */
+import { realpathSync, statSync, type Stats } from 'node:fs';
+import { homedir } from 'node:os';
+import nodePath from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { ConfigError, messageOf } from '../errors.js';
+import { escapeGlob, isGlob } from '../path-patterns.js';
+import type { SourceConfig } from './pipeline-config.js';
+import { nonEmpty, scalar } from './value-types.js';
+
+/** A local path, still relative if it was written so. */
+export const path = scalar('path', (value) => {
+  const scheme = /^([a-z][a-z\d+.-]+):\//i.exec(nonEmpty(value))?.[1]?.toLowerCase();
+  if (scheme === undefined) return value.replace(/^~(?=\/|$)/, homedir);
+  // The URL itself stays out of the message, since it may hold a secret.
+  if (scheme !== 'file') throw new ConfigError(`${scheme}:// locations are not supported; use a local folder`);
+  try {
+    return fileURLToPath(value.replace(/[?#]/g, encodeURIComponent));
+  } catch (error) {
+    throw new ConfigError(`${messageOf(error)}; write it as file:///absolute/path`);
+  }
+});
+
+export function statOf(place: string): Stats | undefined {
+  try {
+    return statSync(place);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Parts the fixed folder from the glob. A name that exists as it is written is no glob. */
+export function splitSourcePath(written: string, base: string): Pick<SourceConfig, 'root' | 'rootAsWritten' | 'glob'> {
+  const names = nodePath.posix
+    .normalize(written)
+    .replace(/(?<=.)\/$/, '')
+    .split('/');
+  const upTo = (end: number): string => names.slice(0, end).join('/') || (written.startsWith('/') ? '/' : '.');
+  const statUpTo = (end: number): Stats | undefined => statOf(nodePath.resolve(base, upTo(end)));
+  const splitAt = (end: number, glob: string | undefined): ReturnType<typeof splitSourcePath> => ({
+    root: { url: nodePath.resolve(base, upTo(end)) },
+    rootAsWritten: upTo(end),
+    glob,
+  });
+
+  if (statUpTo(names.length)?.isFile()) return splitAt(names.length - 1, escapeGlob(names.at(-1)!));
+  const start = names.findIndex((name, at) => isGlob(name) && !statUpTo(at + 1)?.isDirectory());
+  return start < 0 ? splitAt(names.length, undefined) : splitAt(start, names.slice(start).join('/'));
+}
+
+/** The way from a folder down to a place, seen through links: empty if they are one, undefined if it lies outside. */
+export function pathWithin(folder: string, place: string): string | undefined {
+  const relative = nodePath.relative(realPath(folder), realPath(place));
+  const names = relative.split(nodePath.sep);
+  return names[0] === '..' || nodePath.isAbsolute(relative) ? undefined : names.join('/');
+}
+
+function realPath(place: string): string {
+  try {
+    return realpathSync(place);
+  } catch {
+    const parent = nodePath.dirname(place);
+    return parent === place ? place : nodePath.join(realPath(parent), nodePath.basename(place));
+  }
+}

@@ -1,0 +1,48 @@
+/** Which files load, and when. */
+import { defaulted, optional, required } from '../option.js';
+import {
+  boolean,
+  choice,
+  count,
+  duration,
+  expected,
+  nonEmpty,
+  positiveDuration,
+  scalar,
+  size,
+  text,
+} from '../value-types.js';
+import { path } from '../locations.js';
+
+const nameGlob = scalar('glob', (value) =>
+  value.includes('/') ? expected('a glob for the name alone (folders go in source.path)', value) : nonEmpty(value),
+);
+const time = { ...text, label: 'time' };
+
+export const fileOptions = {
+  path: required(path, 'The landing zone: a folder, a glob or one file. Folders are read at any depth.'),
+  pathGlobFilter: {
+    ...optional(nameGlob, 'Loads only the files whose name matches, such as `"*.json"`.'),
+    aliases: ['fileNamePattern'],
+  },
+  modifiedAfter: optional(
+    time,
+    'Loads only the files modified after this time. Without a zone it is read in `timeZone`.',
+  ),
+  modifiedBefore: optional(time, 'Loads only the files modified before this time.'),
+  includeExistingFiles: defaulted(boolean, 'true', 'Whether the files present at the very first start are loaded.'),
+  onChange: optional(
+    choice(['ignore', 'append'], ['replace']),
+    'What a loaded file gets when it changes: a warning, or a second load beside its old rows.',
+    '`ignore`',
+  ),
+  allowOverwrites: optional(boolean, "Auto Loader's spelling of `onChange`: true is `append`, false is `ignore`."),
+  settleTime: defaulted(duration, '1s', 'How long a local file must be still before it loads.'),
+  backfillInterval: optional(
+    positiveDuration,
+    "The time between a daemon's full listings, which find what the watcher missed.",
+    'chosen by the daemon',
+  ),
+  maxFilesPerTrigger: defaulted(count, '10000', 'The most files in one batch. A batch is one commit.'),
+  maxBytesPerTrigger: defaulted(size, '1g', 'About the most bytes in one batch. A file is never split.'),
+};

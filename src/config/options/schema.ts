@@ -1,0 +1,38 @@
+/** Which columns there are, and of what type. */
+import { parseHints, parseSchema } from '../../schema/ddl.js';
+import { isTimeZone } from '../../schema/time.js';
+import { defaulted, optional } from '../option.js';
+import { boolean, checkNamePart, choice, count, expected, nonEmpty, parseBoolean, scalar } from '../value-types.js';
+
+const timeZone = scalar('time zone', (value) =>
+  isTimeZone(value) ? value : expected('a time zone such as UTC, Europe/Berlin or +05:30', value),
+);
+const nameOrSwitch = scalar('column name or boolean', (value) => parseBoolean(value) ?? checkNamePart(nonEmpty(value)));
+
+export const schemaOptions = {
+  inferColumnTypes: defaulted(boolean, 'false', 'Infers types from the values. Otherwise every column is a STRING.'),
+  inferTimestamp: defaulted(boolean, 'false', 'Infers TIMESTAMP for text that is one. Needs `inferColumnTypes`.'),
+  prefersDecimal: defaulted(boolean, 'false', 'Infers DECIMAL, not DOUBLE, for fractions. Needs `inferColumnTypes`.'),
+  schemaHints: optional(
+    scalar('DDL', parseHints),
+    'Types for some source paths, such as `id BIGINT, items.element.price DECIMAL(8,2)`. They apply on top of inference or of `schema`.',
+  ),
+  schema: optional(scalar('DDL', parseSchema), 'The whole schema, such as `id BIGINT, buyer STRUCT<name: STRING>`.'),
+  schemaEvolutionMode: optional(
+    choice(['addNewColumns', 'rescue', 'failOnNewColumns', 'none'], ['addNewColumnsWithTypeWidening']),
+    'What a new field does: it becomes a column, is rescued, stops the run, or is dropped and counted (rescued, if `rescuedDataColumn` is set).',
+    '`addNewColumns`; `none` with `schema`',
+  ),
+  rescuedDataColumn: optional(
+    nameOrSwitch,
+    'The column for values that fit nowhere else. `true` gives it the default name; `false` removes it, and such values are dropped and counted.',
+    '`_rescued_data`; off under evolution mode `none`',
+  ),
+  readerCaseSensitive: defaulted(
+    boolean,
+    'false',
+    'Whether field names that differ in letter case are different fields.',
+  ),
+  maxColumns: defaulted(count, '2000', 'Past this many columns, new fields are rescued.'),
+  timeZone: defaulted(timeZone, 'UTC', 'The zone of times that name none: an IANA name or an offset.'),
+};

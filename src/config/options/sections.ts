@@ -1,0 +1,46 @@
+/** The layout of a config file. A new topic adds its options here, and gets validation and docs with that. */
+import { z } from 'zod';
+import { path } from '../locations.js';
+import { optional, required, type SectionDeclaration } from '../option.js';
+import { expected, scalar } from '../value-types.js';
+import { fileOptions } from './files.js';
+import { foreignSinkOptions, foreignSourceOptions } from './foreign.js';
+import { readerOptions } from './reader.js';
+import { schemaOptions } from './schema.js';
+import { sinkOptions } from './sink.js';
+import { transformOptions } from './transform.js';
+import { triggerOption } from './trigger.js';
+
+const name = scalar('text', (value) =>
+  /^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.-]{0,79}$/u.test(value)
+    ? value
+    : expected('up to 80 letters, digits, _, - or dots, with no - or dot first (the name also names a folder)', value),
+);
+
+/** Its content is read by its own declaration. */
+const section = { label: 'section', schema: z.unknown() };
+
+export const TOP_LEVEL = {
+  key: '',
+  options: {
+    name: required(name, "The pipeline's identity, and the table's name in SQL."),
+    source: required(section, 'The files to load, and how to read them.'),
+    transform: optional(section, 'How records become rows.'),
+    sink: required(section, 'The table to write.'),
+    checkpointLocation: optional(path, 'A local folder for the ledger of loaded files.', '`.landfall/<name>`'),
+    trigger: triggerOption,
+  },
+  foreign: [{ names: ['monitor', 'cluster', 'publish'] }],
+};
+
+export const SOURCE = {
+  key: 'source',
+  options: { ...fileOptions, ...readerOptions, ...schemaOptions },
+  foreign: foreignSourceOptions,
+};
+
+export const TRANSFORM = { key: 'transform', options: transformOptions, foreign: [{ names: ['derive'] }] };
+
+export const SINK = { key: 'sink', options: sinkOptions, foreign: foreignSinkOptions };
+
+export const SECTIONS: SectionDeclaration[] = [TOP_LEVEL, SOURCE, TRANSFORM, SINK];

@@ -1,0 +1,14 @@
+/** The table. */
+import { path } from '../locations.js';
+import { defaulted, required } from '../option.js';
+import { columnName, listOf, size } from '../value-types.js';
+
+export const sinkOptions = {
+  path: required(path, "The Delta table's folder."),
+  partitionBy: defaulted(
+    listOf({ ...columnName, label: 'column names' }),
+    [],
+    'Partition columns, by their names in the table. Fixed when the table is created.',
+  ),
+  targetFileSize: defaulted(size, '128m', 'About the size at which a batch starts another Parquet file.'),
+};

@@ -1,0 +1,46 @@
+/** How records become rows. */
+import { z } from 'zod';
+import { parsePath } from '../../schema/ddl.js';
+import { METADATA_COLUMNS } from '../../schema/rules.js';
+import { defaulted, mappingOf, optional, type Option } from '../option.js';
+import { boolean, checkNamePart, choice, columnName, listOf, scalar, text } from '../value-types.js';
+
+const path: Option<string[]> = {
+  ...scalar('source path', parsePath),
+  description: 'The array. Backticks protect a dot in a name.',
+  shownDefault: 'required',
+};
+
+const explodeFields = {
+  path,
+  as: optional(scalar('text', checkNamePart), 'The prefix of the element\'s columns; `""` for none.', 'the path'),
+  outer: defaulted(boolean, 'true', 'Keeps a row for a record whose array is empty or missing.'),
+  index: optional(columnName, "A column for the element's position."),
+};
+
+const explode = {
+  label: 'source paths or mappings',
+  fields: explodeFields,
+  schema: z.preprocess(
+    (value) => (typeof value === 'string' ? { path: value } : value),
+    mappingOf(explodeFields, 'expected a source path, or a mapping such as {path: items, as: item}'),
+  ),
+};
+
+const renames = {
+  label: 'mapping',
+  schema: z.map(z.string(), columnName.schema, { error: 'expected a mapping such as {old_name: new_name}' }),
+};
+
+export const transformOptions = {
+  explode: defaulted(listOf(explode), [], 'Arrays that give one row for each element.'),
+  flatten: defaulted(boolean, 'true', 'Gives each field of an object a column of its own. Arrays and maps stay whole.'),
+  separator: defaulted({ ...columnName, label: 'text' }, '_', 'Joins the parts of a flattened name.'),
+  rename: optional(renames, "From a flattened name or a dotted source path to the column's name."),
+  drop: defaulted(listOf({ ...text, label: 'names' }), [], 'Column names or dotted source paths to leave out.'),
+  metadata: defaulted(
+    listOf(choice(METADATA_COLUMNS)),
+    ['_source_file', '_ingested_at'],
+    'Columns that tell where each row came from; `[]` for none.',
+  ),
+};

@@ -1,0 +1,46 @@
+import path from 'node:path';
+import { parseTimestamp } from '../schema/time.js';
+import type { ConfigFile } from './config-file.js';
+import { splitSourcePath } from './locations.js';
+import type { SourceConfig } from './pipeline-config.js';
+
+export function resolveSource({ source }: ConfigFile, base: string): SourceConfig {
+  const { values } = source;
+  const modifiedAfter = readTime(source, 'modifiedAfter');
+  const modifiedBefore = readTime(source, 'modifiedBefore');
+  if ((modifiedAfter ?? -Infinity) >= (modifiedBefore ?? Infinity)) {
+    source.problem('modifiedAfter', 'is not earlier than modifiedBefore, so no file could load; change one of them');
+  }
+
+  const implied = values.allowOverwrites ? 'append' : 'ignore';
+  const onChange = values.onChange ?? implied;
+  if (values.allowOverwrites !== undefined && onChange !== implied) {
+    source.problem(
+      'allowOverwrites',
+      `${values.allowOverwrites} means onChange: ${implied}, but onChange is ${onChange}; remove one`,
+    );
+  }
+
+  return {
+    ...splitSourcePath(values.path ?? '.', base),
+    pathGlobFilter: values.pathGlobFilter,
+    modifiedAfter,
+    modifiedBefore,
+    includeExistingFiles: values.includeExistingFiles,
+    onChange,
+    settleTimeMs: values.settleTime,
+    backfillIntervalMs: values.backfillInterval,
+    maxFilesPerTrigger: values.maxFilesPerTrigger,
+    maxBytesPerTrigger: values.maxBytesPerTrigger,
+    badRecords: values.badRecordsPath === undefined ? undefined : { url: path.resolve(base, values.badRecordsPath) },
+  };
+}
+
+function readTime(source: ConfigFile['source'], name: 'modifiedAfter' | 'modifiedBefore'): number | undefined {
+  const text = source.values[name];
+  if (text === undefined) return undefined;
+  const microseconds = parseTimestamp(text, source.values.timeZone);
+  if (microseconds !== undefined) return Number(microseconds) / 1000;
+  source.problem(name, `expected a time such as 2024-05-01 or 2024-05-01T08:30:00Z, but found "${text}"`);
+  return undefined;
+}
