@@ -1,0 +1,152 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import Database from 'better-sqlite3';
+import { ConfigError, LandfallError, messageOf } from '../errors.js';
+import type { SchemaState } from '../schema/state.js';
+import { Backlog, type WaitingFile } from './backlog.js';
+import { Connection } from './connection.js';
+import { CheckpointError } from './errors.js';
+import { KnownFiles } from './known-files.js';
+import { formatOf, LEDGER_FORMAT, migrate } from './migrations.js';
+import { totalsOf, type BatchId, type BatchRecord, type FileVersion, type Origin } from './records.js';
+
+interface Facts {
+  pipeline: string;
+  /** Set once includeExistingFiles has had its say. */
+  firstStartAt: number;
+  origin: Origin;
+  tableId: string;
+  /** The last batch applied. */
+  head: BatchId;
+  schemaState: SchemaState;
+}
+
+const FILE_NAME = 'ledger.sqlite';
+
+/** The local index of what a pipeline has committed. The table's log and manifests can rebuild it. */
+export class Ledger {
+  readonly files: KnownFiles;
+  readonly backlog: Backlog;
+
+  private constructor(private readonly db: Connection) {
+    this.files = new KnownFiles(db);
+    this.backlog = new Backlog(db);
+  }
+
+  /** For the holder of the checkpoint's lock. */
+  static open(folder: string, pipeline: string): Ledger {
+    return Ledger.connect(folder, pipeline, {}, (db): boolean => {
+      db.pragma('journal_mode = WAL');
+      // A power cut may cost the last transactions, which the next start takes from the table again.
+      db.pragma('synchronous = NORMAL');
+      migrate(db);
+      db.prepare("INSERT OR IGNORE INTO facts VALUES ('pipeline', ?)").run(JSON.stringify(pipeline));
+      return true;
+    })!;
+  }
+
+  /** Needs no lock. Undefined if the pipeline has not run here. */
+  static openReadOnly(folder: string, pipeline: string): Ledger | undefined {
+    if (!existsSync(join(folder, FILE_NAME))) return undefined;
+    return Ledger.connect(folder, pipeline, { readonly: true }, (db): boolean => {
+      const format = formatOf(db);
+      if (format === 0 || format === LEDGER_FORMAT) return format > 0;
+      throw new CheckpointError(`The checkpoint ${folder} has an older format. Run the pipeline once to upgrade it.`);
+    });
+  }
+
+  private static connect(
+    folder: string,
+    pipeline: string,
+    options: Database.Options,
+    prepare: (db: Database.Database) => boolean,
+  ): Ledger | undefined {
+    let db: Database.Database | undefined;
+    try {
+      db = new Database(join(folder, FILE_NAME), options);
+      if (!prepare(db)) return void db.close();
+      const ledger = new Ledger(new Connection(db));
+      const owner = ledger.get('pipeline') ?? pipeline;
+      if (owner === pipeline) return ledger;
+      throw new ConfigError(
+        `The checkpoint ${folder} belongs to the pipeline "${owner}", not "${pipeline}". ` +
+          'Restore the name, or give this pipeline its own checkpointLocation; under a new name it loads every file again.',
+      );
+    } catch (error) {
+      db?.close();
+      if (error instanceof LandfallError) throw error;
+      throw new CheckpointError(
+        `Cannot open the checkpoint ${folder}: ${messageOf(error)}. If it is damaged, delete the folder: the next run rebuilds it from the table.`,
+        { cause: error },
+      );
+    }
+  }
+
+  get<Name extends keyof Facts>(name: Name): Facts[Name] | undefined {
+    const row = this.db.sql<{ json: string }>('SELECT json FROM facts WHERE name = ?').get(name);
+    return row && (JSON.parse(row.json) as Facts[Name]);
+  }
+
+  set<Name extends keyof Facts>(name: Name, value: Facts[Name]): void {
+    this.db.sql('INSERT OR REPLACE INTO facts VALUES (?, ?)').run(name, JSON.stringify(value));
+  }
+
+  recordFirstStart(origin: Origin, skipped: readonly FileVersion[], at: number): void {
+    this.db.atomically((): void => {
+      if (!this.get('origin')) this.set('origin', origin);
+      this.files.skip(skipped, at);
+      this.set('firstStartAt', at);
+    });
+  }
+
+  openBatch(batch: number, files: readonly WaitingFile[], startedAt: number): void {
+    const bytes = files.reduce((sum, file) => sum + file.size, 0);
+    this.db.atomically((): void => {
+      this.db
+        .sql('INSERT OR REPLACE INTO batches (number, started_at, files, bytes) VALUES (?, ?, ?, ?)')
+        .run(batch, startedAt, files.length, bytes);
+      this.db
+        .sql('UPDATE backlog SET batch = ? WHERE path IN (SELECT value FROM json_each(?))')
+        .run(batch, JSON.stringify(files.map((file) => file.path)));
+    });
+  }
+
+  /** If the open batch did reach the log after all, applying it records it anew. */
+  releaseOpenBatch(): void {
+    this.db.atomically((): void => {
+      this.db.sql('DELETE FROM batches WHERE number > ?').run(this.get('head')?.batch ?? 0);
+      this.db.sql('UPDATE backlog SET batch = NULL WHERE batch IS NOT NULL').run();
+    });
+  }
+
+  /** Records a batch that the table's log shows as committed. */
+  apply(record: BatchRecord, tableId: string): void {
+    const { batch, stamp, startedAt } = record;
+    const addChange = this.db.sql('INSERT INTO schema_changes VALUES (?, ?, ?, ?, ?)');
+    const addRescue = this.db.sql(`
+      INSERT INTO rescues VALUES (?, ?, ?, ?, ?)
+      ON CONFLICT DO UPDATE SET count = count + excluded.count, last_batch = excluded.last_batch`);
+    const addBatch = this.db.sql(`
+      INSERT OR REPLACE INTO batches VALUES
+        (@batch, @stamp, @startedAt, @files, @bytes, @rows, @rescuedRows, @corruptRecords, @droppedValues, @quarantinedFiles)`);
+    this.db.atomically((): void => {
+      // Another host made the first commit, so keys of ours that were counted from another root mean nothing.
+      if (!record.parent && this.get('origin')?.firstRoot !== record.origin.firstRoot)
+        this.files.forgetAwaitingManifest();
+      this.files.record(record.files, batch, stamp);
+      addBatch.run({ batch, stamp, startedAt, ...totalsOf(record.files) });
+      for (const change of record.schemaChanges)
+        addChange.run(batch, change.column, change.sourcePath, change.type, change.file ?? null);
+      for (const rescue of record.rescues)
+        addRescue.run(rescue.sourcePath, rescue.reason, rescue.fittingType, rescue.count, batch);
+      if (record.schemaState !== undefined) this.set('schemaState', record.schemaState);
+      this.set('origin', record.origin);
+      this.set('tableId', tableId);
+      this.set('head', { batch, stamp });
+    });
+  }
+
+  close(): void {
+    this.db.close();
+  }
+}

@@ -1,0 +1,89 @@
+import type { Database } from 'better-sqlite3';
+import { CheckpointError } from './errors.js';
+
+/** Entry n takes the ledger from format n to n + 1. Add entries; never edit a released one. Times are epoch milliseconds. */
+const MIGRATIONS = [
+  `
+  CREATE TABLE facts (name TEXT PRIMARY KEY, json TEXT NOT NULL) WITHOUT ROWID;
+
+  CREATE TABLE files (
+    key TEXT PRIMARY KEY,
+    version TEXT NOT NULL,      -- the one last loaded, quarantined or skipped
+    size INTEGER NOT NULL,
+    modified_at REAL NOT NULL,
+    state TEXT NOT NULL CHECK (state IN ('loaded', 'quarantined', 'skipped')),
+    loaded_version TEXT,        -- outlives the quarantine of a later version, as do the counts
+    changed_version TEXT,       -- seen, warned of and not loaded
+    reason TEXT,
+    rows INTEGER NOT NULL DEFAULT 0,
+    rescued_rows INTEGER NOT NULL DEFAULT 0,
+    corrupt_records INTEGER NOT NULL DEFAULT 0,
+    dropped_values INTEGER NOT NULL DEFAULT 0,
+    recorded_at INTEGER NOT NULL,
+    batch INTEGER               -- 0 for the baseline; NULL while no manifest names the file
+  ) WITHOUT ROWID;
+  CREATE INDEX files_by_batch ON files (batch);
+
+  CREATE TABLE backlog (
+    path TEXT PRIMARY KEY,
+    version TEXT NOT NULL,
+    size INTEGER NOT NULL,
+    modified_at REAL NOT NULL,
+    ready_at REAL NOT NULL,
+    batch INTEGER               -- the open batch that has taken the file
+  ) WITHOUT ROWID;
+  CREATE INDEX backlog_by_age ON backlog (ready_at);
+  CREATE INDEX backlog_by_batch ON backlog (batch) WHERE batch IS NOT NULL;
+
+  CREATE TABLE batches (
+    number INTEGER PRIMARY KEY,
+    stamp INTEGER,              -- NULL while the batch is open
+    started_at INTEGER NOT NULL,
+    files INTEGER NOT NULL,
+    bytes INTEGER NOT NULL,
+    rows INTEGER NOT NULL DEFAULT 0,
+    rescued_rows INTEGER NOT NULL DEFAULT 0,
+    corrupt_records INTEGER NOT NULL DEFAULT 0,
+    dropped_values INTEGER NOT NULL DEFAULT 0,
+    quarantined_files INTEGER NOT NULL DEFAULT 0
+  );
+
+  CREATE TABLE schema_changes (
+    batch INTEGER NOT NULL,
+    column_name TEXT NOT NULL,
+    source_path TEXT NOT NULL,
+    type TEXT NOT NULL,
+    file TEXT
+  );
+
+  CREATE TABLE rescues (
+    source_path TEXT NOT NULL,
+    reason TEXT NOT NULL,
+    fitting_type TEXT NOT NULL,
+    count INTEGER NOT NULL,
+    last_batch INTEGER NOT NULL,
+    PRIMARY KEY (source_path, reason, fitting_type)
+  ) WITHOUT ROWID;
+  `,
+];
+
+export const LEDGER_FORMAT = MIGRATIONS.length;
+
+export function formatOf(db: Database): number {
+  const format = db.pragma('user_version', { simple: true }) as number;
+  if (format > LEDGER_FORMAT) {
+    throw new CheckpointError(
+      `The checkpoint ${db.name} has format ${format}, from a newer Landfall; this one reads up to ${LEDGER_FORMAT}. Upgrade Landfall.`,
+    );
+  }
+  return format;
+}
+
+export function migrate(db: Database): void {
+  for (let format = formatOf(db); format < LEDGER_FORMAT; format++) {
+    db.transaction((): void => {
+      db.exec(MIGRATIONS[format]!);
+      db.pragma(`user_version = ${format + 1}`);
+    })();
+  }
+}

@@ -1,0 +1,82 @@
+/** What the ledger records. Manifests store these as JSON, so a change here is a change of their format. */
+import type { SchemaState } from '../schema/state.js';
+
+/** Names one committed batch: the `version` and `lastUpdated` of its commit's txn action. */
+export interface BatchId {
+  batch: number;
+  stamp: number;
+}
+
+/** What turns a path under today's source root into a file's key. */
+export interface Origin {
+  /** Keys are relative to this folder. */
+  firstRoot: string;
+  /** Where the source root would be if the project folder had never moved. */
+  unmovedRoot: string;
+  root: string;
+  rootAsWritten: string;
+}
+
+export interface FileVersion {
+  key: string;
+  version: string;
+  size: number;
+  modifiedAt: number;
+}
+
+export interface Counts {
+  rows: number;
+  rescuedRows: number;
+  corruptRecords: number;
+  droppedValues: number;
+}
+
+export type FileEntry = FileVersion & (({ status: 'loaded' } & Counts) | { status: 'quarantined'; reason: string });
+
+export interface BatchRecord extends BatchId {
+  parent: BatchId | undefined;
+  startedAt: number;
+  origin: Origin;
+  /** In order: of two entries for a key, the later holds. */
+  files: FileEntry[];
+  schemaChanges: { column: string; sourcePath: string; type: string; file: string | undefined }[];
+  rescues: { sourcePath: string; reason: string; fittingType: string; count: number }[];
+  /** Present when the batch changed it. */
+  schemaState: SchemaState | undefined;
+}
+
+export interface Totals extends Counts {
+  /** Loaded files, and their bytes. */
+  files: number;
+  bytes: number;
+  quarantinedFiles: number;
+}
+
+export function totalsOf(entries: readonly FileEntry[]): Totals {
+  const totals = {
+    files: 0,
+    bytes: 0,
+    rows: 0,
+    rescuedRows: 0,
+    corruptRecords: 0,
+    droppedValues: 0,
+    quarantinedFiles: 0,
+  };
+  for (const entry of entries) {
+    if (entry.status === 'quarantined') {
+      totals.quarantinedFiles++;
+      continue;
+    }
+    totals.files++;
+    totals.bytes += entry.size;
+    totals.rows += entry.rows;
+    totals.rescuedRows += entry.rescuedRows;
+    totals.corruptRecords += entry.corruptRecords;
+    totals.droppedValues += entry.droppedValues;
+  }
+  return totals;
+}
+
+export function sameBatch(a: BatchId | undefined, b: BatchId | undefined): boolean {
+  return a?.batch === b?.batch && a?.stamp === b?.stamp;
+}

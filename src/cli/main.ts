@@ -1,0 +1,85 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { codeOf, LandfallError } from '../errors.js';
+import { EXIT, statusOf } from './exit-status.js';
+import type { RunFlags } from './run.js';
+
+function parseTableVersion(text: string): number {
+  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('A table version is a whole number, from 0.');
+  return Number(text);
+}
+
+/** Each command's module is loaded when it runs, so none pays for another's dependencies. */
+function createProgram(): Command {
+  const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
+  const { version, description } = JSON.parse(manifest) as { version: string; description: string };
+  // Positional options keep the program's --version apart from that of `query`.
+  const program = new Command('landfall')
+    .description(description)
+    .version(version)
+    .enablePositionalOptions()
+    .exitOverride();
+
+  program
+    .command('run')
+    .description('load files as they arrive, or with --once all that are present')
+    .argument('<config...>', 'pipeline YAML files')
+    .option('--once', 'load all that is present, then exit')
+    .option('--json', 'print each summary as a line of JSON')
+    .addOption(
+      new Option('--log-level <level>', 'least level to log')
+        .choices(['debug', 'info', 'warn', 'error', 'silent'])
+        .default('info'),
+    )
+    .action(async (files: string[], flags: RunFlags): Promise<void> => {
+      process.exitCode = await (await import('./run.js')).runCommand(files, flags);
+    });
+
+  program
+    .command('query')
+    .description('run SQL over a table')
+    .argument('<target>', "a pipeline's YAML file, or a table's folder (named t in the SQL)")
+    .argument('<sql>', 'the query')
+    .addOption(
+      new Option('--format <format>', 'how to print the rows').choices(['table', 'ndjson', 'csv']).default('table'),
+    )
+    .option('--version <n>', 'read this version of the table', parseTableVersion)
+    .action(
+      async (
+        target: string,
+        sql: string,
+        flags: { format: 'table' | 'ndjson' | 'csv'; version: number | undefined },
+      ): Promise<void> => {
+        process.exitCode = await (await import('./query.js')).queryCommand(target, sql, flags);
+      },
+    );
+
+  program
+    .command('validate')
+    .description('check configs without loading anything')
+    .argument('<config...>', 'pipeline YAML files')
+    .action(async (files: string[]): Promise<void> => {
+      process.exitCode = await (await import('./validate.js')).validateCommand(files);
+    });
+
+  return program;
+}
+
+// A reader that has seen enough, such as `head`, is no reason to abandon a batch.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error: Error): void => {
+    if (codeOf(error) !== 'EPIPE') throw error;
+  });
+}
+
+try {
+  await createProgram().parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.badUsage;
+  } else {
+    console.error(error instanceof LandfallError ? error.message : error);
+    process.exitCode = statusOf(error);
+  }
+}

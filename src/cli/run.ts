@@ -1,0 +1,80 @@
+import { setMaxListeners } from 'node:events';
+import { constants } from 'node:os';
+import type { Logger } from 'pino';
+import { LandfallError, messageOf } from '../errors.js';
+import { loadConfig, runOnce, start, type Config, type RunSummary, type StartOptions } from '../index.js';
+import { plural } from '../pipeline/report.js';
+import { EXIT, statusOf, worstStatus } from './exit-status.js';
+import { createLogger } from './logger.js';
+import { ProgressBar } from './progress-bar.js';
+
+export interface RunFlags {
+  once?: boolean;
+  json?: boolean;
+  logLevel: string;
+}
+
+interface Shared {
+  flags: RunFlags;
+  logger: Logger;
+  bar: ProgressBar | undefined;
+  signal: AbortSignal;
+}
+
+const STOP_SIGNALS = ['SIGTERM', 'SIGINT'] as const;
+
+/** Runs each config's pipeline, side by side. One that fails does not stop the others. */
+export async function runCommand(files: string[], flags: RunFlags): Promise<number> {
+  const bar = process.stderr.isTTY && flags.logLevel !== 'silent' ? new ProgressBar(process.stderr) : undefined;
+  const logger = createLogger(flags.logLevel, () => bar?.clear());
+  const stopper = new AbortController();
+  setMaxListeners(0, stopper.signal);
+  const onSignal = (name: (typeof STOP_SIGNALS)[number]): void => {
+    if (stopper.signal.aborted) process.exit(128 + constants.signals[name]);
+    logger.info({}, `Stopping on ${name}; a second signal exits at once`);
+    stopper.abort();
+  };
+  for (const name of STOP_SIGNALS) process.on(name, onSignal);
+  return worstStatus(
+    await Promise.all(files.map((file) => runFile(file, { flags, logger, bar, signal: stopper.signal }))),
+  );
+}
+
+async function runFile(file: string, { flags, logger, bar, signal }: Shared): Promise<number> {
+  try {
+    const config = await loadConfig(file);
+    logger = logger.child({ pipeline: config.name });
+    const options: StartOptions = { logger, onProgress: bar && ((progress): void => bar.update(config, progress)) };
+    const running = flags.once ? runOnce(config, { ...options, signal }) : runUntil(signal, config, options);
+    const summary = await running.finally(() => bar?.remove(config));
+    process.stdout.write(`${flags.json ? JSON.stringify(summary) : summaryLine(summary)}\n`);
+    // To a service manager, a daemon that was asked to stop and did has not failed.
+    return summary.quarantinedFiles > 0 && (flags.once || !signal.aborted) ? EXIT.quarantined : EXIT.done;
+  } catch (error) {
+    logger.error(error instanceof LandfallError ? {} : { err: error }, messageOf(error));
+    return statusOf(error);
+  }
+}
+
+function runUntil(signal: AbortSignal, config: Config, options: StartOptions): Promise<RunSummary> {
+  const running = start(config, options);
+  if (signal.aborted) void running.stop();
+  signal.addEventListener('abort', () => void running.stop());
+  return running.done;
+}
+
+function summaryLine({
+  name,
+  files,
+  rows,
+  rescuedRows,
+  corruptRecords,
+  quarantinedFiles,
+  tableVersion,
+}: RunSummary): string {
+  const parts = [files > 0 ? `${plural(rows, 'row')} from ${plural(files, 'file')}` : 'nothing loaded'];
+  if (rescuedRows > 0) parts.push(`${plural(rescuedRows, 'row')} with rescued values`);
+  if (corruptRecords > 0) parts.push(plural(corruptRecords, 'corrupt record'));
+  if (quarantinedFiles > 0) parts.push(`${plural(quarantinedFiles, 'file')} quarantined`);
+  return `${name}: ${parts.join(', ')}; ${tableVersion === null ? 'no table yet' : `table version ${tableVersion}`}`;
+}

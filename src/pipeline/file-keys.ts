@@ -1,0 +1,23 @@
+/** A file's key is its path from the pipeline's first source root, so it outlives a move of the project and a change of `source.path`. */
+import { posix } from 'node:path';
+import type { Origin } from '../checkpoint/records.js';
+import type { SourceConfig } from '../config/pipeline-config.js';
+
+/** The origin as it stands under today's config. */
+export function followOrigin(stored: Origin | undefined, source: Pick<SourceConfig, 'root' | 'rootAsWritten'>): Origin {
+  const root = source.root.url;
+  const { rootAsWritten } = source;
+  if (!stored) return { firstRoot: asPath(root), unmovedRoot: asPath(root), root, rootAsWritten };
+  if (stored.root === root || stored.rootAsWritten === rootAsWritten) return { ...stored, root, rootAsWritten };
+  const step = posix.relative(asPath(stored.root), asPath(root));
+  return { firstRoot: stored.firstRoot, unmovedRoot: posix.resolve(stored.unmovedRoot, step), root, rootAsWritten };
+}
+
+export function keyOf({ firstRoot, unmovedRoot }: Origin, path: string): string {
+  return firstRoot === unmovedRoot ? path : posix.relative(firstRoot, `${unmovedRoot}/${path}`);
+}
+
+/** An absolute path with `/`, so that no step depends on the working directory. */
+function asPath(url: string): string {
+  return posix.resolve('/', url.replaceAll('\\', '/'));
+}

@@ -1,0 +1,163 @@
+import type { WaitingFile } from '../checkpoint/backlog.js';
+import type { BatchRecord, FileEntry } from '../checkpoint/records.js';
+import type { ConvertJob } from '../convert/job.js';
+import { assertSamePartitioning, assertWritable, type Snapshot } from '../delta/table.js';
+import { LandfallError } from '../errors.js';
+import { checkStoredSchema } from '../schema/starting-schema.js';
+import type { Context } from './context.js';
+import { versionOf, type Intake } from './intake.js';
+import { discard, produce, type Produced } from './produce.js';
+import { appIdOf, catchUp } from './recovery.js';
+import { plural, type Reporter } from './report.js';
+
+const MAX_CONFLICTS_IN_A_ROW = 10;
+
+interface Plan {
+  batch: number;
+  base: Snapshot | undefined;
+  files: WaitingFile[];
+  job: ConvertJob;
+}
+
+/** Takes batches from the backlog into the table, one at a time. */
+export class Loader {
+  /** The last commit tried. It is kept until the log shows it, since a commit that threw may still land. */
+  private attempt: { record: BatchRecord; onLanded(): void } | undefined;
+  private conflicts = 0;
+
+  constructor(
+    private readonly context: Context,
+    private readonly intake: Intake,
+    private readonly reporter: Reporter,
+  ) {}
+
+  /** Brings the ledger level with the table's log. */
+  async settle(): Promise<Snapshot | undefined> {
+    const { config, table, ledger, logger } = this.context;
+    const snapshot = await table.refresh();
+    const { attempt } = this;
+    const applied = await catchUp(this.context, snapshot, attempt);
+    const recovered = applied - (attempt === this.attempt ? 0 : 1);
+    this.reporter.summary.tableVersion = snapshot?.version ?? null;
+    if (applied > 0) this.conflicts = 0;
+    if (recovered > 0) {
+      logger.info(
+        { batches: recovered },
+        `Brought the checkpoint up to date with ${plural(recovered, 'commit')} in the table`,
+      );
+      const state = ledger.get('schemaState');
+      if (state !== undefined) checkStoredSchema(state, config.rules, config.shape);
+    }
+    if (snapshot) {
+      assertWritable(snapshot);
+      assertSamePartitioning(snapshot, config.sink.partitionBy);
+    }
+    return snapshot;
+  }
+
+  /** Loads the oldest ready files. Returns those that it had to put back, or undefined if none was ready. */
+  async loadBatch(): Promise<WaitingFile[] | undefined> {
+    const { ledger } = this.context;
+    if ((ledger.backlog.readyTimes()?.first ?? Infinity) > Date.now()) return undefined;
+    const base = await this.settle();
+    const files = await this.intake.nextBatch();
+    if (files.length === 0) return undefined;
+
+    const plan = { batch: (ledger.get('head')?.batch ?? 0) + 1, base, files, job: this.jobFor(files, base) };
+    ledger.openBatch(plan.batch, files, plan.job.ingestedAt);
+    try {
+      const produced = await produce(this.context, plan.job, this.reporter.batchStarted());
+      await this.finish(plan, produced);
+      const changed = files.filter((_, index) => produced.outcomes[index]!.status === 'changed');
+      await this.intake.putBack(changed);
+      if (!ledger.backlog.readyTimes()) this.reporter.backlogEmptied();
+      return changed;
+    } finally {
+      ledger.releaseOpenBatch();
+    }
+  }
+
+  private jobFor(files: WaitingFile[], base: Snapshot | undefined): ConvertJob {
+    const { source, sink, reader, rules, shape } = this.context.config;
+    return {
+      source: source.root,
+      files,
+      reader,
+      rules,
+      shape,
+      badRecords: source.badRecords,
+      state: this.context.ledger.get('schemaState'),
+      tableColumns: base?.columns ?? [],
+      partitionBy: sink.partitionBy.length > 0 ? sink.partitionBy : (base?.partitionColumns ?? []),
+      targetFileSize: sink.targetFileSize,
+      ingestedAt: Date.now(),
+    };
+  }
+
+  private async finish(plan: Plan, produced: Produced): Promise<void> {
+    const { ledger, manifests } = this.context;
+    const { batch, base, files, job } = plan;
+    const origin = this.intake.origin();
+    const entries = produced.outcomes.flatMap((outcome, index): FileEntry[] =>
+      outcome.status === 'changed' ? [] : [{ ...versionOf(origin, files[index]!), ...outcome }],
+    );
+    if (entries.length === 0) return;
+    const done = (committedAs: number | undefined): void => {
+      this.reporter.batchFinished({ batch: committedAs, startedAt: job.ingestedAt, files, entries, produced });
+      ledger.backlog.remove(files.filter((_, index) => produced.outcomes[index]!.status !== 'changed'));
+    };
+
+    // A batch without rows neither makes a table nor fixes a schema.
+    const hasRows = produced.adds.length > 0;
+    if (!hasRows && !base) {
+      ledger.files.record(entries, null, Date.now());
+      return done(undefined);
+    }
+    const record = await manifests.write({
+      batch,
+      parent: ledger.get('head'),
+      startedAt: job.ingestedAt,
+      origin,
+      files: ledger.files.awaitingManifest().concat(entries),
+      schemaChanges: hasRows ? produced.schemaChanges : [],
+      rescues: produced.rescues,
+      schemaState: hasRows && JSON.stringify(produced.state) !== JSON.stringify(job.state) ? produced.state : undefined,
+    });
+    this.attempt = {
+      record,
+      onLanded: (): void => {
+        this.attempt = undefined;
+        done(batch);
+      },
+    };
+    await this.commit(plan, produced, record);
+  }
+
+  private async commit({ base, job }: Plan, produced: Produced, record: BatchRecord): Promise<void> {
+    const { config, table, sink, manifests, logger } = this.context;
+    const result = await table.commit(base, {
+      operation: 'STREAMING UPDATE',
+      columns: produced.adds.length > 0 ? produced.columns : job.tableColumns,
+      partitionBy: job.partitionBy,
+      adds: produced.adds,
+      txn: { appId: appIdOf(config.name), version: record.batch, lastUpdated: record.stamp },
+    });
+    // Even after a conflict the log has the last word: a store that repeats a request can collide with itself.
+    await this.settle();
+    if (result.status === 'committed' || !this.attempt) return;
+
+    this.attempt = undefined;
+    await discard(this.context, produced);
+    await manifests.delete(record);
+    if (++this.conflicts >= MAX_CONFLICTS_IN_A_ROW) {
+      this.conflicts = 0;
+      throw new LandfallError(
+        `Cannot commit to ${sink.urlOf('')}: ${result.reason}. Check what else writes to the table, and run again.`,
+      );
+    }
+    logger.info(
+      { batch: record.batch },
+      `Another writer came first, so batch ${record.batch} is planned again: ${result.reason}`,
+    );
+  }
+}

@@ -1,0 +1,93 @@
+import { rm } from 'node:fs/promises';
+import { Ledger } from '../checkpoint/ledger.js';
+import { lockCheckpoint } from '../checkpoint/lock.js';
+import type { PipelineConfig, Trigger } from '../config/pipeline-config.js';
+import { DeltaTable } from '../delta/table.js';
+import { checkStoredSchema } from '../schema/starting-schema.js';
+import type { ObjectStore } from '../storage/object-store.js';
+import { openStore } from '../storage/open-store.js';
+import type { Logger, RunOptions, RunSummary } from './api.js';
+import type { Context } from './context.js';
+import { drain } from './drain.js';
+import { Intake } from './intake.js';
+import { Loader } from './loader.js';
+import { Manifests } from './manifests.js';
+import { scratchFolderOf } from './produce.js';
+import { Reporter } from './report.js';
+
+/** A pipeline that holds its checkpoint and is level with its table: what a trigger drives. */
+export interface Pipeline {
+  context: Context;
+  intake: Intake;
+  loader: Loader;
+  /** Aborts the context's signal. */
+  stop: () => void;
+}
+
+export interface PipelineOptions extends RunOptions {
+  logger: Logger;
+  /** Stores to use in place of the config's. A conversion opens the source by itself. */
+  source?: ObjectStore;
+  sink?: ObjectStore;
+  /** How long a run that ends by itself waits for a file that keeps changing. */
+  patienceMs?: number;
+}
+
+/** Runs a pipeline under a trigger until that ends or the signal aborts. */
+export async function runPipeline(
+  config: PipelineConfig,
+  trigger: Trigger,
+  options: PipelineOptions,
+): Promise<RunSummary> {
+  const { logger } = options;
+  for (const notice of config.notices) logger.warn({}, notice);
+  const source = options.source ?? (await openStore(config.source.root));
+  const sink = options.sink ?? (await openStore(config.sink.root));
+
+  const stopper = new AbortController();
+  const stop = (): void => stopper.abort();
+  const lock = lockCheckpoint(config.checkpointLocation);
+  let ledger: Ledger | undefined;
+  try {
+    options.signal?.addEventListener('abort', stop);
+    if (options.signal?.aborted) stop();
+    ledger = Ledger.open(config.checkpointLocation, config.name);
+    const table = new DeltaTable(sink, (warning) => logger.warn({}, warning));
+    const manifests = new Manifests(sink, config.name);
+    const context = { config, source, sink, table, manifests, ledger, logger, signal: stopper.signal };
+    const intake = new Intake(context);
+    const reporter = new Reporter(context, options.onProgress);
+    const pipeline = { context, intake, loader: new Loader(context, intake, reporter), stop };
+    try {
+      await prepare(pipeline);
+      await drive(pipeline, trigger, options);
+    } catch (error) {
+      if (!(stopper.signal.aborted && error instanceof Error && error.name === 'AbortError')) throw error;
+    }
+    return reporter.summary;
+  } finally {
+    stop();
+    options.signal?.removeEventListener('abort', stop);
+    ledger?.close();
+    lock.release();
+  }
+}
+
+async function prepare({ context, intake, loader }: Pipeline): Promise<void> {
+  const { config, ledger } = context;
+  await rm(scratchFolderOf(config.checkpointLocation), { recursive: true, force: true });
+  // The last run's backlog came from its own config and listing.
+  ledger.backlog.clear();
+  ledger.releaseOpenBatch();
+  await loader.settle();
+  const state = ledger.get('schemaState');
+  if (state !== undefined) checkStoredSchema(state, config.rules, config.shape);
+  await intake.begin();
+}
+
+async function drive(pipeline: Pipeline, trigger: Trigger, options: PipelineOptions): Promise<void> {
+  if (trigger.kind === 'once') return drain(pipeline, options.patienceMs);
+  if (trigger.kind !== 'continuous') return (await import('./scheduled.js')).runScheduled(pipeline, trigger);
+  const { ContinuousRun } = await import('./continuous.js');
+  return new ContinuousRun(pipeline).run();
+}

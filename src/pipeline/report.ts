@@ -1,0 +1,125 @@
+import type { WaitingFile } from '../checkpoint/backlog.js';
+import { totalsOf, type FileEntry } from '../checkpoint/records.js';
+import type { RescueCount } from '../convert/job.js';
+import type { Progress, RunSummary } from './api.js';
+import type { Context } from './context.js';
+import type { Produced } from './produce.js';
+
+export interface FinishedBatch {
+  /** Undefined when there was nothing to commit and no table to commit it to. */
+  batch: number | undefined;
+  startedAt: number;
+  files: readonly WaitingFile[];
+  entries: readonly FileEntry[];
+  produced: Produced;
+}
+
+const EXAMPLES = 5;
+
+/** Tells the user what the batches did: in the log, as progress, and in the run's summary. */
+export class Reporter {
+  readonly summary: RunSummary;
+  private done = { files: 0, bytes: 0 };
+
+  constructor(
+    private readonly context: Context,
+    private readonly onProgress?: (progress: Progress) => void,
+  ) {
+    const { name } = context.config;
+    this.summary = {
+      name,
+      files: 0,
+      rows: 0,
+      rescuedRows: 0,
+      corruptRecords: 0,
+      quarantinedFiles: 0,
+      tableVersion: null,
+    };
+  }
+
+  /** Returns the listener for the bytes that the batch has read so far. */
+  batchStarted(): (bytes: number) => void {
+    const { onProgress, done } = this;
+    if (!onProgress) return (): void => {};
+    const waiting = this.context.ledger.backlog.size();
+    const bytesTotal = done.bytes + waiting.bytes;
+    const report = (bytes: number): void =>
+      onProgress({
+        filesDone: done.files,
+        filesTotal: done.files + waiting.files,
+        bytesDone: Math.min(done.bytes + bytes, bytesTotal),
+        bytesTotal,
+      });
+    report(0);
+    return report;
+  }
+
+  backlogEmptied(): void {
+    const { files, bytes } = this.done;
+    this.done = { files: 0, bytes: 0 };
+    this.onProgress?.({ filesDone: files, filesTotal: files, bytesDone: bytes, bytesTotal: bytes });
+  }
+
+  batchFinished({ batch, startedAt, files, entries, produced }: FinishedBatch): void {
+    const { logger, source } = this.context;
+    const totals = totalsOf(entries);
+    for (const count of ['files', 'rows', 'rescuedRows', 'corruptRecords', 'quarantinedFiles'] as const)
+      this.summary[count] += totals[count];
+    this.done = {
+      files: this.done.files + entries.length,
+      bytes: entries.reduce((sum, entry) => sum + entry.size, this.done.bytes),
+    };
+
+    for (const warning of produced.warnings) logger.warn({ batch }, warning);
+    produced.outcomes.forEach((outcome, index) => {
+      if (outcome.status !== 'quarantined') return;
+      const file = source.urlOf(files[index]!.path);
+      logger.warn({ batch, file, reason: outcome.reason }, `Quarantined ${file}: ${outcome.reason}`);
+    });
+    const { rescuedRows, corruptRecords, droppedValues } = totals;
+    if (rescuedRows > 0) {
+      logger.warn(
+        { batch, rescuedRows },
+        `Rescued values in ${plural(rescuedRows, 'row')}${topFields(produced.rescues)}`,
+      );
+    }
+    if (corruptRecords > 0) {
+      const where = filesWith(entries, 'corruptRecords');
+      logger.warn({ batch, corruptRecords }, `${plural(corruptRecords, 'corrupt record')} in ${where}`);
+    }
+    if (droppedValues > 0) {
+      logger.warn(
+        { batch, droppedValues },
+        `Dropped ${plural(droppedValues, 'value')} that no column holds, in ${filesWith(entries, 'droppedValues')}. Set rescuedDataColumn to keep such values.`,
+      );
+    }
+    if (batch === undefined) return;
+    if (produced.adds.length > 0 && produced.schemaChanges.length > 0) {
+      const columns = produced.schemaChanges.map(({ column, type }) => `${column} ${type}`);
+      logger.info({ batch, schemaChanges: produced.schemaChanges }, `New in the schema: ${someOf(columns, 20)}`);
+    }
+    logger.info(
+      { batch, ...totals, ms: Date.now() - startedAt },
+      `Committed batch ${batch}: ${plural(totals.rows, 'row')} from ${plural(totals.files, 'file')}`,
+    );
+  }
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+function topFields(rescues: readonly RescueCount[]): string {
+  const fields = rescues
+    .toSorted((a, b) => b.count - a.count)
+    .map(({ sourcePath, reason, count }) => `${sourcePath} (${reason}, ${count})`);
+  return fields.length > 0 ? `: ${someOf(fields)}` : '';
+}
+
+function filesWith(entries: readonly FileEntry[], count: 'corruptRecords' | 'droppedValues'): string {
+  return someOf(entries.filter((entry) => entry.status === 'loaded' && entry[count] > 0).map((entry) => entry.key));
+}
+
+function someOf(items: readonly string[], limit = EXAMPLES): string {
+  return items.slice(0, limit).join(', ') + (items.length > limit ? ` and ${items.length - limit} more` : '');
+}
