@@ -41,6 +41,6 @@ export function start(config: Config, options: StartOptions = {}): RunningPipeli
 
 async function run(config: Config, { logger, signal, onProgress }: RunOptions, trigger?: Trigger): Promise<RunSummary> {
   const contents = config as unknown as PipelineConfig;
-  logger ??= (await import('./cli/logger.js')).createLogger('warn').child({ pipeline: config.name });
+  logger ??= (await import('./pipeline/logger.js')).createLogger('warn').child({ pipeline: config.name });
   return runPipeline(contents, trigger ?? contents.trigger, { logger, signal, onProgress });
 }

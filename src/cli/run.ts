@@ -5,7 +5,7 @@ import { LandfallError, messageOf } from '../errors.js';
 import { loadConfig, runOnce, start, type Config, type RunSummary, type StartOptions } from '../index.js';
 import { plural } from '../pipeline/report.js';
 import { EXIT, statusOf, worstStatus } from './exit-status.js';
-import { createLogger } from './logger.js';
+import { createLogger } from '../pipeline/logger.js';
 import { ProgressBar } from './progress-bar.js';
 
 export interface RunFlags {

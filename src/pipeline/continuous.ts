@@ -29,8 +29,9 @@ export class ContinuousRun {
   }
 
   async run(): Promise<void> {
+    warmUpEngine();
     // The first batch infers the schema, so it should see all that is present.
-    await Promise.all([this.list(), warmUpEngine()]);
+    await this.list();
     const loops = [this.followEvents(), this.listPeriodically(), this.loadBatches()];
     const ends = await Promise.allSettled(loops.map((loop) => loop.finally(this.pipeline.stop)));
     for (const end of ends) if (end.status === 'rejected') throw end.reason;

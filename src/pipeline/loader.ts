@@ -3,7 +3,6 @@ import type { BatchRecord, FileEntry } from '../checkpoint/records.js';
 import type { ConvertJob } from '../convert/job.js';
 import { assertSamePartitioning, assertWritable, type Snapshot } from '../delta/table.js';
 import { LandfallError } from '../errors.js';
-import { checkStoredSchema } from '../schema/starting-schema.js';
 import type { Context } from './context.js';
 import { versionOf, type Intake } from './intake.js';
 import { discard, produce, type Produced } from './produce.js';
@@ -33,7 +32,7 @@ export class Loader {
 
   /** Brings the ledger level with the table's log. */
   async settle(): Promise<Snapshot | undefined> {
-    const { config, table, ledger, logger } = this.context;
+    const { config, table, logger } = this.context;
     const snapshot = await table.refresh();
     const { attempt } = this;
     const applied = await catchUp(this.context, snapshot, attempt);
@@ -45,8 +44,6 @@ export class Loader {
         { batches: recovered },
         `Brought the checkpoint up to date with ${plural(recovered, 'commit')} in the table`,
       );
-      const state = ledger.get('schemaState');
-      if (state !== undefined) checkStoredSchema(state, config.rules, config.shape);
     }
     if (snapshot) {
       assertWritable(snapshot);

@@ -80,8 +80,7 @@ async function prepare({ context, intake, loader }: Pipeline): Promise<void> {
   ledger.backlog.clear();
   ledger.releaseOpenBatch();
   await loader.settle();
-  const state = ledger.get('schemaState');
-  if (state !== undefined) checkStoredSchema(state, config.rules, config.shape);
+  checkStoredSchema(ledger.get('schemaState'), config.rules, config.shape);
   await intake.begin();
 }
 

@@ -2,6 +2,7 @@ import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { ConvertJob, ConvertResult } from '../convert/job.js';
 import type { AddFile } from '../delta/actions.js';
+import { warmUpEngine } from '../engine/duckdb.js';
 import type { Context } from './context.js';
 
 /** A conversion whose data files are in the sink, named by no commit yet. */
@@ -19,6 +20,7 @@ export async function produce(
   job: ConvertJob,
   onProgress: (bytes: number) => void,
 ): Promise<Produced> {
+  warmUpEngine();
   // Loaded here, so that a run with nothing new does not pay for them.
   const [{ convert }, { storeDataFiles }] = await Promise.all([
     import('../convert/convert.js'),

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { readableLine } from '../../src/cli/logger.js';
+import { readableLine } from '../../src/pipeline/logger.js';
 import { ProgressBar } from '../../src/cli/progress-bar.js';
 
 test('a readable line passes no control characters on', () => {
