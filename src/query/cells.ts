@@ -21,37 +21,46 @@ function plainCell(value: duck.DuckDBValue): Cell {
   return { text: scalarText(value), kind: 'string' };
 }
 
-/** By type, so that a FLOAT is shown with a FLOAT's digits at any depth. */
-export function toCell(value: duck.DuckDBValue, type: duck.DuckDBType): Cell {
-  if (value === null) return null;
-  const json = (inner: duck.DuckDBValue | undefined, innerType: duck.DuckDBType): string =>
-    cellJson(toCell(inner ?? null, innerType));
-  switch (type.typeId) {
-    case duck.DuckDBTypeId.FLOAT:
-      return plainCell(shortestFloat(value as number));
-    case duck.DuckDBTypeId.LIST:
-    case duck.DuckDBTypeId.ARRAY:
-      return nested(
-        '[',
-        (value as duck.DuckDBListValue).items.map((item) => json(item, type.valueType)),
-        ']',
-      );
-    case duck.DuckDBTypeId.STRUCT: {
-      const { entries } = value as duck.DuckDBStructValue;
-      return nested(
-        '{',
-        type.entryNames.map((name, at) => `${JSON.stringify(name)}:${json(entries[name], type.entryTypes[at]!)}`),
-        '}',
-      );
-    }
-    case duck.DuckDBTypeId.MAP: {
-      const member = (entry: duck.DuckDBMapEntry): string =>
-        `${JSON.stringify(toCell(entry.key, type.keyType)?.text)}:${json(entry.value, type.valueType)}`;
-      return nested('{', (value as duck.DuckDBMapValue).entries.map(member), '}');
-    }
-    default:
-      return plainCell(value);
+/** Walks the vectors, since the driver's own struct values lose a field named `__proto__`. */
+export function cellAt(vector: duck.DuckDBVector, row: number): Cell {
+  if (vector instanceof duck.DuckDBStructVector) {
+    if (!vector.isItemValid(row)) return null;
+    const member = (name: string, at: number): string =>
+      `${JSON.stringify(name)}:${cellJson(cellAt(vector.entryVectorAt(at), row))}`;
+    return nested('{', vector.type.entryNames.map(member), '}');
   }
+  if (vector instanceof duck.DuckDBListVector) return listCell(vector.getItemVector(row));
+  if (vector instanceof duck.DuckDBArrayVector) {
+    const { length } = vector.type;
+    return vector.getItem(row) && listCell((vector['childData'] as duck.DuckDBVector).slice(row * length, length));
+  }
+  if (vector instanceof duck.DuckDBMapVector) {
+    return mapCell(
+      (vector['listVector'] as duck.DuckDBListVector).getItemVector(row) as duck.DuckDBStructVector | null,
+    );
+  }
+  const value = vector.getItem(row);
+  return plainCell(
+    typeof value === 'number' && vector instanceof duck.DuckDBFloatVector ? shortestFloat(value) : value,
+  );
+}
+
+function listCell(items: duck.DuckDBVector | null): Cell {
+  return (
+    items &&
+    nested(
+      '[',
+      Array.from({ length: items.itemCount }, (_, at) => cellJson(cellAt(items, at))),
+      ']',
+    )
+  );
+}
+
+function mapCell(entries: duck.DuckDBStructVector | null): Cell {
+  if (!entries) return null;
+  const member = (_: unknown, at: number): string =>
+    `${JSON.stringify(cellAt(entries.entryVectorAt(0), at)?.text)}:${cellJson(cellAt(entries.entryVectorAt(1), at))}`;
+  return nested('{', Array.from({ length: entries.itemCount }, member), '}');
 }
 
 function nested(open: string, members: string[], close: string): Cell {

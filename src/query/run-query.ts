@@ -6,7 +6,7 @@ import { quoteIdentifier } from '../engine/sql.js';
 import { ConfigError, LandfallError, messageOf } from '../errors.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { withLocalFiles } from '../storage/scratch.js';
-import { toCell, type Cell } from './cells.js';
+import { cellAt, type Cell } from './cells.js';
 import { snapshotSql } from './snapshot-sql.js';
 
 export interface Query {
@@ -72,10 +72,11 @@ async function start(connection: DuckDBConnection, sql: string): Promise<DuckDBR
 }
 
 async function* pagesOf(result: DuckDBResult, snapshot: Snapshot): AsyncGenerator<Cell[][]> {
-  const types = result.columnTypes();
   try {
-    for await (const rows of result.yieldRows())
-      yield rows.map((row) => row.map((value, at) => toCell(value, types[at]!)));
+    for await (const chunk of result) {
+      const vectors = Array.from({ length: chunk.columnCount }, (_, at) => chunk.getColumnVector(at));
+      yield Array.from({ length: chunk.rowCount }, (_, row) => vectors.map((vector) => cellAt(vector, row)));
+    }
   } catch (error) {
     throw explained(snapshot, error);
   }

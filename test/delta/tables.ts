@@ -1,0 +1,60 @@
+import { join } from 'node:path';
+import { formatResult } from '../../src/cli/query-output.js';
+import { storeDataFiles } from '../../src/delta/data-files.js';
+import { DeltaTable } from '../../src/delta/table.js';
+import { withConnection } from '../../src/engine/duckdb.js';
+import { writeParquet } from '../../src/engine/write-parquet.js';
+import { runQuery } from '../../src/query/run-query.js';
+import { parseSchema } from '../../src/schema/ddl.js';
+import { LocalStore } from '../../src/storage/local-store.js';
+import { scratch } from '../storage/store-contract.js';
+
+export function write(schema, select, options = {}) {
+  const job = {
+    select,
+    columns: parseSchema(schema),
+    partitionBy: [],
+    folder: scratch(),
+    targetFileSize: 1 << 27,
+    ...options,
+  };
+  return withConnection((connection) => writeParquet(connection, job));
+}
+
+/** An empty place for a table, under a name that SQL, globs and Hive detection could each get wrong. */
+export function newTable() {
+  const root = join(scratch(), "it's [a]*", 'n=7');
+  const store = new LocalStore(root);
+  const table = new DeltaTable(store, (message) => {
+    throw new Error(message);
+  });
+
+  async function change(schema, select, partitionBy = []) {
+    const columns = parseSchema(schema);
+    return {
+      operation: 'WRITE',
+      columns,
+      partitionBy,
+      adds: await storeDataFiles(store, await write(schema, select, { partitionBy }), columns),
+    };
+  }
+
+  async function append(schema, select, partitionBy = []) {
+    return table.commit(await table.refresh(), await change(schema, select, partitionBy));
+  }
+
+  async function text(sql, format = 'ndjson') {
+    return runQuery({ store, snapshot: await new DeltaTable(store).refresh(), name: 't', sql }, async (result) => {
+      let output = '';
+      for await (const piece of formatResult(result, format)) output += piece;
+      return output;
+    });
+  }
+
+  const rows = async (sql) =>
+    (await text(sql))
+      .split('\n')
+      .filter(Boolean)
+      .map((line) => JSON.parse(line));
+  return { root, store, table, change, append, text, rows };
+}
