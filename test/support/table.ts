@@ -1,11 +1,7 @@
 /** Reads a table back, for assertions. */
-import { execFile } from 'node:child_process';
-import fs from 'node:fs';
-import path from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
-
-const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+import { DeltaTable } from '../../src/delta/table.js';
+import { formatType } from '../../src/schema/types.js';
+import { openStore } from '../../src/storage/open-store.js';
 
 /** JSON.parse, except that a number whose digits a double would change comes as text. */
 export function parseExact(json: string) {
@@ -16,14 +12,23 @@ export function parseExact(json: string) {
   return JSON.parse(json.replace(tokens, (token) => (token[0] === '"' || exact(token) ? token : `"${token}"`)));
 }
 
-export async function readRows(table: string, sql: string): Promise<Record<string, unknown>[]> {
-  if (!fs.existsSync(path.join(table, '_delta_log'))) return [];
-  const args = [CLI, 'query', table, sql, '--format', 'ndjson'];
-  const { stdout } = await promisify(execFile)(process.execPath, args, { maxBuffer: 1 << 28 });
-  return stdout.split('\n').filter(Boolean).map(parseExact);
+export async function readRows(url: string, sql: string): Promise<Record<string, unknown>[]> {
+  const store = await openStore({ url });
+  const snapshot = await new DeltaTable(store).refresh();
+  if (!snapshot) return [];
+  const { runQuery } = await import('../../src/query/run-query.js');
+  const { cellJson } = await import('../../src/query/cells.js');
+  return runQuery({ store, snapshot, name: 't', sql }, async ({ columns, pages }) => {
+    const rows = [];
+    for await (const page of pages) {
+      for (const cells of page)
+        rows.push(Object.fromEntries(cells.map((cell, at) => [columns[at], parseExact(cellJson(cell))])));
+    }
+    return rows;
+  });
 }
 
-export async function readColumns(table: string): Promise<Record<string, string>> {
-  const columns = await readRows(table, 'DESCRIBE SELECT * FROM t');
-  return Object.fromEntries(columns.map((column) => [column.column_name, column.column_type]));
+export async function readColumns(url: string): Promise<Record<string, string>> {
+  const snapshot = await new DeltaTable(await openStore({ url })).refresh();
+  return Object.fromEntries(snapshot?.columns.map(({ name, type }) => [name, formatType(type)]) ?? []);
 }

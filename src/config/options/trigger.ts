@@ -24,7 +24,10 @@ const fields = {
   continuous: optional(boolean, 'Loads files as they arrive.'),
   once: { ...optional(boolean, 'Loads what is present, then exits.'), aliases: ['availableNow'] },
   processingTime: optional(duration, 'Loads what is present at this interval. `0s` means `continuous`.'),
-  cron: optional(scalar('cron pattern', checkCron), 'Loads what is present at these times, such as `"0 * * * *"`.'),
+  cron: optional(
+    scalar('cron pattern', checkCron),
+    'Loads what is present at these times, such as `"0 * * * *"`, in `source.timeZone`.',
+  ),
 };
 
 function toTrigger(given: Values<typeof fields>, context: z.RefinementCtx): Trigger {
