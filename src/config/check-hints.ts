@@ -61,11 +61,11 @@ function contradicts(outer: Hint, inner: Hint, same: SameName): boolean {
   return !sameType(type, inner.type);
 }
 
-/** Whether a hint puts an array at an explode path, which may leave out `element`. Undefined if it does not say. */
+/** Whether a hint puts an array at an explode path. Both may leave out `element`. Undefined if it does not say. */
 function verdictOnArray(hint: Hint, path: string[], same: SameName): boolean | undefined {
   let rest = path;
   for (const name of hint.path) {
-    if (rest.length === 0) return same(name, 'element');
+    if (rest.length === 0) return true;
     if (same(name, rest[0]!)) rest = rest.slice(1);
     else if (!same(name, 'element')) return undefined;
   }

@@ -151,6 +151,7 @@ test.each([
   { source: { schemaHints: 'a INT, A STRING', readerCaseSensitive: true } },
   { source: { schemaHints: 'a.element.b ARRAY<INT>, a.element.c INT' }, transform: { explode: ['a', 'a.b'] } },
   { source: { schema: 'a STRING', schemaHints: 'a ARRAY<INT>' }, transform: { explode: ['a'] } },
+  { source: { schemaHints: 'a.b INT' }, transform: { explode: ['a'] } },
   { source: { onChange: 'append', allowOverwrites: true } },
   { source: { path: '*.json' } },
   { sink: { path: 'landing/_bronze' } },

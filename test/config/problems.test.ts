@@ -82,7 +82,6 @@ test.each([
   [source({ schemaHints: 'a.b INT, a STRING' }), /contradicts/],
   [source({ schemaHints: 'a ARRAY<INT>, a.element STRING' }), /contradicts/],
   [{ ...source({ schemaHints: 'a STRING' }), transform: { explode: 'a' } }, /leaves no array at a/],
-  [{ ...source({ schemaHints: 'a.b INT' }), transform: { explode: 'a' } }, /as a.element/],
   [{ ...source({ schema: 'a ARRAY<STRUCT<b: INT>>' }), transform: { explode: ['a', 'a.b'] } }, /no array at a.b/],
   [source({ schemaHints: '_corrupt_record INT' }), /make it a STRING/],
   [source({ columnNameOfCorruptRecord: 'bad', badRecordsPath: 'bad' }), /since badRecordsPath keeps/],
