@@ -1,5 +1,6 @@
 /** What goes into a conversion and what comes out. Plain data, so a thread or another machine can do the work. */
 import type { ParquetFile } from '../engine/parquet-file.js';
+import type { RescueReason } from '../schema/fit.js';
 import type { ReaderOptions, SchemaRules, Shape } from '../schema/rules.js';
 import type { SchemaState } from '../schema/state.js';
 import type { Column } from '../schema/types.js';
@@ -21,6 +22,15 @@ export interface ConvertJob {
   targetFileSize: number;
   /** Epoch milliseconds. */
   ingestedAt: number;
+}
+
+/** What stays on the machine that does the work. */
+export interface ConvertContext {
+  /** An empty scratch folder, which the caller removes once it has taken the Parquet files. */
+  folder: string;
+  signal?: AbortSignal;
+  /** Called with each further amount of input that has been scanned. */
+  onProgress?(bytes: number): void;
 }
 
 export interface FileCounts {
@@ -45,7 +55,7 @@ export interface SchemaChange {
   file: string | undefined;
 }
 
-export type RescueReason = 'type mismatch' | 'new field' | 'repeated key' | 'too many columns';
+export type { RescueReason };
 
 /** How often the values at one source path missed their column, for one reason. */
 export interface RescueCount {

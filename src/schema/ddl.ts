@@ -5,10 +5,26 @@ import { isScalar, type Column, type DataType, type SimpleKind } from './types.j
 
 const SIMPLE_TYPES = new Map<string, SimpleKind>(
   Object.entries({
-    STRING: 'string', VARCHAR: 'string', CHAR: 'string',
-    BIGINT: 'long', LONG: 'long', INT: 'integer', INTEGER: 'integer', SMALLINT: 'short', SHORT: 'short', TINYINT: 'byte', BYTE: 'byte',
-    FLOAT: 'float', REAL: 'float', DOUBLE: 'double', BOOLEAN: 'boolean', BINARY: 'binary',
-    DATE: 'date', TIMESTAMP: 'timestamp', TIMESTAMP_LTZ: 'timestamp', TIMESTAMP_NTZ: 'timestamp_ntz',
+    STRING: 'string',
+    VARCHAR: 'string',
+    CHAR: 'string',
+    BIGINT: 'long',
+    LONG: 'long',
+    INT: 'integer',
+    INTEGER: 'integer',
+    SMALLINT: 'short',
+    SHORT: 'short',
+    TINYINT: 'byte',
+    BYTE: 'byte',
+    FLOAT: 'float',
+    REAL: 'float',
+    DOUBLE: 'double',
+    BOOLEAN: 'boolean',
+    BINARY: 'binary',
+    DATE: 'date',
+    TIMESTAMP: 'timestamp',
+    TIMESTAMP_LTZ: 'timestamp',
+    TIMESTAMP_NTZ: 'timestamp_ntz',
   } as const),
 );
 
@@ -69,7 +85,8 @@ class DdlReader {
   fieldType(): DataType {
     this.match(/:/y);
     const type = this.type();
-    if (this.match(/NOT\s+NULL\b/iy)) throw new ConfigError('NOT NULL cannot be kept, since a rescued value leaves NULL; remove it');
+    if (this.match(/NOT\s+NULL\b/iy))
+      throw new ConfigError('NOT NULL cannot be kept, since a rescued value leaves NULL; remove it');
     this.match(/COMMENT\s+'(?:[^'\\]|\\.)*'/iy);
     return type;
   }
@@ -85,7 +102,9 @@ class DdlReader {
     const kind = SIMPLE_TYPES.get(word);
     if (kind) return { kind };
     this.at = start;
-    return this.fail('a type such as STRING, INT, BIGINT, DOUBLE, DECIMAL(p,s), BOOLEAN, DATE, TIMESTAMP, ARRAY<>, MAP<> or STRUCT<> (a name with spaces needs backticks)');
+    return this.fail(
+      'a type such as STRING, INT, BIGINT, DOUBLE, DECIMAL(p,s), BOOLEAN, DATE, TIMESTAMP, ARRAY<>, MAP<> or STRUCT<> (a name with spaces needs backticks)',
+    );
   }
 
   private map(): DataType {
@@ -99,7 +118,9 @@ class DdlReader {
     const digits = this.match(/\(\s*\d+\s*(?:,\s*\d+\s*)?\)/y)?.match(/\d+/g) ?? [];
     const [precision = 10, scale = 0] = digits.map(Number);
     if (precision < 1 || precision > 38 || scale > precision) {
-      throw new ConfigError(`DECIMAL(${precision},${scale}) is out of range; use a precision of 1 to 38 and a scale no larger than it`);
+      throw new ConfigError(
+        `DECIMAL(${precision},${scale}) is out of range; use a precision of 1 to 38 and a scale no larger than it`,
+      );
     }
     return { kind: 'decimal', precision, scale };
   }
@@ -126,6 +147,8 @@ class DdlReader {
 
   private fail(expected: string): never {
     const rest = this.text.slice(this.at, this.at + 30).trim();
-    throw new ConfigError(`expected ${expected} at character ${this.at + 1}, but found ${rest ? `"${rest}"` : 'the end'}`);
+    throw new ConfigError(
+      `expected ${expected} at character ${this.at + 1}, but found ${rest ? `"${rest}"` : 'the end'}`,
+    );
   }
 }

@@ -37,7 +37,12 @@ export function isScalar(type: DataType): type is ScalarType {
   return type.kind !== 'struct' && type.kind !== 'array' && type.kind !== 'map';
 }
 
-const SQL_NAMES: Partial<Record<SimpleKind, string>> = { long: 'BIGINT', integer: 'INT', short: 'SMALLINT', byte: 'TINYINT' };
+const SQL_NAMES: Partial<Record<SimpleKind, string>> = {
+  long: 'BIGINT',
+  integer: 'INT',
+  short: 'SMALLINT',
+  byte: 'TINYINT',
+};
 
 /** The type as a schema hint would spell it. */
 export function formatType(type: DataType): string {

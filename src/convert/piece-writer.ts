@@ -1,0 +1,98 @@
+import { randomUUID } from 'node:crypto';
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { Change, Learner } from '../schema/learner.js';
+import type { StructNode } from '../schema/tree.js';
+import type { ObjectValue } from '../schema/values.js';
+import type { PieceTask } from './piece.js';
+import { JsonScanner } from './scan/json-scanner.js';
+import { layOut } from './staging/slots.js';
+import { Stage } from './staging/stage.js';
+
+/** No piece sees this many new fields. */
+const SIGHTINGS_PER_PIECE = 2 ** 32;
+/** Laying out this many leaves costs about as much as parsing one record. */
+const LEAVES_PER_RECORD = 10;
+
+/**
+ * The schema of a piece and the stage that its rows go to. A staged file has one schema, so the first change gives up on
+ * staging; the piece is then read on only to learn, and is staged again once the batch's schema is known.
+ */
+export class PieceWriter {
+  learner: Learner;
+  /** False once this pass's rows are worthless. */
+  staging: boolean;
+  private current: { stage: Stage; scanner: JsonScanner } | undefined;
+  private recordsWithoutScanner = 0;
+  /** The schema as the current file found it. */
+  private beforeFile: StructNode;
+  private changedByFile = false;
+  private readonly path: string;
+
+  constructor(private readonly task: PieceTask) {
+    this.learner = this.learnerFrom(task.schema.root, task.rank * SIGHTINGS_PER_PIECE);
+    this.beforeFile = task.schema.root;
+    this.staging = task.goal !== 'sample';
+    this.path = join(task.folder, `${randomUUID()}.parquet`);
+  }
+
+  get stage(): Stage {
+    return this.prepare().stage;
+  }
+
+  /** Returns the number of output rows, or -1 if the record must be parsed. */
+  scanJson(bytes: Buffer, start: number, end: number, offsets: readonly number[] | undefined, file: number): number {
+    // While the schema changes with every record, a new layout for each would cost more than it saves.
+    if (!this.current && !this.staging && this.recordsWithoutScanner++ * LEAVES_PER_RECORD < this.learner.leaves)
+      return -1;
+    const { stage, scanner } = this.prepare();
+    const rows = scanner.scan(bytes, start, end, offsets);
+    if (rows < 0) stage.abandonRow();
+    else stage.endRow(file, end - start);
+    return rows;
+  }
+
+  learn(record: ObjectValue, file: number): void {
+    if (this.task.goal === 'stage') return;
+    const change = this.learner.observe(record, file);
+    this.changedByFile ||= change !== Change.None;
+    if (change === Change.Layout) this.stopStaging();
+  }
+
+  beginFile(): void {
+    if (this.changedByFile) this.beforeFile = structuredClone(this.learner.schema.root);
+    this.changedByFile = false;
+  }
+
+  /** Takes back what the current file has taught and staged. */
+  forgetFile(): void {
+    this.learner = this.learnerFrom(this.beforeFile, this.learner.nextOrder);
+    this.stopStaging();
+  }
+
+  stopStaging(): void {
+    this.current?.stage.close();
+    if (this.staging) rmSync(this.path, { force: true });
+    this.staging = false;
+    this.current = undefined;
+    this.recordsWithoutScanner = 0;
+  }
+
+  /** Returns the staged file, if there is one. */
+  finish(): string | undefined {
+    return this.current?.stage.finish();
+  }
+
+  private learnerFrom(root: StructNode, firstOrder: number): Learner {
+    const { schema, settings } = this.task;
+    return new Learner({ ...schema, root: structuredClone(root) }, settings.rules, settings.shape, firstOrder);
+  }
+
+  private prepare(): { stage: Stage; scanner: JsonScanner } {
+    if (this.current) return this.current;
+    const { rules, shape } = this.task.settings;
+    const layout = layOut(this.learner.schema.root, shape);
+    const stage = new Stage(layout, this.staging ? this.path : undefined);
+    return (this.current = { stage, scanner: new JsonScanner(layout.root, this.learner, rules) });
+  }
+}

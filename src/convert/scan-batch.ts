@@ -1,0 +1,141 @@
+/**
+ * Scans a batch into staged files of one schema. The first pass learns from every record and stages as it goes; a second
+ * pass stages again only the pieces whose schema turned out not to be the batch's.
+ */
+import type { WorkingSchema } from '../schema/learner.js';
+import { mergeSchemas } from '../schema/merge.js';
+import { signatureOf, type StructNode } from '../schema/tree.js';
+import { RejectedDataError } from './errors.js';
+import type { ConvertContext, ConvertJob } from './job.js';
+import type { PieceResult, PieceTask, Unit, UnitResult } from './piece.js';
+import { scanPieces } from './scan-pool.js';
+
+/** Below this, a second pass costs less than a sample for every batch. */
+const SAMPLE_WORTH_BYTES = 2 * 1024 * 1024;
+
+export interface ScannedBatch {
+  root: StructNode;
+  stagedFiles: string[];
+  /** Of the files that did not fail. */
+  units: { unit: Unit; result: UnitResult }[];
+  /** By position in the batch. */
+  failures: Map<number, NonNullable<UnitResult['failure']>>;
+}
+
+interface Piece {
+  units: Unit[];
+  result: PieceResult;
+}
+
+export class BatchScan {
+  private readonly failures: ScannedBatch['failures'] = new Map();
+
+  constructor(
+    private readonly job: ConvertJob,
+    private readonly start: WorkingSchema,
+    private readonly context: ConvertContext,
+  ) {}
+
+  /** `conform` may change the schema that was learned, before the rows are staged for good. */
+  async run(plan: Unit[][], conform: (root: StructNode) => void): Promise<ScannedBatch> {
+    const { base, pieces: learned } = await this.learn(plan);
+    const root = this.merge([base, ...this.surviving(learned).map(({ result }) => result.root)]);
+    conform(root);
+
+    const stagedAsLearned = signatureOf(root) === signatureOf(base);
+    let pieces = this.surviving(learned);
+    let isStale = (piece: Piece): boolean => !stagedAsLearned || !piece.result.staged;
+    while (pieces.some(isStale)) {
+      const stale = pieces
+        .filter(isStale)
+        .map(({ units }) => units.filter(({ position }) => !this.failures.has(position)));
+      pieces = this.surviving([
+        ...pieces.filter((piece) => !isStale(piece)),
+        ...(await this.pass(stale, root, 'stage')),
+      ]);
+      isStale = (piece): boolean => !piece.result.staged;
+    }
+    const units = pieces.flatMap((piece) => piece.units.map((unit, at) => ({ unit, result: piece.result.units[at]! })));
+    return {
+      root,
+      stagedFiles: pieces.flatMap(({ result }) => result.stagedFile ?? []),
+      units: units.filter(({ unit }) => !this.failures.has(unit.position)),
+      failures: this.failures,
+    };
+  }
+
+  /** A look at the first records usually finds the whole schema, which saves the second pass. */
+  private async learn(plan: Unit[][]): Promise<{ base: StructNode; pieces: Piece[] }> {
+    if (plan.length > 1 || plan[0]!.some(({ file }) => file.size > SAMPLE_WORTH_BYTES)) {
+      const [sample] = await this.pass(plan.slice(0, 1), this.start.root, 'sample');
+      const base = this.merge([sample!.result.root]);
+      const pieces = await this.pass(plan, base, 'learn');
+      // A file that failed after it was sampled must leave no columns behind.
+      const sampled = plan[0]!
+        .slice(0, sample!.result.units.length + 1)
+        .filter((_, at) => !sample!.result.units[at]?.failure);
+      const misled =
+        sampled.some(({ position }) => this.failures.has(position)) &&
+        signatureOf(base) !== signatureOf(this.start.root);
+      if (!misled) return { base, pieces };
+    }
+    return { base: this.start.root, pieces: await this.pass(plan, this.start.root, 'learn') };
+  }
+
+  private merge([first, ...rest]: [StructNode, ...StructNode[]]): StructNode {
+    return mergeSchemas([structuredClone(first), ...rest], this.job.rules);
+  }
+
+  private async pass(plan: Unit[][], root: StructNode, goal: PieceTask['goal']): Promise<Piece[]> {
+    const { source, reader, rules, shape, badRecords } = this.job;
+    const { folder, signal, onProgress } = this.context;
+    const shared = {
+      settings: { source, reader, rules, shape, badRecords },
+      schema: { ...this.start, root },
+      goal,
+      folder,
+    };
+    const tasks = plan.map((units, at) => ({ ...shared, units, rank: goal === 'sample' ? 0 : at + 1 }));
+    const results = await scanPieces(tasks, ({ units }) => goal === 'learn' && onProgress?.(bytesOf(units)), signal);
+    const rejection = results.find((result) => result.rejection !== undefined)?.rejection;
+    if (rejection !== undefined) throw new RejectedDataError(rejection);
+
+    const pieces = plan.map((units, at) => ({ units, result: results[at]! }));
+    if (goal !== 'sample') this.noteFailures(pieces);
+    if (goal === 'learn') numberLines(pieces);
+    return pieces;
+  }
+
+  private noteFailures(pieces: Piece[]): void {
+    for (const { units, result } of pieces) {
+      result.units.forEach(({ failure }, at) => {
+        // What looks damaged may only have been half written.
+        if (failure && this.failures.get(units[at]!.position)?.status !== 'changed')
+          this.failures.set(units[at]!.position, failure);
+      });
+    }
+  }
+
+  /** Leaves out the pieces that hold nothing but failed files, which covers every part of a file that failed in one. */
+  private surviving(pieces: Piece[]): Piece[] {
+    return pieces.filter(({ units }) => units.some(({ position }) => !this.failures.has(position)));
+  }
+}
+
+function bytesOf(units: Unit[]): number {
+  return units.reduce((sum, { file, part }) => sum + (part ? part.end - part.start : file.size), 0);
+}
+
+/** The parts of a file are pieces of their own, in order. */
+function numberLines(pieces: Piece[]): void {
+  let lines = 0;
+  for (const {
+    units: [unit],
+    result,
+  } of pieces) {
+    if (!unit?.part) continue;
+    if (unit.part.start === 0) lines = 0;
+    unit.linesBefore = lines;
+    lines += result.units[0]!.lines;
+  }
+}

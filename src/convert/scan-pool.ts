@@ -1,0 +1,60 @@
+/** Runs pieces on worker threads. */
+import { availableParallelism } from 'node:os';
+import type { Tinypool } from 'tinypool';
+import type { PieceResult, PieceTask } from './piece.js';
+import scanPiece from './scan-piece.js';
+
+/** Idle threads end after this long, which gives their memory back. */
+const IDLE_MS = 10_000;
+
+let pool: Promise<Tinypool> | undefined;
+
+/** `LANDFALL_THREADS` overrides the number of cores. */
+export function threadCount(): number {
+  return Math.floor(Number(process.env['LANDFALL_THREADS'])) || availableParallelism();
+}
+
+/** Results are in the order of the tasks. The main thread scans too, so a single piece needs no worker. */
+export async function scanPieces(
+  tasks: PieceTask[],
+  onDone: (task: PieceTask) => void,
+  signal?: AbortSignal,
+): Promise<PieceResult[]> {
+  const results: PieceResult[] = [];
+  let next = 0;
+  const work = async (scan: (task: PieceTask) => Promise<PieceResult>): Promise<void> => {
+    try {
+      while (next < tasks.length) {
+        signal?.throwIfAborted();
+        const position = next++;
+        results[position] = await scan(tasks[position]!);
+        if (results[position].rejection !== undefined) next = tasks.length;
+        onDone(tasks[position]!);
+      }
+    } catch (error) {
+      next = tasks.length;
+      throw error;
+    }
+  };
+  const helpers = Math.max(0, Math.min(threadCount(), tasks.length) - 1);
+  // Wait for every lane, also after a failure, so that none writes into a folder that is being removed.
+  const lanes = await Promise.allSettled([
+    work(scanPiece),
+    ...Array.from({ length: helpers }, () => work(scanOnWorker)),
+  ]);
+  for (const lane of lanes) if (lane.status === 'rejected') throw lane.reason;
+  return results;
+}
+
+async function scanOnWorker(task: PieceTask): Promise<PieceResult> {
+  pool ??= import('tinypool').then(
+    ({ Tinypool }) =>
+      new Tinypool({
+        filename: new URL('./scan-piece.js', import.meta.url).href,
+        minThreads: 0,
+        maxThreads: threadCount() - 1,
+        idleTimeout: IDLE_MS,
+      }),
+  );
+  return (await pool).run(task) as Promise<PieceResult>;
+}

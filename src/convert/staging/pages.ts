@@ -1,0 +1,53 @@
+/** Encodes a column buffer as a Parquet data page. */
+import { Physical, type ColumnBuffer } from './column-buffer.js';
+import { encodeThrift, pushVarint } from './thrift.js';
+
+const DATA_PAGE = 0;
+export const PLAIN = 0;
+export const RLE = 3;
+
+/** The page's header and content. The last buffer is the column's own, so write it before the column is used again. */
+export function encodePage(column: ColumnBuffer): Uint8Array[] {
+  const values = column.bytes.subarray(0, column.size);
+  const content = [
+    ...encodeLevels(column.repetitions.subarray(0, column.count), column.maxRepetition),
+    ...encodeLevels(column.definitions.subarray(0, column.count), column.maxDefinition),
+    column.physical === Physical.Boolean ? packBits(values, 1) : values,
+  ];
+  const size = content.reduce((sum, bytes) => sum + bytes.length, 0);
+  return [
+    encodeThrift({ 1: DATA_PAGE, 2: size, 3: size, 5: { 1: column.count, 2: PLAIN, 3: RLE, 4: RLE } }),
+    ...content,
+  ];
+}
+
+/** One run, repeated if all levels are equal and bit-packed if not, behind its length. */
+function encodeLevels(levels: Uint8Array, maxLevel: number): Uint8Array[] {
+  if (maxLevel === 0) return [];
+  const allEqual = Buffer.compare(levels.subarray(1), levels.subarray(0, -1)) === 0;
+  const header: number[] = [0, 0, 0, 0];
+  pushVarint(header, allEqual ? levels.length * 2 : Math.ceil(levels.length / 8) * 2 + 1);
+  const run = allEqual ? levels.slice(0, 1) : packBits(levels, 32 - Math.clz32(maxLevel));
+  const prefix = Buffer.from(header);
+  prefix.writeInt32LE(header.length - 4 + run.length);
+  return [prefix, run];
+}
+
+/** Least significant bit first, padded to whole groups of eight values. */
+function packBits(values: Uint8Array, width: number): Uint8Array {
+  const packed = new Uint8Array(Math.ceil(values.length / 8) * width);
+  let at = 0;
+  let pending = 0;
+  let pendingBits = 0;
+  for (let index = 0; index < values.length; index++) {
+    pending |= values[index]! << pendingBits;
+    pendingBits += width;
+    if (pendingBits >= 8) {
+      packed[at++] = pending;
+      pending >>>= 8;
+      pendingBits -= 8;
+    }
+  }
+  if (pendingBits > 0) packed[at] = pending;
+  return packed;
+}

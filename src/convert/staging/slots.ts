@@ -1,0 +1,232 @@
+/**
+ * Lays the source tree out as staged columns. Flattening happens here: a flattened struct has no group of its own, and
+ * its leaves stand in the row, or in the element of the exploded array around them.
+ */
+import { explodes, keepsEmpty } from '../../schema/explode.js';
+import type { Shape } from '../../schema/rules.js';
+import { isScalarNode, scalarTypeOf, typeOf, type SourceNode, type StructNode } from '../../schema/tree.js';
+import type { ScalarType } from '../../schema/types.js';
+import type { KeyTable } from '../scan/key-table.js';
+import { ColumnBuffer } from './column-buffer.js';
+import {
+  groupElement,
+  leafElement,
+  listElement,
+  mapElement,
+  physicalOf,
+  Repetition,
+  type Elements,
+} from './parquet-schema.js';
+
+export const enum SlotKind {
+  String,
+  Integer,
+  Double,
+  Boolean,
+  OtherScalar,
+  Struct,
+  Array,
+  Map,
+  /** Has no type yet, and so no column. */
+  Vacant,
+  Dropped,
+}
+
+/** Where the values of one node go. One class for all kinds keeps the scanner's property reads monomorphic. */
+export class Slot {
+  kind = SlotKind.Vacant;
+  /** The definition level of a value that is present. For an array or map, of one that is empty. */
+  definition: number;
+  /** The repetition level of an array's or map's later entries. */
+  repetition = 0;
+  /** A scalar's values, a map's keys, or the positions in an exploded array. */
+  column: ColumnBuffer | undefined = undefined;
+  /** Every column at or below this slot. */
+  columns: ColumnBuffer[] = [];
+  /** A struct's fields, or the one slot of an array's elements or a map's values. */
+  children: Slot[] = [];
+  /** -1 unless it is an exploded array. */
+  explode = -1;
+  /** The children that hold an exploded array. */
+  exploding: Slot[] = [];
+  /** How many output rows a null or empty value here makes, and how many the last scanned value made. */
+  rowsIfEmpty = 1;
+  rows = 1;
+  /** Tells whether the object being scanned has filled this field. */
+  filledIn = 0;
+  /** The keys that the scanner has met in this struct. */
+  keys: KeyTable | undefined = undefined;
+
+  constructor(
+    readonly node: SourceNode,
+    readonly nullDefinition: number,
+  ) {
+    this.definition = nullDefinition;
+  }
+
+  /** Writes a null, or with `definition` an empty array or map. */
+  writeNull(repetition: number, definition: number = this.nullDefinition): void {
+    const { columns } = this;
+    for (let at = 0; at < columns.length; at++) columns[at]!.entry(repetition, definition);
+    this.rows = this.rowsIfEmpty;
+  }
+}
+
+/** Staged names of what the writer adds to each row. */
+export const FILE = 'file';
+export const RESCUED = 'rescued';
+export const CORRUPT = 'corrupt';
+export const KEEP = 'keep';
+export const POSITION = 'position';
+
+/** Where in a staged row something is: in the row itself, or in the element of an explode. */
+export interface StagedPlace {
+  name: string;
+  within: number | undefined;
+}
+
+export interface Layout {
+  root: Slot;
+  /** The row's position in the batch's files, its rescued and corrupt text, and whether `outer: false` must spare it. */
+  own: Record<typeof FILE | typeof RESCUED | typeof CORRUPT | typeof KEEP, ColumnBuffer>;
+  columns: ColumnBuffer[];
+  schema: Elements;
+  /** For each node that becomes a table column or is exploded. Outer explodes come first. */
+  places: Map<SourceNode, StagedPlace>;
+}
+
+interface Position {
+  path: string[];
+  repetition: number;
+  definition: number;
+}
+
+interface Built {
+  slot: Slot;
+  elements: Elements[];
+}
+
+export function layOut(root: StructNode, shape: Shape): Layout {
+  const places = new Map<SourceNode, StagedPlace>();
+  const top: Position = { path: [], repetition: 0, definition: 0 };
+
+  const buildSpread = (node: SourceNode, at: Position, within: number | undefined): Built => {
+    if (node.kind === 'struct' && node.flat) {
+      const built = buildStruct(new Slot(node, at.definition), node, (child) => buildSpread(child, at, within));
+      built.slot.exploding = built.slot.children.filter(
+        (child) => child.kind !== SlotKind.Dropped && explodes(child.node),
+      );
+      built.slot.rowsIfEmpty = Number(keepsEmpty(node, shape));
+      return built;
+    }
+    const name = `c${places.size}`;
+    places.set(node, { name, within });
+    if (node.kind !== 'array' || node.explode === undefined) return buildNested(node, name, at);
+
+    const inside = { ...entriesOf(at, name, 'list'), path: [...at.path, name, 'list', 'element'] };
+    const element = buildSpread(node.element, inside, node.explode);
+    const position = leaf(POSITION, { kind: 'long' }, inside, Repetition.Required);
+    const slot = collection(new Slot(node, at.definition), SlotKind.Array, inside, position.column, element.slot);
+    slot.explode = node.explode;
+    slot.rowsIfEmpty = Number(keepsEmpty(node, shape));
+    return {
+      slot,
+      elements: [
+        listElement(name, groupElement('element', Repetition.Required, [position.elements, ...element.elements])),
+      ],
+    };
+  };
+
+  const data = buildSpread(root, top, undefined);
+  const file = leaf(FILE, { kind: 'integer' }, top, Repetition.Required);
+  const rescued = leaf(RESCUED, { kind: 'string' }, top, Repetition.Optional);
+  const corrupt = leaf(CORRUPT, { kind: 'string' }, top, Repetition.Optional);
+  const keep = leaf(KEEP, { kind: 'boolean' }, top, Repetition.Required);
+  const own = [file, rescued, corrupt, keep];
+  return {
+    root: data.slot,
+    own: { file: file.column, rescued: rescued.column, corrupt: corrupt.column, keep: keep.column },
+    columns: [...data.slot.columns, ...own.map(({ column }) => column)],
+    schema: groupElement('schema', undefined, [...data.elements, ...own.map(({ elements }) => elements)]),
+    places,
+  };
+}
+
+/** A value that is stored whole, under the names that the table gives its parts. */
+function buildNested(node: SourceNode, name: string, at: Position): Built {
+  const slot = new Slot(node, at.definition);
+  const typed = typeOf(node) !== undefined;
+  if (node.kind === 'struct') {
+    slot.definition++;
+    const inside = { ...at, path: [...at.path, name], definition: slot.definition };
+    const { elements } = buildStruct(slot, node, (child, childName) => buildNested(child, childName, inside));
+    return { slot, elements: typed ? [groupElement(name, Repetition.Optional, elements)] : [] };
+  }
+  if (node.kind === 'array') {
+    const inside = entriesOf(at, name, 'list');
+    const element = buildNested(node.element, 'element', inside);
+    collection(slot, SlotKind.Array, inside, undefined, element.slot);
+    return { slot, elements: element.elements.map((elements) => listElement(name, elements)) };
+  }
+  if (node.kind === 'map' && typed) {
+    const inside = entriesOf(at, name, 'key_value');
+    const key = leaf('key', scalarTypeOf(node.key), inside, Repetition.Required);
+    const value = buildNested(node.value, 'value', inside);
+    collection(slot, SlotKind.Map, inside, key.column, value.slot);
+    return { slot, elements: [mapElement(name, key.elements, value.elements[0]!)] };
+  }
+  if (!isScalarNode(node) || !typed) return { slot, elements: [] };
+  const { column, elements } = leaf(name, scalarTypeOf(node), at, Repetition.Optional);
+  slot.kind = SCALAR_KINDS[node.kind] ?? SlotKind.OtherScalar;
+  slot.definition++;
+  slot.column = column;
+  slot.columns = [column];
+  return { slot, elements: [elements] };
+}
+
+const SCALAR_KINDS: Partial<Record<ScalarType['kind'], SlotKind>> = {
+  string: SlotKind.String,
+  long: SlotKind.Integer,
+  integer: SlotKind.Integer,
+  double: SlotKind.Double,
+  boolean: SlotKind.Boolean,
+};
+
+function buildStruct(slot: Slot, struct: StructNode, build: (node: SourceNode, name: string) => Built): Built {
+  const children = struct.fields.map(({ node, name, dropped }): Built => {
+    if (!dropped) return build(node, name);
+    return { slot: Object.assign(new Slot(node, 0), { kind: SlotKind.Dropped }), elements: [] };
+  });
+  slot.kind = SlotKind.Struct;
+  slot.children = children.map((child) => child.slot);
+  slot.columns = slot.children.flatMap((child) => child.columns);
+  return { slot, elements: children.flatMap((child) => child.elements) };
+}
+
+function collection(slot: Slot, kind: SlotKind, inside: Position, column: ColumnBuffer | undefined, child: Slot): Slot {
+  slot.kind = kind;
+  slot.definition++;
+  slot.repetition = inside.repetition;
+  slot.column = column;
+  slot.children = [child];
+  slot.columns = column ? [column, ...child.columns] : child.columns;
+  return slot;
+}
+
+/** One definition level says that the collection is there, a second that it has an entry. */
+function entriesOf(at: Position, name: string, group: string): Position {
+  return { path: [...at.path, name, group], repetition: at.repetition + 1, definition: at.definition + 2 };
+}
+
+function leaf(
+  name: string,
+  type: ScalarType,
+  at: Position,
+  repetition: Repetition,
+): { column: ColumnBuffer; elements: Elements } {
+  const definition = at.definition + (repetition === Repetition.Optional ? 1 : 0);
+  return {
+    column: new ColumnBuffer(physicalOf(type), [...at.path, name], at.repetition, definition),
+    elements: leafElement(name, type, repetition),
+  };
+}

@@ -1,0 +1,31 @@
+/** Names the columns of a batch, and makes their types agree with the table's. */
+import { adoptType } from '../schema/adopt.js';
+import { extendColumnMap, isDroppedColumn, leavesOf, pathKey, type Leaf } from '../schema/columns.js';
+import { foldCase } from '../schema/names.js';
+import type { MappedColumn } from '../schema/state.js';
+import type { StructNode } from '../schema/tree.js';
+import type { ConvertJob } from './job.js';
+
+export interface NamedLeaf extends Leaf {
+  name: string;
+}
+
+/** The map that the batch will store, and the leaves that are written. */
+export function nameColumns(root: StructNode, job: ConvertJob): { map: MappedColumn[]; leaves: NamedLeaf[] } {
+  const all = leavesOf(root, job.shape);
+  const map = extendColumnMap(job.state?.columns ?? [], all, job.rules, job.shape);
+  const names = new Map(map.map(({ path, name }) => [pathKey(path), name]));
+  const leaves = all
+    .filter(({ dropped }) => !dropped)
+    .map((leaf) => ({ ...leaf, name: names.get(pathKey(leaf.path))! }));
+  return { map, leaves: leaves.filter(({ name }) => !isDroppedColumn(name, job.shape)) };
+}
+
+/** Changes `root` in place. */
+export function conformToTable(root: StructNode, job: ConvertJob): void {
+  const existing = new Map(job.tableColumns.map(({ name, type }) => [foldCase(name), type]));
+  for (const leaf of nameColumns(root, job).leaves) {
+    const type = existing.get(foldCase(leaf.name));
+    if (type) leaf.replace(adoptType(leaf.node, type, leaf.path));
+  }
+}

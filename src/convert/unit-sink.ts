@@ -1,0 +1,154 @@
+import { randomUUID } from 'node:crypto';
+import { appendFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { UnreadableFileError, type RecordSink } from '../formats/reader.js';
+import { Exploder } from '../schema/explode.js';
+import { Fitter, withDistinctKeys, type RescueReason } from '../schema/fit.js';
+import { formatPath } from '../schema/types.js';
+import { Numeral, ObjectValue, toCompactJson, type Value } from '../schema/values.js';
+import { RejectedDataError } from './errors.js';
+import type { PieceWriter } from './piece-writer.js';
+import type { PieceTask, Unit, UnitResult } from './piece.js';
+import { RescueTally } from './rescue-tally.js';
+
+const FILE_PATH = '_file_path';
+const BAD_RECORDS_BUFFERED = 256 * 1024;
+
+/** Takes the records of one unit: learns from them, fits them, and sends what is left over where the config says. */
+export class UnitSink implements RecordSink {
+  private readonly result: UnitResult = {
+    rows: 0,
+    rescuedRows: 0,
+    corruptRecords: 0,
+    droppedValues: 0,
+    records: 0,
+    lines: 0,
+    rescues: [],
+    notices: [],
+  };
+  private fitter: Fitter | undefined;
+  private tally: RescueTally | undefined;
+  private badLines = '';
+
+  constructor(
+    private readonly task: PieceTask,
+    private readonly writer: PieceWriter,
+    private readonly unit: Unit,
+    private readonly url: string,
+  ) {}
+
+  /** Whether the schema or the stage may hold something of this unit. */
+  get hasLeftTraces(): boolean {
+    return this.result.records + this.result.rows > 0;
+  }
+
+  scanJson(bytes: Buffer, start: number, end: number, offsets?: readonly number[]): boolean {
+    const rows = this.writer.scanJson(bytes, start, end, offsets, this.unit.position);
+    if (rows < 0) return false;
+    this.result.records++;
+    this.result.rows += rows;
+    return true;
+  }
+
+  record(record: ObjectValue, offsets: readonly number[] = []): void {
+    const { writer } = this;
+    const { rules, shape } = this.task.settings;
+    this.result.records++;
+    writer.learn(record, this.unit.position);
+    if (!writer.staging) return;
+    if (shape.explode.length === 0) return this.writeRow(record, offsets);
+    for (const row of new Exploder(shape, rules.caseSensitive).rows(writer.learner.schema.root, record, offsets)) {
+      this.writeRow(row.value, row.positions);
+    }
+  }
+
+  corrupt(text: string, lineInUnit: number, reason: string): void {
+    const { reader, rules, badRecords } = this.task.settings;
+    const { part, linesBefore } = this.unit;
+    this.result.corruptRecords++;
+    if (part && part.start > 0 && linesBefore === undefined) {
+      // Its line number is not known yet, so this waits for the second pass.
+      if (this.writer.staging) this.writer.stopStaging();
+      return;
+    }
+    const line = lineInUnit + (linesBefore ?? 0);
+    const problem = `The record on line ${line} cannot be parsed: ${reason}.`;
+    if (reader.mode === 'FAILFAST') {
+      throw new RejectedDataError(
+        `${this.url}: ${problem} mode is FAILFAST, so nothing was committed. Mend or remove the file, or set mode to PERMISSIVE.`,
+      );
+    }
+    if (badRecords) return this.keepBadRecord(JSON.stringify({ path: this.url, line, record: text, reason }));
+    if (reader.mode === 'DROPMALFORMED') return;
+    if (rules.corruptRecordColumn === undefined && rules.rescuedDataColumn === undefined) {
+      throw new UnreadableFileError(
+        `${problem} There is nowhere to keep it. Mend the file, or set rescuedDataColumn, columnNameOfCorruptRecord or badRecordsPath.`,
+      );
+    }
+    if (this.writer.staging) this.writeCorruptRow(text, line);
+  }
+
+  notice(message: string): void {
+    if (!this.result.notices.includes(message)) this.result.notices.push(message);
+  }
+
+  finish(lines: number, failure: UnitResult['failure']): UnitResult {
+    this.flushBadRecords();
+    return { ...this.result, lines, failure, rescues: this.tally?.counts() ?? [] };
+  }
+
+  private writeRow(record: ObjectValue, positions: readonly number[]): void {
+    const { stage, learner } = this.writer;
+    const { rules } = this.task.settings;
+    this.fitter ??= new Fitter(learner.schema, rules, (path, reason, value) => this.onRescue(path, reason, value));
+    const { cells, rescued } = this.fitter.fit(record);
+    const text = rescued && rules.rescuedDataColumn !== undefined ? this.rescuedText(rescued) : undefined;
+    if (text !== undefined) this.result.rescuedRows++;
+    this.result.rows++;
+    const weight = stage.write(cells, positions) + (text?.length ?? 0);
+    stage.endRow(this.unit.position, weight, { rescued: text, keep: true });
+  }
+
+  private onRescue(path: readonly string[], reason: RescueReason, value: NonNullable<Value>): void {
+    const { rules } = this.task.settings;
+    if (reason === 'new field' && rules.evolution === 'failOnNewColumns') {
+      throw new RejectedDataError(
+        `${this.url} has the new field ${formatPath(path)}, and schemaEvolutionMode is failOnNewColumns, so nothing was committed. ` +
+          'Add the field to schemaHints, or remove the file.',
+      );
+    }
+    if (rules.rescuedDataColumn === undefined) this.result.droppedValues++;
+    (this.tally ??= new RescueTally(rules)).add(path, reason, value);
+  }
+
+  private writeCorruptRow(text: string, line: number): void {
+    const { stage } = this.writer;
+    const notes =
+      this.task.settings.rules.corruptRecordColumn === undefined
+        ? {
+            rescued: this.rescuedText(new ObjectValue(['_corrupt_record', '_line'], [text, new Numeral(String(line))])),
+          }
+        : { corrupt: text };
+    this.result.rows++;
+    stage.write(null, []);
+    stage.endRow(this.unit.position, text.length, { ...notes, keep: true });
+  }
+
+  private rescuedText(rescued: ObjectValue): string {
+    const { keys, values } = rescued.keys.includes(FILE_PATH) ? withDistinctKeys(rescued, [FILE_PATH]) : rescued;
+    return toCompactJson(new ObjectValue([...keys, FILE_PATH], [...values, this.url]));
+  }
+
+  private keepBadRecord(json: string): void {
+    if (!this.writer.staging) return;
+    this.badLines += `${json}\n`;
+    if (this.badLines.length > BAD_RECORDS_BUFFERED) this.flushBadRecords();
+  }
+
+  private flushBadRecords(): void {
+    if (this.badLines === '') return;
+    this.result.badRecords ??= join(this.task.folder, `${randomUUID()}.json`);
+    appendFileSync(this.result.badRecords, this.badLines);
+    this.badLines = '';
+  }
+}

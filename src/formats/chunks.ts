@@ -1,0 +1,65 @@
+/** Helpers for streams of bytes. */
+
+export type Chunks = AsyncIterable<Buffer>;
+
+export interface Peeked {
+  /** At least the bytes asked for, unless the stream is shorter. */
+  head: Buffer;
+  /** The head is all there is. */
+  complete: boolean;
+  /** The whole stream, head included. Read it or call `close`. */
+  chunks: Chunks;
+  close(): Promise<void>;
+}
+
+export async function peek(chunks: Chunks, size: number): Promise<Peeked> {
+  const iterator = chunks[Symbol.asyncIterator]();
+  const taken: Buffer[] = [];
+  let length = 0;
+  let complete = false;
+  while (length < size && !complete) {
+    const next = await iterator.next();
+    if (next.done) complete = true;
+    else {
+      taken.push(next.value);
+      length += next.value.length;
+    }
+  }
+  const head = join(taken);
+  const close = async (): Promise<void> => void (await iterator.return?.());
+  async function* all(): Chunks {
+    try {
+      if (head.length > 0) yield head;
+      while (!complete) {
+        const next = await iterator.next();
+        if (next.done) complete = true;
+        else yield next.value;
+      }
+    } finally {
+      if (!complete) await close();
+    }
+  }
+  return { head, complete, chunks: all(), close };
+}
+
+export function join(buffers: Buffer[]): Buffer {
+  return buffers.length === 1 ? buffers[0]! : Buffer.concat(buffers);
+}
+
+export function startsWith(bytes: Buffer, prefix: readonly number[]): boolean {
+  return prefix.every((byte, at) => bytes[at] === byte);
+}
+
+/** The lines that start in the range. A line belongs to the part that holds its first byte. */
+export async function* linesOfPart(read: (start: number) => Chunks, part: { start: number; end: number }): Chunks {
+  let position = Math.max(0, part.start - 1);
+  let started = part.start === 0;
+  for await (const chunk of read(position)) {
+    const from = started ? 0 : chunk.indexOf(0x0a) + 1;
+    const lastLineEnd = chunk.indexOf(0x0a, Math.max(0, part.end - 1 - position));
+    started ||= from > 0;
+    if (started) yield chunk.subarray(from, lastLineEnd < 0 ? undefined : lastLineEnd + 1);
+    if (lastLineEnd >= 0) return;
+    position += chunk.length;
+  }
+}

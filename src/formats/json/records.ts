@@ -1,0 +1,95 @@
+/** Joins the parts of each JSON record and hands it to the sink, as bytes if the sink takes them and parsed if not. */
+import { ArrayValue, ObjectValue, toCompactJson } from '../../schema/values.js';
+import { UnreadableFileError, type ReadContext, type RecordSink } from '../reader.js';
+import { Byte, skipSpace, trimEnd } from './bytes.js';
+import type { FrameSink } from './framer.js';
+import { JsonProblem, parseDocuments } from './parse.js';
+import { sliceRecord } from './slices.js';
+import { Spool } from './spool.js';
+
+/** With an explode, a record of more bytes than this goes to disk and is read in slices. */
+const SLICE_ABOVE = 4 * 1024 * 1024;
+
+export class JsonRecords implements FrameSink {
+  private parts: Buffer[] = [];
+  private size = 0;
+  private spool: Spool | undefined;
+  private readonly heldAtMost: number;
+
+  constructor(
+    private readonly context: ReadContext,
+    private readonly sink: RecordSink,
+  ) {
+    this.heldAtMost = Math.min(context.options.maxRecordSize, context.exploded.length > 0 ? SLICE_ABOVE : Infinity);
+  }
+
+  part(bytes: Buffer, start: number, end: number, line: number): void {
+    this.parts.push(bytes.subarray(start, end));
+    this.size += end - start;
+    if (this.size <= this.heldAtMost) return;
+    if (this.context.exploded.length === 0) throw this.tooLarge(line);
+    this.spool ??= new Spool(this.context.scratch);
+    for (const part of this.parts.splice(0)) this.spool.append(part);
+  }
+
+  finish(bytes: Buffer, start: number, end: number, line: number): void {
+    if (this.size === 0 && end - start <= this.heldAtMost) return this.deliver(bytes, start, end, line);
+    this.part(bytes, start, end, line);
+    if (this.spool) this.deliverSlices(this.spool, line);
+    else this.deliver(Buffer.concat(this.parts), 0, this.size, line);
+    this.clear();
+  }
+
+  clear(): void {
+    this.spool?.remove();
+    this.spool = undefined;
+    this.parts = [];
+    this.size = 0;
+  }
+
+  private deliver(bytes: Buffer, from: number, to: number, line: number): void {
+    const start = skipSpace(bytes, from, to);
+    const end = trimEnd(bytes, start, to);
+    if (start === end || this.sink.scanJson(bytes, start, end)) return;
+    const text = bytes.toString(
+      'utf8',
+      from,
+      bytes[to - 1] === Byte.Return || bytes[to - 1] === Byte.LineFeed ? end : to,
+    );
+    // Files that were joined end to end have byte-order marks inside.
+    const documents = parseDocuments(text.replace(/^\uFEFF/, ''));
+    if (documents instanceof JsonProblem) return this.sink.corrupt(text, line, documents.reason);
+    const records = documents.flatMap((document) => (document instanceof ArrayValue ? document.items : [document]));
+    if (records.length > 0 && !records.some((record) => record instanceof ObjectValue)) {
+      return this.sink.corrupt(text, line, 'a record must be an object');
+    }
+    for (const record of records) {
+      if (record instanceof ObjectValue) this.sink.record(record);
+      else this.sink.corrupt(toCompactJson(record), line, 'a record must be an object');
+    }
+  }
+
+  private deliverSlices(spool: Spool, line: number): void {
+    for (const slice of sliceRecord(spool, this.context, this.heldAtMost)) {
+      if (slice === 'too large') throw this.tooLarge(line);
+      const { bytes, offsets } = slice;
+      if (offsets.length === 0) this.deliver(bytes, 0, bytes.length, line);
+      else if (!this.sink.scanJson(bytes, 0, bytes.length, offsets)) {
+        const documents = parseDocuments(bytes.toString());
+        if (documents instanceof JsonProblem || documents.length > 1) {
+          throw new UnreadableFileError(
+            `The large record on line ${line} is not valid JSON, at or after element ${offsets.at(-1)} of its exploded array. Put a mended copy in its place.`,
+          );
+        }
+        this.sink.record(documents[0] as ObjectValue, offsets);
+      }
+    }
+  }
+
+  private tooLarge(line: number): UnreadableFileError {
+    return new UnreadableFileError(
+      `The record on line ${line} is larger than maxRecordSize (${this.context.options.maxRecordSize} bytes), or is cut off. ` +
+        'If it holds one long array, name that in transform.explode; if not, raise maxRecordSize.',
+    );
+  }
+}

@@ -1,0 +1,35 @@
+import { randomUUID } from 'node:crypto';
+import { closeSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+/** A temporary file that holds one record too large for memory. */
+export class Spool {
+  size = 0;
+  private readonly file: string;
+  private readonly descriptor: number;
+
+  constructor(folder: string) {
+    this.file = join(folder, `${randomUUID()}.spool`);
+    this.descriptor = openSync(this.file, 'wx+');
+  }
+
+  append(bytes: Buffer): void {
+    writeFileSync(this.descriptor, bytes);
+    this.size += bytes.length;
+  }
+
+  read(start: number, end: number): Buffer {
+    const bytes = Buffer.allocUnsafe(end - start);
+    for (let filled = 0; filled < bytes.length;) {
+      const count = readSync(this.descriptor, bytes, filled, bytes.length - filled, start + filled);
+      if (count === 0) throw new RangeError(`${this.file} ends before byte ${end}`);
+      filled += count;
+    }
+    return bytes;
+  }
+
+  remove(): void {
+    closeSync(this.descriptor);
+    rmSync(this.file, { force: true });
+  }
+}

@@ -1,0 +1,47 @@
+/** The seam between a file format and the conversion. */
+import { LandfallError } from '../errors.js';
+import type { ReaderOptions } from '../schema/rules.js';
+import type { ObjectValue } from '../schema/values.js';
+
+/** The whole file is unusable. The message gives the cause and the next step; the caller adds the file's name. */
+export class UnreadableFileError extends LandfallError {
+  override name = 'UnreadableFileError';
+}
+
+export interface FileInput {
+  path: string;
+  size: number;
+  /** The stored bytes. */
+  read(start?: number, end?: number): AsyncIterable<Buffer>;
+  /** Present when only the records that start in this range of bytes are wanted. */
+  part?: { start: number; end: number };
+}
+
+export interface ReadContext {
+  options: ReaderOptions;
+  /** The arrays along which a huge record may be cut into slices, by explode. */
+  exploded: string[][];
+  caseSensitive: boolean;
+  /** A local folder for temporary files. */
+  scratch: string;
+}
+
+export interface RecordSink {
+  /**
+   * Offers one JSON object as valid UTF-8. False means that it was not taken as it stands: parse it, then call `record` or `corrupt`.
+   * `offsets` are the positions at which the exploded arrays of a slice start.
+   */
+  scanJson(bytes: Buffer, start: number, end: number, offsets?: readonly number[]): boolean;
+  record(record: ObjectValue, offsets?: readonly number[]): void;
+  /** `line` counts from 1 at the start of the file, or of the part. */
+  corrupt(text: string, line: number, reason: string): void;
+  /** Tells the user something about this file, once. */
+  notice(message: string): void;
+}
+
+export interface Format {
+  /** Returns the number of lines read, where the format has lines. */
+  read(file: FileInput, context: ReadContext, sink: RecordSink): Promise<number | void>;
+  /** Whether `read` can take a part of the file that starts with these bytes. */
+  canSplit?(head: Buffer, options: ReaderOptions): boolean;
+}

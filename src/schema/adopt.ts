@@ -1,0 +1,31 @@
+/** Where the table already has a column, made by another pipeline or engine, its type wins over ours. */
+import { ConfigError } from '../errors.js';
+import { foldCase } from './names.js';
+import { isScalarNode, nodeOf, scalarTypeOf, type ScalarNode, type SourceNode } from './tree.js';
+import { formatPath, formatType, isScalar, sameType, type DataType } from './types.js';
+
+export function adoptType(node: SourceNode, type: DataType, path: string[]): SourceNode {
+  if (node.kind === 'struct' && type.kind === 'struct') {
+    const theirs = new Map(type.fields.map((field) => [foldCase(field.name), field]));
+    for (const field of node.fields) {
+      const existing = theirs.get(foldCase(field.name));
+      if (!existing || field.dropped) continue;
+      field.name = existing.name;
+      field.node = adoptType(field.node, existing.type, [...path, field.key]);
+    }
+  } else if (node.kind === 'array' && type.kind === 'array') {
+    node.element = adoptType(node.element, type.element, [...path, 'element']);
+  } else if (node.kind === 'map' && type.kind === 'map') {
+    node.key = adoptType(node.key, type.key, [...path, 'key']) as ScalarNode;
+    node.value = adoptType(node.value, type.value, [...path, 'value']);
+  } else if (!isScalarNode(node) || !isScalar(type) || !sameType(scalarTypeOf(node), type)) {
+    if (node.declared) {
+      throw new ConfigError(
+        `The table already stores ${formatPath(path)} as ${formatType(type)}, which is not the declared type. ` +
+          'Declare that type, or give the field another column with transform.rename.',
+      );
+    }
+    return nodeOf(type, false);
+  }
+  return node;
+}

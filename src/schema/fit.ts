@@ -1,0 +1,134 @@
+/** Parts a record into what its columns take and what must be rescued. */
+import { fitScalar, type Cell } from './fit-scalar.js';
+import { welcomesFields, type WorkingSchema } from './learner.js';
+import type { SchemaRules } from './rules.js';
+import {
+  fieldPosition,
+  isScalarNode,
+  winningEntries,
+  type ArrayNode,
+  type MapNode,
+  type SourceNode,
+  type StructNode,
+} from './tree.js';
+import { ArrayValue, isVacant, ObjectValue, type Value } from './values.js';
+
+/** A struct is a list by field position, an array a list of elements, a map a list of keys and values in turn. */
+export type Fitted = null | Cell | Fitted[];
+
+export type RescueReason = 'type mismatch' | 'new field' | 'repeated key' | 'too many columns';
+
+/** `path` is only valid during the call. */
+export type RescueListener = (path: readonly string[], reason: RescueReason, value: NonNullable<Value>) => void;
+
+export class Fitter {
+  private readonly path: string[] = [];
+  /** What the last call of `fitValue` could not place; null when it placed everything. */
+  private leftOver: Value = null;
+
+  constructor(
+    private readonly schema: WorkingSchema,
+    private readonly rules: SchemaRules,
+    private readonly onRescue: RescueListener,
+  ) {}
+
+  fit(record: ObjectValue): { cells: Fitted; rescued: ObjectValue | null } {
+    const cells = this.fitStruct(this.schema.root, record);
+    return { cells, rescued: this.leftOver as ObjectValue | null };
+  }
+
+  private fitValue(node: SourceNode, value: Value): Fitted {
+    this.leftOver = null;
+    if (value === null) return null;
+    if (node.kind === 'struct' && value instanceof ObjectValue) return this.fitStruct(node, value);
+    if (node.kind === 'array' && value instanceof ArrayValue) return this.fitArray(node, value);
+    if (node.kind === 'map' && value instanceof ObjectValue) return this.fitMap(node, value);
+    const untyped = node.kind === 'unknown' || (isScalarNode(node) && node.vacant);
+    if (untyped && isVacant(value)) return null;
+    const cell = isScalarNode(node) && !untyped ? fitScalar(node, value, this.rules) : undefined;
+    if (cell !== undefined) return cell;
+    this.onRescue(this.path, untyped ? 'new field' : 'type mismatch', value);
+    this.leftOver = value;
+    return null;
+  }
+
+  private fitStruct(struct: StructNode, object: ObjectValue): Fitted {
+    const cells = new Array<Fitted>(struct.fields.length).fill(null);
+    const winners = winningEntries(struct, object, this.rules.caseSensitive);
+    let rescued: ObjectValue | null = null;
+    for (let entry = 0; entry < object.keys.length; entry++) {
+      const key = object.keys[entry]!;
+      const value = object.values[entry]!;
+      const position = fieldPosition(struct, key, this.rules.caseSensitive);
+      const field = struct.fields[position];
+      if (value === null || (field ? field.dropped : isVacant(value))) continue;
+      this.path.push(field?.key ?? key);
+      if (field && winners[position] === entry) cells[position] = this.fitValue(field.node, value);
+      else {
+        this.onRescue(this.path, field ? 'repeated key' : this.whyNoColumn(struct), value);
+        this.leftOver = value;
+      }
+      this.path.pop();
+      if (this.leftOver !== null) (rescued ??= new ObjectValue()).add(key, this.leftOver);
+    }
+    this.leftOver = rescued && withDistinctKeys(rescued);
+    return cells;
+  }
+
+  private whyNoColumn(struct: StructNode): RescueReason {
+    return welcomesFields(struct, this.schema.inferring, this.rules) ? 'too many columns' : 'new field';
+  }
+
+  private fitArray(array: ArrayNode, value: ArrayValue): Fitted {
+    const rescued: Value[] = [];
+    this.path.push('element');
+    const cells = value.items.map((item, position) => {
+      const cell = this.fitValue(array.element, item);
+      if (this.leftOver !== null) {
+        while (rescued.length < position) rescued.push(null);
+        rescued.push(this.leftOver);
+      }
+      return cell;
+    });
+    this.path.pop();
+    this.leftOver = rescued.length > 0 ? new ArrayValue(rescued) : null;
+    return cells;
+  }
+
+  private fitMap(map: MapNode, object: ObjectValue): Fitted {
+    const keys = object.keys.map((key) => fitScalar(map.key, key, this.rules));
+    const lastEntries = new Map(keys.map((key, entry) => [String(key), entry]));
+    const cells: Fitted[] = [];
+    let rescued: ObjectValue | null = null;
+    for (const [entry, key] of keys.entries()) {
+      const value = object.values[entry]!;
+      this.path.push(key === undefined ? 'key' : 'value');
+      if (key !== undefined && lastEntries.get(String(key)) === entry) cells.push(key, this.fitValue(map.value, value));
+      else {
+        if (key === undefined) this.onRescue(this.path, 'type mismatch', object.keys[entry]!);
+        else if (value !== null) this.onRescue(this.path, 'repeated key', value);
+        this.leftOver = value;
+      }
+      this.path.pop();
+      if (this.leftOver !== null || key === undefined)
+        (rescued ??= new ObjectValue()).add(object.keys[entry]!, this.leftOver);
+    }
+    this.leftOver = rescued && withDistinctKeys(rescued);
+    return cells;
+  }
+}
+
+/** JSON parsers keep one of two equal keys, so a repeat becomes `key#2`. */
+export function withDistinctKeys(object: ObjectValue, reserved: readonly string[] = []): ObjectValue {
+  const uses = new Map(reserved.map((key) => [key, 1]));
+  const keys = object.keys.map((key) => {
+    let distinct = key;
+    while (uses.has(distinct)) {
+      uses.set(key, uses.get(key)! + 1);
+      distinct = `${key}#${uses.get(key)}`;
+    }
+    uses.set(distinct, 1);
+    return distinct;
+  });
+  return new ObjectValue(keys, object.values);
+}

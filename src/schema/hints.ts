@@ -1,0 +1,107 @@
+/** Lays `schema` and `schemaHints` over the stored tree. */
+import { ConfigError } from '../errors.js';
+import type { SchemaRules } from './rules.js';
+import { throughElements } from './shape.js';
+import {
+  addField,
+  findField,
+  isScalarNode,
+  nodeOf,
+  NOT_SEEN,
+  scalarTypeOf,
+  typeOf,
+  type ScalarNode,
+  type SourceNode,
+  type StructNode,
+} from './tree.js';
+import { formatPath, formatType, sameType, type DataType } from './types.js';
+
+/** Adds what the config declares to `root`. A declaration that contradicts a stored type is a ConfigError. */
+export function applyHints(root: StructNode, rules: SchemaRules, exploded: string[][]): void {
+  overlay(root, declaredTree(root, rules, exploded), [], rules.caseSensitive);
+}
+
+function declaredTree(stored: StructNode, rules: SchemaRules, exploded: string[][]): SourceNode {
+  const tree: SourceNode = rules.schema
+    ? nodeOf({ kind: 'struct', fields: rules.schema }, true)
+    : { kind: 'struct', fields: [], fixed: true };
+  for (const hint of rules.hints.toSorted((a, b) => a.path.length - b.path.length)) {
+    declare(tree, stored, { path: throughElements(hint.path, exploded), type: hint.type }, 0, rules.caseSensitive);
+  }
+  return tree;
+}
+
+/** `stored` tells a field that is named `element`, `key` or `value` from the part of an array or map. */
+function declare(
+  known: SourceNode,
+  stored: SourceNode | undefined,
+  hint: { path: string[]; type: DataType },
+  depth: number,
+  caseSensitive: boolean,
+): SourceNode {
+  const segment = hint.path[depth];
+  if (segment === undefined) return nodeOf(hint.type, true);
+  const node = known.kind === 'unknown' ? blankParent(segment, stored) : known;
+  const below = (child: SourceNode, storedChild: SourceNode | undefined): SourceNode =>
+    declare(child, storedChild, hint, depth + 1, caseSensitive);
+
+  if (node.kind === 'struct') {
+    const field =
+      findField(node, segment, caseSensitive) ??
+      addField(node, { key: segment, node: { kind: 'unknown' }, novel: { order: NOT_SEEN } });
+    field.node = below(
+      field.node,
+      stored?.kind === 'struct' ? findField(stored, segment, caseSensitive)?.node : undefined,
+    );
+  } else if (node.kind === 'array' && segment === 'element') {
+    node.element = below(node.element, stored?.kind === 'array' ? stored.element : undefined);
+  } else if (node.kind === 'map' && segment === 'value') {
+    node.value = below(node.value, stored?.kind === 'map' ? stored.value : undefined);
+  } else if (node.kind === 'map' && segment === 'key' && isScalarNode(below(node.key, undefined))) {
+    node.key = below(node.key, undefined) as ScalarNode;
+  } else {
+    const parent = formatPath(hint.path.slice(0, depth));
+    throw new ConfigError(
+      `The hint for ${formatPath(hint.path)} cannot apply, since ${parent} is declared as ${describe(node)}. Correct one of the two.`,
+    );
+  }
+  return node;
+}
+
+function blankParent(segment: string, stored: SourceNode | undefined): SourceNode {
+  if (stored?.kind === 'map') return { kind: 'map', key: stored.key, value: { kind: 'unknown' }, fixed: true };
+  if (segment === 'element' && stored?.kind !== 'struct')
+    return { kind: 'array', element: { kind: 'unknown' }, fixed: true };
+  return { kind: 'struct', fields: [], fixed: true };
+}
+
+function overlay(stored: SourceNode, declared: SourceNode, path: string[], caseSensitive: boolean): void {
+  if (declared.kind === 'unknown') return;
+  if (stored.kind === 'struct' && declared.kind === 'struct') {
+    for (const field of declared.fields) {
+      const existing = findField(stored, field.key, caseSensitive);
+      if (existing) overlay(existing.node, field.node, [...path, field.key], caseSensitive);
+      else addField(stored, field);
+    }
+  } else if (stored.kind === 'array' && declared.kind === 'array') {
+    overlay(stored.element, declared.element, [...path, 'element'], caseSensitive);
+  } else if (stored.kind === 'map' && declared.kind === 'map') {
+    overlay(stored.key, declared.key, [...path, 'key'], caseSensitive);
+    overlay(stored.value, declared.value, [...path, 'value'], caseSensitive);
+  } else if (
+    !isScalarNode(stored) ||
+    !isScalarNode(declared) ||
+    !sameType(scalarTypeOf(stored), scalarTypeOf(declared))
+  ) {
+    throw new ConfigError(
+      `${formatPath(path)} is stored as ${describe(stored)}, but the config declares ${describe(declared)}. ` +
+        'Take the declaration back, or run `landfall replay` to retype the rows that are already loaded.',
+    );
+  }
+  if (declared.declared) stored.declared = true;
+}
+
+function describe(node: SourceNode): string {
+  const type = typeOf(node);
+  return type ? formatType(type) : node.kind.toUpperCase();
+}

@@ -1,0 +1,69 @@
+/** Joins what several learners found, each starting from the same schema, into the schema of the batch. */
+import { joinScalars } from './infer-scalar.js';
+import type { SchemaRules } from './rules.js';
+import {
+  addField,
+  countLeaves,
+  findField,
+  forEachStruct,
+  isScalarNode,
+  type Field,
+  type SourceNode,
+  type StructNode,
+} from './tree.js';
+
+/** `learned` is in the order of the input. The first tree is changed and returned; parts of the others move into it. */
+export function mergeSchemas(learned: [StructNode, ...StructNode[]], rules: SchemaRules): StructNode {
+  const [root, ...rest] = learned;
+  for (const other of rest) {
+    mergeNodes(root, other, rules.caseSensitive);
+    capLeaves(root, rules.maxColumns);
+  }
+  if (!rules.schema) forEachStruct(root, sortBySighting);
+  return root;
+}
+
+function mergeNodes(a: SourceNode, b: SourceNode, caseSensitive: boolean): SourceNode {
+  if (a.kind === 'unknown') return b;
+  if (b.kind === 'unknown') return a;
+  if (isScalarNode(a) && isScalarNode(b)) return a.fixed ? a : joinScalars(a, b);
+  if (a.kind === 'array' && b.kind === 'array') a.element = mergeNodes(a.element, b.element, caseSensitive);
+  else if (a.kind === 'map' && b.kind === 'map') a.value = mergeNodes(a.value, b.value, caseSensitive);
+  else if (a.kind === 'struct' && b.kind === 'struct') {
+    for (const theirs of b.fields) {
+      const ours = findField(a, theirs.key, caseSensitive);
+      if (!ours) addField(a, theirs);
+      else {
+        ours.node = mergeNodes(ours.node, theirs.node, caseSensitive);
+        if (orderOf(theirs) < orderOf(ours)) ours.novel = theirs.novel;
+      }
+    }
+  } else return { kind: 'string' };
+  return a;
+}
+
+/** Takes out the fields seen last, until the limit holds. Stored and hinted fields always stay. */
+function capLeaves(root: StructNode, maxColumns: number): void {
+  let excess = countLeaves(root) - maxColumns;
+  if (excess <= 0) return;
+  const inferred: { struct: StructNode; field: Field }[] = [];
+  forEachStruct(root, (struct) => {
+    for (const field of struct.fields) {
+      if (field.novel && !field.dropped && !field.node.fixed) inferred.push({ struct, field });
+    }
+  });
+  for (const { struct, field } of inferred.sort((a, b) => orderOf(b.field) - orderOf(a.field))) {
+    if (excess <= 0) return;
+    struct.fields = struct.fields.filter((other) => other !== field);
+    if (struct.fields.some((other) => !other.dropped)) excess--;
+  }
+}
+
+/** Moves each hinted field to the place where the records have it. */
+function sortBySighting(struct: StructNode): void {
+  struct.fields = struct.fields.toSorted((a, b) => orderOf(a) - orderOf(b));
+}
+
+function orderOf(field: Field): number {
+  return field.novel?.order ?? -1;
+}

@@ -1,0 +1,20 @@
+/** Column names that Delta accepts. */
+
+// eslint-disable-next-line no-control-regex -- control characters are what it looks for
+const FORBIDDEN_RUN = /[\x00-\x20,;{}()=.]+/;
+
+/** Each run of forbidden characters becomes one `_`, or nothing at either end. */
+export function safeName(key: string): string {
+  return key.toWellFormed().split(FORBIDDEN_RUN).filter(Boolean).join('_') || 'unnamed';
+}
+
+export function foldCase(name: string): string {
+  return name.toLowerCase();
+}
+
+/** `wanted`, or the first of `wanted_2`, `wanted_3` and so on that is free. `isTaken` gets folded names. */
+export function freeName(wanted: string, isTaken: (folded: string) => boolean): string {
+  let name = wanted;
+  for (let suffix = 2; isTaken(foldCase(name)); suffix++) name = `${wanted}_${suffix}`;
+  return name;
+}

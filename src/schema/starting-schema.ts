@@ -1,0 +1,35 @@
+/** The schema that a batch starts from: what is stored, with today's config laid over it. */
+import { checkColumnMap, isDroppedColumn, leavesOf, pathKey } from './columns.js';
+import { applyHints } from './hints.js';
+import type { WorkingSchema } from './learner.js';
+import type { SchemaRules, Shape } from './rules.js';
+import { applyShape, dropMatcher, explodePaths } from './shape.js';
+import type { SchemaState } from './state.js';
+import { forEachStruct, type StructNode } from './tree.js';
+
+export function startingSchema(state: SchemaState | undefined, rules: SchemaRules, shape: Shape): WorkingSchema {
+  const root: StructNode = state ? structuredClone(state.root) : { kind: 'struct', fields: [], fixed: true };
+  applyHints(root, rules, explodePaths(shape));
+  applyShape(root, shape, rules.caseSensitive);
+
+  const stored = state?.columns ?? [];
+  const leaves = leavesOf(root, shape);
+  checkColumnMap(stored, leaves, rules, shape);
+
+  const droppedPaths = new Set(
+    stored.filter(({ name }) => isDroppedColumn(name, shape)).map(({ path }) => pathKey(path)),
+  );
+  for (const { path, field, node } of leaves) {
+    if (node === field.node && droppedPaths.has(pathKey(path))) field.dropped = true;
+  }
+  const isDropped = dropMatcher(shape);
+  forEachStruct(root, (struct, path) => {
+    for (const field of struct.fields) if (isDropped([...path, field.key])) field.dropped = true;
+  });
+  return { root, inferring: !state?.inferred && !rules.schema };
+}
+
+/** Throws a ConfigError if the config contradicts itself or what is stored. */
+export function checkStoredSchema(state: SchemaState | undefined, rules: SchemaRules, shape: Shape): void {
+  startingSchema(state, rules, shape);
+}

@@ -1,0 +1,48 @@
+/** The schema that one batch leaves for the next. Stored in the checkpoint and in manifests, which carry the format's version. */
+import { scalarTypeOf, type SourceNode, type StructNode } from './tree.js';
+
+export interface MappedColumn {
+  /** Source keys, with `element` after an exploded array. */
+  path: string[];
+  /** Its name after flattening and before `rename`. */
+  flattened: string;
+  name: string;
+}
+
+export interface SchemaState {
+  root: StructNode;
+  /** Entries are only ever added. */
+  columns: MappedColumn[];
+  /** Some batch had records to infer from. */
+  inferred: boolean;
+}
+
+/** The tree to store: every type settled, without the fields that have none yet and without the marks of one batch. */
+export function settle(root: StructNode): StructNode {
+  return (settleNode(root) as StructNode | undefined) ?? { kind: 'struct', fields: [], fixed: true };
+}
+
+function settleNode(node: SourceNode): SourceNode | undefined {
+  const marks = node.declared ? { fixed: true, declared: true } : { fixed: true };
+  switch (node.kind) {
+    case 'unknown':
+      return undefined;
+    case 'struct': {
+      const fields = node.fields.flatMap(({ key, name, node: child }) => {
+        const settled = settleNode(child);
+        return settled ? [{ key, name, node: settled }] : [];
+      });
+      return fields.length > 0 ? { kind: 'struct', fields, ...marks } : undefined;
+    }
+    case 'array': {
+      const element = settleNode(node.element);
+      return element && { kind: 'array', element, ...marks };
+    }
+    case 'map': {
+      const value = settleNode(node.value);
+      return value && { kind: 'map', key: { ...scalarTypeOf(node.key), fixed: true, declared: true }, value, ...marks };
+    }
+    default:
+      return node.vacant ? undefined : { ...scalarTypeOf(node), ...marks };
+  }
+}

@@ -1,0 +1,205 @@
+/** The schema on the source's side: a tree that mirrors the records, before flattening and renaming. Plain data. */
+import { foldCase, freeName, safeName } from './names.js';
+import type { DataType, ScalarType } from './types.js';
+import type { ObjectValue } from './values.js';
+
+interface Marks {
+  /** The type is settled, by an earlier batch or by the config. A value that does not fit it is rescued. */
+  fixed?: boolean;
+  /** A hint or `schema` gave the type, so text such as "12" may fit it. */
+  declared?: boolean;
+}
+
+export type ScalarNode = ScalarType &
+  Marks & {
+    /** It has met an integer that a double cannot hold. */
+    inexact?: boolean;
+    /** The most digits that an inferred decimal has met before the point. */
+    whole?: number;
+    /** It has met only `[]` and `{}`, so it has no column yet. */
+    vacant?: boolean;
+  };
+
+export interface StructNode extends Marks {
+  kind: 'struct';
+  fields: Field[];
+  /** Its fields become columns of their own. */
+  flat?: boolean;
+}
+
+export interface ArrayNode extends Marks {
+  kind: 'array';
+  element: SourceNode;
+  /** Its position in `Shape.explode`, if it is exploded. */
+  explode?: number;
+}
+
+export interface MapNode extends Marks {
+  kind: 'map';
+  key: ScalarNode;
+  value: SourceNode;
+}
+
+/** A place where nothing but null has been seen. */
+export interface UnknownNode extends Marks {
+  kind: 'unknown';
+}
+
+export type SourceNode = ScalarNode | StructNode | ArrayNode | MapNode | UnknownNode;
+
+export interface Field {
+  /** The source's spelling. */
+  key: string;
+  /** Its name inside a struct column. */
+  name: string;
+  node: SourceNode;
+  dropped?: boolean;
+  /** Set on a field that no earlier batch stored. `order` ranks first sightings; `file` is a position in the batch. */
+  novel?: { order: number; file?: number };
+}
+
+/** The order of a field that the config names and no record has shown yet. */
+export const NOT_SEEN = Number.MAX_SAFE_INTEGER;
+
+export function isScalarNode(node: SourceNode): node is ScalarNode {
+  return node.kind !== 'struct' && node.kind !== 'array' && node.kind !== 'map' && node.kind !== 'unknown';
+}
+
+interface FieldIndex {
+  fields: Field[];
+  byKey: Map<string, number>;
+  byFoldedKey: Map<string, number>;
+  foldedNames: Set<string>;
+}
+
+const indexes = new WeakMap<StructNode, FieldIndex>();
+
+/** Follows appends to `fields`. To reorder or remove fields, assign a new array. */
+function indexOf(struct: StructNode): FieldIndex {
+  let index = indexes.get(struct);
+  if (index?.fields !== struct.fields) {
+    index = { fields: struct.fields, byKey: new Map(), byFoldedKey: new Map(), foldedNames: new Set() };
+    indexes.set(struct, index);
+  }
+  for (let at = index.byKey.size; at < struct.fields.length; at++) {
+    const { key, name } = struct.fields[at]!;
+    index.byKey.set(key, at);
+    if (!index.byFoldedKey.has(foldCase(key))) index.byFoldedKey.set(foldCase(key), at);
+    index.foldedNames.add(foldCase(name));
+  }
+  return index;
+}
+
+/** The position of the field that takes this key, or -1. */
+export function fieldPosition(struct: StructNode, key: string, caseSensitive: boolean): number {
+  const index = indexOf(struct);
+  return index.byKey.get(key) ?? (caseSensitive ? -1 : (index.byFoldedKey.get(foldCase(key)) ?? -1));
+}
+
+export function findField(struct: StructNode, key: string, caseSensitive: boolean): Field | undefined {
+  return struct.fields[fieldPosition(struct, key, caseSensitive)];
+}
+
+export function addField(struct: StructNode, field: Omit<Field, 'name'>): Field {
+  const { foldedNames } = indexOf(struct);
+  const added = { ...field, name: freeName(safeName(field.key), (name) => foldedNames.has(name)) };
+  struct.fields.push(added);
+  return added;
+}
+
+/** For each field, the position of the object's entry that it takes, or -1: the last, unless an earlier one has the field's own spelling. */
+export function winningEntries(struct: StructNode, object: ObjectValue, caseSensitive: boolean): number[] {
+  const winners = new Array<number>(struct.fields.length).fill(-1);
+  object.keys.forEach((key, entry) => {
+    const position = fieldPosition(struct, key, caseSensitive);
+    if (position < 0) return;
+    const own = struct.fields[position]!.key;
+    const rival = winners[position]!;
+    if (rival < 0 || key === own || object.keys[rival] !== own) winners[position] = entry;
+  });
+  return winners;
+}
+
+/** The column type that stores the node; undefined while nothing in it has a type. */
+export function typeOf(node: SourceNode): DataType | undefined {
+  switch (node.kind) {
+    case 'unknown':
+      return undefined;
+    case 'struct': {
+      const fields = node.fields.flatMap((field) => {
+        const type = field.dropped ? undefined : typeOf(field.node);
+        return type ? [{ name: field.name, type }] : [];
+      });
+      return fields.length > 0 ? { kind: 'struct', fields } : undefined;
+    }
+    case 'array': {
+      const element = typeOf(node.element);
+      return element && { kind: 'array', element };
+    }
+    case 'map': {
+      const value = typeOf(node.value);
+      return value && { kind: 'map', key: scalarTypeOf(node.key), value };
+    }
+    default:
+      return node.vacant ? undefined : scalarTypeOf(node);
+  }
+}
+
+export function scalarTypeOf(node: ScalarNode): ScalarType {
+  return node.kind === 'decimal'
+    ? { kind: 'decimal', precision: node.precision, scale: node.scale }
+    : { kind: node.kind };
+}
+
+/** A settled node for a type that the config or the table dictates. */
+export function nodeOf(type: DataType, declared: boolean): SourceNode {
+  const marks = declared ? { fixed: true, declared } : { fixed: true };
+  switch (type.kind) {
+    case 'struct': {
+      const struct: StructNode = { kind: 'struct', fields: [], ...marks };
+      for (const field of type.fields) {
+        addField(struct, { key: field.name, node: nodeOf(field.type, declared), novel: { order: NOT_SEEN } });
+      }
+      return struct;
+    }
+    case 'array':
+      return { kind: 'array', element: nodeOf(type.element, declared), ...marks };
+    case 'map':
+      // A key is always text in JSON, so it must be allowed to fit as text.
+      return { kind: 'map', key: nodeOf(type.key, true) as ScalarNode, value: nodeOf(type.value, declared), ...marks };
+    default:
+      return { ...type, ...marks };
+  }
+}
+
+/** Calls `visit` on every struct, parents first, with the struct's source path. */
+export function forEachStruct(
+  node: SourceNode,
+  visit: (struct: StructNode, path: string[]) => void,
+  path: string[] = [],
+): void {
+  if (node.kind === 'array') forEachStruct(node.element, visit, [...path, 'element']);
+  else if (node.kind === 'map') forEachStruct(node.value, visit, [...path, 'value']);
+  else if (node.kind === 'struct') {
+    visit(node, path);
+    for (const field of node.fields) forEachStruct(field.node, visit, [...path, field.key]);
+  }
+}
+
+/** What `maxColumns` counts: the leaves of the tree, inside arrays too. */
+export function countLeaves(node: SourceNode): number {
+  if (node.kind === 'array') return countLeaves(node.element);
+  if (node.kind === 'map') return countLeaves(node.value);
+  if (node.kind !== 'struct') return 1;
+  return Math.max(
+    1,
+    node.fields.reduce((sum, field) => sum + (field.dropped ? 0 : countLeaves(field.node)), 0),
+  );
+}
+
+/** Equal for two trees exactly when the same records give the same staged rows under both. */
+export function signatureOf(root: StructNode): string {
+  return JSON.stringify(root, (property, value: unknown) =>
+    ['novel', 'inexact', 'whole'].includes(property) ? undefined : value,
+  );
+}

@@ -1,0 +1,71 @@
+/** Records as they were written: numbers keep their text, objects keep the order and the repeats of their keys. */
+
+export class Numeral {
+  /** A number in JSON's syntax. */
+  constructor(readonly text: string) {}
+}
+
+export class ObjectValue {
+  constructor(
+    readonly keys: string[] = [],
+    readonly values: Value[] = [],
+    /** The JSON it was parsed from, so that its escapes survive. */
+    readonly source?: string,
+  ) {}
+
+  add(key: string, value: Value): void {
+    this.keys.push(key);
+    this.values.push(value);
+  }
+}
+
+export class ArrayValue {
+  constructor(
+    readonly items: Value[],
+    readonly source?: string,
+  ) {}
+}
+
+export type ScalarValue = boolean | string | Numeral;
+export type Value = null | ScalarValue | ObjectValue | ArrayValue;
+
+export function isNested(value: Value): value is ObjectValue | ArrayValue {
+  return value instanceof ObjectValue || value instanceof ArrayValue;
+}
+
+export function childrenOf(value: ObjectValue | ArrayValue): Value[] {
+  return value instanceof ObjectValue ? value.values : value.items;
+}
+
+/** True for null, and for objects and arrays with nothing but such values inside. */
+export function isVacant(value: Value): boolean {
+  return value === null || (isNested(value) && childrenOf(value).every(isVacant));
+}
+
+export function toCompactJson(value: Value): string {
+  if (value instanceof Numeral) return value.text;
+  if (!isNested(value)) return JSON.stringify(value);
+  if (value.source !== undefined) return withoutWhitespace(value.source);
+  if (value instanceof ArrayValue) return `[${value.items.map(toCompactJson).join(',')}]`;
+  return `{${value.keys.map((key, at) => `${JSON.stringify(key)}:${toCompactJson(value.values[at]!)}`).join(',')}}`;
+}
+
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
+const SPACE = 0x20;
+
+function withoutWhitespace(json: string): string {
+  let compact = '';
+  let runStart = 0;
+  let inString = false;
+  for (let at = 0; at < json.length; at++) {
+    const code = json.charCodeAt(at);
+    if (code === QUOTE) inString = !inString;
+    else if (code === BACKSLASH) at++;
+    else if (code <= SPACE && !inString) {
+      compact += json.slice(runStart, at);
+      runStart = at + 1;
+    }
+  }
+  return compact + json.slice(runStart);
+}
