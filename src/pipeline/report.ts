@@ -37,19 +37,22 @@ export class Reporter {
     };
   }
 
-  /** Returns the listener for the bytes that the batch has read so far. */
+  /** Returns the listener for each further count of bytes that the batch reads. */
   batchStarted(): (bytes: number) => void {
     const { onProgress, done } = this;
     if (!onProgress) return (): void => {};
     const waiting = this.context.ledger.backlog.size();
     const bytesTotal = done.bytes + waiting.bytes;
-    const report = (bytes: number): void =>
+    let bytesDone = done.bytes;
+    const report = (bytes: number): void => {
+      bytesDone = Math.min(bytesDone + bytes, bytesTotal);
       onProgress({
         filesDone: done.files,
         filesTotal: done.files + waiting.files,
-        bytesDone: Math.min(done.bytes + bytes, bytesTotal),
+        bytesDone,
         bytesTotal,
       });
+    };
     report(0);
     return report;
   }
