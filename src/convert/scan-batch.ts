@@ -38,48 +38,44 @@ export class BatchScan {
 
   /** `conform` may change the schema that was learned, before the rows are staged for good. */
   async run(plan: Unit[][], conform: (root: StructNode) => void): Promise<ScannedBatch> {
-    const { base, pieces: learned } = await this.learn(plan);
-    const root = this.merge([base, ...this.surviving(learned).map(({ result }) => result.root)]);
+    const { base, sampled } = await this.sample(plan);
+    const learned = this.surviving(await this.pass(plan, base, 'learn'));
+    const root = this.merge([base, ...learned.map(({ result }) => result.root)]);
     conform(root);
 
-    const stagedAsLearned = signatureOf(root) === signatureOf(base);
-    let pieces = this.surviving(learned);
-    let isStale = (piece: Piece): boolean => !stagedAsLearned || !piece.result.staged;
-    while (pieces.some(isStale)) {
-      const stale = pieces
-        .filter(isStale)
-        .map(({ units }) => units.filter(({ position }) => !this.failures.has(position)));
-      pieces = this.surviving([
-        ...pieces.filter((piece) => !isStale(piece)),
-        ...(await this.pass(stale, root, 'stage')),
-      ]);
-      isStale = (piece): boolean => !piece.result.staged;
-    }
+    // A file that fails after it has taught the schema must leave no columns behind, so the batch starts over without it.
+    const failedSoFar = this.failures.size;
+    const sampleMisled =
+      signatureOf(base) !== signatureOf(this.start.root) && sampled.some((unit) => this.failed(unit));
+    if (sampleMisled) return this.run(this.withoutFailed(plan), conform);
+    const current = signatureOf(root) === signatureOf(base) ? learned.filter(({ result }) => result.staged) : [];
+    const stale = learned.filter((piece) => !current.includes(piece)).map(({ units }) => units);
+    const pieces = [...current, ...(await this.pass(this.withoutFailed(stale), root, 'stage'))];
+    if (this.failures.size > failedSoFar) return this.run(this.withoutFailed(plan), conform);
+
     const units = pieces.flatMap((piece) => piece.units.map((unit, at) => ({ unit, result: piece.result.units[at]! })));
     return {
       root,
       stagedFiles: pieces.flatMap(({ result }) => result.stagedFile ?? []),
-      units: units.filter(({ unit }) => !this.failures.has(unit.position)),
+      units: units.filter(({ unit }) => !this.failed(unit)),
       failures: this.failures,
     };
   }
 
   /** A look at the first records usually finds the whole schema, which saves the second pass. */
-  private async learn(plan: Unit[][]): Promise<{ base: StructNode; pieces: Piece[] }> {
-    if (plan.length > 1 || plan[0]!.some(({ file }) => file.size > SAMPLE_WORTH_BYTES)) {
-      const [sample] = await this.pass(plan.slice(0, 1), this.start.root, 'sample');
-      const base = this.merge([sample!.result.root]);
-      const pieces = await this.pass(plan, base, 'learn');
-      // A file that failed after it was sampled must leave no columns behind.
-      const sampled = plan[0]!
-        .slice(0, sample!.result.units.length + 1)
-        .filter((_, at) => !sample!.result.units[at]?.failure);
-      const misled =
-        sampled.some(({ position }) => this.failures.has(position)) &&
-        signatureOf(base) !== signatureOf(this.start.root);
-      if (!misled) return { base, pieces };
-    }
-    return { base: this.start.root, pieces: await this.pass(plan, this.start.root, 'learn') };
+  private async sample(plan: Unit[][]): Promise<{ base: StructNode; sampled: Unit[] }> {
+    if (bytesOf(plan.flat()) < SAMPLE_WORTH_BYTES && plan.length < 2) return { base: this.start.root, sampled: [] };
+    const { units, result } = (await this.pass(plan.slice(0, 1), this.start.root, 'sample'))[0]!;
+    const sampled = units.slice(0, result.units.length + 1).filter((_, at) => !result.units[at]?.failure);
+    return { base: this.merge([result.root]), sampled };
+  }
+
+  private failed({ position }: Unit): boolean {
+    return this.failures.has(position);
+  }
+
+  private withoutFailed(plan: Unit[][]): Unit[][] {
+    return plan.map((units) => units.filter((unit) => !this.failed(unit))).filter((units) => units.length > 0);
   }
 
   private merge([first, ...rest]: [StructNode, ...StructNode[]]): StructNode {
@@ -118,7 +114,7 @@ export class BatchScan {
 
   /** Leaves out the pieces that hold nothing but failed files, which covers every part of a file that failed in one. */
   private surviving(pieces: Piece[]): Piece[] {
-    return pieces.filter(({ units }) => units.some(({ position }) => !this.failures.has(position)));
+    return pieces.filter(({ units }) => units.some((unit) => !this.failed(unit)));
   }
 }
 

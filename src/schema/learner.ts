@@ -18,7 +18,9 @@ import { sameType } from './types.js';
 import { ArrayValue, isNested, ObjectValue, type Value } from './values.js';
 
 /** Deeper values are kept as JSON text. Delta's Rust readers give up on a schema of about 40 nested structs. */
-export const MAX_TYPED_DEPTH = 32;
+const MAX_TYPED_DEPTH = 32;
+/** The time that DuckDB takes over a type doubles with each array in an array. */
+const MAX_TYPED_ARRAYS = 12;
 
 /** A schema while a batch is read. */
 export interface WorkingSchema {
@@ -144,7 +146,8 @@ export class Learner {
   private firstNode(unknown: SourceNode, value: NonNullable<Value>, spread: boolean): SourceNode {
     if (!welcomesFields(unknown, this.schema.inferring, this.rules)) return unknown;
     this.change = Change.Layout;
-    if (isNested(value) && this.path.length < MAX_TYPED_DEPTH) {
+    const arrays = this.path.filter((segment) => segment === 'element').length;
+    if (isNested(value) && this.path.length < MAX_TYPED_DEPTH && arrays < MAX_TYPED_ARRAYS) {
       if (value instanceof ObjectValue && spread) return { kind: 'struct', fields: [], flat: true };
       if (this.rules.inferColumnTypes) {
         return value instanceof ObjectValue
