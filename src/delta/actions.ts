@@ -36,6 +36,9 @@ export interface AddFile extends FileAction {
 
 export interface RemoveFile extends FileAction {
   deletionTimestamp?: number | null;
+  extendedFileMetadata?: boolean | null;
+  partitionValues?: AddFile['partitionValues'] | null;
+  size?: number | null;
 }
 
 export interface Transaction {

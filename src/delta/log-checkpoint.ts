@@ -10,6 +10,7 @@ import { withLocalFiles, withScratchFolder } from '../storage/scratch.js';
 import type { Action } from './actions.js';
 import { checkpointPath, LAST_CHECKPOINT, type CheckpointFiles } from './log-names.js';
 import { readCheckpointHint } from './log.js';
+import { unexpiredTombstones } from './retention.js';
 import type { Snapshot } from './snapshot.js';
 
 const TEXT_MAP = 'MAP<STRING, STRING>';
@@ -26,7 +27,6 @@ const COLUMNS = parseSchema(`
     partitionValues ${TEXT_MAP}, size LONG, ${VECTOR}>`);
 
 const DEFAULT_INTERVAL = 10;
-const DEFAULT_TOMBSTONE_MS = 7 * 24 * 3600 * 1000;
 
 export function isCheckpointDue(version: number, configuration: Readonly<Record<string, string>>): boolean {
   // Checkpoints are optional, so a table that wants statistics in another form gets none from Landfall.
@@ -73,15 +73,12 @@ export async function writeCheckpoint(store: ObjectStore, snapshot: Snapshot): P
 }
 
 function actionsOf(snapshot: Snapshot, now: number): Action[] {
-  // Keeping a tombstone too long is harmless, so under a table's own retention all are kept.
-  const expiry = 'delta.deletedFileRetentionDuration' in snapshot.configuration ? -1 : now - DEFAULT_TOMBSTONE_MS;
-  const tombstones = [...snapshot.tombstones.values()].filter((remove) => (remove.deletionTimestamp ?? 0) > expiry);
   return [
     { protocol: snapshot.protocol },
     { metaData: snapshot.metadata },
     ...[...snapshot.transactions.values()].map((txn) => ({ txn })),
     ...[...snapshot.files.values()].map((add) => ({ add: { ...add, dataChange: false } })),
-    ...tombstones.map((remove) => ({ remove: { ...remove, dataChange: false } })),
+    ...unexpiredTombstones(snapshot, now).map((remove) => ({ remove: { ...remove, dataChange: false } })),
   ];
 }
 

@@ -2,10 +2,10 @@
 import { randomUUID } from 'node:crypto';
 import { ConfigError } from '../errors.js';
 import type { Column } from '../schema/types.js';
-import type { Action, AddFile, Metadata, Transaction } from './actions.js';
+import type { Action, AddFile, Metadata, RemoveFile, Transaction } from './actions.js';
 import { assertWritable, protocolFor } from './features.js';
 import { mergeSchema, MisfitError } from './merge-schema.js';
-import type { Snapshot } from './snapshot.js';
+import { keyOf, type Snapshot } from './snapshot.js';
 
 export interface Change {
   operation: string;
@@ -14,6 +14,12 @@ export interface Change {
   /** Empty adopts the table's. */
   partitionBy: string[];
   adds: AddFile[];
+  /** Live files that this commit replaces. It is a conflict if another commit removed one first. */
+  removes?: AddFile[];
+  /** False when the adds hold exactly the rows of the removes, as in compaction. True by default. */
+  dataChange?: boolean;
+  /** Lets a column take a wider type, where Delta allows it. */
+  mayWiden?: boolean;
   txn?: Transaction | undefined;
 }
 
@@ -37,23 +43,30 @@ export function planCommit(
 ): Action[] {
   checkNoConflict(base, current, change);
   if (current) assertWritable(current);
+  const { removes = [], dataChange = true } = change;
+  checkRemoves(current, removes, dataChange);
   const schema = mergeSchema(current?.schema ?? { type: 'struct', fields: [] }, change.columns);
   const schemaString = JSON.stringify(schema);
   const protocol = protocolFor(schema, current?.protocol);
   const metaData = { ...(current?.metadata ?? newMetadata(change, now)), schemaString };
   const schemaChanged = !current || schemaString !== JSON.stringify(current.schema);
+  if (schemaChanged && !dataChange) throw new MisfitError('the columns of the table changed');
   checkReservedNames(current, change.columns);
+  const isBlindAppend = dataChange && removes.length === 0;
 
   const commitInfo = {
     timestamp: now,
     operation: change.operation,
-    operationParameters: { mode: 'Append', partitionBy: JSON.stringify(metaData.partitionColumns) },
+    operationParameters: isBlindAppend
+      ? { mode: 'Append', partitionBy: JSON.stringify(metaData.partitionColumns) }
+      : {},
     operationMetrics: {
       numFiles: String(change.adds.length),
+      ...(removes.length > 0 && { numRemovedFiles: String(removes.length) }),
       numOutputBytes: String(change.adds.reduce((sum, add) => sum + add.size, 0)),
     },
     readVersion: current?.version,
-    isBlindAppend: true,
+    isBlindAppend,
     engineInfo: 'Landfall',
     txnId,
   };
@@ -62,7 +75,8 @@ export function planCommit(
     ...(protocol === current?.protocol ? [] : [{ protocol }]),
     ...(schemaChanged ? [{ metaData }] : []),
     ...(change.txn ? [{ txn: { ...change.txn, lastUpdated: change.txn.lastUpdated ?? now } }] : []),
-    ...change.adds.map((add) => ({ add: withTablePartitions(add, metaData.partitionColumns) })),
+    ...removes.map((file) => ({ remove: removalOf(file, dataChange, now) })),
+    ...change.adds.map((add) => ({ add: { ...withTablePartitions(add, metaData.partitionColumns), dataChange } })),
   ];
 }
 
@@ -84,6 +98,18 @@ function checkNoConflict(
   if (partitionBy.length > 0 && !sameNames(partitionBy, current.partitionColumns)) {
     throw new MisfitError(`the table is now partitioned by [${current.partitionColumns.join(', ')}]`);
   }
+}
+
+function checkRemoves(table: Snapshot | undefined, removes: AddFile[], dataChange: boolean): void {
+  if (removes.length > 0 && dataChange && table?.configuration['delta.appendOnly']?.toLowerCase() === 'true') {
+    throw new ConfigError(`Cannot remove rows from ${table.url}: its property delta.appendOnly is true.`);
+  }
+  const gone = removes.find((file) => !table?.files.has(keyOf(file)));
+  if (gone) throw new MisfitError(`another writer removed ${gone.path}`);
+}
+
+function removalOf({ path, partitionValues, size }: AddFile, dataChange: boolean, now: number): RemoveFile {
+  return { path, deletionTimestamp: now, dataChange, extendedFileMetadata: true, partitionValues, size };
 }
 
 function checkReservedNames(table: Snapshot | undefined, columns: Column[]): void {

@@ -16,6 +16,7 @@ export interface Snapshot extends TableTraits {
   transactions: ReadonlyMap<string, Transaction>;
   /** The live files, oldest first. */
   files: ReadonlyMap<string, AddFile>;
+  /** Removed files. Expired ones may linger until the next checkpoint; `unexpiredTombstones` leaves them out. */
   tombstones: ReadonlyMap<string, RemoveFile>;
 }
 
@@ -87,6 +88,7 @@ export class Replay {
   }
 }
 
-function keyOf({ path, deletionVector: vector }: AddFile | RemoveFile): string {
+/** A file's key in `files` and `tombstones`. */
+export function keyOf({ path, deletionVector: vector }: AddFile | RemoveFile): string {
   return decodeLogPath(path) + (vector ? `\0${vector.storageType}${vector.pathOrInlineDv}@${vector.offset ?? ''}` : '');
 }

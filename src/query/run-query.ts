@@ -1,5 +1,6 @@
 import { ResultReturnType, StatementType, type DuckDBConnection, type DuckDBResult } from '@duckdb/node-api';
 import { storePathOf } from '../delta/paths.js';
+import { scanSql } from '../delta/scan.js';
 import type { Snapshot } from '../delta/snapshot.js';
 import { withPrivateDatabase } from '../engine/duckdb.js';
 import { quoteIdentifier } from '../engine/sql.js';
@@ -7,7 +8,6 @@ import { ConfigError, LandfallError, messageOf } from '../errors.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { withLocalFiles } from '../storage/scratch.js';
 import { cellAt, type Cell } from './cells.js';
-import { snapshotSql } from './snapshot-sql.js';
 
 export interface Query {
   store: ObjectStore;
@@ -35,11 +35,12 @@ export async function runQuery<T>(
   { store, snapshot, name, sql }: Query,
   consume: (result: QueryResult) => Promise<T>,
 ): Promise<T> {
-  const paths = [...snapshot.files.values()].map((add) => storePathOf(store, add.path));
+  const adds = [...snapshot.files.values()];
+  const paths = adds.map((add) => storePathOf(store, add.path));
   return withLocalFiles(store, paths, (files) =>
     withPrivateDatabase(async (connection) => {
       try {
-        await connection.run(`CREATE VIEW ${quoteIdentifier(name)} AS ${snapshotSql(snapshot, files)}`);
+        await connection.run(`CREATE VIEW ${quoteIdentifier(name)} AS ${scanSql(snapshot, adds, files)}`);
       } catch (error) {
         throw unreadable(snapshot, error);
       }

@@ -1,12 +1,12 @@
-import type { AddFile } from '../delta/actions.js';
-import type { Snapshot } from '../delta/snapshot.js';
+import type { AddFile } from './actions.js';
+import type { Snapshot } from './snapshot.js';
 import { fromPartitionText } from '../engine/partition-text.js';
 import { parquetScan } from '../engine/read-parquet.js';
 import { duckType, quoteIdentifier, quoteString } from '../engine/sql.js';
 import type { Column } from '../schema/types.js';
 
-/** A SELECT of the snapshot's rows. `localFiles` are its live files, in order. */
-export function snapshotSql({ columns, partitionColumns, files }: Snapshot, localFiles: string[]): string {
+/** A SELECT of the rows of some of a snapshot's files, with the table's columns. `localFiles` hold `adds`, in order. */
+export function scanSql({ columns, partitionColumns }: Snapshot, adds: AddFile[], localFiles: string[]): string {
   if (localFiles.length === 0) {
     return `SELECT ${columns.map(({ name, type }) => `CAST(NULL AS ${duckType(type)}) AS ${quoteIdentifier(name)}`).join(', ')} WHERE false`;
   }
@@ -14,7 +14,7 @@ export function snapshotSql({ columns, partitionColumns, files }: Snapshot, loca
   const stored = columns.filter(({ name }) => !partitions.has(name.toLowerCase()));
   const places = new Map(stored.map((column, at) => [column, at]));
   const select = columns.map((column) => {
-    const value = places.has(column) ? `c${places.get(column)}` : partitionValue(column, [...files.values()]);
+    const value = places.has(column) ? `c${places.get(column)}` : partitionValue(column, adds);
     return `${value} AS ${quoteIdentifier(column.name)}`;
   });
   return `SELECT ${select.join(', ')} FROM ${parquetScan(localFiles, stored)}`;
