@@ -12,7 +12,7 @@ export function resolveRules({ source }: ConfigFile): SchemaRules {
   }
 
   const evolution = values.schemaEvolutionMode ?? (source.isGiven('schema') ? 'none' : 'addNewColumns');
-  if (evolution === 'addNewColumns' && source.isGiven('schema')) {
+  if (evolution?.startsWith('addNewColumns') && source.isGiven('schema')) {
     source.problem(
       'schemaEvolutionMode',
       'addNewColumns cannot add to a given schema; write schema as schemaHints, or use rescue',

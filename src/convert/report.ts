@@ -1,7 +1,7 @@
 /** What a scanned batch has to tell: each file's outcome, the schema's changes, and warnings. */
 import { idleRenames } from '../schema/columns.js';
 import type { MappedColumn } from '../schema/state.js';
-import { typeOf, type Field, type SourceNode } from '../schema/tree.js';
+import { isScalarNode, typeOf, type Field, type SourceNode } from '../schema/tree.js';
 import { formatPath, formatType } from '../schema/types.js';
 import type { ConvertJob, FileOutcome, RescueCount, SchemaChange } from './job.js';
 import type { ScannedBatch } from './scan-batch.js';
@@ -27,7 +27,7 @@ export function outcomesOf(batch: ScannedBatch, job: ConvertJob): FileOutcome[] 
   return loaded.map((counts, position) => batch.failures.get(position) ?? counts);
 }
 
-/** New columns, and new fields inside old ones. */
+/** New columns, new fields inside old ones, and widened types. */
 export function schemaChangesOf(leaves: NamedLeaf[], job: ConvertJob): SchemaChange[] {
   const changesAt = (column: string, field: Field | undefined, node: SourceNode, path: string[]): SchemaChange[] => {
     const type = typeOf(node);
@@ -35,6 +35,9 @@ export function schemaChangesOf(leaves: NamedLeaf[], job: ConvertJob): SchemaCha
     if (field?.novel) {
       const file = field.novel.file === undefined ? undefined : job.files[field.novel.file]?.path;
       return [{ column, sourcePath: formatPath(path), type: formatType(type), file }];
+    }
+    if (isScalarNode(node) && node.widenedBy !== undefined) {
+      return [{ column, sourcePath: formatPath(path), type: formatType(type), file: job.files[node.widenedBy]?.path }];
     }
     if (node.kind === 'array') return changesAt(column, undefined, node.element, [...path, 'element']);
     if (node.kind === 'map') return changesAt(column, undefined, node.value, [...path, 'value']);

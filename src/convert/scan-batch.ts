@@ -32,15 +32,17 @@ export class BatchScan {
 
   constructor(
     private readonly job: ConvertJob,
-    private readonly start: WorkingSchema,
+    private start: WorkingSchema,
     private readonly context: ConvertContext,
   ) {}
 
   /** `conform` may change the schema that was learned, before the rows are staged for good. */
   async run(plan: Unit[][], conform: (root: StructNode) => void): Promise<ScannedBatch> {
     const { base, sampled } = await this.sample(plan);
+    conform(base);
     const learned = this.surviving(await this.pass(plan, base, 'learn'));
     const root = this.merge([base, ...learned.map(({ result }) => result.root)]);
+    const asLearned = signatureOf(root);
     conform(root);
 
     // A file that fails after it has taught the schema must leave no columns behind, so the batch starts over without it.
@@ -48,6 +50,11 @@ export class BatchScan {
     const sampleMisled =
       signatureOf(base) !== signatureOf(this.start.root) && sampled.some((unit) => this.failed(unit));
     if (sampleMisled) return this.run(this.withoutFailed(plan), conform);
+    if (signatureOf(root) !== asLearned) {
+      // The table's own types may widen or gain fields, which takes learning again.
+      this.start = { ...this.start, root };
+      return this.run(this.withoutFailed(plan), conform);
+    }
     const current = signatureOf(root) === signatureOf(base) ? learned.filter(({ result }) => result.staged) : [];
     const stale = learned.filter((piece) => !current.includes(piece)).map(({ units }) => units);
     const pieces = [...current, ...(await this.pass(this.withoutFailed(stale), root, 'stage'))];

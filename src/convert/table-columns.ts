@@ -24,8 +24,12 @@ export function nameColumns(root: StructNode, job: ConvertJob): { map: MappedCol
 /** Changes `root` in place. */
 export function conformToTable(root: StructNode, job: ConvertJob): void {
   const existing = new Map(job.tableColumns.map(({ name, type }) => [foldCase(name), type]));
+  const partitions = new Set(job.partitionBy.map(foldCase));
   for (const leaf of nameColumns(root, job).leaves) {
     const type = existing.get(foldCase(leaf.name));
-    if (type) leaf.replace(adoptType(leaf.node, type, leaf.path));
+    const node = type ? adoptType(leaf.node, type, leaf.path) : leaf.node;
+    if ((node.kind === 'string' || node.kind === 'binary') && partitions.has(foldCase(leaf.name)))
+      node.neverEmpty = true;
+    leaf.replace(node);
   }
 }

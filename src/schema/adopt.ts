@@ -1,8 +1,9 @@
 /** Where the table already has a column, made by another pipeline or engine, its type wins over ours. */
 import { ConfigError } from '../errors.js';
 import { foldCase } from './names.js';
-import { isScalarNode, nodeOf, scalarTypeOf, type ScalarNode, type SourceNode } from './tree.js';
+import { isScalarNode, nodeOf, retyped, scalarTypeOf, type ScalarNode, type SourceNode } from './tree.js';
 import { formatPath, formatType, isScalar, sameType, type DataType } from './types.js';
+import { canWiden } from './widening.js';
 
 export function adoptType(node: SourceNode, type: DataType, path: string[]): SourceNode {
   if (node.kind === 'struct' && type.kind === 'struct') {
@@ -19,6 +20,10 @@ export function adoptType(node: SourceNode, type: DataType, path: string[]): Sou
     node.key = adoptType(node.key, type.key, [...path, 'key']) as ScalarNode;
     node.value = adoptType(node.value, type.value, [...path, 'value']);
   } else if (!isScalarNode(node) || !isScalar(type) || !sameType(scalarTypeOf(node), type)) {
+    if (isScalarNode(node) && isScalar(type)) {
+      if (node.widenedBy !== undefined && canWiden(type, node)) return node;
+      if (node.fixed && canWiden(node, type)) return retyped(node, type);
+    }
     if (node.declared) {
       throw new ConfigError(
         `The table already stores ${formatPath(path)} as ${formatType(type)}, which is not the declared type. ` +

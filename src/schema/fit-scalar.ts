@@ -22,7 +22,7 @@ export function fitScalar(node: ScalarNode, value: NonNullable<Value>, rules: Sc
   if (node.kind === 'string') {
     if (typeof value !== 'string') return toCompactJson(value);
     // Half a surrogate pair has no form in UTF-8.
-    return value.isWellFormed() ? value : undefined;
+    return value.isWellFormed() && !(node.neverEmpty && value === '') ? value : undefined;
   }
   if (typeof value === 'boolean') return node.kind === 'boolean' ? value : undefined;
   if (value instanceof Numeral) return fitNumber(node, value.text);
@@ -69,7 +69,9 @@ function fitText(node: ScalarNode, text: string, rules: SchemaRules): Cell | und
       return clock && clock.zone === undefined ? toInstant(clock, 'UTC') : undefined;
     }
     case 'binary':
-      return text.length % 4 === 0 && BASE64.test(text) ? Buffer.from(text, 'base64') : undefined;
+      return text.length % 4 === 0 && !(node.neverEmpty && text === '') && BASE64.test(text)
+        ? Buffer.from(text, 'base64')
+        : undefined;
     case 'boolean':
       return node.declared && /^(?:true|false)$/i.test(text) ? text.length === 4 : undefined;
     default:

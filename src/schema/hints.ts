@@ -1,6 +1,6 @@
 /** Lays `schema` and `schemaHints` over the stored tree. */
 import { ConfigError } from '../errors.js';
-import type { SchemaRules } from './rules.js';
+import { widensTypes, type SchemaRules } from './rules.js';
 import { throughElements } from './shape.js';
 import {
   addField,
@@ -14,11 +14,12 @@ import {
   type SourceNode,
   type StructNode,
 } from './tree.js';
-import { formatPath, formatType, sameType, type DataType } from './types.js';
+import { formatPath, formatType, sameType, type DataType, type ScalarType } from './types.js';
+import { canWiden } from './widening.js';
 
 /** Adds what the config declares to `root`. A declaration that contradicts a stored type is a ConfigError. */
 export function applyHints(root: StructNode, rules: SchemaRules, exploded: string[][]): void {
-  overlay(root, declaredTree(root, rules, exploded), [], rules.caseSensitive);
+  overlay(root, declaredTree(root, rules, exploded), [], rules);
 }
 
 function declaredTree(stored: StructNode, rules: SchemaRules, exploded: string[][]): SourceNode {
@@ -75,23 +76,23 @@ function blankParent(segment: string, stored: SourceNode | undefined): SourceNod
   return { kind: 'struct', fields: [], fixed: true };
 }
 
-function overlay(stored: SourceNode, declared: SourceNode, path: string[], caseSensitive: boolean): void {
+function overlay(stored: SourceNode, declared: SourceNode, path: string[], rules: SchemaRules): void {
   if (declared.kind === 'unknown') return;
   if (stored.kind === 'struct' && declared.kind === 'struct') {
     for (const field of declared.fields) {
-      const existing = findField(stored, field.key, caseSensitive);
-      if (existing) overlay(existing.node, field.node, [...path, field.key], caseSensitive);
+      const existing = findField(stored, field.key, rules.caseSensitive);
+      if (existing) overlay(existing.node, field.node, [...path, field.key], rules);
       else addField(stored, field);
     }
   } else if (stored.kind === 'array' && declared.kind === 'array') {
-    overlay(stored.element, declared.element, [...path, 'element'], caseSensitive);
+    overlay(stored.element, declared.element, [...path, 'element'], rules);
   } else if (stored.kind === 'map' && declared.kind === 'map') {
-    overlay(stored.key, declared.key, [...path, 'key'], caseSensitive);
-    overlay(stored.value, declared.value, [...path, 'value'], caseSensitive);
+    overlay(stored.key, declared.key, [...path, 'key'], rules);
+    overlay(stored.value, declared.value, [...path, 'value'], rules);
   } else if (
     !isScalarNode(stored) ||
     !isScalarNode(declared) ||
-    !sameType(scalarTypeOf(stored), scalarTypeOf(declared))
+    !agrees(scalarTypeOf(stored), scalarTypeOf(declared), rules)
   ) {
     throw new ConfigError(
       `${formatPath(path)} is stored as ${describe(stored)}, but the config declares ${describe(declared)}. ` +
@@ -99,6 +100,11 @@ function overlay(stored: SourceNode, declared: SourceNode, path: string[], caseS
     );
   }
   if (declared.declared) stored.declared = true;
+}
+
+/** A column that has widened since it was declared is no contradiction. */
+function agrees(stored: ScalarType, declared: ScalarType, rules: SchemaRules): boolean {
+  return sameType(stored, declared) || (widensTypes(rules) && canWiden(declared, stored));
 }
 
 function describe(node: SourceNode): string {

@@ -1,6 +1,8 @@
 /** Grows a schema, in place, from the records it is shown. */
+import { fitScalar } from './fit-scalar.js';
 import { inferScalar, joinScalars } from './infer-scalar.js';
-import type { SchemaRules, Shape } from './rules.js';
+import { isNumberText } from './numbers.js';
+import { widensTypes, type SchemaRules, type Shape } from './rules.js';
 import { dropMatcher, spreadsElement } from './shape.js';
 import {
   addField,
@@ -8,6 +10,7 @@ import {
   findField,
   isScalarNode,
   NOT_SEEN,
+  retyped,
   scalarTypeOf,
   winningEntries,
   type ScalarNode,
@@ -15,7 +18,8 @@ import {
   type StructNode,
 } from './tree.js';
 import { sameType } from './types.js';
-import { ArrayValue, isNested, ObjectValue, type Value } from './values.js';
+import { ArrayValue, isNested, Numeral, ObjectValue, type Value } from './values.js';
+import { widerTypes } from './widening.js';
 
 /** Deeper values are kept as JSON text. Delta's Rust readers give up on a schema of about 40 nested structs. */
 const MAX_TYPED_DEPTH = 32;
@@ -30,7 +34,7 @@ export interface WorkingSchema {
 }
 
 export function welcomesFields(node: SourceNode, inferring: boolean, rules: SchemaRules): boolean {
-  return rules.evolution === 'addNewColumns' || (inferring && !node.declared);
+  return rules.evolution === 'addNewColumns' || widensTypes(rules) || (inferring && !node.declared);
 }
 
 export const enum Change {
@@ -159,7 +163,19 @@ export class Learner {
   }
 
   private nextScalar(node: ScalarNode, value: NonNullable<Value>): ScalarNode {
-    if (node.fixed || (node.kind === 'string' && !node.vacant)) return node;
+    if (node.kind === 'string' && !node.vacant) return node;
+    if (node.fixed) return widensTypes(this.rules) ? this.widened(node, value) : node;
     return joinScalars(node, inferScalar(value, this.rules));
+  }
+
+  private widened(node: ScalarNode, value: NonNullable<Value>): ScalarNode {
+    const fits = (candidate: ScalarNode): boolean => fitScalar(candidate, value, this.rules) !== undefined;
+    if (fits(node)) return node;
+    const text = value instanceof Numeral ? value.text : value;
+    const number = typeof text === 'string' && isNumberText(text) ? text : undefined;
+    const wider = widerTypes(node, number, this.rules.prefersDecimal)
+      .map((type) => retyped(node, type))
+      .find(fits);
+    return wider ? { ...wider, widenedBy: this.file } : node;
   }
 }

@@ -7,10 +7,13 @@ import {
   findField,
   forEachStruct,
   isScalarNode,
+  retyped,
   type Field,
+  type ScalarNode,
   type SourceNode,
   type StructNode,
 } from './tree.js';
+import { widerOf } from './widening.js';
 
 /** `learned` is in the order of the input. The first tree is changed and returned; parts of the others move into it. */
 export function mergeSchemas(learned: [StructNode, ...StructNode[]], rules: SchemaRules): StructNode {
@@ -26,7 +29,7 @@ export function mergeSchemas(learned: [StructNode, ...StructNode[]], rules: Sche
 function mergeNodes(a: SourceNode, b: SourceNode, caseSensitive: boolean): SourceNode {
   if (a.kind === 'unknown') return b;
   if (b.kind === 'unknown') return a;
-  if (isScalarNode(a) && isScalarNode(b)) return a.fixed ? a : joinScalars(a, b);
+  if (isScalarNode(a) && isScalarNode(b)) return a.fixed ? widerNode(a, b) : joinScalars(a, b);
   if (a.kind === 'array' && b.kind === 'array') a.element = mergeNodes(a.element, b.element, caseSensitive);
   else if (a.kind === 'map' && b.kind === 'map') a.value = mergeNodes(a.value, b.value, caseSensitive);
   else if (a.kind === 'struct' && b.kind === 'struct') {
@@ -40,6 +43,12 @@ function mergeNodes(a: SourceNode, b: SourceNode, caseSensitive: boolean): Sourc
     }
   } else return { kind: 'string' };
   return a;
+}
+
+function widerNode(a: ScalarNode, b: ScalarNode): ScalarNode {
+  const wider = b.widenedBy === undefined ? a : widerOf(a, b);
+  if (wider === a) return a;
+  return wider === b ? b : { ...retyped(a, wider), widenedBy: a.widenedBy };
 }
 
 /** Takes out the fields seen last, until the limit holds. Stored and hinted fields always stay. */

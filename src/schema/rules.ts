@@ -7,7 +7,7 @@ export interface Hint {
   type: DataType;
 }
 
-export type EvolutionMode = 'addNewColumns' | 'rescue' | 'failOnNewColumns' | 'none';
+export type EvolutionMode = 'addNewColumns' | 'addNewColumnsWithTypeWidening' | 'rescue' | 'failOnNewColumns' | 'none';
 
 export interface SchemaRules {
   inferColumnTypes: boolean;
@@ -24,6 +24,10 @@ export interface SchemaRules {
   /** Undefined when the table has no such column. */
   rescuedDataColumn: string | undefined;
   corruptRecordColumn: string | undefined;
+}
+
+export function widensTypes(rules: SchemaRules): boolean {
+  return rules.evolution === 'addNewColumnsWithTypeWidening';
 }
 
 export interface Explode {

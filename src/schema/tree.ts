@@ -18,6 +18,10 @@ export type ScalarNode = ScalarType &
     whole?: number;
     /** It has met only `[]` and `{}`, so it has no column yet. */
     vacant?: boolean;
+    /** The position in the batch of the file that widened it. */
+    widenedBy?: number;
+    /** It partitions the table, where Delta would read an empty string as null. */
+    neverEmpty?: boolean;
   };
 
 export interface StructNode extends Marks {
@@ -151,6 +155,10 @@ export function scalarTypeOf(node: ScalarNode): ScalarType {
     : { kind: node.kind };
 }
 
+export function retyped({ fixed, declared }: ScalarNode, type: ScalarType): ScalarNode {
+  return { ...type, fixed, declared };
+}
+
 /** A settled node for a type that the config or the table dictates. */
 export function nodeOf(type: DataType, declared: boolean): SourceNode {
   const marks = declared ? { fixed: true, declared } : { fixed: true };
@@ -200,6 +208,6 @@ export function countLeaves(node: SourceNode): number {
 /** Equal for two trees exactly when the same records give the same staged rows under both. */
 export function signatureOf(root: StructNode): string {
   return JSON.stringify(root, (property, value: unknown) =>
-    ['novel', 'inexact', 'whole'].includes(property) ? undefined : value,
+    ['novel', 'inexact', 'whole', 'widenedBy'].includes(property) ? undefined : value,
   );
 }

@@ -19,8 +19,8 @@ export const schemaOptions = {
   ),
   schema: optional(scalar('DDL', parseSchema), 'The whole schema, such as `id BIGINT, buyer STRUCT<name: STRING>`.'),
   schemaEvolutionMode: optional(
-    choice(['addNewColumns', 'rescue', 'failOnNewColumns', 'none'], ['addNewColumnsWithTypeWidening']),
-    'What a new field does: it becomes a column, is rescued, stops the run, or is dropped and counted (rescued, if `rescuedDataColumn` is set).',
+    choice(['addNewColumns', 'addNewColumnsWithTypeWidening', 'rescue', 'failOnNewColumns', 'none']),
+    'What a new field does: it becomes a column (and old columns may widen), is rescued, stops the run, or is dropped and counted (rescued, if `rescuedDataColumn` is set).',
     '`addNewColumns`; `none` with `schema`',
   ),
   rescuedDataColumn: optional(

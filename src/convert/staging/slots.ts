@@ -177,7 +177,7 @@ function buildNested(node: SourceNode, name: string, at: Position): Built {
   }
   if (!isScalarNode(node) || !typed) return { slot, elements: [] };
   const { column, elements } = leaf(name, scalarTypeOf(node), at, Repetition.Optional);
-  slot.kind = SCALAR_KINDS[node.kind] ?? SlotKind.OtherScalar;
+  slot.kind = node.neverEmpty ? SlotKind.OtherScalar : (SCALAR_KINDS[node.kind] ?? SlotKind.OtherScalar);
   slot.definition++;
   slot.column = column;
   slot.columns = [column];
