@@ -4,3 +4,8 @@ import { LandfallError } from '../errors.js';
 export class CheckpointError extends LandfallError {
   override name = 'CheckpointError';
 }
+
+/** Closing the ledger sets it aside, and the next start rebuilds it. */
+export class LedgerDamagedError extends CheckpointError {
+  override name = 'LedgerDamagedError';
+}

@@ -5,6 +5,7 @@ import { ConfigError, LandfallError, messageOf } from '../errors.js';
 import type { SchemaState } from '../schema/state.js';
 import { Backlog, type WaitingFile } from './backlog.js';
 import { Connection } from './connection.js';
+import { damageNotice, isDamage, setAside } from './damage.js';
 import { CheckpointError } from './errors.js';
 import { KnownFiles } from './known-files.js';
 import { formatOf, LEDGER_FORMAT, migrate } from './migrations.js';
@@ -27,14 +28,29 @@ const FILE_NAME = 'ledger.sqlite';
 export class Ledger {
   readonly files: KnownFiles;
   readonly backlog: Backlog;
+  private notice: string | undefined;
 
   private constructor(private readonly db: Connection) {
     this.files = new KnownFiles(db);
     this.backlog = new Backlog(db);
   }
 
-  /** For the holder of the checkpoint's lock. */
+  /** For the holder of the checkpoint's lock. A damaged ledger is set aside for an empty one. */
   static open(folder: string, pipeline: string): Ledger {
+    try {
+      return Ledger.openForWriting(folder, pipeline);
+    } catch (error) {
+      const { cause } = error as Error;
+      if (!isDamage(cause) && !(cause instanceof SyntaxError)) throw error;
+      const file = join(folder, FILE_NAME);
+      setAside(file);
+      const ledger = Ledger.openForWriting(folder, pipeline);
+      ledger.notice = damageNotice(file, cause);
+      return ledger;
+    }
+  }
+
+  private static openForWriting(folder: string, pipeline: string): Ledger {
     return Ledger.connect(folder, pipeline, {}, (db): boolean => {
       db.pragma('journal_mode = WAL');
       // A power cut may cost the last transactions, which the next start takes from the table again.
@@ -76,7 +92,7 @@ export class Ledger {
       db?.close();
       if (error instanceof LandfallError) throw error;
       throw new CheckpointError(
-        `Cannot open the checkpoint ${folder}: ${messageOf(error)}. If it is damaged, delete the folder: the next run rebuilds it from the table.`,
+        `Cannot open the checkpoint ${folder}: ${messageOf(error)}. Check the disk's free space. If it is damaged, delete the folder: the next run rebuilds it from the table.`,
         { cause: error },
       );
     }
@@ -84,7 +100,18 @@ export class Ledger {
 
   get<Name extends keyof Facts>(name: Name): Facts[Name] | undefined {
     const row = this.db.sql<{ json: string }>('SELECT json FROM facts WHERE name = ?').get(name);
-    return row && (JSON.parse(row.json) as Facts[Name]);
+    try {
+      return row && (JSON.parse(row.json) as Facts[Name]);
+    } catch (error) {
+      throw this.db.damaged(error);
+    }
+  }
+
+  /** Tells, once, of a damaged ledger that this one replaced. */
+  takeNotice(): string | undefined {
+    const { notice } = this;
+    this.notice = undefined;
+    return notice;
   }
 
   set<Name extends keyof Facts>(name: Name, value: Facts[Name]): void {
@@ -117,6 +144,11 @@ export class Ledger {
       this.db.sql('DELETE FROM batches WHERE number > ?').run(this.get('head')?.batch ?? 0);
       this.db.sql('UPDATE backlog SET batch = NULL WHERE batch IS NOT NULL').run();
     });
+  }
+
+  /** All or none, since only the last schema state of a fold is stored. */
+  applyAll(records: readonly BatchRecord[], tableId: string): void {
+    this.db.atomically((): void => records.forEach((record) => this.apply(record, tableId)));
   }
 
   /** Records a batch that the table's log shows as committed. */

@@ -1,7 +1,8 @@
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { codeOf, messageOf } from '../errors.js';
+import { isDamage } from './damage.js';
 import { CheckpointError } from './errors.js';
 
 export interface Lock {
@@ -13,6 +14,17 @@ const WAIT_MS = 250;
 
 /** The lock is an open SQLite transaction, so the operating system frees it when its holder dies. */
 export function lockCheckpoint(folder: string): Lock {
+  try {
+    return takeLock(folder);
+  } catch (error) {
+    if (!isDamage((error as Error).cause)) throw error;
+    // The content means nothing. Emptied in place, the file stays the one that rivals lock.
+    truncateSync(join(folder, 'lock.sqlite'));
+    return takeLock(folder);
+  }
+}
+
+function takeLock(folder: string): Lock {
   let db: Database.Database | undefined;
   try {
     mkdirSync(folder, { recursive: true });

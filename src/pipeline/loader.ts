@@ -5,11 +5,14 @@ import { assertSamePartitioning, assertWritable, type Snapshot } from '../delta/
 import { LandfallError } from '../errors.js';
 import type { Context } from './context.js';
 import { versionOf, type Intake } from './intake.js';
+import { MissingManifestError } from './manifests.js';
 import { discard, produce, type Produced } from './produce.js';
 import { appIdOf, catchUp } from './recovery.js';
 import { plural, type Reporter } from './report.js';
 
 const MAX_CONFLICTS_IN_A_ROW = 10;
+/** Vacuum may take an older data file that no commit names. */
+const MAX_UNCOMMITTED_MS = 24 * 60 * 60 * 1000;
 
 interface Plan {
   batch: number;
@@ -32,10 +35,11 @@ export class Loader {
 
   /** Brings the ledger level with the table's log. */
   async settle(): Promise<Snapshot | undefined> {
-    const { config, table, logger } = this.context;
-    const snapshot = await table.refresh();
+    const { config, ledger, logger } = this.context;
+    const notice = ledger.takeNotice();
+    if (notice) logger.warn({}, notice);
     const { attempt } = this;
-    const applied = await catchUp(this.context, snapshot, attempt);
+    const { snapshot, applied } = await this.followLog();
     const recovered = applied - (attempt === this.attempt ? 0 : 1);
     this.reporter.summary.tableVersion = snapshot?.version ?? null;
     if (applied > 0) this.conflicts = 0;
@@ -50,6 +54,21 @@ export class Loader {
       assertSamePartitioning(snapshot, config.sink.partitionBy);
     }
     return snapshot;
+  }
+
+  private async followLog(): Promise<{ snapshot: Snapshot | undefined; applied: number }> {
+    const { table } = this.context;
+    for (let snapshot = await table.refresh(); ;) {
+      try {
+        return { snapshot, applied: await catchUp(this.context, snapshot, this.attempt) };
+      } catch (error) {
+        if (!(error instanceof MissingManifestError)) throw error;
+        // A newer commit may have folded the manifest, and vacuum taken it.
+        const newer = await table.refresh();
+        if (newer?.version === snapshot?.version) throw error;
+        snapshot = newer;
+      }
+    }
   }
 
   /** Loads the oldest ready files. Returns those that it had to put back, or undefined if none was ready. */
@@ -110,7 +129,7 @@ export class Loader {
       ledger.files.record(entries, null, Date.now());
       return done(undefined);
     }
-    const record = await manifests.write({
+    const draft = {
       batch,
       parent: ledger.get('head'),
       startedAt: job.ingestedAt,
@@ -119,7 +138,17 @@ export class Loader {
       schemaChanges: hasRows ? produced.schemaChanges : [],
       rescues: produced.rescues,
       schemaState: hasRows && JSON.stringify(produced.state) !== JSON.stringify(job.state) ? produced.state : undefined,
+    };
+    const record = await manifests.write(draft).catch(async (error: unknown): Promise<never> => {
+      // No commit was tried. What cannot be removed now is left to vacuum.
+      await discard(this.context, produced).catch(() => undefined);
+      throw error;
     });
+    if (produced.adds.some((add) => Date.now() - add.modificationTime > MAX_UNCOMMITTED_MS)) {
+      this.context.logger.warn({ batch }, `The data files of batch ${batch} are over a day old, so it is done again.`);
+      await discard(this.context, produced);
+      return manifests.delete(record);
+    }
     this.attempt = {
       record,
       onLanded: (): void => {
@@ -137,6 +166,7 @@ export class Loader {
       columns: produced.adds.length > 0 ? produced.columns : job.tableColumns,
       partitionBy: job.partitionBy,
       adds: produced.adds,
+      mayWiden: config.rules.evolution === 'addNewColumnsWithTypeWidening',
       txn: { appId: appIdOf(config.name), version: record.batch, lastUpdated: record.stamp },
     });
     // Even after a conflict the log has the last word: a store that repeats a request can collide with itself.

@@ -1,6 +1,7 @@
 import { CheckpointError } from '../checkpoint/errors.js';
-import type { BatchId, BatchRecord, FileVersion, Origin } from '../checkpoint/records.js';
+import { sameBatch, type BatchId, type BatchRecord, type FileVersion, type Origin } from '../checkpoint/records.js';
 import { ObjectNotFoundError, readWhole, type ObjectStore } from '../storage/object-store.js';
+import { batchesOf, foldFor, type Manifest } from './folding.js';
 
 /** The files that `includeExistingFiles: false` left out. */
 export interface Baseline {
@@ -9,6 +10,8 @@ export interface Baseline {
 }
 
 const FORMAT = 1;
+
+export class MissingManifestError extends CheckpointError {}
 
 /** A pipeline's own files in its table's folder. They are written once and never changed. */
 export class Manifests {
@@ -23,19 +26,29 @@ export class Manifests {
 
   /** Gives the batch a stamp that no other attempt at it has, on any host. */
   async write(draft: Omit<BatchRecord, 'stamp'>): Promise<BatchRecord> {
+    const folded = await foldFor(draft, (id) => this.readIfUsable(id));
     for (let stamp = Date.now(); ; stamp++) {
       const record = { stamp, ...draft };
-      if (await this.create(this.pathOf(record), record)) return record;
+      if (await this.create(this.pathOf(record), folded.length > 0 ? { ...record, folded } : record)) return record;
     }
   }
 
-  async read(id: BatchId): Promise<BatchRecord> {
+  async read(id: BatchId): Promise<Manifest> {
     const path = this.pathOf(id);
-    const record = await this.load<BatchRecord>(path);
-    if (!record) throw this.unusable(path, 'is missing');
-    const follows = (record.parent?.batch ?? 0) === id.batch - 1;
-    if (record.batch !== id.batch || record.stamp !== id.stamp || !follows) throw this.unusable(path, 'is damaged');
-    return record;
+    const manifest = await this.load<Manifest>(path);
+    if (!manifest) throw new MissingManifestError(this.unusable(path, 'is missing').message);
+    if (!sameBatch(manifest, id) || !isUnbroken(manifest)) throw this.unusable(path, 'is damaged');
+    return manifest;
+  }
+
+  /** A pipeline with a sound ledger goes on without the fold. */
+  private async readIfUsable(id: BatchId): Promise<Manifest | undefined> {
+    try {
+      return await this.read(id);
+    } catch (error) {
+      if (error instanceof CheckpointError) return undefined;
+      throw error;
+    }
   }
 
   delete(id: BatchId): Promise<void> {
@@ -52,7 +65,7 @@ export class Manifests {
     return (await this.readBaseline()) ?? this.writeBaseline(baseline);
   }
 
-  private pathOf({ batch, stamp }: BatchId): string {
+  pathOf({ batch, stamp }: BatchId): string {
     return `${this.folder}/${String(batch).padStart(20, '0')}-${stamp}.json`;
   }
 
@@ -84,4 +97,14 @@ export class Manifests {
         'Restore it from a backup, or load into a new table with a new checkpoint.',
     );
   }
+}
+
+function isUnbroken(manifest: Manifest): boolean {
+  if (manifest.folded !== undefined && !Array.isArray(manifest.folded)) return false;
+  return batchesOf(manifest).every(
+    (record, at, all) =>
+      [record?.files, record?.rescues, record?.schemaChanges].every(Array.isArray) &&
+      (record.parent?.batch ?? 0) === record.batch - 1 &&
+      (at === 0 || sameBatch(record.parent, all[at - 1])),
+  );
 }

@@ -3,7 +3,11 @@ import { join } from 'node:path';
 import type { ConvertJob, ConvertResult } from '../convert/job.js';
 import type { AddFile } from '../delta/actions.js';
 import { warmUpEngine } from '../engine/duckdb.js';
+import { LandfallError, messageOf } from '../errors.js';
 import type { Context } from './context.js';
+
+/** By text, since DuckDB's errors carry no code. */
+const DISK_FULL = /ENOSPC|EDQUOT|no space left|quota exceeded/i;
 
 /** A conversion whose data files are in the sink, named by no commit yet. */
 export interface Produced extends Omit<ConvertResult, 'parquet'> {
@@ -27,13 +31,20 @@ export async function produce(
     import('../delta/data-files.js'),
   ]);
   const scratch = scratchFolderOf(config.checkpointLocation);
-  await mkdir(scratch, { recursive: true });
-  const folder = await mkdtemp(join(scratch, 'batch-'));
+  let folder: string | undefined;
   try {
+    await mkdir(scratch, { recursive: true });
+    folder = await mkdtemp(join(scratch, 'batch-'));
     const { parquet, ...result } = await convert(job, { folder, signal, onProgress });
     return { ...result, adds: await storeDataFiles(sink, parquet, result.columns) };
+  } catch (error) {
+    if (error instanceof LandfallError || !DISK_FULL.test(messageOf(error))) throw error;
+    throw new LandfallError(
+      `Cannot stage a batch in ${scratch}: ${messageOf(error)}. Free space there, or lower maxBytesPerTrigger; the batch is not committed.`,
+      { cause: error },
+    );
   } finally {
-    await rm(folder, { recursive: true, force: true });
+    if (folder) await rm(folder, { recursive: true, force: true });
   }
 }
 

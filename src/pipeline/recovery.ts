@@ -3,6 +3,10 @@ import { CheckpointError } from '../checkpoint/errors.js';
 import { sameBatch, type BatchId, type BatchRecord } from '../checkpoint/records.js';
 import type { Snapshot } from '../delta/snapshot.js';
 import type { Context } from './context.js';
+import { baseOf, batchesOf, entriesOf, type Manifest } from './folding.js';
+
+/** Past this many entries, manifests are read twice, so memory does not grow with the table's history. */
+const MAX_KEPT_ENTRIES = 200_000;
 
 export function appIdOf(pipeline: string): string {
   return `landfall:${pipeline}`;
@@ -25,38 +29,43 @@ export async function catchUp(
   }
   if (tableId !== undefined && tableId !== snapshot.tableId) throw mismatch(context, 'was replaced by another table');
 
-  const read = async (id: BatchId): Promise<BatchRecord> =>
+  const read = async (id: BatchId): Promise<Manifest> =>
     own && sameBatch(id, own.record) ? own.record : manifests.read(id);
   const head = ledger.get('head');
-  // Only the ids are kept on the way back, so memory does not grow with the table's history.
-  const missing: BatchId[] = [];
-  let id = committedHead(context, snapshot);
-  while (id && id.batch > (head?.batch ?? 0)) {
-    missing.push(id);
-    id = (await read(id)).parent;
+  const known = head?.batch ?? 0;
+  const committed = committedHead(snapshot, context.config.name);
+  const missing: { id: BatchId; kept: Manifest | undefined }[] = [];
+  let entries = 0;
+  let id = committed;
+  while (id && id.batch > known) {
+    const manifest = await read(id);
+    const batches = batchesOf(manifest);
+    entries += entriesOf(batches);
+    missing.push({ id, kept: entries <= MAX_KEPT_ENTRIES ? manifest : undefined });
+    id = batches.find(({ batch }) => batch === known) ?? baseOf(manifest);
   }
   if (!sameBatch(id, head))
     throw mismatch(context, `lacks batch ${head?.batch}, as if an older copy of it had been restored`);
 
   for (const next of missing.reverse()) {
-    const record = await read(next);
-    ledger.apply(record, snapshot.tableId);
-    if (record === own?.record) own.onLanded();
+    const records = batchesOf(next.kept ?? (await read(next.id))).filter(({ batch }) => batch > known);
+    ledger.applyAll(records, snapshot.tableId);
+    if (own && records.some((record) => sameBatch(record, own.record))) own.onLanded();
   }
-  return missing.length;
+  return (committed?.batch ?? 0) - known;
 }
 
-function committedHead({ config, sink }: Context, snapshot: Snapshot): BatchId | undefined {
+export function committedHead(snapshot: Snapshot, pipeline: string): BatchId | undefined {
   if (snapshot.configuration['delta.setTransactionRetentionDuration'] !== undefined) {
     throw new CheckpointError(
-      `The table ${sink.urlOf('')} sets delta.setTransactionRetentionDuration, which would expire the record of what is loaded. Unset that property.`,
+      `The table ${snapshot.url} sets delta.setTransactionRetentionDuration, which would expire the record of what is loaded. Unset that property.`,
     );
   }
-  const txn = snapshot.transactions.get(appIdOf(config.name));
+  const txn = snapshot.transactions.get(appIdOf(pipeline));
   if (!txn) return undefined;
   if (txn.lastUpdated === undefined) {
     throw new CheckpointError(
-      `The log of ${sink.urlOf('')} has a transaction ${appIdOf(config.name)} without lastUpdated, so the checkpoint cannot be checked against it. ` +
+      `The log of ${snapshot.url} has a transaction ${appIdOf(pipeline)} without lastUpdated, so the checkpoint cannot be checked against it. ` +
         'Restore the log, or load into a new table with a new checkpoint.',
     );
   }

@@ -82,7 +82,7 @@ test('can be read beside its writer', () => {
   lock.release();
 });
 
-test("refuses another pipeline's checkpoint, a newer one and a damaged one", () => {
+test("refuses another pipeline's checkpoint and a newer one, and replaces a damaged one", () => {
   const folder = scratchFolder();
   Ledger.open(folder, 'p').close();
   expect(() => Ledger.open(folder, 'q')).toThrow(/belongs to the pipeline "p"/);
@@ -91,7 +91,8 @@ test("refuses another pipeline's checkpoint, a newer one and a damaged one", () 
   db.close();
   expect(() => Ledger.open(folder, 'p')).toThrow(/format 99, from a newer Landfall/);
   writeFileSync(join(folder, 'ledger.sqlite'), 'not a database'.repeat(100));
-  expect(() => Ledger.open(folder, 'p')).toThrow(/delete the folder/);
+  expect(() => Ledger.openReadOnly(folder, 'p')).toThrow(/delete the folder/);
+  expect(open(folder).takeNotice()).toMatch(/is damaged.*set aside/);
 });
 
 test('the lock has one holder at a time', () => {
