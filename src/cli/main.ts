@@ -3,7 +3,9 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { codeOf, LandfallError } from '../errors.js';
 import { EXIT, statusOf } from './exit-status.js';
+import type { OptimizeFlags } from './optimize.js';
 import type { RunFlags } from './run.js';
+import type { VacuumFlags } from './vacuum.js';
 
 function parseTableVersion(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('A table version is a whole number, from 0.');
@@ -54,6 +56,27 @@ function createProgram(): Command {
         process.exitCode = await (await import('./query.js')).queryCommand(target, sql, flags);
       },
     );
+
+  program
+    .command('optimize')
+    .description("merge a table's small files")
+    .argument('<config>', "a pipeline's YAML file")
+    .option('--json', 'print the result as a line of JSON')
+    .action(async (file: string, flags: OptimizeFlags): Promise<void> => {
+      process.exitCode = await (await import('./optimize.js')).optimizeCommand(file, flags);
+    });
+
+  program
+    .command('vacuum')
+    .description('delete old files that a table no longer needs')
+    .argument('<config>', "a pipeline's YAML file")
+    .option('--dry-run', 'list the files and delete none')
+    .option('--retain <duration>', "keep what was written or replaced within this time (default: the table's, or 7d)")
+    .option('--force', "allow a retention shorter than the table's")
+    .option('--json', 'print the result as a line of JSON')
+    .action(async (file: string, flags: VacuumFlags): Promise<void> => {
+      process.exitCode = await (await import('./vacuum.js')).vacuumCommand(file, flags);
+    });
 
   program
     .command('validate')

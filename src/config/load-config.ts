@@ -38,7 +38,7 @@ function resolve(options: ConfigFile, file: string, notices: string[]): Pipeline
   const { name = '', checkpointLocation, trigger } = options.top.values;
   const { format = 'json', mode, maxRecordSize } = options.source.values;
   const { rename = [], ...shape } = options.transform.values;
-  const { path: table = '', partitionBy, targetFileSize } = options.sink.values;
+  const { path: table = '', partitionBy, targetFileSize, autoCompact } = options.sink.values;
   return {
     name,
     file,
@@ -46,7 +46,7 @@ function resolve(options: ConfigFile, file: string, notices: string[]): Pipeline
     reader: { format, mode, maxRecordSize },
     rules: resolveRules(options),
     shape: { ...shape, rename: Object.fromEntries(rename) },
-    sink: { root: { url: path.resolve(base, table) }, partitionBy, targetFileSize },
+    sink: { root: { url: path.resolve(base, table) }, partitionBy, targetFileSize, autoCompact },
     checkpointLocation: path.resolve(base, checkpointLocation ?? path.join('.landfall', name)),
     trigger,
     notices,

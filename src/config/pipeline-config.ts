@@ -37,6 +37,7 @@ export interface SinkConfig {
   partitionBy: string[];
   /** In bytes. */
   targetFileSize: number;
+  autoCompact: boolean;
 }
 
 /** A checked config: paths absolute, defaults filled in. Plain data. */

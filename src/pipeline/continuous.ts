@@ -38,10 +38,10 @@ export class ContinuousRun {
   }
 
   private async loadBatches(): Promise<void> {
-    const { context, loader } = this.pipeline;
+    const { context, loader, maintenance } = this.pipeline;
     while (!context.signal.aborted) {
-      if (await persist(context, 'The batch', () => loader.loadBatch())) continue;
-      await this.batchAlarm.sleepUntil(context.ledger.backlog.readyTimes()?.first ?? Infinity);
+      if (await persist(context, 'The batch', () => loader.loadBatch())) await maintenance.afterBatch();
+      else await this.batchAlarm.sleepUntil(context.ledger.backlog.readyTimes()?.first ?? Infinity);
     }
   }
 

@@ -6,7 +6,7 @@ const SHORT_WAIT_MS = 2000;
 const LEAST_PATIENCE_MS = 10_000;
 
 /** Lists the landing zone and loads all that the listing shows. It waits for files to settle, but not for ever. */
-export async function drain({ context, intake, loader }: Pipeline, patienceMs?: number): Promise<void> {
+export async function drain({ context, intake, loader, maintenance }: Pipeline, patienceMs?: number): Promise<void> {
   const { config, ledger, source, logger, signal } = context;
   const patience = patienceMs ?? Math.max(LEAST_PATIENCE_MS, 10 * config.source.settleTimeMs);
   const restlessSince = new Map<string, number>();
@@ -18,7 +18,9 @@ export async function drain({ context, intake, loader }: Pipeline, patienceMs?: 
     if (times.first > now || onlyShortWait) await sleepUntil(times.last, signal);
     if (signal.aborted) return;
 
-    for (const { path } of (await loader.loadBatch()) ?? []) {
+    const putBack = await loader.loadBatch();
+    if (putBack) await maintenance.afterBatch();
+    for (const { path } of putBack ?? []) {
       const since = restlessSince.get(path) ?? Date.now();
       restlessSince.set(path, since);
       if (Date.now() - since < patience || !ledger.backlog.forget(path)) continue;

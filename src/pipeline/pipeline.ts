@@ -11,6 +11,7 @@ import type { Context } from './context.js';
 import { drain } from './drain.js';
 import { Intake } from './intake.js';
 import { Loader } from './loader.js';
+import { Maintenance } from './maintenance.js';
 import { Manifests } from './manifests.js';
 import { scratchFolderOf } from './produce.js';
 import { Reporter } from './report.js';
@@ -20,6 +21,7 @@ export interface Pipeline {
   context: Context;
   intake: Intake;
   loader: Loader;
+  maintenance: Maintenance;
   /** Aborts the context's signal. */
   stop: () => void;
 }
@@ -57,14 +59,22 @@ export async function runPipeline(
     const context = { config, source, sink, table, manifests, ledger, logger, signal: stopper.signal };
     const intake = new Intake(context);
     const reporter = new Reporter(context, options.onProgress);
-    const pipeline = { context, intake, loader: new Loader(context, intake, reporter), stop };
+    const maintenance = new Maintenance(context);
+    const pipeline = { context, intake, loader: new Loader(context, intake, reporter), maintenance, stop };
     try {
       await prepare(pipeline);
       await drive(pipeline, trigger, options);
+      await maintenance.idle();
     } catch (error) {
       if (!(stopper.signal.aborted && error instanceof Error && error.name === 'AbortError')) throw error;
+    } finally {
+      stop();
+      await maintenance.idle();
     }
-    return reporter.summary;
+    const { summary } = reporter;
+    if ((maintenance.tableVersion ?? -1) > (summary.tableVersion ?? -1))
+      summary.tableVersion = maintenance.tableVersion;
+    return summary;
   } finally {
     stop();
     options.signal?.removeEventListener('abort', stop);

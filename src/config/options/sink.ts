@@ -1,7 +1,7 @@
 /** The table. */
 import { path } from '../locations.js';
 import { defaulted, required } from '../option.js';
-import { columnName, listOf, size } from '../value-types.js';
+import { boolean, columnName, listOf, size } from '../value-types.js';
 
 export const sinkOptions = {
   path: required(path, "The Delta table's folder."),
@@ -10,5 +10,10 @@ export const sinkOptions = {
     [],
     'Partition columns, by their names in the table. Fixed when the table is created.',
   ),
-  targetFileSize: defaulted(size, '128m', 'About the size at which a batch starts another Parquet file.'),
+  targetFileSize: defaulted(
+    size,
+    '128m',
+    'About the size at which a batch starts another Parquet file, and up to which compaction merges files.',
+  ),
+  autoCompact: defaulted(boolean, 'true', 'Merges small data files once a partition has 50 of them.'),
 };

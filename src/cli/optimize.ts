@@ -1,0 +1,26 @@
+import { loadConfig } from '../config/load-config.js';
+import { compact } from '../delta/compact.js';
+import { planFullCompaction } from '../delta/plan-compaction.js';
+import { describeCompaction } from '../pipeline/maintenance.js';
+import { withScratchFolder } from '../storage/scratch.js';
+import { EXIT } from './exit-status.js';
+import { openTable } from './open-table.js';
+
+export interface OptimizeFlags {
+  json?: boolean;
+}
+
+/** Takes no checkpoint lock: the table's log orders its commit among those of a running pipeline. */
+export async function optimizeCommand(file: string, { json }: OptimizeFlags): Promise<number> {
+  const { name, sink } = await loadConfig(file);
+  const { store, table } = await openTable(sink.root);
+  const result = await withScratchFolder((scratch) =>
+    compact({ store, table, plan: planFullCompaction, targetFileSize: sink.targetFileSize, scratch }),
+  );
+  const text =
+    result.filesRemoved === 0
+      ? 'Nothing to compact'
+      : `${describeCompaction(result)}. The replaced files stay on disk until a vacuum.`;
+  process.stdout.write(`${json ? JSON.stringify({ name, ...result }) : `${name}: ${text}`}\n`);
+  return EXIT.done;
+}

@@ -1,0 +1,166 @@
+/** Merges small data files, in one commit that changes no row. */
+import { mkdir, mkdtemp, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { withConnection } from '../engine/duckdb.js';
+import type { ParquetFile } from '../engine/parquet-file.js';
+import { fileList } from '../engine/sql.js';
+import { writeParquet } from '../engine/write-parquet.js';
+import { LandfallError, messageOf } from '../errors.js';
+import type { ObjectStore } from '../storage/object-store.js';
+import { withLocalFiles } from '../storage/scratch.js';
+import { discardDataFiles, storeDataFiles } from './data-files.js';
+import { storePathOf } from './paths.js';
+import type { Bin, CompactionPlanner } from './plan-compaction.js';
+import { scanSql } from './scan.js';
+import { assertWritable, type AddFile, type DeltaTable, type Snapshot } from './table.js';
+
+export interface CompactionJob {
+  store: ObjectStore;
+  table: DeltaTable;
+  plan: CompactionPlanner;
+  targetFileSize: number;
+  /** A local folder, which holds one merged file at a time. */
+  scratch: string;
+  signal?: AbortSignal;
+}
+
+export interface Compaction {
+  filesRemoved: number;
+  filesAdded: number;
+  bytesRemoved: number;
+  bytesAdded: number;
+  /** That of the commit, or the latest if there was nothing to merge. Null while there is no table. */
+  tableVersion: number | null;
+}
+
+const MAX_ATTEMPTS = 5;
+
+/** Plans again when another writer takes one of its files. After a throw, the table's rows are as they were. */
+export async function compact(job: CompactionJob): Promise<Compaction> {
+  const { store, table } = job;
+  for (let attempt = 1; ; attempt++) {
+    const base = await table.refresh();
+    if (base) assertWritable(base);
+    const bins = base ? job.plan(base.files.values(), job.targetFileSize) : [];
+    if (!base || bins.length === 0) return outcome([], [], base?.version ?? null);
+
+    const removes = bins.flat();
+    const adds = await rewrite(job, base, bins);
+    const result = await table.commit(base, {
+      operation: 'OPTIMIZE',
+      columns: base.columns,
+      partitionBy: base.partitionColumns,
+      adds,
+      removes,
+      dataChange: false,
+    });
+    if (result.status === 'committed') return outcome(removes, adds, result.version);
+
+    // The log has the last word: a store that repeats a request can collide with itself.
+    const latest = await table.refresh();
+    if (latest && namesAny(latest, adds)) return outcome(removes, adds, latest.version);
+    await discardDataFiles(store, adds);
+    if (attempt === MAX_ATTEMPTS) {
+      throw new LandfallError(
+        `Cannot compact ${base.url}: ${result.reason}. Check what else rewrites the table, and run again.`,
+      );
+    }
+  }
+}
+
+async function rewrite(job: CompactionJob, base: Snapshot, bins: Bin[]): Promise<AddFile[]> {
+  const adds: AddFile[] = [];
+  try {
+    await mkdir(job.scratch, { recursive: true });
+    for (const bin of bins) {
+      const folder = await mkdtemp(join(job.scratch, 'compact-'));
+      try {
+        adds.push(...(await storeDataFiles(job.store, await merge(job, base, bin, folder), base.columns)));
+      } finally {
+        await rm(folder, { recursive: true, force: true });
+      }
+    }
+    return adds.map((add) => ({ ...add, dataChange: false }));
+  } catch (error) {
+    await discardDataFiles(job.store, adds).catch(() => undefined);
+    job.signal?.throwIfAborted();
+    throw new LandfallError(`Cannot compact ${base.url}, so it is left as it was: ${messageOf(error)}`, {
+      cause: error,
+    });
+  }
+}
+
+function merge(job: CompactionJob, base: Snapshot, bin: Bin, folder: string): Promise<ParquetFile[]> {
+  const partitions = new Set(base.partitionColumns.map((name) => name.toLowerCase()));
+  const columns = base.columns.filter(({ name }) => !partitions.has(name.toLowerCase()));
+  const paths = bin.map(({ path }) => storePathOf(job.store, path));
+  return withLocalFiles(job.store, paths, (inputs) =>
+    withInterruptibleConnection(job.signal, async (connection): Promise<ParquetFile[]> => {
+      const expected = await countRows(connection, bin, inputs);
+      job.signal?.throwIfAborted();
+      const files = await writeParquet(connection, {
+        select: scanSql(base, bin, inputs),
+        columns,
+        partitionBy: [],
+        folder,
+        // A bin that grows a little when it is rewritten should leave no small file behind.
+        targetFileSize: 2 * job.targetFileSize,
+      });
+      const written = files.reduce((sum, { rows }) => sum + rows, 0);
+      if (written !== expected)
+        throw new Error(`read ${expected} rows but wrote ${written}. This is a bug in Landfall.`);
+      return files.map((file) => ({ ...file, partitionValues: bin[0]!.partitionValues }));
+    }),
+  );
+}
+
+/** Counts by the files' footers. A file that contradicts the log is damaged, and merging it would hide that. */
+async function countRows(connection: DuckDBConnection, bin: Bin, inputs: string[]): Promise<number> {
+  const result = await connection.runAndReadAll(
+    `SELECT file_name, num_rows FROM parquet_file_metadata(${fileList(inputs)})`,
+  );
+  const footers = result.getRowsJS() as [string, bigint][];
+  const logged = new Map(inputs.map((file, at) => [file, bin[at]!]));
+  let total = 0;
+  for (const [file, rows] of footers) {
+    const add = logged.get(file);
+    const { numRecords } = JSON.parse(add?.stats || '{}') as { numRecords?: unknown };
+    if (typeof numRecords === 'number' && numRecords !== Number(rows))
+      throw new Error(`${add?.path} has ${rows} rows, but the log says ${numRecords}. Restore it from a backup.`);
+    total += Number(rows);
+  }
+  return total;
+}
+
+function withInterruptibleConnection<T>(
+  signal: AbortSignal | undefined,
+  work: (connection: DuckDBConnection) => Promise<T>,
+): Promise<T> {
+  return withConnection(async (connection): Promise<T> => {
+    signal?.throwIfAborted();
+    const interrupt = (): void => connection.interrupt();
+    signal?.addEventListener('abort', interrupt);
+    try {
+      return await work(connection);
+    } finally {
+      signal?.removeEventListener('abort', interrupt);
+    }
+  });
+}
+
+function namesAny({ files, tombstones }: Snapshot, adds: AddFile[]): boolean {
+  const paths = new Set(adds.map(({ path }) => path));
+  return [...files.values(), ...tombstones.values()].some(({ path }) => paths.has(path));
+}
+
+function outcome(removes: AddFile[], adds: AddFile[], tableVersion: number | null): Compaction {
+  const bytesOf = (files: AddFile[]): number => files.reduce((sum, { size }) => sum + size, 0);
+  return {
+    filesRemoved: removes.length,
+    filesAdded: adds.length,
+    bytesRemoved: bytesOf(removes),
+    bytesAdded: bytesOf(adds),
+    tableVersion,
+  };
+}
