@@ -1,7 +1,9 @@
 /** Which features of the Delta protocol Landfall reads and writes. Any other is refused by name. */
 import { LandfallError } from '../errors.js';
 import type { Protocol } from './actions.js';
+import { forbidsNestedNull } from './not-null.js';
 import { fieldsWithin, typesWithin, type DeltaStruct } from './schema-string.js';
+import { unknownTypeChange } from './type-changes.js';
 
 export interface TableTraits {
   url: string;
@@ -16,6 +18,8 @@ interface Feature {
   legacyWriter?: number;
   /** For a feature that is harmless only while the table makes no use of it. */
   refuseIf?: (table: TableTraits) => boolean;
+  /** Stands in for `refuseIf` when reading. */
+  refuseReadIf?: (table: TableTraits) => boolean;
   label?: string;
 }
 
@@ -25,8 +29,8 @@ const FEATURES = new Map<string, Feature>([
     'invariants',
     {
       legacyWriter: 2,
-      label: 'invariants (NOT NULL or a condition on a column)',
-      refuseIf: (table) => hasFieldMetadata(table, 'delta.invariants') || forbidsNull(table),
+      label: 'invariants (a condition on a column, or NOT NULL on nested data)',
+      refuseIf: (table) => hasFieldMetadata(table, 'delta.invariants') || forbidsNestedNull(table.schema),
     },
   ],
   [
@@ -43,11 +47,14 @@ const FEATURES = new Map<string, Feature>([
     {
       legacyReader: 2,
       legacyWriter: 5,
-      refuseIf: (table) => (table.configuration['delta.columnMapping.mode'] ?? 'none') !== 'none',
+      refuseIf: (table) => columnMappingMode(table) !== 'none',
+      refuseReadIf: (table) => !['none', 'name'].includes(columnMappingMode(table)),
     },
   ],
   ['identityColumns', { legacyWriter: 6, refuseIf: (table) => hasFieldMetadata(table, 'delta.identity.') }],
   ['timestampNtz', {}],
+  ['typeWidening', {}],
+  ['vacuumProtocolCheck', {}],
 ]);
 
 const LISTING_READER = 3;
@@ -57,7 +64,11 @@ const NEW_TABLE: Protocol = { minReaderVersion: 1, minWriterVersion: 2 };
 export function assertReadable(table: TableTraits): void {
   const version = table.protocol.minReaderVersion;
   const refused =
-    version <= LISTING_READER ? refusedOf(readerFeatures(table.protocol), table) : [`reader version ${version}`];
+    version <= LISTING_READER
+      ? refusedOf(readerFeatures(table.protocol), table, 'read')
+      : [`reader version ${version}`];
+  const change = unknownTypeChange(table.schema);
+  if (change) refused.push(`typeWidening with ${change}`);
   if (refused.length === 0) return;
   throw new LandfallError(
     `Cannot read the Delta table ${table.url}: it uses ${refused.join(', ')}, which Landfall does not support. Use another engine for it.`,
@@ -68,7 +79,9 @@ export function assertWritable(table: TableTraits): void {
   assertReadable(table);
   const version = table.protocol.minWriterVersion;
   const refused =
-    version <= LISTING_WRITER ? refusedOf(writerFeatures(table.protocol), table) : [`writer version ${version}`];
+    version <= LISTING_WRITER
+      ? refusedOf(writerFeatures(table.protocol), table, 'write')
+      : [`writer version ${version}`];
   if (refused.length === 0) return;
   throw new LandfallError(
     `Cannot write to the Delta table ${table.url}: it uses ${refused.join(', ')}, which Landfall does not support. Load into another table.`,
@@ -76,15 +89,28 @@ export function assertWritable(table: TableTraits): void {
 }
 
 /** The least protocol that holds the schema: `current` itself, if that does. */
-export function protocolFor(schema: DeltaStruct, current: Protocol = NEW_TABLE): Protocol {
-  if (!typesWithin(schema).includes('timestamp_ntz') || readerFeatures(current).includes('timestampNtz'))
-    return current;
+export function protocolFor(schema: DeltaStruct, widens: boolean, current: Protocol = NEW_TABLE): Protocol {
+  const present = readerFeatures(current);
+  const missing = [
+    ...(typesWithin(schema).includes('timestamp_ntz') ? ['timestampNtz'] : []),
+    ...(widens ? ['typeWidening'] : []),
+  ].filter((name) => !present.includes(name));
+  if (missing.length === 0) return current;
   return {
     minReaderVersion: LISTING_READER,
     minWriterVersion: LISTING_WRITER,
-    readerFeatures: [...readerFeatures(current), 'timestampNtz'],
-    writerFeatures: [...new Set([...writerFeatures(current), 'timestampNtz'])],
+    readerFeatures: [...present, ...missing],
+    writerFeatures: [...new Set([...writerFeatures(current), ...missing])],
   };
+}
+
+function columnMappingMode({ configuration }: TableTraits): string {
+  return (configuration['delta.columnMapping.mode'] ?? 'none').toLowerCase();
+}
+
+/** Whether data files and partition values go by physical names. The property counts only under the feature. */
+export function mapsColumns(table: TableTraits): boolean {
+  return readerFeatures(table.protocol).includes('columnMapping') && columnMappingMode(table) !== 'none';
 }
 
 function readerFeatures({ minReaderVersion, readerFeatures: listed }: Protocol): string[] {
@@ -99,21 +125,14 @@ function implied(side: 'legacyReader' | 'legacyWriter', version: number): string
   return [...FEATURES].filter(([, feature]) => (feature[side] ?? Infinity) <= version).map(([name]) => name);
 }
 
-function refusedOf(names: string[], table: TableTraits): string[] {
+function refusedOf(names: string[], table: TableTraits, use: 'read' | 'write'): string[] {
   return names.flatMap((name) => {
     const feature = FEATURES.get(name);
-    return !feature || feature.refuseIf?.(table) ? [feature?.label ?? name] : [];
+    const refuseIf = (use === 'read' && feature?.refuseReadIf) || feature?.refuseIf;
+    return !feature || refuseIf?.(table) ? [feature?.label ?? name] : [];
   });
 }
 
 function hasFieldMetadata({ schema }: TableTraits, prefix: string): boolean {
   return fieldsWithin(schema).some((field) => Object.keys(field.metadata ?? {}).some((key) => key.startsWith(prefix)));
-}
-
-function forbidsNull({ schema }: TableTraits): boolean {
-  return typesWithin(schema).some((type) => {
-    if (typeof type === 'string') return false;
-    if (type.type === 'struct') return type.fields.some((field) => !field.nullable);
-    return (type.type === 'array' ? type.containsNull : type.valueContainsNull) === false;
-  });
 }

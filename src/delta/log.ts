@@ -1,18 +1,22 @@
 /** Reads and writes the files of `_delta_log`, other than checkpoints. */
 import { LandfallError, messageOf } from '../errors.js';
-import { ObjectNotFoundError, readWhole, type ObjectStore } from '../storage/object-store.js';
+import { ObjectNotFoundError, readWhole, type ObjectInfo, type ObjectStore } from '../storage/object-store.js';
 import type { Action } from './actions.js';
 import { commitPath, describeLog, LAST_CHECKPOINT, LOG_FOLDER, versionPrefix, type LogListing } from './log-names.js';
 
 export async function listLog(store: ObjectStore, fromVersion: number): Promise<LogListing> {
-  const paths: string[] = [];
+  return describeLog((await listLogFiles(store, fromVersion)).map(({ path }) => path));
+}
+
+export async function listLogFiles(store: ObjectStore, fromVersion: number): Promise<ObjectInfo[]> {
+  const files: ObjectInfo[] = [];
   const listing = store.list({
     prefix: LOG_FOLDER,
     after: versionPrefix(fromVersion),
     skip: (path, isFolder) => isFolder && path.startsWith(LOG_FOLDER),
   });
-  for await (const page of listing) for (const { path } of page) paths.push(path);
-  return describeLog(paths);
+  for await (const page of listing) for (const file of page) files.push(file);
+  return files;
 }
 
 export async function readCommit(store: ObjectStore, version: number): Promise<Action[] | undefined> {

@@ -5,7 +5,9 @@ import type { Column } from '../schema/types.js';
 import type { Action, AddFile, Metadata, RemoveFile, Transaction } from './actions.js';
 import { assertWritable, protocolFor } from './features.js';
 import { mergeSchema, MisfitError } from './merge-schema.js';
+import { assertNotNull } from './not-null.js';
 import { keyOf, type Snapshot } from './snapshot.js';
+import { countTypeChanges } from './type-changes.js';
 
 export interface Change {
   operation: string;
@@ -45,13 +47,23 @@ export function planCommit(
   if (current) assertWritable(current);
   const { removes = [], dataChange = true } = change;
   checkRemoves(current, removes, dataChange);
-  const schema = mergeSchema(current?.schema ?? { type: 'struct', fields: [] }, change.columns);
+  const schema = mergeSchema(
+    current?.schema ?? { type: 'struct', fields: [] },
+    change.columns,
+    change.mayWiden ?? false,
+  );
+  const widens = current !== undefined && countTypeChanges(schema) > countTypeChanges(current.schema);
   const schemaString = JSON.stringify(schema);
-  const protocol = protocolFor(schema, current?.protocol);
-  const metaData = { ...(current?.metadata ?? newMetadata(change, now)), schemaString };
+  const protocol = protocolFor(schema, widens, current?.protocol);
+  const metaData = {
+    ...(current?.metadata ?? newMetadata(change, now)),
+    schemaString,
+    ...(widens && { configuration: withWidening(current) }),
+  };
   const schemaChanged = !current || schemaString !== JSON.stringify(current.schema);
   if (schemaChanged && !dataChange) throw new MisfitError('the columns of the table changed');
   checkReservedNames(current, change.columns);
+  if (current && dataChange) assertNotNull(current.url, schema, change.adds);
   const isBlindAppend = dataChange && removes.length === 0;
 
   const commitInfo = {
@@ -98,6 +110,16 @@ function checkNoConflict(
   if (partitionBy.length > 0 && !sameNames(partitionBy, current.partitionColumns)) {
     throw new MisfitError(`the table is now partitioned by [${current.partitionColumns.join(', ')}]`);
   }
+}
+
+function withWidening({ url, configuration }: Snapshot): Record<string, string> {
+  if (configuration['delta.enableTypeWidening']?.toLowerCase() === 'false') {
+    throw new ConfigError(
+      `New values need a wider column type, but ${url} has delta.enableTypeWidening set to false. ` +
+        'Set it to true, or use schemaEvolutionMode addNewColumns, which rescues such values.',
+    );
+  }
+  return { ...configuration, 'delta.enableTypeWidening': 'true' };
 }
 
 function checkRemoves(table: Snapshot | undefined, removes: AddFile[], dataChange: boolean): void {

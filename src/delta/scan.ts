@@ -1,23 +1,32 @@
-import type { AddFile } from './actions.js';
-import type { Snapshot } from './snapshot.js';
 import { fromPartitionText } from '../engine/partition-text.js';
 import { parquetScan } from '../engine/read-parquet.js';
 import { duckType, quoteIdentifier, quoteString } from '../engine/sql.js';
 import type { Column } from '../schema/types.js';
+import type { AddFile } from './actions.js';
+import { physicalField, withLogicalNames } from './column-mapping.js';
+import { mapsColumns } from './features.js';
+import { toDataType } from './schema-string.js';
+import type { Snapshot } from './snapshot.js';
 
 /** A SELECT of the rows of some of a snapshot's files, with the table's columns. `localFiles` hold `adds`, in order. */
-export function scanSql({ columns, partitionColumns }: Snapshot, adds: AddFile[], localFiles: string[]): string {
+export function scanSql(snapshot: Snapshot, adds: AddFile[], localFiles: string[]): string {
+  const { columns, partitionColumns, schema } = snapshot;
   if (localFiles.length === 0) {
     return `SELECT ${columns.map(({ name, type }) => `CAST(NULL AS ${duckType(type)}) AS ${quoteIdentifier(name)}`).join(', ')} WHERE false`;
   }
+  const mapped = mapsColumns(snapshot);
   const partitions = new Set(partitionColumns.map((name) => name.toLowerCase()));
-  const stored = columns.filter(({ name }) => !partitions.has(name.toLowerCase()));
-  const places = new Map(stored.map((column, at) => [column, at]));
-  const select = columns.map((column) => {
-    const value = places.has(column) ? `c${places.get(column)}` : partitionValue(column, adds);
-    return `${value} AS ${quoteIdentifier(column.name)}`;
+  const stored: Column[] = [];
+  const select = schema.fields.map((field) => {
+    const { name, type } = mapped ? physicalField(field) : field;
+    const column = { name, type: toDataType(type, field.name) };
+    const alias = quoteIdentifier(field.name);
+    if (partitions.has(field.name.toLowerCase())) return `${partitionValue(column, adds)} AS ${alias}`;
+    // Qualified, since a column of the table may itself be named c0.
+    const value = `scan.c${stored.push(column) - 1}`;
+    return `${mapped ? withLogicalNames(value, field.type) : value} AS ${alias}`;
   });
-  return `SELECT ${select.join(', ')} FROM ${parquetScan(localFiles, stored)}`;
+  return `SELECT ${select.join(', ')} FROM ${parquetScan(localFiles, stored)} AS scan`;
 }
 
 function partitionValue({ name, type }: Column, adds: AddFile[]): string {

@@ -62,7 +62,7 @@ export function toDeltaField({ name, type }: Column): DeltaField {
   return { name, type: toDeltaType(type), nullable: true, metadata: {} };
 }
 
-function toDeltaType(type: DataType): DeltaType {
+export function toDeltaType(type: DataType): DeltaType {
   switch (type.kind) {
     case 'decimal':
       return `decimal(${type.precision},${type.scale})`;

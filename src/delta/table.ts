@@ -3,10 +3,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { LandfallError } from '../errors.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import type { Action } from './actions.js';
+import { cleanLog, logCutoff } from './clean-log.js';
 import { loadSnapshot } from './load-snapshot.js';
 import { isCheckpointDue, writeCheckpoint } from './log-checkpoint.js';
 import { commitPath } from './log-names.js';
-import { readCheckpointHint, readCommit, writeCommit } from './log.js';
+import { listLog, readCheckpointHint, readCommit, writeCommit } from './log.js';
 import { MisfitError } from './merge-schema.js';
 import { assertSamePartitioning, planCommit, type Change } from './plan-commit.js';
 import { Replay, type Snapshot } from './snapshot.js';
@@ -28,6 +29,7 @@ interface Known {
 
 export class DeltaTable {
   private known: Known | undefined;
+  private cleanedUpTo = -Infinity;
 
   /** `onWarning` hears of trouble that fails no commit. */
   constructor(
@@ -37,9 +39,7 @@ export class DeltaTable {
 
   /** The latest snapshot; undefined if there is no table. */
   async refresh(): Promise<Snapshot | undefined> {
-    const known = (this.known && (await this.advance(this.known))) ?? (await this.load());
-    this.known = known;
-    return known?.snapshot;
+    return (await this.latest())?.snapshot;
   }
 
   async snapshotAt(version: number): Promise<Snapshot> {
@@ -54,7 +54,8 @@ export class DeltaTable {
     const txnId = randomUUID();
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       // Also before the first try: in a deleted or cleaned log, the version after `base` would be free but wrong.
-      const current = await this.refresh();
+      const known = await this.latest();
+      const current = known?.snapshot;
       let actions: Action[];
       try {
         actions = planCommit(base, current, change, txnId, Date.now());
@@ -64,6 +65,7 @@ export class DeltaTable {
       }
       const version = (current?.version ?? -1) + 1;
       if (await writeCommit(this.store, version, actions, txnId)) {
+        await this.assertInLog(known, actions);
         if (isCheckpointDue(version, current?.configuration ?? {})) await this.checkpoint(current, actions, version);
         return { status: 'committed', version };
       }
@@ -72,16 +74,50 @@ export class DeltaTable {
     return { status: 'conflict', reason: `other writers came first ${MAX_ATTEMPTS} times in a row` };
   }
 
+  /** A writer that stalls just before its write may wake to find its version number free again, cleaned away. */
+  private async assertInLog(previous: Known | undefined, actions: Action[]): Promise<void> {
+    const version = (previous?.snapshot.version ?? -1) + 1;
+    // Clean-up goes oldest first, so while the commit before ours stands, ours was never taken.
+    if (previous?.anchor !== undefined && previous.anchor === (await this.anchorOf(version - 1))) return;
+    const { checkpoints } = await listLog(this.store, version + 1);
+    if (checkpoints.length === 0) return;
+    const createdId = actions.find((action) => action.metaData)?.metaData?.id;
+    if (!previous && (await this.load())?.snapshot.tableId === createdId) return;
+    // A later checkpoint stands in for this file, whether or not it counted.
+    await this.store.delete(commitPath(version));
+    this.known = undefined;
+    throw new LandfallError(
+      `The log of ${this.store.urlOf('')} was cleaned while version ${version} was being written, so that commit may not count. Run again.`,
+    );
+  }
+
   private async checkpoint(previous: Snapshot | undefined, actions: Action[], version: number): Promise<void> {
+    let failure = 'its log checkpoint was not written';
     try {
       const replay = new Replay(this.store.urlOf(''), previous);
       replay.apply(actions);
-      await writeCheckpoint(this.store, replay.snapshot(version));
+      const snapshot = replay.snapshot(version);
+      await writeCheckpoint(this.store, snapshot);
+      failure = 'its expired log entries were not deleted';
+      await this.cleanOnceADay(snapshot);
     } catch (error) {
-      this.onWarning?.(
-        `Version ${version} of ${this.store.urlOf('')} is committed, but its log checkpoint was not written: ${String(error)}`,
-      );
+      this.onWarning?.(`Version ${version} of ${this.store.urlOf('')} is committed, but ${failure}: ${String(error)}`);
     }
+  }
+
+  private async cleanOnceADay(snapshot: Snapshot): Promise<void> {
+    const cutoff = logCutoff(snapshot, Date.now());
+    if (cutoff <= this.cleanedUpTo) return;
+    this.cleanedUpTo = cutoff;
+    // Starting again from the new checkpoint frees the memory of expired tombstones.
+    if (snapshot.tombstones.size > 0) this.known = undefined;
+    await cleanLog(this.store, cutoff);
+  }
+
+  private async latest(): Promise<Known | undefined> {
+    const known = (this.known && (await this.advance(this.known))) ?? (await this.load());
+    this.known = known;
+    return known;
   }
 
   private async load(): Promise<Known | undefined> {

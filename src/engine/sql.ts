@@ -23,7 +23,7 @@ export function quoteIdentifier(name: string): string {
 export function quoteString(text: string): string {
   const literal = `'${text.replaceAll("'", "''")}'`;
   // A NUL would end the statement's text.
-  return text.includes('\0') ? `(${literal.replaceAll('\0', "' || chr(0) || '")})` : literal;
+  return text.includes('\0') ? `concat(${literal.replaceAll('\0', "', chr(0), '")})` : literal;
 }
 
 export function duckType(type: DataType): string {

@@ -5,7 +5,7 @@ import { readCommit } from '../../src/delta/log.js';
 import { assertWritable, DeltaTable } from '../../src/delta/table.js';
 import { ConfigError } from '../../src/errors.js';
 import { parseSchema } from '../../src/schema/ddl.js';
-import { newTable } from './tables.js';
+import { newTable, putLog } from './tables.js';
 
 const bare = (schema, more = {}) => ({
   operation: 'WRITE',
@@ -15,8 +15,6 @@ const bare = (schema, more = {}) => ({
   ...more,
 });
 const txn = (version, appId = 'app') => ({ txn: { appId, version, lastUpdated: 5 } });
-const putLog = (store, version, ...actions) =>
-  store.put(commitPath(version), Buffer.from(actions.map((action) => JSON.stringify(action)).join('\n')));
 
 async function grow(table, commits) {
   for (let n = 0; n < commits; n++) await table.commit(await table.refresh(), bare('a INT', txn(n)));

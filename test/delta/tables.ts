@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { formatResult } from '../../src/cli/query-output.js';
 import { storeDataFiles } from '../../src/delta/data-files.js';
+import { commitPath } from '../../src/delta/log-names.js';
 import { DeltaTable } from '../../src/delta/table.js';
 import { withConnection } from '../../src/engine/duckdb.js';
 import { writeParquet } from '../../src/engine/write-parquet.js';
@@ -57,4 +58,18 @@ export function newTable() {
       .filter(Boolean)
       .map((line) => JSON.parse(line));
   return { root, store, table, change, append, text, rows };
+}
+
+export const field = (name, type, more = {}) => ({ name, type, nullable: true, metadata: {}, ...more });
+
+export const putLog = (store, version, ...actions) =>
+  store.put(commitPath(version), Buffer.from(actions.map((action) => JSON.stringify(action)).join('\n')));
+
+/** An empty table at version 0, as another engine would leave it. */
+export async function foreignTable(fields, metadata = {}, protocol = { minReaderVersion: 1, minWriterVersion: 2 }) {
+  const made = newTable();
+  const schemaString = JSON.stringify({ type: 'struct', fields });
+  const metaData = { id: 'x', format: { provider: 'parquet' }, partitionColumns: [], schemaString, ...metadata };
+  await putLog(made.store, 0, { metaData }, { protocol });
+  return made;
 }
