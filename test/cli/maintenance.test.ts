@@ -35,6 +35,17 @@ describe('optimize', () => {
     expect(await all()).toEqual(before);
   });
 
+  test('merges files from before and after a column was widened', async () => {
+    const source = { schemaEvolutionMode: 'addNewColumnsWithTypeWidening', inferColumnTypes: true };
+    const site = new Site({ source });
+    await site.put({ 'a.json': lines({ n: 1 }) }).runOnce();
+    const narrow = (await site.columns()).n;
+    await site.put({ 'b.json': '{"n":123456789012345678901}\n' }).runOnce();
+    expect((await site.columns()).n).not.toBe(narrow);
+    expect((await json(site, 'optimize')).filesRemoved).toBe(2);
+    expect(await site.rows('SELECT n FROM t ORDER BY n')).toEqual([{ n: 1 }, { n: '123456789012345678901' }]);
+  });
+
   test('doubles no row beside a daemon and a rival', async () => {
     const site = await loaded(4);
     const daemon = site.start('run');
@@ -73,6 +84,30 @@ describe('automatic compaction', () => {
     expect((await site.put({ 'b.json': lines({ n: 52 }) }).runOnce()).tableVersion).toBe(53);
     expect((await snapshotOf(site)).files.size).toBe(1);
     expect(await numbers(site)).toEqual(upTo(53));
+  }, 120_000);
+
+  test('holds up no batch of a daemon, and is abandoned at a stop', async () => {
+    const site = await loaded(49);
+    const stopper = new AbortController();
+    const stopped = new Promise((resolve) => stopper.signal.addEventListener('abort', resolve));
+    let puts = 0;
+    const sink = await wrapped(site.table, 'put', async (path, call) => {
+      if (!path.startsWith('part-') || ++puts !== 2) return call();
+      await stopped;
+      throw new Error('cut off');
+    });
+    const daemon = run(
+      site.put({ 'a.json': lines({ n: 49 }) }),
+      { sink, signal: stopper.signal },
+      { kind: 'continuous' },
+    );
+    await eventually(() => puts === 2);
+    site.put({ 'b.json': lines({ n: 50 }) });
+    await eventually(async () => expect(await numbers(site)).toEqual(upTo(51)));
+    stopper.abort();
+    expect((await daemon).tableVersion).toBe(50);
+    expect(said(site, /compact/i)).toBe(0);
+    expect(parquetFiles(site)).toHaveLength(51);
   }, 120_000);
 });
 
