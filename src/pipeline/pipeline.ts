@@ -14,6 +14,7 @@ import { Loader } from './loader.js';
 import { Maintenance } from './maintenance.js';
 import { Manifests } from './manifests.js';
 import { scratchFolderOf } from './produce.js';
+import { rebuildingLedger } from './rebuilding.js';
 import { Reporter } from './report.js';
 
 /** A pipeline that holds its checkpoint and is level with its table: what a trigger drives. */
@@ -43,6 +44,16 @@ export async function runPipeline(
 ): Promise<RunSummary> {
   const { logger } = options;
   for (const notice of config.notices) logger.warn({}, notice);
+  return rebuildingLedger(logger, (track) => runWithLedger(config, trigger, options, track));
+}
+
+async function runWithLedger(
+  config: PipelineConfig,
+  trigger: Trigger,
+  options: PipelineOptions,
+  track: (summary: RunSummary) => void,
+): Promise<RunSummary> {
+  const { logger } = options;
   const source = options.source ?? (await openStore(config.source.root));
   const sink = options.sink ?? (await openStore(config.sink.root));
 
@@ -59,6 +70,7 @@ export async function runPipeline(
     const context = { config, source, sink, table, manifests, ledger, logger, signal: stopper.signal };
     const intake = new Intake(context);
     const reporter = new Reporter(context, options.onProgress);
+    track(reporter.summary);
     const maintenance = new Maintenance(context);
     const pipeline = { context, intake, loader: new Loader(context, intake, reporter), maintenance, stop };
     try {
