@@ -8,6 +8,8 @@ import { files, foreignCommit, ONE_BY_ONE, range, remove, withDaemon } from './s
 
 const SEED = Number(process.env.FAULT_SEED ?? 1);
 const SIDE_BY_SIDE = 12;
+// A compaction beside the batch would shift the operations and the table's versions.
+const STEADY = { autoCompact: false };
 
 // Batch 16 writes a fold, and as version 20 a log checkpoint too.
 test.each([
@@ -15,13 +17,13 @@ test.each([
   ['once', 16],
   ['daemon', 16],
 ])('%s: any operation of batch %i may fail', { timeout: 300_000 }, async (mode, last) => {
-  const base = new Site({ source: ONE_BY_ONE }).put(files(1, last - 1));
+  const base = new Site({ source: ONE_BY_ONE, sink: STEADY }).put(files(1, last - 1));
   await run(base);
   if (last > 1) for (let count = 0; count < 5; count++) await foreignCommit(base);
   base.put(files(last, last, () => ({ added: 1 })));
 
   const attempt = async (fault, lost) => {
-    const site = new Site({ source: { path: base.path('landing') } });
+    const site = new Site({ source: { path: base.path('landing') }, sink: STEADY });
     for (const name of ['bronze', '.landfall'])
       if (fs.existsSync(base.path(name))) fs.cpSync(base.path(name), site.path(name), { recursive: true });
     const { store: sink, operations, failed } = faultyStore(await openStore({ url: site.table }), fault);
