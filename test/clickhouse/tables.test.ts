@@ -60,3 +60,56 @@ test('reads from a log checkpoint, and loses no row to file statistics', async (
   expect(await clickhouse(site, 'SELECT count() AS rows, sum(n) AS total FROM t')).toEqual([{ rows: 12, total: 66 }]);
   expect(await clickhouse(site, 'SELECT n FROM t WHERE n >= 10 ORDER BY n')).toEqual([{ n: 10 }, { n: 11 }]);
 });
+
+test('reads nested fields that older files lack', async () => {
+  const site = new Site({ source: { inferColumnTypes: true }, transform: { flatten: false } });
+  await load(site, { 'a.json': lines({ id: 1, box: { w: 1 }, items: [{ qty: 1 }] }) });
+  await load(site, { 'b.json': lines({ id: 2, box: { w: 2, h: 3 }, items: [{ qty: 2, sku: 'x' }] }) });
+  expect(await clickhouse(site, 'SELECT box, items FROM t ORDER BY id')).toEqual([
+    { box: { w: 1, h: null }, items: [{ qty: 1, sku: null }] },
+    { box: { w: 2, h: 3 }, items: [{ qty: 2, sku: 'x' }] },
+  ]);
+  expect(await clickhouse(site, 'SELECT id FROM t WHERE box.h IS NULL')).toEqual([{ id: 1 }]);
+});
+
+test('reads a compacted, partitioned table, also from a checkpoint with tombstones', async () => {
+  const site = new Site({ source: { inferColumnTypes: true, maxFilesPerTrigger: 1 }, sink: { partitionBy: ['p'] } });
+  const records = Array.from({ length: 12 }, (_, n) => ({ n, p: n % 2 ? null : 'a:b c' }));
+  const files = (some) => Object.fromEntries(some.map((record) => [`${record.n}.json`, lines(record)]));
+  await load(site, files(records.slice(0, 6)));
+  const optimize = await site.cli('optimize');
+  expect(optimize.status, optimize.stderr).toBe(0);
+  expect(fs.readFileSync(`${site.table}/_delta_log/${'6'.padStart(20, '0')}.json`, 'utf8')).toContain('"remove"');
+  expect(await clickhouse(site, 'SELECT n, p FROM t ORDER BY n')).toEqual(records.slice(0, 6));
+  await load(site, files(records.slice(6)));
+  expect(await clickhouse(site, 'SELECT n, p FROM t WHERE n >= 4 ORDER BY n')).toEqual(records.slice(4));
+});
+
+test('reads old and new rows after types widen', async () => {
+  const schemaHints = 'n INT, big LONG, box STRUCT<w: INT>, list ARRAY<INT>';
+  const source = { inferColumnTypes: true, schemaHints, schemaEvolutionMode: 'addNewColumnsWithTypeWidening' };
+  const site = new Site({ source, transform: { flatten: false } });
+  const huge = '123456789012345678901234';
+  await load(site, { 'a.json': lines({ n: 1, big: 2, box: { w: 3 }, list: [4] }) });
+  await load(site, { 'b.json': `{"n":5000000000,"big":${huge},"box":{"w":6000000000},"list":[7000000000]}` });
+  expect(await clickhouse(site, 'SELECT n, big, box, list, _rescued_data FROM t ORDER BY n')).toEqual([
+    { n: 1, big: 2, box: { w: 3 }, list: [4], _rescued_data: null },
+    { n: 5e9, big: huge, box: { w: 6e9 }, list: [7e9], _rescued_data: null },
+  ]);
+  expect(await clickhouse(site, 'SELECT n FROM t WHERE n > 4000000000')).toEqual([{ n: 5e9 }]);
+  expect(await clickhouse(site, 'SELECT n FROM t WHERE n < 4000000000 AND big < 3')).toEqual([{ n: 1 }]);
+});
+
+test('finds values at the edge of rounded and cut statistics', async () => {
+  const schemaHints = 'at TIMESTAMP, cost DECIMAL(8,2)';
+  const site = new Site({ source: { inferColumnTypes: true, schemaHints, maxFilesPerTrigger: 1 } });
+  const text = `${'x'.repeat(32)}😀`;
+  await load(site, {
+    'a.json': `{"id":1,"big":9007199254740993,"text":"${text}","at":"2024-05-01T08:30:00.123456Z","cost":-0.05}`,
+    'b.json': lines({ id: 2, big: 0, text: null, at: '2020-01-01T00:00:00Z', cost: 1 }),
+  });
+  const filters = ['big = 9007199254740993', `text = '${text}'`, `at >= '2024-05-01 08:30:00.123456'`, 'cost < 0'];
+  for (const filter of [...filters, 'text IS NOT NULL']) {
+    expect(await clickhouse(site, `SELECT id FROM t WHERE ${filter}`), filter).toEqual([{ id: 1 }]);
+  }
+});
