@@ -45,7 +45,7 @@ test('fills in every default, and starts paths at the folder of the file', async
       drop: [],
       metadata: ['_source_file', '_ingested_at'],
     },
-    sink: { root: { url: `${dir}/bronze` }, partitionBy: [], targetFileSize: 128 * 2 ** 20 },
+    sink: { root: { url: `${dir}/bronze` }, partitionBy: [], targetFileSize: 128 * 2 ** 20, autoCompact: true },
     checkpointLocation: `${dir}/.landfall/t`,
     trigger: { kind: 'continuous' },
     notices: [],

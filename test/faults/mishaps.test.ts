@@ -3,7 +3,6 @@ import Database from 'better-sqlite3';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { DeltaTable } from '../../src/delta/table.js';
 import { foldFor } from '../../src/pipeline/folding.js';
-import { rebuildingLedger } from '../../src/pipeline/rebuilding.js';
 import { staleManifests } from '../../src/pipeline/stale-manifests.js';
 import { openStore } from '../../src/storage/open-store.js';
 import { numbers, run, said, sinkWithFirstCommit, wrapped } from '../pipeline/harness.js';
@@ -69,7 +68,7 @@ test.each(['garbage', 'truncated', 'one page'])('a damaged ledger is rebuilt: %s
   else if (kind === 'truncated') fs.truncateSync(ledger, 6000);
   else fs.writeFileSync(ledger, fs.readFileSync(ledger).fill(0xff, 2 * 4096, 3 * 4096));
   site.put(files(3, 3));
-  await rebuildingLedger({ warn: (_, message) => site.messages.push(message) }, () => run(site));
+  await run(site);
   expect(said(site, /is damaged/)).toBe(1);
   expect(fs.existsSync(`${ledger}.damaged`)).toBe(true);
   expect(await numbers(site)).toEqual([1, 2, 3]);
