@@ -21,7 +21,7 @@ export interface Projection {
 export function project(root: StructNode, leaves: NamedLeaf[], job: ConvertJob, urls: string[]): Projection {
   const layout = layOut(root, job.shape);
   const text: DataType = { kind: 'string' };
-  const wanted = [
+  const wanted: (Omit<Output, 'name'> & { name: string | undefined })[] = [
     ...leaves.map(({ name, type, node }) => ({ name, type, sql: reference(layout.places.get(node)!) })),
     ...job.shape.explode.map(({ index }, explode) => ({
       name: index,
@@ -32,6 +32,14 @@ export function project(root: StructNode, leaves: NamedLeaf[], job: ConvertJob, 
     { name: job.rules.rescuedDataColumn, type: text, sql: `staged.${RESCUED}` },
     ...job.shape.metadata.map((name) => ({ name, ...metadata(name, job, urls) })),
   ];
+  // Every file needs a value for each partition column, also for one that only other writers fill.
+  const unfilled = new Set(job.partitionBy.map(foldCase));
+  for (const { name } of wanted) unfilled.delete(foldCase(name ?? ''));
+  wanted.push(
+    ...job.tableColumns
+      .filter(({ name }) => unfilled.has(foldCase(name)))
+      .map((column) => ({ ...column, sql: 'NULL' })),
+  );
   const spellings = new Map(job.tableColumns.map(({ name }) => [foldCase(name), name]));
   const columns = wanted.flatMap(({ name, ...rest }) =>
     name === undefined ? [] : [{ name: spellings.get(foldCase(name)) ?? name, ...rest }],
