@@ -55,6 +55,8 @@ export class Ledger {
       db.pragma('journal_mode = WAL');
       // A power cut may cost the last transactions, which the next start takes from the table again.
       db.pragma('synchronous = NORMAL');
+      // A listing looks up every known file, in no order. Mapped pages save a read for each.
+      db.pragma(`mmap_size = ${256 * 2 ** 20}`);
       migrate(db);
       db.prepare("INSERT OR IGNORE INTO facts VALUES ('pipeline', ?)").run(JSON.stringify(pipeline));
       return true;

@@ -15,8 +15,8 @@ const SIGHTINGS_PER_PIECE = 2 ** 32;
 const LEAVES_PER_RECORD = 10;
 
 /**
- * The schema of a piece and the stage that its rows go to. A staged file has one schema, so the first change gives up on
- * staging; the piece is then read on only to learn, and is staged again once the batch's schema is known.
+ * The schema of a piece and the stage that its rows go to. A staged file has one schema, so a change after its first row
+ * gives up on staging; the piece is then read on only to learn, and is staged again once the batch's schema is known.
  */
 export class PieceWriter {
   learner: Learner;
@@ -56,7 +56,9 @@ export class PieceWriter {
     if (this.task.goal === 'stage') return;
     const change = this.learner.observe(record, file);
     this.changedByFile ||= change !== Change.None;
-    if (change === Change.Layout) this.stopStaging();
+    if (change !== Change.Layout) return;
+    if (this.staging && (this.current?.stage.isEmpty ?? true)) this.current = undefined;
+    else this.stopStaging();
   }
 
   beginFile(): void {

@@ -41,21 +41,23 @@ export class BatchScan {
     const { base, sampled } = await this.sample(plan);
     conform(base);
     const learned = this.surviving(await this.pass(plan, base, 'learn'));
+    const stagedAs = learned.map(({ result }) => (result.staged ? signatureOf(result.root) : undefined));
     const root = this.merge([base, ...learned.map(({ result }) => result.root)]);
     const asLearned = signatureOf(root);
     conform(root);
+    const signature = signatureOf(root);
 
     // A file that fails after it has taught the schema must leave no columns behind, so the batch starts over without it.
     const failedSoFar = this.failures.size;
     const sampleMisled =
       signatureOf(base) !== signatureOf(this.start.root) && sampled.some((unit) => this.failed(unit));
     if (sampleMisled) return this.run(this.withoutFailed(plan), conform);
-    if (signatureOf(root) !== asLearned) {
+    if (signature !== asLearned) {
       // The table's own types may widen or gain fields, which takes learning again.
       this.start = { ...this.start, root };
       return this.run(this.withoutFailed(plan), conform);
     }
-    const current = signatureOf(root) === signatureOf(base) ? learned.filter(({ result }) => result.staged) : [];
+    const current = learned.filter((_, at) => stagedAs[at] === signature);
     const stale = learned.filter((piece) => !current.includes(piece)).map(({ units }) => units);
     const pieces = [...current, ...(await this.pass(this.withoutFailed(stale), root, 'stage'))];
     if (this.failures.size > failedSoFar) return this.run(this.withoutFailed(plan), conform);

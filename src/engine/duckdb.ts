@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type * as DuckDB from '@duckdb/node-api';
 import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
 
 let shared: Promise<DuckDBInstance> | undefined;
@@ -36,7 +38,8 @@ function sharedInstance(): Promise<DuckDBInstance> {
 }
 
 async function createInstance(settings: Record<string, string>): Promise<DuckDBInstance> {
-  const { DuckDBInstance } = await import('@duckdb/node-api');
+  // Importing this CommonJS package would parse its hundred files a second time, to find their exports.
+  const { DuckDBInstance } = createRequire(import.meta.url)('@duckdb/node-api') as typeof DuckDB;
   // DuckDB makes this folder only if it has to spill.
   const spillFolder = join(tmpdir(), `landfall-spill-${randomUUID()}`);
   const instance = await DuckDBInstance.create(':memory:', {

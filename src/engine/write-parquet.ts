@@ -31,6 +31,8 @@ type CopyRow = [
 ];
 type WrittenFile = ParquetFile & { key: string };
 
+/** Half of DuckDB's default, which encodes faster as more of it stays in the cache. */
+const ROW_GROUP_ROWS = 61_440;
 const MAX_ROW_GROUP_BYTES = 64 * 1024 * 1024;
 /** No Delta column has a semicolon in its name. */
 const KEY = '";key"';
@@ -98,7 +100,7 @@ async function splitIfLarge(connection: DuckDBConnection, file: ParquetFile, job
 
 async function copy(connection: DuckDBConnection, job: ParquetJob, layout: string): Promise<WrittenFile[]> {
   const rowGroupBytes = Math.ceil(Math.min(job.targetFileSize, MAX_ROW_GROUP_BYTES));
-  const options = `FORMAT parquet, COMPRESSION snappy, ROW_GROUP_SIZE_BYTES ${rowGroupBytes}, RETURN_STATS, ${layout}`;
+  const options = `FORMAT parquet, COMPRESSION snappy, ROW_GROUP_SIZE ${ROW_GROUP_ROWS}, ROW_GROUP_SIZE_BYTES ${rowGroupBytes}, RETURN_STATS, ${layout}`;
   const result = await connection.runAndReadAll(
     `COPY (${job.select}) TO ${quoteString(join(job.folder, randomUUID()))} (${options})`,
   );

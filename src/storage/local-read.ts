@@ -1,13 +1,10 @@
-import { closeSync, constants, fstatSync, openSync, read, readSync } from 'node:fs';
-import { promisify } from 'node:util';
+import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isDenied, isMissing, versionOf } from './local-info.js';
 import { ObjectChangedError, ObjectDeniedError, ObjectNotFoundError, type ReadOptions } from './object-store.js';
 
-const CHUNK_BYTES = 1024 * 1024;
-/** Up to here, a trip to the thread pool costs more than the read. */
-const SYNC_BYTES = 256 * 1024;
-
-const readAsync = promisify(read);
+/** Fits the processor's cache. At this size a trip to the thread pool costs more than the read. */
+const CHUNK_BYTES = 256 * 1024;
 
 export async function* readLocalFile(
   file: string,
@@ -19,12 +16,11 @@ export async function* readLocalFile(
     if (!stats.isFile()) throw new ObjectNotFoundError(`${file} is not a file.`);
     if (version !== undefined && versionOf(stats) !== version) throw changed(file);
     const stop = Math.min(end, stats.size);
-    const small = stop - start <= SYNC_BYTES;
+
     for (let at = start; at < stop;) {
+      if (at > start) await nextTurn();
       const chunk = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, stop - at));
-      const length = small
-        ? readSync(fd, chunk, 0, chunk.length, at)
-        : (await readAsync(fd, chunk, 0, chunk.length, at)).bytesRead;
+      const length = readSync(fd, chunk, 0, chunk.length, at);
       if (length === 0) throw changed(file);
       at += length;
       if (version !== undefined && versionOf(fstatSync(fd)) !== version) throw changed(file);

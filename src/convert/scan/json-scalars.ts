@@ -11,24 +11,41 @@ const EXACT_DIGITS = 15;
 const INT32_DIGITS = 9;
 const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 
-/** A string without escapes. `at` is the opening quote. */
-export function copyString(bytes: Buffer, at: number, column: ColumnBuffer): number {
+/** A string without escapes. `at` is the opening quote, and `view` covers the same memory as `bytes`. */
+export function copyString(bytes: Buffer, view: DataView, at: number, column: ColumnBuffer): number {
   const start = column.size + 4;
+  const lastWord = bytes.length - 4;
   let out = start;
-  for (at++; ;) {
+  for (at++; ; at++) {
     column.reserve(out - column.size + 64);
-    const target = column.bytes;
-    for (const full = target.length; out < full; at++) {
-      const byte = bytes[at]!;
-      if (byte === Byte.Quote) {
-        column.view.setInt32(start - 4, out - start, true);
-        column.size = out;
-        return at + 1;
+    const target = column.view;
+    // Four bytes at a time, up to the first that needs a closer look.
+    for (const full = column.bytes.length - 8; out < full && at <= lastWord; at += 4, out += 4) {
+      const word = view.getInt32(at, true);
+      target.setInt32(out, word, true);
+      const special = specialBytes(word);
+      if (special !== 0) {
+        const plain = (31 - Math.clz32(special & -special)) >> 3;
+        at += plain;
+        out += plain;
+        break;
       }
-      if (!(byte >= Byte.Space) || byte === Byte.Backslash) return -1;
-      target[out++] = byte;
     }
+    const byte = bytes[at]!;
+    if (byte === Byte.Quote) {
+      target.setInt32(start - 4, out - start, true);
+      column.size = out;
+      return at + 1;
+    }
+    if (!(byte >= Byte.Space) || byte === Byte.Backslash) return -1;
+    target.setUint8(out++, byte);
   }
+}
+
+/** Sets the top bit of the first byte that is a quote, a backslash or a control character, and of none before it. */
+function specialBytes(word: number): number {
+  const borrows = (word - 0x20202020) | ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101);
+  return borrows & ~word & 0x80808080;
 }
 
 /** Any value but a string, as its own text without white space. */

@@ -52,7 +52,7 @@ export class JsonScanner {
     column.entry(repetition, slot.definition);
     let end = GIVE_UP;
     if (slot.kind === SlotKind.String)
-      end = first === Byte.Quote ? copyString(bytes, at, column) : copyAsText(bytes, at, column);
+      end = first === Byte.Quote ? copyString(bytes, this.view, at, column) : copyAsText(bytes, at, column);
     else if (slot.kind === SlotKind.Integer) end = copyInteger(bytes, at, column);
     else if (slot.kind === SlotKind.Double) end = copyDouble(bytes, at, column);
     else if (slot.kind === SlotKind.Boolean && (end = booleanEnd(bytes, at)) >= 0)
@@ -177,7 +177,7 @@ export class JsonScanner {
     for (; ; repetition = slot.repetition) {
       keys.entry(repetition, slot.definition + 1);
       const keyEnd = bytes[at] === Byte.Quote ? stringEnd(bytes, at) : GIVE_UP;
-      if (keyEnd < 0 || copyString(bytes, at, keys) < 0) return GIVE_UP;
+      if (keyEnd < 0 || copyString(bytes, this.view, at, keys) < 0) return GIVE_UP;
       const hash = hashOf(bytes, at, keyEnd);
       if (hashes.has(hash)) return GIVE_UP;
       hashes.add(hash);

@@ -60,6 +60,14 @@ export class ColumnBuffer {
     this.rows = this.count = this.size = 0;
   }
 
+  /** Takes over the memory of a column that is no longer used. */
+  inherit({ repetitions, definitions, bytes, view }: ColumnBuffer): void {
+    this.repetitions = repetitions;
+    this.definitions = definitions;
+    this.bytes = bytes;
+    this.view = view;
+  }
+
   /** Makes room for this many more bytes. It may replace `bytes` and `view`. */
   reserve(length: number): void {
     if (this.size + length > this.bytes.length) this.growBytes(length);

@@ -9,6 +9,9 @@ const ROW_GROUP_ROWS = 122_880;
 const ROW_GROUP_BYTES = 24 * 1024 * 1024;
 const ROW_GROUP_CELLS = 16 * 1024 * 1024;
 
+/** Fresh memory costs a page fault every 4 KB, so a stage takes over the last one's buffers, unless they were collected. */
+let spareColumns: WeakRef<ColumnBuffer[]> | undefined;
+
 export interface RowNotes {
   rescued?: string | undefined;
   corrupt?: string | undefined;
@@ -28,6 +31,13 @@ export class Stage {
     private readonly path: string | undefined,
   ) {
     this.maxRows = Math.min(ROW_GROUP_ROWS, Math.ceil(ROW_GROUP_CELLS / layout.columns.length));
+    const spare = spareColumns?.deref() ?? [];
+    spareColumns = undefined;
+    spare.forEach((column, at) => layout.columns[at]?.inherit(column));
+  }
+
+  get isEmpty(): boolean {
+    return this.rows === 0 && !this.file;
   }
 
   /** Writes a record's cells and returns about how many bytes they are. `positions` are those of its exploded elements. */
@@ -59,6 +69,7 @@ export class Stage {
     this.file?.writeFooter();
     const path = this.file?.path;
     this.close();
+    spareColumns = new WeakRef(this.layout.columns);
     return path;
   }
 

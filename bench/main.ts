@@ -1,0 +1,27 @@
+/** `npm run bench -- [workload]...` runs the named workloads, or all. */
+import { availableParallelism, cpus, totalmem } from 'node:os';
+import { endurance, latency } from './daemon.js';
+import { WORK } from './data.js';
+import { hugeDocument, millionOrders, nothingNew, smallFiles, tenMillionOrders } from './loads.js';
+
+const WORKLOADS: Record<string, () => Promise<void>> = {
+  orders: millionOrders,
+  'small-files': smallFiles,
+  'ten-times': tenMillionOrders,
+  document: hugeDocument,
+  'nothing-new': nothingNew,
+  latency,
+  endurance,
+};
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(WORKLOADS);
+const unknown = names.find((name) => !WORKLOADS[name]);
+if (unknown) throw new Error(`No workload is named ${unknown}. Choose from: ${Object.keys(WORKLOADS).join(', ')}`);
+
+console.log(
+  `${availableParallelism()} cores of ${cpus()[0]?.model}, ${(totalmem() / 2 ** 30).toFixed(0)} GB, Node ${process.version}; data in ${WORK}`,
+);
+for (const name of names) {
+  console.log(`\n${name}`);
+  await WORKLOADS[name]!();
+}
