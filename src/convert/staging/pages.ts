@@ -35,19 +35,19 @@ function encodeLevels(levels: Uint8Array, maxLevel: number): Uint8Array[] {
 
 /** Least significant bit first, padded to whole groups of eight values. */
 function packBits(values: Uint8Array, width: number): Uint8Array {
-  const packed = new Uint8Array(Math.ceil(values.length / 8) * width);
+  const packed = new Uint8Array(Math.ceil(values.length / 8) * width + 1);
   let at = 0;
   let pending = 0;
   let pendingBits = 0;
   for (let index = 0; index < values.length; index++) {
     pending |= values[index]! << pendingBits;
     pendingBits += width;
+    packed[at] = pending;
     if (pendingBits >= 8) {
-      packed[at++] = pending;
       pending >>>= 8;
       pendingBits -= 8;
+      packed[++at] = pending;
     }
   }
-  if (pendingBits > 0) packed[at] = pending;
-  return packed;
+  return packed.subarray(0, -1);
 }
