@@ -7,6 +7,7 @@ import { checkLocations } from './check-locations.js';
 import { parseConfigFile, type ConfigFile } from './config-file.js';
 import type { PipelineConfig } from './pipeline-config.js';
 import { Report } from './report.js';
+import { resolveReader } from './resolve-reader.js';
 import { resolveRules } from './resolve-rules.js';
 import { resolveSource } from './resolve-source.js';
 
@@ -36,14 +37,14 @@ async function readText(file: string): Promise<string> {
 function resolve(options: ConfigFile, file: string, notices: string[]): PipelineConfig {
   const base = path.dirname(file);
   const { name = '', checkpointLocation, trigger } = options.top.values;
-  const { format = 'json', mode, maxRecordSize } = options.source.values;
+
   const { rename = [], ...shape } = options.transform.values;
   const { path: table = '', partitionBy, targetFileSize, autoCompact } = options.sink.values;
   return {
     name,
     file,
     source: resolveSource(options, base),
-    reader: { format, mode, maxRecordSize },
+    reader: resolveReader(options),
     rules: resolveRules(options),
     shape: { ...shape, rename: Object.fromEntries(rename) },
     sink: { root: { url: path.resolve(base, table) }, partitionBy, targetFileSize, autoCompact },

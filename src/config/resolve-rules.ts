@@ -12,7 +12,7 @@ export function resolveRules({ source }: ConfigFile): SchemaRules {
   }
 
   const evolution = values.schemaEvolutionMode ?? (source.isGiven('schema') ? 'none' : 'addNewColumns');
-  if (evolution?.startsWith('addNewColumns') && source.isGiven('schema')) {
+  if (evolution.startsWith('addNewColumns') && source.isGiven('schema')) {
     source.problem(
       'schemaEvolutionMode',
       'addNewColumns cannot add to a given schema; write schema as schemaHints, or use rescue',
@@ -32,6 +32,11 @@ export function resolveRules({ source }: ConfigFile): SchemaRules {
     caseSensitive: values.readerCaseSensitive,
     maxColumns: values.maxColumns,
     timeZone: values.timeZone,
+    dateFormat: values.dateFormat,
+    timestampFormat: values.timestampFormat,
+    timestampNtzFormat: values.timestampNTZFormat,
+    typedFormat: values.format === 'parquet' || values.format === 'avro' || values.format === 'binaryFile',
+    valueTag: values.format === 'xml' ? values.valueTag : undefined,
     rescuedDataColumn: rescued === true ? '_rescued_data' : rescued || undefined,
     ...takeCorruptRecordColumn(source),
   };

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { Change, Learner } from '../schema/learner.js';
 import type { StructNode } from '../schema/tree.js';
 import type { ObjectValue } from '../schema/values.js';
+import { fillFolderCells, folderCells, type FolderCells } from './folder-values.js';
 import type { PieceTask } from './piece.js';
 import { JsonScanner } from './scan/json-scanner.js';
 import { layOut } from './staging/slots.js';
@@ -14,6 +15,14 @@ const SIGHTINGS_PER_PIECE = 2 ** 32;
 /** Laying out this many leaves costs about as much as parsing one record. */
 const LEAVES_PER_RECORD = 10;
 
+/** One layout in use. A scanner made for it lasts as long as this object does. */
+export interface Staging {
+  stage: Stage;
+  json: JsonScanner;
+  /** Worked out for the first record of a file that fits. */
+  folderCells?: FolderCells | undefined;
+}
+
 /**
  * The schema of a piece and the stage that its rows go to. A staged file has one schema, so a change after its first row
  * gives up on staging; the piece is then read on only to learn, and is staged again once the batch's schema is known.
@@ -22,7 +31,9 @@ export class PieceWriter {
   learner: Learner;
   /** False once this pass's rows are worthless. */
   staging: boolean;
-  private current: { stage: Stage; scanner: JsonScanner } | undefined;
+  private current: Staging | undefined;
+  /** The current file's `key=value` folders. */
+  private folders: ObjectValue | undefined;
   private recordsWithoutScanner = 0;
   /** The schema as the current file found it. */
   private beforeFile: StructNode;
@@ -40,16 +51,20 @@ export class PieceWriter {
     return this.prepare().stage;
   }
 
-  /** Returns the number of output rows, or -1 if the record must be parsed. */
-  scanJson(bytes: Buffer, start: number, end: number, offsets: readonly number[] | undefined, file: number): number {
+  /** Where a scanner may write the next record; undefined if it should be parsed instead. Follow with `endScan`. */
+  beginScan(): Staging | undefined {
     // While the schema changes with every record, a new layout for each would cost more than it saves.
-    if (!this.current && !this.staging && this.recordsWithoutScanner++ * LEAVES_PER_RECORD < this.learner.leaves)
-      return -1;
-    const { stage, scanner } = this.prepare();
-    const rows = scanner.scan(bytes, start, end, offsets);
-    if (rows < 0) stage.abandonRow();
-    else stage.endRow(file, end - start);
-    return rows;
+    const tooSoon =
+      !this.current && !this.staging && this.recordsWithoutScanner++ * LEAVES_PER_RECORD < this.learner.leaves;
+    return tooSoon ? undefined : this.prepare();
+  }
+
+  /** Keeps the scanned row or takes it back, and says which. `weight` is the record's size in bytes. */
+  endScan(staging: Staging, scanned: boolean, file: number, weight: number): boolean {
+    const kept = scanned && (this.folders === undefined || this.fillFolders(staging, this.folders));
+    if (kept) staging.stage.endRow(file, weight);
+    else staging.stage.abandonRow();
+    return kept;
   }
 
   learn(record: ObjectValue, file: number): void {
@@ -61,7 +76,9 @@ export class PieceWriter {
     else this.stopStaging();
   }
 
-  beginFile(): void {
+  beginFile(folders: ObjectValue | undefined): void {
+    this.folders = folders;
+    if (this.current) this.current.folderCells = undefined;
     if (this.changedByFile) this.beforeFile = structuredClone(this.learner.schema.root);
     this.changedByFile = false;
   }
@@ -85,16 +102,21 @@ export class PieceWriter {
     return this.current?.stage.finish();
   }
 
+  private fillFolders(staging: Staging, folders: ObjectValue): boolean {
+    staging.folderCells ??= folderCells(folders, staging.stage.layout.root, this.learner, this.task.settings.rules);
+    return staging.folderCells !== undefined && fillFolderCells(staging.folderCells);
+  }
+
   private learnerFrom(root: StructNode, firstOrder: number): Learner {
     const { schema, settings } = this.task;
     return new Learner({ ...schema, root: structuredClone(root) }, settings.rules, settings.shape, firstOrder);
   }
 
-  private prepare(): { stage: Stage; scanner: JsonScanner } {
+  private prepare(): Staging {
     if (this.current) return this.current;
     const { rules, shape } = this.task.settings;
     const layout = layOut(this.learner.schema.root, shape);
     const stage = new Stage(layout, this.staging ? this.path : undefined);
-    return (this.current = { stage, scanner: new JsonScanner(layout.root, this.learner, rules) });
+    return (this.current = { stage, json: new JsonScanner(layout.root, this.learner, rules) });
   }
 }

@@ -58,7 +58,7 @@ class PieceScan {
 
   async read(unit: Unit): Promise<UnitResult> {
     const sink = new UnitSink(this.task, this.writer, unit, this.store.urlOf(unit.file.path));
-    this.writer.beginFile();
+
     try {
       return sink.finish((await this.format.read(this.inputOf(unit), this.context, sink)) ?? 0, undefined);
     } catch (error) {
@@ -69,11 +69,13 @@ class PieceScan {
     }
   }
 
-  private inputOf({ file: { path, size, version }, part }: Unit): FileInput {
+  private inputOf({ file: { path, size, version, modifiedAt }, part }: Unit): FileInput {
     const read: FileInput['read'] = (start, end) => this.store.read(path, { version, start, end });
     return {
       path,
+      url: this.store.urlOf(path),
       size,
+      modifiedAt,
       part,
       read: this.task.goal === 'sample' ? (start, end) => this.untilSampled(read(start, end)) : read,
     };

@@ -7,6 +7,7 @@ import { Fitter, withDistinctKeys, type RescueReason } from '../schema/fit.js';
 import { formatPath } from '../schema/types.js';
 import { Numeral, ObjectValue, toCompactJson, type Value } from '../schema/values.js';
 import { RejectedDataError } from './errors.js';
+import { folderValuesOf, withFolderValues } from './folder-values.js';
 import type { PieceWriter } from './piece-writer.js';
 import type { PieceTask, Unit, UnitResult } from './piece.js';
 import { RescueTally } from './rescue-tally.js';
@@ -26,8 +27,10 @@ export class UnitSink implements RecordSink {
     rescues: [],
     notices: [],
   };
+  private readonly folders: ObjectValue | undefined;
   private fitter: Fitter | undefined;
   private tally: RescueTally | undefined;
+  private declared = false;
   private badLines = '';
 
   constructor(
@@ -35,31 +38,41 @@ export class UnitSink implements RecordSink {
     private readonly writer: PieceWriter,
     private readonly unit: Unit,
     private readonly url: string,
-  ) {}
+  ) {
+    this.folders = folderValuesOf(unit.file.path, task.settings.reader.partitionColumns);
+    writer.beginFile(this.folders);
+  }
 
   /** Whether the schema or the stage may hold something of this unit. */
   get hasLeftTraces(): boolean {
-    return this.result.records + this.result.rows > 0;
+    return this.declared || this.result.records + this.result.rows > 0;
   }
 
   scanJson(bytes: Buffer, start: number, end: number, offsets?: readonly number[]): boolean {
-    const rows = this.writer.scanJson(bytes, start, end, offsets, this.unit.position);
-    if (rows < 0) return false;
+    const staging = this.writer.beginScan();
+    if (!staging) return false;
+    const rows = staging.json.scan(bytes, start, end, offsets);
+    if (!this.writer.endScan(staging, rows >= 0, this.unit.position, end - start)) return false;
     this.result.records++;
     this.result.rows += rows;
     return true;
   }
 
-  record(record: ObjectValue, offsets: readonly number[] = []): void {
+  record(own: ObjectValue, offsets: readonly number[] = []): void {
     const { writer } = this;
     const { rules, shape } = this.task.settings;
+    const record = this.learn(own);
     this.result.records++;
-    writer.learn(record, this.unit.position);
     if (!writer.staging) return;
     if (shape.explode.length === 0) return this.writeRow(record, offsets);
-    for (const row of new Exploder(shape, rules.caseSensitive).rows(writer.learner.schema.root, record, offsets)) {
+    for (const row of new Exploder(shape, rules).rows(writer.learner.schema.root, record, offsets)) {
       this.writeRow(row.value, row.positions);
     }
+  }
+
+  declare(example: ObjectValue): void {
+    this.learn(example);
+    this.declared = true;
   }
 
   corrupt(text: string, lineInUnit: number, reason: string): void {
@@ -95,6 +108,13 @@ export class UnitSink implements RecordSink {
   finish(lines: number, failure: UnitResult['failure']): UnitResult {
     this.flushBadRecords();
     return { ...this.result, lines, failure, rescues: this.tally?.counts() ?? [] };
+  }
+
+  /** Returns the record with its folders' values. */
+  private learn(own: ObjectValue): ObjectValue {
+    const record = this.folders ? withFolderValues(own, this.folders, this.task.settings.rules.caseSensitive) : own;
+    this.writer.learn(record, this.unit.position);
+    return record;
   }
 
   private writeRow(record: ObjectValue, positions: readonly number[]): void {

@@ -10,7 +10,11 @@ export class UnreadableFileError extends LandfallError {
 
 export interface FileInput {
   path: string;
+  /** The full path or URL. */
+  url: string;
   size: number;
+  /** Epoch milliseconds. */
+  modifiedAt: number;
   /** The stored bytes. */
   read(start?: number, end?: number): AsyncIterable<Buffer>;
   /** Present when only the records that start in this range of bytes are wanted. */
@@ -33,6 +37,8 @@ export interface RecordSink {
    */
   scanJson(bytes: Buffer, start: number, end: number, offsets?: readonly number[]): boolean;
   record(record: ObjectValue, offsets?: readonly number[]): void;
+  /** Shows the file's types by a record with a value in every place. It shapes the schema and makes no row. */
+  declare(example: ObjectValue): void;
   /** `line` counts from 1 at the start of the file, or of the part. */
   corrupt(text: string, line: number, reason: string): void;
   /** Tells the user something about this file, once. */

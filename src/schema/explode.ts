@@ -1,5 +1,6 @@
 /** Cuts a record into one record per output row, so that each row rescues only its own values. */
-import type { Shape } from './rules.js';
+import { asNodeExpects } from './markup.js';
+import type { SchemaRules, Shape } from './rules.js';
 import { winningEntries, type ArrayNode, type SourceNode, type StructNode } from './tree.js';
 import { ArrayValue, ObjectValue, type Value } from './values.js';
 
@@ -13,7 +14,7 @@ export interface Row<T extends Value = Value> {
 export class Exploder {
   constructor(
     private readonly shape: Shape,
-    private readonly caseSensitive: boolean,
+    private readonly rules: SchemaRules,
   ) {}
 
   /** `offsets` are the positions at which the record's arrays start, when it is a slice of a longer one. */
@@ -21,11 +22,12 @@ export class Exploder {
     return this.split(root, record, offsets) as Iterable<Row<ObjectValue>>;
   }
 
-  private *split(node: SourceNode, value: Value, offsets: readonly number[]): Generator<Row> {
+  private *split(node: SourceNode, given: Value, offsets: readonly number[]): Generator<Row> {
+    const value = asNodeExpects(node, given, this.rules);
     if (node.kind === 'array' && node.explode !== undefined && value instanceof ArrayValue && value.items.length > 0) {
       yield* this.splitArray(node, node.explode, value, offsets);
     } else if (node.kind === 'struct' && value instanceof ObjectValue) {
-      const winners = winningEntries(node, value, this.caseSensitive);
+      const winners = winningEntries(node, value, this.rules.caseSensitive);
       const branches = node.fields.flatMap((field, at) =>
         !field.dropped && explodes(field.node) ? [{ node: field.node, entry: winners[at]! }] : [],
       );

@@ -1,9 +1,9 @@
 /** Whether one value fits a scalar column with nothing lost, and what is then stored. */
 import { isNumberText, toDouble, toFloat, toInteger, toUnscaled } from './numbers.js';
 import type { SchemaRules } from './rules.js';
-import { parseDate, parseTimestamp, parseWallClock, toInstant } from './time.js';
+import { readDate, readTimestamp, readTimestampNtz, type TimeRules } from './read-time.js';
 import type { ScalarNode } from './tree.js';
-import { Numeral, toCompactJson, type Value } from './values.js';
+import { isNested, Numeral, textOf, TextValue, toCompactJson, TypedValue, type Value } from './values.js';
 
 /** A stored value. Integers, unscaled decimals, epoch days and epoch microseconds are bigints. */
 export type Cell = boolean | number | bigint | string | Uint8Array;
@@ -20,13 +20,46 @@ const LAST_SECOND = 253_402_300_799n;
 /** Undefined when the value does not fit. */
 export function fitScalar(node: ScalarNode, value: NonNullable<Value>, rules: SchemaRules): Cell | undefined {
   if (node.kind === 'string') {
-    if (typeof value !== 'string') return toCompactJson(value);
+    const text = isNested(value) ? toCompactJson(value) : textOf(value);
     // Half a surrogate pair has no form in UTF-8.
-    return value.isWellFormed() && !(node.neverEmpty && value === '') ? value : undefined;
+    return text.isWellFormed() && !(node.neverEmpty && text === '') ? text : undefined;
   }
+  if (typeof value === 'string') return fitText(node, value, rules, Boolean(node.declared));
   if (typeof value === 'boolean') return node.kind === 'boolean' ? value : undefined;
   if (value instanceof Numeral) return fitNumber(node, value.text);
-  return typeof value === 'string' ? fitText(node, value, rules) : undefined;
+  if (value instanceof TypedValue) return fitTyped(node, value, rules);
+  if (!(value instanceof TextValue)) return undefined;
+  return fitText(node, value.reading, rules, true) ?? (node.declared ? fitPadded(node, value.reading) : undefined);
+}
+
+function fitTyped(node: ScalarNode, { type: { kind }, text }: TypedValue, rules: SchemaRules): Cell | undefined {
+  switch (kind) {
+    case 'string':
+      return fitText(node, text, rules, Boolean(node.declared));
+    case 'boolean':
+    case 'binary':
+      return node.kind === kind ? fitText(node, text, rules, true) : undefined;
+    case 'date':
+    case 'timestamp':
+    case 'timestamp_ntz':
+      return /^(?:date|timestamp)/.test(node.kind)
+        ? fitText(node, text, { timeZone: rules.timeZone }, true)
+        : undefined;
+    default:
+      // The shortest text of a float names it exactly, though it may read as another number.
+      if ((kind === 'float' || kind === 'double') && (node.kind === kind || node.kind === 'double')) {
+        return kind === 'float' ? Math.fround(Number(text)) : Number(text);
+      }
+      return isNumberText(text) ? fitNumber(node, text) : undefined;
+  }
+}
+
+/** Whoever declares a number column for cells such as 007, +5 or .5 has said that the spelling does not matter. */
+function fitPadded(node: ScalarNode, text: string): Cell | undefined {
+  const [, sign, whole, fraction = ''] = /^([+-]?)(?=\.?\d)(\d*)(\.\d+)?$/.exec(text) ?? [];
+  return whole === undefined
+    ? undefined
+    : fitNumber(node, `${sign === '-' ? sign : ''}${whole.replace(/^0+/, '') || '0'}${fraction}`);
 }
 
 function fitNumber(node: ScalarNode, text: string): Cell | undefined {
@@ -55,28 +88,26 @@ function fromEpochSeconds(text: string): bigint | undefined {
   return seconds !== undefined && seconds >= FIRST_SECOND && seconds <= LAST_SECOND ? seconds * 1_000_000n : undefined;
 }
 
-function fitText(node: ScalarNode, text: string, rules: SchemaRules): Cell | undefined {
+/** `mayBeNumber` lets the text fit a number or boolean column. JSON can write the other types only as text. */
+function fitText(node: ScalarNode, text: string, rules: TimeRules, mayBeNumber: boolean): Cell | undefined {
   switch (node.kind) {
-    // JSON can write these four only as text, so they need no declaration.
     case 'date': {
-      const day = parseDate(text);
+      const day = readDate(text, rules);
       return day === undefined ? undefined : BigInt(day);
     }
     case 'timestamp':
-      return parseTimestamp(text, rules.timeZone);
-    case 'timestamp_ntz': {
-      const clock = parseWallClock(text);
-      return clock && clock.zone === undefined ? toInstant(clock, 'UTC') : undefined;
-    }
+      return readTimestamp(text, rules);
+    case 'timestamp_ntz':
+      return readTimestampNtz(text, rules);
     case 'binary':
       return text.length % 4 === 0 && !(node.neverEmpty && text === '') && BASE64.test(text)
         ? Buffer.from(text, 'base64')
         : undefined;
     case 'boolean':
-      return node.declared && /^(?:true|false)$/i.test(text) ? text.length === 4 : undefined;
+      return mayBeNumber && /^(?:true|false)$/i.test(text) ? text.length === 4 : undefined;
     default:
-      if (!node.declared) return undefined;
+      if (!mayBeNumber) return undefined;
       if (isNumberText(text)) return fitNumber(node, text);
-      return node.kind === 'double' || node.kind === 'float' ? NON_FINITE.get(text) : undefined;
+      return node.fixed && (node.kind === 'double' || node.kind === 'float') ? NON_FINITE.get(text) : undefined;
   }
 }

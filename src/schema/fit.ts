@@ -1,10 +1,12 @@
 /** Parts a record into what its columns take and what must be rescued. */
 import { fitScalar, type Cell } from './fit-scalar.js';
 import { welcomesFields, type WorkingSchema } from './learner.js';
+import { asNodeExpects } from './markup.js';
 import type { SchemaRules } from './rules.js';
 import {
   fieldPosition,
   isScalarNode,
+  typeOf,
   winningEntries,
   type ArrayNode,
   type MapNode,
@@ -37,7 +39,8 @@ export class Fitter {
     return { cells, rescued: this.leftOver as ObjectValue | null };
   }
 
-  private fitValue(node: SourceNode, value: Value): Fitted {
+  private fitValue(node: SourceNode, given: Value): Fitted {
+    const value = asNodeExpects(node, given, this.rules);
     this.leftOver = null;
     if (value === null) return null;
     if (node.kind === 'struct' && value instanceof ObjectValue) return this.fitStruct(node, value);
@@ -96,7 +99,9 @@ export class Fitter {
   }
 
   private fitMap(map: MapNode, object: ObjectValue): Fitted {
-    const keys = object.keys.map((key) => fitScalar(map.key, key, this.rules));
+    // Until its values have a type a map has no column, and its keys would be lost.
+    const hasColumn = typeOf(map) !== undefined;
+    const keys = object.keys.map((key) => (hasColumn ? fitScalar(map.key, key, this.rules) : undefined));
     const lastEntries = new Map(keys.map((key, entry) => [String(key), entry]));
     const cells: Fitted[] = [];
     let rescued: ObjectValue | null = null;

@@ -1,9 +1,19 @@
 /** The type that one value suggests, and the type that holds two. */
-import { decimalShape, isIntegerText, MAX_DECIMAL_DIGITS, toDouble, toInteger } from './numbers.js';
+import {
+  decimalShape,
+  INTEGER_BITS,
+  isIntegerText,
+  isNumberText,
+  MAX_DECIMAL_DIGITS,
+  toDouble,
+  toInteger,
+} from './numbers.js';
 import type { SchemaRules } from './rules.js';
-import { parseTimestamp } from './time.js';
-import type { ScalarNode } from './tree.js';
-import { childrenOf, isNested, Numeral, type Value } from './values.js';
+import { readDate, readTimestamp } from './read-time.js';
+import { scalarTypeOf, type ScalarNode } from './tree.js';
+import { sameType } from './types.js';
+import { childrenOf, isNested, Numeral, TextValue, TypedValue, type Value } from './values.js';
+import { coveringType } from './widening.js';
 
 const LONG_DIGITS = 19;
 /** Room for any long, which is also what Delta asks of a decimal that a long widens to. */
@@ -11,13 +21,33 @@ const MIN_WHOLE_DIGITS = 20;
 
 /** A nested value that reaches this function is kept as JSON text. */
 export function inferScalar(value: NonNullable<Value>, rules: SchemaRules): ScalarNode {
-  if (isNested(value)) return childrenOf(value).length === 0 ? { kind: 'string', vacant: true } : { kind: 'string' };
-  if (!rules.inferColumnTypes) return { kind: 'string' };
+  if (isNested(value))
+    return childrenOf(value).length === 0 ? { kind: 'string', vacant: true } : { kind: 'string', heldNested: true };
+  if (value instanceof TypedValue && (rules.typedFormat || rules.inferColumnTypes)) return inferTyped(value);
+  if (!rules.inferColumnTypes || value instanceof TypedValue) return { kind: 'string' };
   if (typeof value === 'boolean') return { kind: 'boolean' };
   if (value instanceof Numeral) return inferNumber(value.text, rules.prefersDecimal);
-  const hasTimeOfDay = value.length > 10;
-  const isTimestamp = rules.inferTimestamp && hasTimeOfDay && parseTimestamp(value, rules.timeZone) !== undefined;
-  return { kind: isTimestamp ? 'timestamp' : 'string' };
+  if (value instanceof TextValue) return inferText(value.reading, rules);
+  return { kind: rules.inferTimestamp && inferTime(value, rules) === 'timestamp' ? 'timestamp' : 'string' };
+}
+
+function inferTyped({ type, text }: TypedValue): ScalarNode {
+  const isExact =
+    !(type.kind === 'long' || type.kind === 'decimal') || (isIntegerText(text) && toDouble(text) !== undefined);
+  return { ...type, typed: true, inexact: !isExact };
+}
+
+function inferText(text: string, rules: SchemaRules): ScalarNode {
+  // A pattern such as yyyyMMdd makes dates of what would be numbers.
+  const time = inferTime(text, rules);
+  if (time) return { kind: time };
+  if (isNumberText(text)) return inferNumber(text, rules.prefersDecimal);
+  return { kind: /^(?:true|false)$/i.test(text) ? 'boolean' : 'string' };
+}
+
+function inferTime(text: string, rules: SchemaRules): 'date' | 'timestamp' | undefined {
+  if (readDate(text, rules) !== undefined) return 'date';
+  return readTimestamp(text, rules) === undefined ? undefined : 'timestamp';
 }
 
 function inferNumber(text: string, prefersDecimal: boolean): ScalarNode {
@@ -38,7 +68,9 @@ function decimal(whole: number, scale: number, inexact: boolean): ScalarNode {
 
 /** The type for a new column that has met both. Returns `a` itself when `b` adds nothing. */
 export function joinScalars(a: ScalarNode, b: ScalarNode): ScalarNode {
-  if (a.kind === 'string') return a.vacant && !b.vacant ? { kind: 'string' } : a;
+  if (a.kind === 'string') return (a.vacant && !b.vacant) || (b.heldNested && !a.heldNested) ? asText(b) : a;
+  if (b.kind === 'string') return asText(b);
+  if (a.typed || b.typed) return joinTyped(a, b);
   if (!isNumeric(a) || !isNumeric(b)) return a.kind === b.kind ? a : { kind: 'string' };
   const inexact = Boolean(a.inexact || b.inexact);
   if (a.kind === 'long' && b.kind === 'long') return inexact && !a.inexact ? b : a;
@@ -50,6 +82,19 @@ export function joinScalars(a: ScalarNode, b: ScalarNode): ScalarNode {
   }
   if (inexact) return { kind: 'string' };
   return a.kind === 'double' ? a : { kind: 'double' };
+}
+
+function asText({ heldNested, vacant }: ScalarNode): ScalarNode {
+  return heldNested || vacant ? { kind: 'string', heldNested: true } : { kind: 'string' };
+}
+
+function joinTyped(a: ScalarNode, b: ScalarNode): ScalarNode {
+  const inexact = Boolean(a.inexact || b.inexact);
+  if (sameType(a, b)) return inexact && !a.inexact ? { ...a, inexact } : a;
+  const bothNumbers = [a, b].every(({ kind }) => kind in INTEGER_BITS || ['float', 'double', 'decimal'].includes(kind));
+  const type = coveringType(a, b) ?? (bothNumbers && !inexact ? ({ kind: 'double' } as const) : undefined);
+  if (!type) return { kind: 'string' };
+  return sameType(type, a) && inexact === Boolean(a.inexact) ? a : { ...scalarTypeOf(type), typed: true, inexact };
 }
 
 function isNumeric(node: ScalarNode): boolean {

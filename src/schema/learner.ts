@@ -1,13 +1,14 @@
 /** Grows a schema, in place, from the records it is shown. */
 import { fitScalar } from './fit-scalar.js';
 import { inferScalar, joinScalars } from './infer-scalar.js';
+import { asNodeExpects, enriched } from './markup.js';
 import { isNumberText } from './numbers.js';
 import { widensTypes, type SchemaRules, type Shape } from './rules.js';
 import { dropMatcher, spreadsElement } from './shape.js';
 import {
   addField,
   countLeaves,
-  findField,
+  fieldPosition,
   isScalarNode,
   NOT_SEEN,
   retyped,
@@ -18,8 +19,8 @@ import {
   type StructNode,
 } from './tree.js';
 import { sameType } from './types.js';
-import { ArrayValue, isNested, Numeral, ObjectValue, type Value } from './values.js';
-import { widerTypes } from './widening.js';
+import { ArrayValue, isNested, MapValue, ObjectValue, textOf, TextValue, TypedValue, type Value } from './values.js';
+import { canWiden, widerTypes } from './widening.js';
 
 /** Deeper values are kept as JSON text. Delta's Rust readers give up on a schema of about 40 nested structs. */
 const MAX_TYPED_DEPTH = 32;
@@ -76,17 +77,15 @@ export class Learner {
 
   private observeFields(struct: StructNode, object: ObjectValue): void {
     const { caseSensitive } = this.rules;
-    const winners = new Set(winningEntries(struct, object, caseSensitive));
+    const winners = winningEntries(struct, object, caseSensitive);
     object.keys.forEach((key, entry) => {
       const value = object.values[entry]!;
       if (value === null) return;
       this.path.push(key);
-      let field = findField(struct, key, caseSensitive);
-      if (!field && this.admit(struct, key)) {
-        field = struct.fields.at(-1)!;
-        winners.add(object.keys.lastIndexOf(key));
-      }
-      if (field && !field.dropped && winners.has(entry)) {
+      let position = fieldPosition(struct, key, caseSensitive);
+      if (position < 0 && this.admit(struct, key)) position = winners.push(object.keys.lastIndexOf(key)) - 1;
+      const field = position < 0 ? undefined : struct.fields[position];
+      if (field && !field.dropped && winners[position] === entry) {
         if (field.novel?.order === NOT_SEEN) field.novel = this.sighting();
         field.node = this.observeValue(field.node, value, Boolean(struct.flat) && this.shape.flatten);
       }
@@ -114,13 +113,24 @@ export class Learner {
   }
 
   /** `spread` says whether an object in this place is flattened. */
-  private observeValue(known: SourceNode, value: Value, spread: boolean): SourceNode {
-    if (value === null) return known;
-    const node = known.kind === 'unknown' ? this.firstNode(known, value, spread) : known;
+  private observeValue(known: SourceNode, given: Value, spread: boolean): SourceNode {
+    if (given === null) return known;
+    const node =
+      known.kind === 'unknown' ? this.firstNode(known, given, spread) : this.enrichedBy(known, given, spread);
+    const value = asNodeExpects(node, given, this.rules)!;
     if (node.kind === 'struct' && value instanceof ObjectValue) this.observeFields(node, value);
     else if (node.kind === 'array' && value instanceof ArrayValue) {
       node.element = this.observeAll(node.element, value.items, 'element', spreadsElement(node, this.shape));
     } else if (node.kind === 'map' && value instanceof ObjectValue) {
+      if (
+        value instanceof MapValue &&
+        !node.key.fixed &&
+        !sameType(node.key, value.keyType) &&
+        node.key.kind !== 'string'
+      ) {
+        node.key = { kind: 'string' };
+        this.change = Change.Layout;
+      }
       node.value = this.observeAll(node.value, value.values, 'value', false);
     } else if (isScalarNode(node)) {
       const next = this.nextScalar(node, value);
@@ -135,9 +145,27 @@ export class Learner {
     } else if (node.kind !== 'unknown' && !node.fixed) {
       this.change = Change.Layout;
       this.leaves -= countLeaves(node) - 1;
-      return { kind: 'string' };
+      return { kind: 'string', heldNested: true };
     }
     return node;
+  }
+
+  private enrichedBy(node: SourceNode, value: NonNullable<Value>, flat: boolean): SourceNode {
+    if (this.rules.valueTag === undefined || !isNested(value) || !this.mayNest()) return node;
+    const form =
+      value instanceof ArrayValue
+        ? ({ kind: 'array' } as const)
+        : ({ kind: 'struct', flat, novel: { order: this.nextOrder++, file: this.file } } as const);
+    const richer = enriched(node, form, this.rules);
+    if (richer) this.change = Change.Layout;
+    return richer ?? node;
+  }
+
+  private mayNest(): boolean {
+    return (
+      this.path.length < MAX_TYPED_DEPTH &&
+      this.path.filter((segment) => segment === 'element').length < MAX_TYPED_ARRAYS
+    );
   }
 
   private observeAll(known: SourceNode, values: Value[], segment: string, spread: boolean): SourceNode {
@@ -150,10 +178,11 @@ export class Learner {
   private firstNode(unknown: SourceNode, value: NonNullable<Value>, spread: boolean): SourceNode {
     if (!welcomesFields(unknown, this.schema.inferring, this.rules)) return unknown;
     this.change = Change.Layout;
-    const arrays = this.path.filter((segment) => segment === 'element').length;
-    if (isNested(value) && this.path.length < MAX_TYPED_DEPTH && arrays < MAX_TYPED_ARRAYS) {
+    if (isNested(value) && this.mayNest()) {
+      if (value instanceof MapValue)
+        return { kind: 'map', key: { ...value.keyType, declared: true }, value: { kind: 'unknown' } };
       if (value instanceof ObjectValue && spread) return { kind: 'struct', fields: [], flat: true };
-      if (this.rules.inferColumnTypes) {
+      if (this.rules.inferColumnTypes || this.rules.typedFormat) {
         return value instanceof ObjectValue
           ? { kind: 'struct', fields: [] }
           : { kind: 'array', element: { kind: 'unknown' } };
@@ -163,7 +192,7 @@ export class Learner {
   }
 
   private nextScalar(node: ScalarNode, value: NonNullable<Value>): ScalarNode {
-    if (node.kind === 'string' && !node.vacant) return node;
+    if (node.kind === 'string' && !node.vacant && (this.rules.valueTag === undefined || !isNested(value))) return node;
     if (node.fixed) return widensTypes(this.rules) ? this.widened(node, value) : node;
     return joinScalars(node, inferScalar(value, this.rules));
   }
@@ -171,9 +200,10 @@ export class Learner {
   private widened(node: ScalarNode, value: NonNullable<Value>): ScalarNode {
     const fits = (candidate: ScalarNode): boolean => fitScalar(candidate, value, this.rules) !== undefined;
     if (fits(node)) return node;
-    const text = value instanceof Numeral ? value.text : value;
-    const number = typeof text === 'string' && isNumberText(text) ? text : undefined;
-    const wider = widerTypes(node, number, this.rules.prefersDecimal)
+    const text = isNested(value) ? '' : value instanceof TextValue ? value.reading : textOf(value);
+    const number = isNumberText(text) ? text : undefined;
+    const own = value instanceof TypedValue && canWiden(node, value.type) ? [value.type] : [];
+    const wider = [...own, ...widerTypes(node, number, this.rules.prefersDecimal)]
       .map((type) => retyped(node, type))
       .find(fits);
     return wider ? { ...wider, widenedBy: this.file } : node;

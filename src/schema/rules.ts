@@ -21,6 +21,13 @@ export interface SchemaRules {
   maxColumns: number;
   /** An IANA name, or an offset such as +05:30. */
   timeZone: string;
+  dateFormat: string | undefined;
+  timestampFormat: string | undefined;
+  timestampNtzFormat: string | undefined;
+  /** The files bring their own types, nested ones included, whatever `inferColumnTypes` says. */
+  typedFormat: boolean;
+  /** Set for XML alone. */
+  valueTag: string | undefined;
   /** Undefined when the table has no such column. */
   rescuedDataColumn: string | undefined;
   corruptRecordColumn: string | undefined;
@@ -52,9 +59,54 @@ export interface Shape {
   metadata: MetadataColumn[];
 }
 
+export const FORMAT_NAMES = ['json', 'csv', 'parquet', 'avro', 'xml', 'excel', 'text', 'binaryFile'] as const;
+export type FormatName = (typeof FORMAT_NAMES)[number];
+
+/** Under the config's names. An undefined option is detected for each file, or is off. */
 export interface ReaderOptions {
-  format: 'json';
+  format: FormatName;
   mode: 'PERMISSIVE' | 'DROPMALFORMED' | 'FAILFAST';
   /** In bytes. */
   maxRecordSize: number;
+  maxExpansionRatio: number;
+  maxExpandedSize: number;
+  /** The `key=value` folders that become columns; undefined for all. */
+  partitionColumns: string[] | undefined;
+  /** In lower case. */
+  encoding: string | undefined;
+  lineSep: string | undefined;
+  dateFormat: string | undefined;
+  timestampFormat: string | undefined;
+  nullValue: string | undefined;
+
+  header: boolean;
+  /** Those of `schema`, for a file without a header. */
+  columnNames: string[] | undefined;
+  skipRows: number | undefined;
+  sep: string | undefined;
+  /** These three are one ASCII character, or empty for none. */
+  quote: string;
+  escape: string | undefined;
+  comment: string | undefined;
+  ignoreLeadingWhiteSpace: boolean;
+  ignoreTrailingWhiteSpace: boolean;
+
+  dataAddress: string | undefined;
+
+  rowTag: string | undefined;
+  attributePrefix: string;
+  valueTag: string;
+  excludeAttribute: boolean;
+  ignoreSurroundingSpaces: boolean;
+  ignoreNamespace: boolean;
+
+  wholeText: boolean;
+
+  allowComments: boolean;
+  allowSingleQuotes: boolean;
+  allowUnquotedFieldNames: boolean;
+  allowNumericLeadingZeros: boolean;
+  allowNonNumericNumbers: boolean;
+  allowUnquotedControlChars: boolean;
+  allowBackslashEscapingAnyCharacter: boolean;
 }

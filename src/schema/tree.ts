@@ -18,6 +18,10 @@ export type ScalarNode = ScalarType &
     whole?: number;
     /** It has met only `[]` and `{}`, so it has no column yet. */
     vacant?: boolean;
+    /** It is JSON text because of a nested value. */
+    heldNested?: boolean;
+    /** Its type is one that a file declared. */
+    typed?: boolean;
     /** The position in the batch of the file that widened it. */
     widenedBy?: number;
     /** It partitions the table, where Delta would read an empty string as null. */
@@ -51,6 +55,12 @@ export interface UnknownNode extends Marks {
 
 export type SourceNode = ScalarNode | StructNode | ArrayNode | MapNode | UnknownNode;
 
+/** `order` ranks first sightings; `file` is a position in the batch. */
+export interface Novel {
+  order: number;
+  file?: number;
+}
+
 export interface Field {
   /** The source's spelling. */
   key: string;
@@ -58,8 +68,8 @@ export interface Field {
   name: string;
   node: SourceNode;
   dropped?: boolean;
-  /** Set on a field that no earlier batch stored. `order` ranks first sightings; `file` is a position in the batch. */
-  novel?: { order: number; file?: number };
+  /** Set on a field that no earlier batch stored. */
+  novel?: Novel;
 }
 
 /** The order of a field that the config names and no record has shown yet. */
@@ -208,6 +218,6 @@ export function countLeaves(node: SourceNode): number {
 /** Equal for two trees exactly when the same records give the same staged rows under both. */
 export function signatureOf(root: StructNode): string {
   return JSON.stringify(root, (property, value: unknown) =>
-    ['novel', 'inexact', 'whole', 'widenedBy'].includes(property) ? undefined : value,
+    ['novel', 'inexact', 'whole', 'widenedBy', 'heldNested', 'typed'].includes(property) ? undefined : value,
   );
 }

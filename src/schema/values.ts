@@ -1,5 +1,26 @@
 /** Records as they were written: numbers keep their text, objects keep the order and the repeats of their keys. */
 
+import type { ScalarType } from './types.js';
+
+/** Text with no type of its own, such as a CSV cell: it is a number, boolean or time if it reads as one. */
+export class TextValue {
+  constructor(
+    /** What a STRING column takes, and what is rescued. */
+    readonly text: string,
+    /** What the other types read: trimmed, say, or with a point for a decimal comma. */
+    readonly reading: string = text,
+  ) {}
+}
+
+/** A value whose type the file declares. */
+export class TypedValue {
+  constructor(
+    readonly type: ScalarType,
+    /** A number in JSON's syntax, or NaN, Infinity or -Infinity; true or false; an ISO 8601 date or time; base64. */
+    readonly text: string,
+  ) {}
+}
+
 export class Numeral {
   /** A number in JSON's syntax. */
   constructor(readonly text: string) {}
@@ -19,6 +40,17 @@ export class ObjectValue {
   }
 }
 
+/** An object whose keys are data. They are the text of values of `keyType`. */
+export class MapValue extends ObjectValue {
+  constructor(
+    readonly keyType: ScalarType,
+    keys: string[],
+    values: Value[],
+  ) {
+    super(keys, values);
+  }
+}
+
 export class ArrayValue {
   constructor(
     readonly items: Value[],
@@ -26,11 +58,15 @@ export class ArrayValue {
   ) {}
 }
 
-export type ScalarValue = boolean | string | Numeral;
+export type ScalarValue = boolean | string | Numeral | TextValue | TypedValue;
 export type Value = null | ScalarValue | ObjectValue | ArrayValue;
 
 export function isNested(value: Value): value is ObjectValue | ArrayValue {
   return value instanceof ObjectValue || value instanceof ArrayValue;
+}
+
+export function textOf(value: ScalarValue): string {
+  return typeof value === 'object' ? value.text : String(value);
 }
 
 export function childrenOf(value: ObjectValue | ArrayValue): Value[] {
@@ -42,8 +78,13 @@ export function isVacant(value: Value): boolean {
   return value === null || (isNested(value) && childrenOf(value).every(isVacant));
 }
 
+/** The types whose values JSON writes without quotes, NaN and the infinities apart. */
+const BARE_KINDS = /^(?:byte|short|integer|long|float|double|decimal|boolean)$/;
+
 export function toCompactJson(value: Value): string {
   if (value instanceof Numeral) return value.text;
+  if (value instanceof TypedValue && BARE_KINDS.test(value.type.kind) && !/N|I/.test(value.text)) return value.text;
+  if (value instanceof TypedValue || value instanceof TextValue) return JSON.stringify(value.text);
   if (!isNested(value)) return JSON.stringify(value);
   if (value.source !== undefined) return withoutWhitespace(value.source);
   if (value instanceof ArrayValue) return `[${value.items.map(toCompactJson).join(',')}]`;

@@ -30,10 +30,12 @@ export function widerTypes(from: ScalarType, number: string | undefined, prefers
   );
 }
 
-/** Of two widenings of one column, the type that holds both; the first if there is none. */
-export function widerOf(a: ScalarType, b: ScalarType): ScalarType {
+/** The type that both widen to, if there is one. */
+export function coveringType(a: ScalarType, b: ScalarType): ScalarType | undefined {
+  if (sameType(a, b) || canWiden(b, a)) return a;
   if (canWiden(a, b)) return b;
-  return (a.kind === 'decimal' && b.kind === 'decimal' && covering(a, digitsOf(b)!)) || a;
+  const digits = digitsOf(b);
+  return digits && covering(a, digits);
 }
 
 /** The digits that Delta asks of a decimal which takes this type's place. */

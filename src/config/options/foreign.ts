@@ -12,7 +12,10 @@ const storage = { names: ['storage'], instead: 'remove it, since only local fold
 export const foreignSourceOptions: ForeignOption[] = [
   { names: ['schemaLocation'], reason: 'The schema is stored with the table.' },
   mergeSchema,
-  { names: ['multiLine'], reason: 'The layout of each JSON file is detected.' },
+  {
+    names: ['multiLine'],
+    reason: 'The layout of each JSON file is detected, and a quoted CSV cell may always span lines.',
+  },
   { names: ['maxFileAge'], reason: 'Files are remembered for ever, so that none loads twice.' },
   { names: ['useIncrementalListing'], reason: 'Every listing is complete, so that no order of names can hide a file.' },
   { names: ['listOnStart'], reason: 'Every start lists the source.' },
@@ -33,33 +36,26 @@ export const foreignSourceOptions: ForeignOption[] = [
     reason: 'Files are found by listing and by watching the folder.',
   },
   { names: ['cleanSource'], onlyFor: ['OFF'], reason: 'Source files are never moved or deleted.' },
-  {
-    names: ['encoding', 'charset'],
-    onlyFor: ['UTF-8', 'UTF8'],
-    reason: 'Files are read as UTF-8.',
-    instead: 'convert the files to UTF-8',
-  },
-  {
-    names:
-      words(`allowComments allowSingleQuotes allowUnquotedFieldNames allowNumericLeadingZeros allowNonNumericNumbers
-      allowUnquotedControlChars allowBackslashEscapingAnyCharacter`),
-    onlyFor: ['false'],
-    reason: 'JSON is parsed strictly.',
-  },
   { names: ['inferSchema', 'primitivesAsString'], instead: 'use inferColumnTypes' },
   { names: ['parserCaseSensitive'], instead: 'use readerCaseSensitive' },
+  { names: ['locale'], onlyFor: ['US', 'en-US', 'en'], reason: 'Names of months and days are read in English.' },
+  { names: ['enforceSchema'], onlyFor: ['false'], reason: "Columns bind by each file's own header." },
+  { names: ['preferDate'], onlyFor: ['true'], reason: 'Dates are always inferred.' },
   {
-    names: ['dateFormat', 'timestampFormat', 'timestampNTZFormat', 'locale'],
-    instead: 'remove it; times are read as ISO 8601',
+    names: ['maxCharsPerColumn'],
+    onlyFor: ['-1'],
+    reason: 'Only `maxRecordSize` limits a cell.',
+    instead: 'use maxRecordSize',
   },
-  { names: words('partitionColumns lineSep singleVariantColumn ignoredPathSegmentRegex') },
   {
-    names: words(`header sep delimiter quote escape charToEscapeQuoteEscaping comment skipRows ignoreLeadingWhiteSpace
-      ignoreTrailingWhiteSpace maxCharsPerColumn nullValue emptyValue nanValue positiveInf negativeInf preferDate
-      failOnUnknownFields failOnWidenedFields enforceSchema unescapedQuoteHandling rowTag attributePrefix valueTag
-      excludeAttribute ignoreSurroundingSpaces ignoreNamespace rowValidationXSDPath datetimeRebaseMode int96RebaseMode
-      avroSchema wholeText dataAddress headerRows operation`),
-    instead: 'remove it, since it belongs to a format other than json',
+    names: ['datetimeRebaseMode', 'int96RebaseMode'],
+    onlyFor: ['CORRECTED'],
+    reason: 'Dates are read in the proleptic Gregorian calendar.',
+  },
+  { names: ['failOnUnknownFields', 'failOnWidenedFields'], instead: 'use schemaEvolutionMode' },
+  {
+    names: words(`singleVariantColumn ignoredPathSegmentRegex charToEscapeQuoteEscaping emptyValue nanValue positiveInf
+      negativeInf unescapedQuoteHandling rowValidationXSDPath avroSchema operation`),
   },
   {
     ...storage,

@@ -1,12 +1,24 @@
 /** How files are parsed, and what becomes of records that cannot be. */
+import { FORMAT_NAMES } from '../../schema/rules.js';
 import { path } from '../locations.js';
 import { defaulted, optional, required } from '../option.js';
-import { choice, columnName, sizeUpTo } from '../value-types.js';
+import { choice, columnName, listOf, scalar, sizeUpTo } from '../value-types.js';
+
+const commaList = listOf(
+  scalar('names', (value) =>
+    value
+      .split(',')
+      .map((name) => name.trim())
+      .filter(Boolean),
+  ),
+);
 
 export const readerOptions = {
-  format: required(
-    choice(['json'], ['csv', 'parquet', 'avro', 'orc', 'xml', 'excel', 'text', 'binaryFile']),
-    "The files' format. `json` reads JSON Lines, documents and top-level arrays, plain or gzipped.",
+  format: required(choice(FORMAT_NAMES, ['orc']), "The files' format. See [Formats](formats.md)."),
+  partitionColumns: optional(
+    { label: 'list of names', schema: commaList.schema.transform((lists) => lists.flat()) },
+    'The `key=value` folders below the source path that become columns; `""` for none.',
+    'all',
   ),
   mode: defaulted(
     choice(['PERMISSIVE', 'DROPMALFORMED', 'FAILFAST']),

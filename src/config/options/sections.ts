@@ -5,6 +5,7 @@ import { optional, required, type SectionDeclaration } from '../option.js';
 import { expected, scalar } from '../value-types.js';
 import { fileOptions } from './files.js';
 import { foreignSinkOptions, foreignSourceOptions } from './foreign.js';
+import { archiveOptions, formatOptions } from './formats.js';
 import { readerOptions } from './reader.js';
 import { schemaOptions } from './schema.js';
 import { sinkOptions } from './sink.js';
@@ -35,7 +36,7 @@ export const TOP_LEVEL = {
 
 export const SOURCE = {
   key: 'source',
-  options: { ...fileOptions, ...readerOptions, ...schemaOptions },
+  options: { ...fileOptions, ...readerOptions, ...schemaOptions, ...formatOptions, ...archiveOptions },
   foreign: foreignSourceOptions,
 };
 

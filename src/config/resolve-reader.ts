@@ -1,0 +1,48 @@
+import type { ReaderOptions } from '../schema/rules.js';
+import type { ConfigFile } from './config-file.js';
+import { formatOptions } from './options/formats.js';
+
+type Name = keyof typeof formatOptions;
+
+/** Refuses the options of another format, since they would be ignored. */
+export function resolveReader({ source }: ConfigFile): ReaderOptions {
+  const { values } = source;
+  const {
+    format = 'json',
+    mode,
+    maxRecordSize,
+    maxExpansionRatio,
+    maxExpandedSize,
+    headerRows,
+    partitionColumns,
+  } = values;
+  const names = Object.keys(formatOptions) as Name[];
+  for (const name of names) {
+    const { formats } = formatOptions[name];
+    if (source.isGiven(name) && !formats.includes(format)) {
+      source.problem(name, `belongs to ${formats.join(', ')}, not to ${format}; remove it`, ['format']);
+    }
+  }
+  if (format === 'xml' && values.rowTag === undefined)
+    source.problem('rowTag', 'is required for xml; name the element that is one record');
+  if (values.header !== undefined && headerRows !== undefined && values.header !== headerRows > 0) {
+    source.problem('headerRows', 'contradicts header; remove one');
+  }
+  if (values.quote !== '' && values.sep?.includes(values.quote))
+    source.problem('sep', 'holds the quote character; change one of them');
+  if (values.wholeText && values.lineSep !== undefined)
+    source.problem('lineSep', 'has no job under wholeText; remove one');
+
+  const given = Object.fromEntries(names.map((name) => [name, values[name]])) as Pick<typeof values, Name>;
+  return {
+    ...given,
+    format,
+    mode,
+    maxRecordSize,
+    maxExpansionRatio,
+    maxExpandedSize,
+    partitionColumns,
+    header: values.header ?? headerRows !== 0,
+    columnNames: values.schema?.map(({ name }) => name),
+  };
+}
