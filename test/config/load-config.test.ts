@@ -25,7 +25,14 @@ test('fills in every default, and starts paths at the folder of the file', async
       maxFilesPerTrigger: 10_000,
       maxBytesPerTrigger: 2 ** 30,
     },
-    reader: { format: 'json', mode: 'PERMISSIVE', maxRecordSize: 64 * 2 ** 20 },
+    reader: expect.objectContaining({
+      format: 'json',
+      mode: 'PERMISSIVE',
+      maxRecordSize: 64 * 2 ** 20,
+      header: true,
+      quote: '"',
+      maxExpansionRatio: 1000,
+    }),
     rules: {
       inferColumnTypes: false,
       inferTimestamp: false,
@@ -34,6 +41,7 @@ test('fills in every default, and starts paths at the folder of the file', async
       evolution: 'addNewColumns',
       caseSensitive: false,
       maxColumns: 2000,
+      typedFormat: false,
       timeZone: 'UTC',
       rescuedDataColumn: '_rescued_data',
     },
