@@ -1,13 +1,18 @@
 /** Files and a schema in; Parquet files, a schema and counts out. Keeps no state between calls. */
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { withConnection } from '../engine/duckdb.js';
 import { writeParquet } from '../engine/write-parquet.js';
 import { startingSchema } from '../schema/starting-schema.js';
 import { settle } from '../schema/state.js';
+import type { ObjectStore } from '../storage/object-store.js';
 import { openStore } from '../storage/open-store.js';
 import { storeBadRecords } from './bad-records.js';
 import { RejectedDataError } from './errors.js';
 import type { ConvertContext, ConvertJob, ConvertResult } from './job.js';
+import { directSelects } from './parquet/direct.js';
+import { spoiledUnits } from './parquet/read-parquet.js';
+import type { Unit } from './piece.js';
 import { planPieces } from './plan-pieces.js';
 import { outcomesOf, schemaChangesOf, warningsOf } from './report.js';
 import { sumRescues } from './rescue-tally.js';
@@ -18,11 +23,18 @@ import { conformToTable, nameColumns } from './table-columns.js';
 /** Throws RejectedDataError where the config says to stop, and ConfigError where it contradicts the stored schema. */
 export async function convert(job: ConvertJob, context: ConvertContext): Promise<ConvertResult> {
   const store = await openStore(job.source);
+  return convertPlan(job, context, store, await planPieces(job, store));
+}
+
+async function convertPlan(
+  job: ConvertJob,
+  context: ConvertContext,
+  store: ObjectStore,
+  plan: Unit[][],
+): Promise<ConvertResult> {
   const start = startingSchema(job.state, job.rules, job.shape);
   conformToTable(start.root, job);
-  const batch = await new BatchScan(job, start, context).run(await planPieces(job, store), (root) =>
-    conformToTable(root, job),
-  );
+  const batch = await new BatchScan(job, start, context).run(plan, (root) => conformToTable(root, job));
 
   const { map, leaves } = nameColumns(batch.root, job);
   const projection = project(
@@ -42,11 +54,20 @@ export async function convert(job: ConvertJob, context: ConvertContext): Promise
   context.signal?.throwIfAborted();
   const { partitionBy, targetFileSize } = job;
   const output = { columns, partitionBy, targetFileSize, folder: join(context.folder, 'out') };
-  const parquet = hasRows
-    ? await withConnection((connection) =>
-        writeParquet(connection, { ...output, select: projection.select(batch.stagedFiles) }),
-      )
-    : [];
+  const direct = batch.units.flatMap(({ unit, result }) => (result.direct ? [{ unit, direct: result.direct }] : []));
+  const select = projection.select(batch.stagedFiles, directSelects(direct));
+  const [written] = await Promise.allSettled([
+    hasRows ? withConnection((connection) => writeParquet(connection, { ...output, select })) : [],
+  ]);
+  // DuckDB has only now read the direct files. Reading a spoiled one by values records its failure.
+  const spoiled = await spoiledUnits(store, direct, written.status === 'rejected');
+  if (spoiled.length > 0) {
+    for (const unit of spoiled) unit.byValues = true;
+    await rm(output.folder, { recursive: true, force: true });
+    return convertPlan(job, { ...context, onProgress: undefined }, store, plan);
+  }
+  if (written.status === 'rejected') throw written.reason;
+  const parquet = written.value;
   const outcomes = outcomesOf(batch, job);
   checkRowCount(outcomes, parquet);
   if (job.badRecords) await storeBadRecords(batch, job.badRecords);

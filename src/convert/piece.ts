@@ -12,6 +12,20 @@ export interface Unit {
   part?: { start: number; end: number };
   /** Known for a part once the parts before it have been scanned. */
   linesBefore?: number;
+  /** A Parquet file that must be read value by value, even if its types fit. */
+  byValues?: boolean;
+}
+
+/** A Parquet file that DuckDB selects into the staged layout. */
+export interface DirectFile {
+  /** On the local disk. */
+  path: string;
+  rows: number;
+  /** Equal for files that one scan can read. */
+  schema: string;
+  columns: string[];
+  /** The values of its `key=value` folders. */
+  constants: { name: string; sql: string }[];
 }
 
 export type ScanSettings = Pick<ConvertJob, 'source' | 'reader' | 'rules' | 'shape' | 'badRecords'>;
@@ -36,6 +50,9 @@ export interface UnitResult extends FileCounts {
   notices: string[];
   /** A local file of the records that go to `badRecordsPath`. */
   badRecords?: string;
+  direct?: DirectFile;
+  /** It is a part of a file that must be read whole. */
+  cannotSplit?: boolean;
 }
 
 export interface PieceResult {

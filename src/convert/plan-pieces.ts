@@ -20,7 +20,8 @@ export async function planPieces(job: ConvertJob, store: ObjectStore): Promise<U
       room = 0;
       continue;
     }
-    const cost = FILE_COST_BYTES + file.size * (/\.(?:gz|gzip)$/i.test(file.path) ? COMPRESSION_RATIO : 1);
+    const cost =
+      FILE_COST_BYTES + file.size * (/\.(?:gz|gzip|zst|zstd|bz2|zip|xlsx)$/i.test(file.path) ? COMPRESSION_RATIO : 1);
     if (cost > room) {
       pieces.push([]);
       room = PIECE_BYTES;
@@ -38,6 +39,7 @@ function partsOf({ size }: ObjectInfo): { start: number; end: number }[] {
 }
 
 async function canSplit(job: ConvertJob, store: ObjectStore, { path, version }: ObjectInfo): Promise<boolean> {
+  if (job.reader.format === 'parquet') return false;
   const format = await loadFormat(job.reader.format);
   try {
     return format.canSplit?.(await readWhole(store, path, { version, end: HEAD_BYTES }), job.reader) ?? false;

@@ -40,7 +40,14 @@ export class BatchScan {
   async run(plan: Unit[][], conform: (root: StructNode) => void): Promise<ScannedBatch> {
     const { base, sampled } = await this.sample(plan);
     conform(base);
-    const learned = this.surviving(await this.pass(plan, base, 'learn'));
+    const first = await this.pass(plan, base, 'learn');
+    const unsplit = withWholeFiles(first);
+    if (unsplit) {
+      // A part may have failed only because it was cut in the wrong place.
+      for (const { position } of unsplit.flat()) this.failures.delete(position);
+      return this.run(unsplit, conform);
+    }
+    const learned = this.surviving(first);
     const stagedAs = learned.map(({ result }) => (result.staged ? signatureOf(result.root) : undefined));
     const root = this.merge([base, ...learned.map(({ result }) => result.root)]);
     const asLearned = signatureOf(root);
@@ -103,9 +110,10 @@ export class BatchScan {
     const tasks = plan.map((units, at) => ({ ...shared, units, rank: goal === 'sample' ? 0 : at + 1 }));
     const results = await scanPieces(tasks, ({ units }) => goal === 'learn' && onProgress?.(bytesOf(units)), signal);
     const rejection = results.find((result) => result.rejection !== undefined)?.rejection;
-    if (rejection !== undefined) throw new RejectedDataError(rejection);
+    const replans = results.some(({ units }) => units.some(({ cannotSplit }) => cannotSplit));
+    if (rejection !== undefined && !(replans && goal === 'learn')) throw new RejectedDataError(rejection);
 
-    const pieces = plan.map((units, at) => ({ units, result: results[at]! }));
+    const pieces = plan.map((units, at) => ({ units, result: results[at] ?? { root, units: [], staged: false } }));
     if (goal !== 'sample') this.noteFailures(pieces);
     if (goal === 'learn') numberLines(pieces);
     return pieces;
@@ -127,6 +135,19 @@ export class BatchScan {
   }
 }
 
+/** The plan with one unit for each file that refused to be read in parts; undefined if none did. */
+function withWholeFiles(pieces: Piece[]): Unit[][] | undefined {
+  const whole = new Set(
+    pieces.filter(({ result }) => result.units[0]?.cannotSplit).map(({ units }) => units[0]!.position),
+  );
+  if (whole.size === 0) return undefined;
+  return pieces.flatMap(({ units }) => {
+    const { position, file, part } = units[0]!;
+    if (!whole.has(position)) return [units];
+    return part?.start === 0 ? [[{ position, file }]] : [];
+  });
+}
+
 function bytesOf(units: Unit[]): number {
   return units.reduce((sum, { file, part }) => sum + (part ? part.end - part.start : file.size), 0);
 }
@@ -141,6 +162,6 @@ function numberLines(pieces: Piece[]): void {
     if (!unit?.part) continue;
     if (unit.part.start === 0) lines = 0;
     unit.linesBefore = lines;
-    lines += result.units[0]!.lines;
+    lines += result.units[0]?.lines ?? 0;
   }
 }

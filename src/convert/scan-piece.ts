@@ -1,7 +1,8 @@
 /** Reads the files of one piece. Runs on the main thread or on a worker thread. */
 import { loadFormat } from '../formats/load-format.js';
-import type { FileInput, Format, ReadContext } from '../formats/reader.js';
+import type { FileInput, ReadContext } from '../formats/reader.js';
 import { explodePaths } from '../schema/shape.js';
+import { signatureOf } from '../schema/tree.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { openStore } from '../storage/open-store.js';
 import { RejectedDataError } from './errors.js';
@@ -16,15 +17,12 @@ const SAMPLE_BYTES = 512 * 1024;
 class SampleTaken extends Error {}
 
 export default async function scanPiece(task: PieceTask): Promise<PieceResult> {
-  const scan = new PieceScan(
-    task,
-    await openStore(task.settings.source),
-    await loadFormat(task.settings.reader.format),
-  );
+  const scan = new PieceScan(task, await openStore(task.settings.source));
   const { writer } = scan;
   const units: UnitResult[] = [];
   try {
     for (const unit of task.units) units.push(await scan.read(unit));
+    if (scan.directSignature && scan.directSignature !== signatureOf(writer.learner.schema.root)) writer.stopStaging();
     return { root: writer.learner.schema.root, units, staged: writer.staging, stagedFile: writer.finish() };
   } catch (error) {
     writer.stopStaging();
@@ -40,11 +38,12 @@ class PieceScan {
   readonly writer: PieceWriter;
   private readonly context: ReadContext;
   private sampled = 0;
+  /** The schema that the piece's first direct file was fitted to. */
+  directSignature: string | undefined;
 
   constructor(
     private readonly task: PieceTask,
     private readonly store: ObjectStore,
-    private readonly format: Format,
   ) {
     const { reader, rules, shape } = task.settings;
     this.writer = new PieceWriter(task);
@@ -60,13 +59,30 @@ class PieceScan {
     const sink = new UnitSink(this.task, this.writer, unit, this.store.urlOf(unit.file.path));
 
     try {
-      return sink.finish((await this.format.read(this.inputOf(unit), this.context, sink)) ?? 0, undefined);
+      const name = this.task.settings.reader.format;
+      if (name === 'parquet') return await this.readParquet(unit, sink);
+      const format = await loadFormat(name);
+      return sink.finish((await format.read(this.inputOf(unit), this.context, sink)) ?? 0, undefined);
     } catch (error) {
+      if (unit.part && error instanceof Error && error.name === 'CannotSplitError') {
+        this.writer.forgetFile();
+        return { ...sink.finish(0, undefined), cannotSplit: true };
+      }
       const failure = fileFailure(error);
       if (!failure) throw error;
       if (sink.hasLeftTraces) this.writer.forgetFile();
       return sink.finish(0, failure);
     }
+  }
+
+  private async readParquet(unit: Unit, sink: UnitSink): Promise<UnitResult> {
+    if (this.task.goal === 'sample' && this.sampled++ > 0) throw new SampleTaken();
+    const { readParquet } = await import('./parquet/read-parquet.js');
+    const direct = await readParquet(this.task, this.store, unit, sink, () => this.writer.learner.schema.root);
+    const result = sink.finish(0, undefined);
+    if (!direct) return result;
+    this.directSignature ??= signatureOf(this.writer.learner.schema.root);
+    return { ...result, direct, rows: direct.rows, records: direct.rows };
   }
 
   private inputOf({ file: { path, size, version, modifiedAt }, part }: Unit): FileInput {

@@ -36,11 +36,13 @@ export async function scanPieces(
       throw error;
     }
   };
+  // DuckDB has threads of its own, and a worker would start a second database.
+  const scanElsewhere = tasks[0]?.settings.reader.format === 'parquet' ? scanPiece : scanOnWorker;
   const helpers = Math.max(0, Math.min(threadCount(), tasks.length) - 1);
   // Wait for every lane, also after a failure, so that none writes into a folder that is being removed.
   const lanes = await Promise.allSettled([
     work(scanPiece),
-    ...Array.from({ length: helpers }, () => work(scanOnWorker)),
+    ...Array.from({ length: helpers }, () => work(scanElsewhere)),
   ]);
   for (const lane of lanes) if (lane.status === 'rejected') throw lane.reason;
   return results;

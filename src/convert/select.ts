@@ -14,7 +14,8 @@ export interface Output extends Column {
 
 export interface Projection {
   columns: Output[];
-  select(stagedFiles: string[]): string;
+  /** `direct` are queries that give further rows in the staged layout. */
+  select(stagedFiles: string[], direct: string[]): string;
 }
 
 /** `urls` has one entry for each of the job's files. */
@@ -47,9 +48,14 @@ export function project(root: StructNode, leaves: NamedLeaf[], job: ConvertJob, 
   const list = columns.map(({ name, sql }) => `${sql} AS ${quoteIdentifier(name)}`).join(', ');
   return {
     columns,
-    select: (files) =>
-      `SELECT ${list} FROM ${exploded(`read_parquet(${fileList(files)}, hive_partitioning = false)`, layout, job)} AS staged`,
+    select: (files, direct) => `SELECT ${list} FROM ${exploded(stagedRows(files, direct), layout, job)} AS staged`,
   };
+}
+
+function stagedRows(files: string[], direct: string[]): string {
+  const staged = `read_parquet(${fileList(files)}, hive_partitioning = false)`;
+  if (direct.length === 0) return staged;
+  return `(${[...(files.length > 0 ? [`SELECT * FROM ${staged}`] : []), ...direct].join(' UNION ALL BY NAME ')})`;
 }
 
 /** Qualified, so that an output column of the same name cannot hide it. */

@@ -1,7 +1,10 @@
 import type { ReaderOptions } from '../schema/rules.js';
 import type { Format } from './reader.js';
 
-const FORMATS: Record<ReaderOptions['format'], () => Promise<Format>> = {
+/** Parquet needs the engine, so its reader is in convert/parquet. */
+type StreamedFormat = Exclude<ReaderOptions['format'], 'parquet'>;
+
+const FORMATS: Record<StreamedFormat, () => Promise<Format>> = {
   json: async () => (await import('./json/read-json.js')).json,
   csv: async () => (await import('./csv/read-csv.js')).csv,
   avro: async () => (await import('./avro/read-avro.js')).avro,
@@ -11,6 +14,6 @@ const FORMATS: Record<ReaderOptions['format'], () => Promise<Format>> = {
   binaryFile: async () => (await import('./binary-file.js')).binaryFile,
 };
 
-export function loadFormat(name: ReaderOptions['format']): Promise<Format> {
+export function loadFormat(name: StreamedFormat): Promise<Format> {
   return FORMATS[name]();
 }
