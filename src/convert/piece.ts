@@ -20,6 +20,8 @@ export interface Unit {
 export interface DirectFile {
   /** On the local disk. */
   path: string;
+  records: number;
+  /** After any explode. */
   rows: number;
   /** Equal for files that one scan can read. */
   schema: string;

@@ -82,7 +82,7 @@ class PieceScan {
     const result = sink.finish(0, undefined);
     if (!direct) return result;
     this.directSignature ??= signatureOf(this.writer.learner.schema.root);
-    return { ...result, direct, rows: direct.rows, records: direct.rows };
+    return { ...result, direct, rows: direct.rows, records: direct.records };
   }
 
   private inputOf({ file: { path, size, version, modifiedAt }, part }: Unit): FileInput {

@@ -50,6 +50,52 @@ test('nanoseconds and far dates survive an explode', async () => {
   expect(JSON.stringify(rows)).toContain('+12000-01-01');
 });
 
+test.each([true, false])('both paths explode alike with outer: %s', async (outer) => {
+  const site = parquetSite({
+    explode: [
+      { path: 'l', outer, index: 'i' },
+      { path: 'l.t', outer },
+    ],
+  });
+  const rows = `FROM (VALUES (1, [{x: 1, t: ['a', 'b']}, {x: 2, t: []}, NULL]), (2, []), (3, NULL)) AS v(id, l)`;
+  await put(site, 'k=a/a.parquet', rows);
+  await put(site, 'k=b/b.parquet', `SELECT *, NULL::TIME AS clock ${rows}`);
+  await site.runOnce();
+  const of = (k) => site.rows(`SELECT * EXCLUDE (k) FROM t WHERE k = '${k}' ORDER BY ALL`);
+  expect(await of('a')).toHaveLength(outer ? 6 : 2);
+  expect(await of('a')).toEqual(await of('b'));
+});
+
+test('types that DuckDB would round or rename keep their values', async () => {
+  const site = parquetSite();
+  const file = await put(
+    site,
+    'a.parquet',
+    `SELECT '-123456789012345678901234567890123456.78'::DECIMAL(38,2) AS wide,
+    TIMESTAMP_NS '2031-01-02 03:04:05.123456789' AS fine, TIMESTAMP_NS '2031-01-02 03:04:05' AS coarse,
+    1 AS twin, 2 AS TWIX, TIME '01:02:03.5' AS clock, INTERVAL 3 DAY AS span, '{"a": 1}'::JSON AS doc`,
+  );
+  // DuckDB cannot write these: a precision of 40, nanoseconds in UTC, and names that differ only in case.
+  const edited = fs
+    .readFileSync(file, 'latin1')
+    .replaceAll('\x15\x04\x15\x4c', '\x15\x04\x15\x50')
+    .replaceAll('\x8c\x12\x1c\x3c', '\x8c\x11\x1c\x3c')
+    .replaceAll('TWIX', 'TWIN');
+  fs.writeFileSync(file, edited, 'latin1');
+  await site.runOnce();
+  const [row] = await site.rows();
+  expect(row).toMatchObject({
+    wide: '-123456789012345678901234567890123456.78',
+    fine: '2031-01-02T03:04:05.123456789Z',
+    twin: 1,
+    clock: '01:02:03.5',
+    span: '3 days',
+    doc: '{"a": 1}',
+  });
+  expect(JSON.stringify(row)).toMatch(/TWIN\\":2|"TWIN_2":2/);
+  expect(await site.columns()).toMatchObject({ wide: 'STRING', coarse: 'TIMESTAMP' });
+});
+
 test('damaged and foreign files are quarantined alone', async () => {
   const site = parquetSite().put({ 'c.parquet': '{"id":1}', 'd.parquet': 'PAR1 cut off' });
   await put(site, 'a.parquet', `SELECT 'good' AS text`);

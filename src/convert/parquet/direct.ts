@@ -1,5 +1,6 @@
 /** Selects a file whose types fit the schema into the staged layout, so that its values never enter JavaScript. */
 import { duckType, fileList, quoteIdentifier, quoteString } from '../../engine/sql.js';
+import { explodes, keepsEmpty } from '../../schema/explode.js';
 import { fitScalar, type Cell } from '../../schema/fit-scalar.js';
 import type { SchemaRules, Shape } from '../../schema/rules.js';
 import {
@@ -15,21 +16,21 @@ import { sameType, type ScalarType } from '../../schema/types.js';
 import type { ObjectValue } from '../../schema/values.js';
 import { canWiden } from '../../schema/widening.js';
 import type { DirectFile, Unit } from '../piece.js';
-import { CORRUPT, FILE, KEEP, layOut, RESCUED } from '../staging/slots.js';
+import { CORRUPT, FILE, KEEP, layOut, POSITION, RESCUED } from '../staging/slots.js';
 import type { FileStruct, FileType } from './file-types.js';
 
 class Misfit extends Error {}
 
 type Source = { type: FileType; sql: string };
 
-/** Undefined if some value might have to be rescued, or rows exploded. */
+/** Undefined if some value might have to be rescued. `rowsPerRecord` is SQL. */
 export function directColumns(
   root: StructNode,
   file: FileStruct,
   folders: ObjectValue | undefined,
   { rules, shape }: { rules: SchemaRules; shape: Shape },
-): Pick<DirectFile, 'columns' | 'constants'> | undefined {
-  if (shape.explode.length > 0 || file.fields.some(({ duckName }) => /^file_index$/i.test(duckName))) return undefined;
+): (Pick<DirectFile, 'columns' | 'constants'> & { rowsPerRecord: string }) | undefined {
+  if (file.fields.some(({ duckName }) => /^file_index$/i.test(duckName))) return undefined;
   const { places } = layOut(root, shape);
   const columns = new Map<SourceNode, string>();
   const constants: DirectFile['constants'] = [];
@@ -69,7 +70,11 @@ export function directColumns(
     return type.duck === 'TIMESTAMP_NS' ? `CAST(${sql} AS TIMESTAMP)` : sql;
   };
   const spread = (node: SourceNode, source: Source): void => {
-    if (node.kind !== 'struct' || !node.flat) columns.set(node, nested(node, source, 0));
+    if (node.kind === 'array' && node.explode !== undefined) {
+      if (source.type.kind !== 'array') throw new Misfit();
+      columns.set(node, source.sql);
+      spread(node.element, { type: source.type.element, sql: `element${node.explode}` });
+    } else if (node.kind !== 'struct' || !node.flat) columns.set(node, nested(node, source, 0));
     else for (const [field, child] of match(node, source)) spread(field.node, child);
   };
 
@@ -88,11 +93,41 @@ export function directColumns(
     columns.set(field.node, '');
     constants.push({ name: places.get(field.node)!.name, sql: literal(cell, scalarTypeOf(field.node)) });
   }
-  const list = [...places].flatMap(([node, { name }]) => {
-    const [type, sql = 'NULL'] = [typeOf(node), columns.get(node)];
-    return type && sql !== '' ? [`CAST(${sql} AS ${duckType(type)}) AS ${name}`] : [];
-  });
-  return { columns: list, constants };
+  const cells = (explode: number | undefined): [name: string, sql: string][] =>
+    [...places].flatMap(([node, { name, within }]): [string, string][] => {
+      const [type, sql = 'NULL'] = [typeOf(node), columns.get(node)];
+      if (within !== explode || sql === '') return [];
+      if (node.kind !== 'array' || node.explode === undefined)
+        return type ? [[name, `CAST(${sql} AS ${duckType(type)})`]] : [];
+      const at = node.explode;
+      const fields = [[POSITION, `CAST(at${at} - 1 AS BIGINT)`], ...cells(at)].map(
+        ([key, cell]) => `'${key}': ${cell}`,
+      );
+      return [
+        [
+          name,
+          `list_transform(${columns.get(node) ?? 'CAST(NULL AS INT[])'}, lambda element${at}, at${at}: {${fields.join(', ')}})`,
+        ],
+      ];
+    });
+  const rowsOf = (node: SourceNode): string => {
+    if (node.kind === 'struct' && explodes(node))
+      return (
+        node.fields
+          .filter((field) => !field.dropped)
+          .map((field) => rowsOf(field.node))
+          .filter((rows) => rows !== '1')
+          .join(' * ') || '1'
+      );
+    const ifEmpty = String(Number(keepsEmpty(node, shape)));
+    if (node.kind !== 'array' || node.explode === undefined || !columns.has(node)) return ifEmpty;
+    return `coalesce(list_sum(list_transform(${columns.get(node)}, lambda element${node.explode}: ${rowsOf(node.element)})), ${ifEmpty})`;
+  };
+  return {
+    columns: cells(undefined).map(([name, sql]) => `${sql} AS ${name}`),
+    constants,
+    rowsPerRecord: rowsOf(root),
+  };
 }
 
 function literal(cell: Cell, type: ScalarType): string {
@@ -122,7 +157,7 @@ export function directSelects(files: { unit: Unit; direct: DirectFile }[]): stri
       ...columns,
       ...constants.map(({ name }, at) => `${byFile(group.map(({ direct }) => direct.constants[at]!.sql))} AS ${name}`),
       `${byFile(group.map(({ unit }) => unit.position))} AS ${FILE}`,
-      `CAST(NULL AS VARCHAR) AS ${RESCUED}, CAST(NULL AS VARCHAR) AS ${CORRUPT}, true AS ${KEEP}`,
+      `CAST(NULL AS VARCHAR) AS ${RESCUED}, CAST(NULL AS VARCHAR) AS ${CORRUPT}, false AS ${KEEP}`,
     ];
     return `SELECT ${list.join(', ')} FROM ${scanOf(group.map(({ direct }) => direct.path))} AS source`;
   });

@@ -39,13 +39,15 @@ export async function readParquet(
       if (task.goal === 'sample' || rows === 0) return undefined;
       const folders = folderValuesOf(file.path, task.settings.reader.partitionColumns);
       const select = byValues ? undefined : directColumns(currentRoot(), type, folders, task.settings);
-      if (select)
-        return {
-          ...select,
-          path,
-          rows,
-          schema: JSON.stringify(type, (key, value: unknown) => (key === 'inexact' ? undefined : value)),
-        };
+      if (select) {
+        const { rowsPerRecord, ...layout } = select;
+        const schema = JSON.stringify(type, (key, value: unknown) => (key === 'inexact' ? undefined : value));
+        const exploded =
+          rowsPerRecord === '1'
+            ? undefined
+            : await blamingFile(connection.runAndReadAll(`SELECT sum(${rowsPerRecord}) FROM ${scan} AS source`));
+        return { ...layout, path, schema, records: rows, rows: Number(exploded?.getRows()[0]![0] ?? rows) };
+      }
       const read = await streamRows(connection, scan, type, sink);
       // A stream that meets a bad page may just end.
       if (read !== rows) throw damaged(`only ${read} of its ${rows} rows can be read`);
@@ -95,11 +97,11 @@ export async function spoiledUnits(
   files: { unit: Unit; direct: DirectFile }[],
   writeFailed: boolean,
 ): Promise<Unit[]> {
-  const isBroken = ({ path, rows }: DirectFile): Promise<boolean> =>
+  const isBroken = ({ path, records }: DirectFile): Promise<boolean> =>
     withConnection((connection) =>
       connection.runAndReadAll(`SELECT count(*), max(hash(COLUMNS(*))) FROM ${scanOf([path])}`),
     ).then(
-      (result) => Number(result.getRows()[0]![0]) !== rows,
+      (result) => Number(result.getRows()[0]![0]) !== records,
       () => true,
     );
   const spoiled: Unit[] = [];
