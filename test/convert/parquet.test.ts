@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { withConnection } from '../../src/engine/duckdb.js';
-import { Site } from '../support/site.js';
+import { REPO, Site } from '../support/site.js';
 
 const parquetSite = (transform = {}) =>
   new Site({ source: { format: 'parquet' }, transform: { metadata: [], ...transform } });
@@ -105,4 +105,41 @@ test('damaged and foreign files are quarantined alone', async () => {
   expect(await site.rows('SELECT text FROM t')).toEqual([{ text: 'good' }]);
   expect(site.messages.join()).toMatch(/looks like JSON/);
   expect(site.messages.join()).toMatch(/b\.parquet.*damaged/);
+});
+
+test('later files add columns, and what does not fit is rescued', async () => {
+  const site = parquetSite();
+  await put(site, 'a.parquet', `SELECT 1::BIGINT AS id, [{a: 1}] AS l`);
+  await site.runOnce();
+  await put(site, 'b.parquet', `SELECT 2::TINYINT AS id, [{b: 'x', a: 2}] AS l`);
+  await put(site, 'c.parquet', `SELECT 'three' AS id, true AS extra`);
+  await site.runOnce();
+  const rows = await site.rows('SELECT * FROM t ORDER BY id');
+  expect(rows).toMatchObject([
+    { id: 1, l: [{ a: 1, b: null }] },
+    { id: 2, l: [{ a: 2, b: 'x' }] },
+    { id: null, extra: true },
+  ]);
+  expect(rows[2]._rescued_data).toContain('three');
+});
+
+test('a file replaced between its scan and its copy lands once, as replaced', async () => {
+  const site = parquetSite();
+  await put(site, 'a.parquet', 'SELECT 1 AS id');
+  const file = await put(site, 'b.parquet', 'SELECT 2 AS id');
+  const replacement = await put(site, '../new.parquet', 'SELECT 3 AS id, 4 AS more');
+  const { LocalStore } = await import(/* @vite-ignore */ path.join(REPO, 'dist/storage/local-store.js'));
+  const { stat } = LocalStore.prototype;
+  const spy = vi.spyOn(LocalStore.prototype, 'stat').mockImplementation(async function (name) {
+    const info = await stat.call(this, name);
+    if (name === 'b.parquet' && fs.existsSync(replacement)) fs.renameSync(replacement, file);
+    return info;
+  });
+  onTestFinished(() => spy.mockRestore());
+  await site.runOnce();
+  await site.runOnce();
+  expect(await site.rows('SELECT id, more FROM t ORDER BY id')).toEqual([
+    { id: 1, more: null },
+    { id: 3, more: 4 },
+  ]);
 });
