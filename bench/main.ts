@@ -3,6 +3,7 @@ import { availableParallelism, cpus, totalmem } from 'node:os';
 import { endurance, latency } from './daemon.js';
 import { WORK } from './data.js';
 import { hugeDocument, millionOrders, nothingNew, smallFiles, tenMillionOrders } from './loads.js';
+import { parquet } from './parquet.js';
 
 const WORKLOADS: Record<string, () => Promise<void>> = {
   orders: millionOrders,
@@ -12,6 +13,7 @@ const WORKLOADS: Record<string, () => Promise<void>> = {
   'nothing-new': nothingNew,
   latency,
   endurance,
+  parquet,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(WORKLOADS);

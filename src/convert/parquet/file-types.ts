@@ -66,6 +66,7 @@ function fileType(type: Duck.DuckDBType, leaves: FileLeaf[]): FileType {
   const [duck, leaf] = [type.toString(), leaves.shift()!];
   const scalar = (mapped: ScalarType): FileScalar => ({ kind: 'scalar', type: mapped, duck, leaf });
   if (leaf.wideScale !== undefined) return { ...scalar({ kind: 'string' }), irregular: true };
+  if (leaf.int96 && duck === 'BLOB') return { ...scalar({ kind: 'timestamp' }), irregular: true };
   if (leaf.int96 || leaf.utcNanos) return scalar({ kind: 'timestamp' });
   if ('scale' in type) return scalar({ kind: 'decimal', precision: type.width, scale: type.scale });
   if (duck === 'UBIGINT') return scalar({ kind: 'decimal', precision: 20, scale: 0 });
@@ -140,6 +141,8 @@ function scalarText({ type, duck, leaf }: FileScalar, value: NonNullable<Duck.Du
   if (typeof value !== 'object') return String(value);
   if ('bytes' in value) {
     const bytes = Buffer.from(value.bytes);
+    if (leaf.int96)
+      return `${timestampText(BigInt(bytes.readInt32LE(8) - JULIAN_EPOCH) * DAY_NANOS + bytes.readBigInt64LE(0))}Z`;
     if (leaf.wideScale === undefined) return bytes.toString('base64');
     return decimalText(BigInt.asIntN(bytes.length * 8, BigInt(`0x0${bytes.toString('hex')}`)), leaf.wideScale);
   }
@@ -165,6 +168,7 @@ function decimalText(unscaled: bigint, scale: number): string {
 
 /** The calendar repeats every 400 years, which reaches the years that a Date cannot. */
 const CYCLE_DAYS = 146_097;
+const JULIAN_EPOCH = 2_440_588;
 const DAY_NANOS = 86_400_000_000_000n;
 
 function dateText(days: number): string {

@@ -24,6 +24,8 @@ const [TRUE, FALSE, BYTE, DOUBLE, BINARY, LIST, SET, STRUCT] = [1, 2, 3, 7, 8, 9
 const [PHYSICAL, NAME, CHILDREN, CONVERTED, SCALE, PRECISION, LOGICAL] = [1, 4, 5, 6, 7, 8, 10];
 const [SCHEMA, INT96, TIMESTAMP, ADJUSTED, UNIT, NANOS] = [2, 3, 8, 1, 2, 3];
 
+const [INT32, TYPE_LENGTH, FIXED_BYTES, INT96_BYTES] = [5, 2, 7, 12];
+
 class Thrift {
   private at = 0;
   constructor(private readonly bytes: Buffer) {}
@@ -70,7 +72,7 @@ function get<T>(struct: Struct | undefined, id: number): T | undefined {
 }
 
 /** `plain` is the footer without the annotations that would make DuckDB round, if it has any. Throws if damaged. */
-export function readFooter(footer: Buffer): { leaves: FileLeaf[]; plain: Buffer | undefined } {
+export function readFooter(footer: Buffer, int96AsBytes: boolean): { leaves: FileLeaf[]; plain: Buffer | undefined } {
   const elements = get<Struct[]>(new Thrift(footer).struct(SCHEMA), SCHEMA) ?? [];
   const leaves: FileLeaf[] = [];
   const parts: Buffer[] = [];
@@ -93,8 +95,18 @@ export function readFooter(footer: Buffer): { leaves: FileLeaf[]; plain: Buffer 
     const utcNanos = get(time, ADJUSTED) === true && Boolean(get<Struct>(time, UNIT)?.has(NANOS));
     const wide = (get<number>(element, PRECISION) ?? 0) > MAX_DECIMAL_DIGITS;
     const wideScale = wide ? (get<number>(element, SCALE) ?? 0) : undefined;
-    leaves.push({ path, int96: get(element, PHYSICAL) === INT96, utcNanos, wideScale });
-    if (utcNanos) {
+    const int96 = get(element, PHYSICAL) === INT96;
+    leaves.push({ path, int96, utcNanos, wideScale });
+    if (int96 && int96AsBytes) {
+      const { start, end } = element.get(PHYSICAL)!;
+      // Field ids count from the one before, so an added length is followed by the physical type once more.
+      const length = element.get(TYPE_LENGTH);
+      if (length) replace(start, length.end, [Buffer.of(FIXED_BYTES * 2, 0x10 | INT32, INT96_BYTES * 2)]);
+      else
+        replace(start, end, [
+          Buffer.of(FIXED_BYTES * 2, 0x10 | INT32, INT96_BYTES * 2, INT32, PHYSICAL * 2, FIXED_BYTES * 2),
+        ]);
+    } else if (utcNanos) {
       const { header } = time!.get(ADJUSTED)!;
       replace(header, header + 1, [Buffer.of((footer[header]! & 0xf0) | FALSE)]);
     } else if (wide) {

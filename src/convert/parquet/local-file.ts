@@ -20,6 +20,7 @@ export async function localParquet(
   store: ObjectStore,
   { path, size, version }: ObjectInfo,
   scratch: string,
+  int96AsBytes: boolean,
 ): Promise<{ path: string; leaves: FileLeaf[] }> {
   const read = (start: number, end: number): Promise<Buffer> => readWhole(store, path, { version, start, end });
   const head = await read(0, Math.min(size, 4096));
@@ -27,7 +28,7 @@ export async function localParquet(
   const tail = await read(Math.max(0, size - TAIL_BYTES), size);
   const footerStart = tail.toString('latin1', 4) === MAGIC ? size - TAIL_BYTES - tail.readUInt32LE(0) : -1;
   if (footerStart < MAGIC.length) throw damaged('it has no footer');
-  const { leaves, plain } = parsed(await read(footerStart, size - TAIL_BYTES));
+  const { leaves, plain } = parsed(await read(footerStart, size - TAIL_BYTES), int96AsBytes);
   // DuckDB takes a backslash in a pattern for a folder's end.
   if (store.localPath && !plain && !path.includes('\\')) return { path: store.localPath(path), leaves };
 
@@ -42,9 +43,9 @@ export async function localParquet(
   return { path: copy, leaves };
 }
 
-function parsed(footer: Buffer): ReturnType<typeof readFooter> {
+function parsed(footer: Buffer, int96AsBytes: boolean): ReturnType<typeof readFooter> {
   try {
-    return readFooter(footer);
+    return readFooter(footer, int96AsBytes);
   } catch (error) {
     throw damaged(`its footer cannot be read: ${messageOf(error)}`);
   }

@@ -17,6 +17,13 @@ export async function probe(connection: DuckDBConnection, scan: string, root: Fi
   return Number(rows);
 }
 
+export function hasInt96Nanos(type: FileType): boolean {
+  if (type.kind === 'struct') return type.fields.some((field) => hasInt96Nanos(field.type));
+  if (type.kind === 'array') return hasInt96Nanos(type.element);
+  if (type.kind === 'map') return hasInt96Nanos(type.key) || hasInt96Nanos(type.value);
+  return type.leaf.int96 && type.type.kind === 'string';
+}
+
 function questionsOf(type: FileType, value: string, depth: number): Question[] {
   const inList = (element: FileType, list: string): Question[] =>
     questionsOf(element, `item${depth}`, depth + 1).map((question) => ({
@@ -38,6 +45,11 @@ function scalarQuestions(scalar: FileScalar, value: string): Question[] {
     { sql, onYes: () => void Object.assign(scalar, marks) },
   ];
   const { type, duck } = scalar;
+  if (scalar.leaf.int96 && duck === 'BLOB') {
+    // The nanoseconds of the day, low byte first, fit six bytes.
+    const hex = [11, 9, 7, 5, 3, 1].map((at) => `substr(hex(${value}), ${at}, 2)`).join(' || ');
+    return ask(`CAST('0x' || ${hex} AS BIGINT) % 1000 <> 0`, { type: { kind: 'string' } });
+  }
   if (duck === 'TIMESTAMP_NS')
     return ask(`epoch_ns(${value}) % 1000 <> 0`, { type: { kind: 'string' }, irregular: true });
   if (duck === 'DATE' || duck.startsWith('TIMESTAMP'))

@@ -1,4 +1,5 @@
 /** Reads a Parquet source file through DuckDB. */
+import { rm } from 'node:fs/promises';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { withConnection } from '../../engine/duckdb.js';
 import { messageOf } from '../../errors.js';
@@ -11,7 +12,7 @@ import type { DirectFile, PieceTask, Unit } from '../piece.js';
 import { directColumns, scanOf } from './direct.js';
 import { exampleOf, fileStruct, valueOf, type FileStruct } from './file-types.js';
 import { damaged, hasChanged, localParquet } from './local-file.js';
-import { probe } from './probe.js';
+import { hasInt96Nanos, probe } from './probe.js';
 
 /** Faults of the machine, which fail the batch and not the file. */
 const NOT_THE_FILE = /^(?:Out of Memory|FATAL|INTERRUPT)|Too many open files|No space left|Input\/output error/i;
@@ -25,16 +26,14 @@ export async function readParquet(
   currentRoot: () => StructNode,
 ): Promise<DirectFile | undefined> {
   if (file.size === 0) return undefined;
-  const { path, leaves } = await localParquet(store, file, task.folder);
-  const scan = scanOf([path]);
+
   const checkVersion = async (): Promise<void> => {
     if (await hasChanged(store, file)) throw new ObjectChangedError(`${file.path} changed while it was read.`);
   };
   try {
     const direct = await withConnection(async (connection) => {
-      const empty = await blamingFile(connection.run(`FROM ${scan} LIMIT 0`));
-      const type = fileStruct(empty.columnNames(), empty.columnTypes(), leaves);
-      const rows = await blamingFile(probe(connection, scan, type));
+      const { path, type, rows } = await open(connection, store, file, task.folder);
+      const scan = scanOf([path]);
       sink.declare(exampleOf(type) as ObjectValue);
       if (task.goal === 'sample' || rows === 0) return undefined;
       const folders = folderValuesOf(file.path, task.settings.reader.partitionColumns);
@@ -59,6 +58,24 @@ export async function readParquet(
     await checkVersion();
     throw error;
   }
+}
+
+/** DuckDB would cut INT96 times to microseconds, so they are first looked at as bytes, and stay so if they have more digits. */
+async function open(
+  connection: DuckDBConnection,
+  store: ObjectStore,
+  file: Unit['file'],
+  scratch: string,
+  int96AsBytes: boolean = true,
+): Promise<{ path: string; type: FileStruct; rows: number }> {
+  const { path, leaves } = await localParquet(store, file, scratch, int96AsBytes);
+  const hasBytes = int96AsBytes && leaves.some(({ int96 }) => int96);
+  const empty = await blamingFile(connection.run(`FROM ${scanOf([path])} LIMIT 0`));
+  const type = fileStruct(empty.columnNames(), empty.columnTypes(), leaves);
+  const rows = await blamingFile(probe(connection, scanOf([path]), type));
+  if (!hasBytes || hasInt96Nanos(type)) return { path, type, rows };
+  await rm(path);
+  return open(connection, store, file, scratch, false);
 }
 
 async function streamRows(
