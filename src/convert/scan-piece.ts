@@ -1,5 +1,6 @@
 /** Reads the files of one piece. Runs on the main thread or on a worker thread. */
 import { loadFormat } from '../formats/load-format.js';
+import { readFile } from '../formats/read-file.js';
 import type { FileInput, ReadContext } from '../formats/reader.js';
 import { explodePaths } from '../schema/shape.js';
 import { signatureOf } from '../schema/tree.js';
@@ -62,7 +63,7 @@ class PieceScan {
       const name = this.task.settings.reader.format;
       if (name === 'parquet') return await this.readParquet(unit, sink);
       const format = await loadFormat(name);
-      return sink.finish((await format.read(this.inputOf(unit), this.context, sink)) ?? 0, undefined);
+      return sink.finish((await readFile(format, this.inputOf(unit), this.context, sink)) ?? 0, undefined);
     } catch (error) {
       if (unit.part && error instanceof Error && error.name === 'CannotSplitError') {
         this.writer.forgetFile();

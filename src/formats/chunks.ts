@@ -63,3 +63,45 @@ export async function* linesOfPart(read: (start: number) => Chunks, part: { star
     position += chunk.length;
   }
 }
+
+export async function* sliceOf(chunks: Chunks, start: number = 0, end: number = Infinity): Chunks {
+  let position = 0;
+  for await (const chunk of chunks) {
+    if (position + chunk.length > start)
+      yield chunk.subarray(Math.max(0, start - position), Math.min(chunk.length, end - position));
+    if ((position += chunk.length) >= end) return;
+  }
+}
+
+/** Reads a stream in steps of chosen lengths. */
+export class ChunkReader {
+  private readonly iterator: AsyncIterator<Buffer>;
+  private rest: Buffer = Buffer.alloc(0);
+
+  constructor(chunks: Chunks) {
+    this.iterator = chunks[Symbol.asyncIterator]();
+  }
+
+  async hasMore(): Promise<boolean> {
+    while (this.rest.length === 0) {
+      const next = await this.iterator.next();
+      if (next.done) return false;
+      this.rest = next.value;
+    }
+    return true;
+  }
+
+  /** Fewer bytes only at the end of the stream. */
+  async take(length: number): Promise<Buffer> {
+    const parts: Buffer[] = [];
+    for (let missing = length; missing > 0 && (await this.hasMore()); missing -= parts.at(-1)!.length) {
+      parts.push(this.rest.subarray(0, missing));
+      this.rest = this.rest.subarray(missing);
+    }
+    return join(parts);
+  }
+
+  async close(): Promise<void> {
+    await this.iterator.return?.();
+  }
+}

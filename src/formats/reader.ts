@@ -46,6 +46,8 @@ export interface RecordSink {
 }
 
 export interface Format {
+  /** It takes a zip file as it is, not member by member. */
+  isContainer?: boolean;
   /** Returns the number of lines read, where the format has lines. */
   read(file: FileInput, context: ReadContext, sink: RecordSink): Promise<number | void>;
   /** Whether `read` can take a part of the file that starts with these bytes. */

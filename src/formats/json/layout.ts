@@ -1,12 +1,11 @@
 /** Tells JSON Lines from documents that span lines, by the start of a file. */
-import { JsonProblem, parseDocuments } from './parse.js';
-
-export const HEAD_SIZE = 256 * 1024;
+import { HEAD_SIZE } from '../open-text.js';
+import { JsonProblem, parseDocuments, type Leniency } from './parse.js';
 
 /** `documents` covers one pretty document, several in a row, and top-level arrays. */
 export type Layout = 'lines' | 'documents' | 'not JSON';
 
-export function detectLayout(head: Buffer, complete: boolean): Layout {
+export function detectLayout(head: Buffer, complete: boolean, leniency: Leniency): Layout {
   const isWhole = complete && head.length <= HEAD_SIZE;
   // Structure is all ASCII, so the cheapest decoding will do.
   let text = head.toString('latin1', 0, HEAD_SIZE);
@@ -23,7 +22,7 @@ export function detectLayout(head: Buffer, complete: boolean): Layout {
   const isRecord = lines.map((line) => line.startsWith('{') && line.endsWith('}'));
   if (isRecord.every(Boolean)) return 'lines';
 
-  const parsed = parseDocuments(text);
+  const parsed = parseDocuments(text, leniency);
   const opensJson = /^\s*[[{]/.test(text);
   if (opensJson && (!(parsed instanceof JsonProblem) || (parsed.cutOff && !isWhole))) return 'documents';
 

@@ -1,15 +1,22 @@
 /** A JSON parser that loses nothing: numbers stay text, and repeated keys stay. */
-import { ArrayValue, Numeral, ObjectValue, type Value } from '../../schema/values.js';
+import type { ReaderOptions } from '../../schema/rules.js';
+import { ArrayValue, Numeral, ObjectValue, TextValue, TypedValue, type Value } from '../../schema/values.js';
 import { Byte, isSpace } from './bytes.js';
 
 export const MAX_NESTING = 1000;
 
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
+const PADDED_NUMBER = /(-?)0+(\d+(?:\.\d+)?(?:[eE][+-]?\d+)?)/y;
+const NON_FINITE = /NaN|[+-]?(?:Infinity|INF)/y;
+const BARE_KEY = /[\p{L}\p{N}_$@#*+-]+/uy;
+const ESCAPE = /\\(?:u[\da-fA-F]{4}|[^])/g;
 const LITERALS: [string, Value][] = [
   ['null', null],
   ['true', true],
   ['false', false],
 ];
+
+export type Leniency = Partial<Pick<ReaderOptions, Extract<keyof ReaderOptions, `allow${string}`>>>;
 
 /** Not an Error: a file can hold millions of broken lines, and a stack trace for each would be slow. */
 export class JsonProblem {
@@ -21,9 +28,9 @@ export class JsonProblem {
 }
 
 /** The documents in the text, which may stand several in a row. */
-export function parseDocuments(text: string): Value[] | JsonProblem {
+export function parseDocuments(text: string, leniency: Leniency = {}): Value[] | JsonProblem {
   try {
-    return new Parser(text).documents();
+    return new Parser(text, leniency).documents();
   } catch (problem) {
     if (problem instanceof JsonProblem) return problem;
     throw problem;
@@ -33,7 +40,13 @@ export function parseDocuments(text: string): Value[] | JsonProblem {
 class Parser {
   private at = 0;
 
-  constructor(private readonly text: string) {}
+  /** Where the text last left strict JSON. A container around that place cannot keep its source. */
+  private lastLenient = -1;
+
+  constructor(
+    private readonly text: string,
+    private readonly leniency: Leniency,
+  ) {}
 
   documents(): Value[] {
     const documents: Value[] = [];
@@ -48,12 +61,18 @@ class Parser {
       if (depth >= MAX_NESTING) throw new JsonProblem(`nested more than ${MAX_NESTING} levels deep`, false);
       return code === Byte.OpenBrace ? this.object(depth + 1) : this.array(depth + 1);
     }
+    const padded =
+      code === Byte.Zero || code === Byte.Minus ? this.lenient(PADDED_NUMBER, 'allowNumericLeadingZeros') : undefined;
+    if (padded) return new TextValue(padded[0], padded[1]! + padded[2]!);
     NUMBER.lastIndex = this.at;
     if (NUMBER.test(this.text)) return new Numeral(this.text.slice(this.at, (this.at = NUMBER.lastIndex)));
-    const [word, literal] =
-      LITERALS.find(([spelling]) => this.text.startsWith(spelling, this.at)) ?? this.fail('a value');
+    const [word, literal] = LITERALS.find(([spelling]) => this.text.startsWith(spelling, this.at)) ?? [];
+    if (word === undefined) {
+      const [name] = this.lenient(NON_FINITE, 'allowNonNumericNumbers') ?? this.fail('a value');
+      return new TypedValue({ kind: 'double' }, name.replace('+', '').replace('INF', 'Infinity'));
+    }
     this.at += word.length;
-    return literal;
+    return literal!;
   }
 
   private object(depth: number): ObjectValue {
@@ -62,12 +81,16 @@ class Parser {
     const values: Value[] = [];
     if (!this.take(Byte.CloseBrace)) {
       do {
-        keys.push(this.next() === Byte.Quote ? this.string() : this.fail('a key in double quotes'));
+        keys.push(
+          this.next() === Byte.Quote
+            ? this.string()
+            : (this.lenient(BARE_KEY, 'allowUnquotedFieldNames') ?? this.fail('a key in double quotes'))[0],
+        );
         values.push(this.take(Byte.Colon) ? this.value(depth) : this.fail('a colon'));
       } while (this.take(Byte.Comma));
       if (!this.take(Byte.CloseBrace)) this.fail('a comma or }');
     }
-    return new ObjectValue(keys, values, this.text.slice(start, this.at));
+    return new ObjectValue(keys, values, this.sourceFrom(start));
   }
 
   private array(depth: number): ArrayValue {
@@ -78,14 +101,17 @@ class Parser {
       while (this.take(Byte.Comma));
       if (!this.take(Byte.CloseBracket)) this.fail('a comma or ]');
     }
-    return new ArrayValue(items, this.text.slice(start, this.at));
+    return new ArrayValue(items, this.sourceFrom(start));
   }
 
   private string(): string {
     const start = this.at++;
     let escaped = false;
     for (let code = this.text.charCodeAt(this.at); code !== Byte.Quote; code = this.text.charCodeAt(++this.at)) {
-      if (!(code >= Byte.Space)) this.fail('a closing quote');
+      if (!(code >= Byte.Space)) {
+        if (Number.isNaN(code) || code === Byte.LineFeed) this.fail('a closing quote');
+        this.permit('allowUnquotedControlChars', 'a control character in a string');
+      }
       if (code === Byte.Backslash) {
         escaped = true;
         this.at++;
@@ -96,8 +122,34 @@ class Parser {
     try {
       return JSON.parse(this.text.slice(start, this.at)) as string;
     } catch {
-      throw new JsonProblem(`a bad escape or a stray byte in the string at character ${start + 1}`, false);
+      return this.text.slice(start + 1, this.at - 1).replace(ESCAPE, (escape) => this.unescaped(escape));
     }
+  }
+
+  private unescaped(escape: string): string {
+    if (escape.length > 2 || '"\\/bfnrt'.includes(escape[1]!)) return JSON.parse(`"${escape}"`) as string;
+    this.permit('allowBackslashEscapingAnyCharacter', `the bad escape or stray byte ${escape} in a string`);
+    return escape[1]!;
+  }
+
+  /** Takes what the pattern matches here, which is not JSON, if the option allows it. */
+  private lenient(pattern: RegExp, option: keyof Leniency): RegExpExecArray | undefined {
+    pattern.lastIndex = this.at;
+    const found = pattern.exec(this.text);
+    if (!found) return undefined;
+    this.permit(option, found[0].slice(0, 40));
+    this.at += found[0].length;
+    return found;
+  }
+
+  private permit(option: keyof Leniency, what: string): void {
+    if (!this.leniency[option])
+      throw new JsonProblem(`${what} near character ${this.at + 1} is not JSON; ${option} would accept it`, false);
+    this.lastLenient = this.at - 1;
+  }
+
+  private sourceFrom(start: number): string | undefined {
+    return this.lastLenient >= start ? undefined : this.text.slice(start, this.at);
   }
 
   /** The code of the next character that is not white space; NaN at the end. */
@@ -119,6 +171,8 @@ class Parser {
   private fail(expected: string): never {
     const cutOff = this.at >= this.text.length;
     const found = cutOff ? 'the end' : JSON.stringify(this.text[this.at]);
-    throw new JsonProblem(`expected ${expected} at character ${this.at + 1}, but found ${found}`, cutOff);
+    const option = { "'": 'allowSingleQuotes', '/': 'allowComments' }[this.text.charAt(this.at)];
+    const hint = option ? `; ${option} may accept it` : '';
+    throw new JsonProblem(`expected ${expected} at character ${this.at + 1}, but found ${found}${hint}`, cutOff);
   }
 }

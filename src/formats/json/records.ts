@@ -10,6 +10,10 @@ import { Spool } from './spool.js';
 /** With an explode, a record of more bytes than this goes to disk and is read in slices. */
 const SLICE_ABOVE = 4 * 1024 * 1024;
 
+/** What DOS tools and interrupted writes leave after the last record. */
+// eslint-disable-next-line no-control-regex
+const PADDING = /(?<![\0\x1a])[\0\x1a]+$/;
+
 export class JsonRecords implements FrameSink {
   private parts: Buffer[] = [];
   private size = 0;
@@ -57,7 +61,7 @@ export class JsonRecords implements FrameSink {
       bytes[to - 1] === Byte.Return || bytes[to - 1] === Byte.LineFeed ? end : to,
     );
     // Files that were joined end to end have byte-order marks inside.
-    const documents = parseDocuments(text.replace(/^\uFEFF/, ''));
+    const documents = parseDocuments(text.replace(/^\uFEFF/, '').replace(PADDING, ''), this.context.options);
     if (documents instanceof JsonProblem) return this.sink.corrupt(text, line, documents.reason);
     const records = documents.flatMap((document) => (document instanceof ArrayValue ? document.items : [document]));
     if (records.length > 0 && !records.some((record) => record instanceof ObjectValue)) {
@@ -75,7 +79,7 @@ export class JsonRecords implements FrameSink {
       const { bytes, offsets } = slice;
       if (offsets.length === 0) this.deliver(bytes, 0, bytes.length, line);
       else if (!this.sink.scanJson(bytes, 0, bytes.length, offsets)) {
-        const documents = parseDocuments(bytes.toString());
+        const documents = parseDocuments(bytes.toString(), this.context.options);
         if (documents instanceof JsonProblem || documents.length > 1) {
           throw new UnreadableFileError(
             `The large record on line ${line} is not valid JSON, at or after element ${offsets.at(-1)} of its exploded array. Put a mended copy in its place.`,
