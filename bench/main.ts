@@ -1,5 +1,6 @@
 /** `npm run bench -- [workload]...` runs the named workloads, or all. */
 import { availableParallelism, cpus, totalmem } from 'node:os';
+import { csv } from './csv.js';
 import { endurance, latency } from './daemon.js';
 import { WORK } from './data.js';
 import { hugeDocument, millionOrders, nothingNew, smallFiles, tenMillionOrders } from './loads.js';
@@ -13,6 +14,7 @@ const WORKLOADS: Record<string, () => Promise<void>> = {
   'nothing-new': nothingNew,
   latency,
   endurance,
+  csv,
   parquet,
 };
 

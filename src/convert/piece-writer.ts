@@ -6,6 +6,7 @@ import type { StructNode } from '../schema/tree.js';
 import type { ObjectValue } from '../schema/values.js';
 import { fillFolderCells, folderCells, type FolderCells } from './folder-values.js';
 import type { PieceTask } from './piece.js';
+import { CellScanner } from './scan/cell-scanner.js';
 import { JsonScanner } from './scan/json-scanner.js';
 import { layOut } from './staging/slots.js';
 import { Stage } from './staging/stage.js';
@@ -19,6 +20,7 @@ const LEAVES_PER_RECORD = 10;
 export interface Staging {
   stage: Stage;
   json: JsonScanner;
+  cells: CellScanner;
   /** Worked out for the first record of a file that fits. */
   folderCells?: FolderCells | undefined;
 }
@@ -67,9 +69,10 @@ export class PieceWriter {
     return kept;
   }
 
-  learn(record: ObjectValue, file: number): void {
+  /** Takes a record, or just the keys of those to come. */
+  learn(seen: ObjectValue | string[], file: number): void {
     if (this.task.goal === 'stage') return;
-    const change = this.learner.observe(record, file);
+    const change = Array.isArray(seen) ? this.learner.expect(seen, file) : this.learner.observe(seen, file);
     this.changedByFile ||= change !== Change.None;
     if (change !== Change.Layout) return;
     if (this.staging && (this.current?.stage.isEmpty ?? true)) this.current = undefined;
@@ -117,6 +120,10 @@ export class PieceWriter {
     const { rules, shape } = this.task.settings;
     const layout = layOut(this.learner.schema.root, shape);
     const stage = new Stage(layout, this.staging ? this.path : undefined);
-    return (this.current = { stage, json: new JsonScanner(layout.root, this.learner, rules) });
+    return (this.current = {
+      stage,
+      json: new JsonScanner(layout.root, this.learner, rules),
+      cells: new CellScanner(layout.root, this.learner, rules),
+    });
   }
 }

@@ -1,7 +1,7 @@
 /** Reads the files of one piece. Runs on the main thread or on a worker thread. */
 import { loadFormat } from '../formats/load-format.js';
 import { readFile } from '../formats/read-file.js';
-import type { FileInput, ReadContext } from '../formats/reader.js';
+import { CannotSplitError, type FileInput, type ReadContext } from '../formats/reader.js';
 import { explodePaths } from '../schema/shape.js';
 import { signatureOf } from '../schema/tree.js';
 import type { ObjectStore } from '../storage/object-store.js';
@@ -65,7 +65,7 @@ class PieceScan {
       const format = await loadFormat(name);
       return sink.finish((await readFile(format, this.inputOf(unit), this.context, sink)) ?? 0, undefined);
     } catch (error) {
-      if (unit.part && error instanceof Error && error.name === 'CannotSplitError') {
+      if (error instanceof CannotSplitError) {
         this.writer.forgetFile();
         return { ...sink.finish(0, undefined), cannotSplit: true };
       }

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { UnreadableFileError, type RecordSink } from '../formats/reader.js';
+import { UnreadableFileError, type CellRow, type RecordSink } from '../formats/reader.js';
 import { Exploder } from '../schema/explode.js';
 import { Fitter, withDistinctKeys, type RescueReason } from '../schema/fit.js';
 import { formatPath } from '../schema/types.js';
@@ -58,15 +58,28 @@ export class UnitSink implements RecordSink {
     return true;
   }
 
-  record(own: ObjectValue, offsets: readonly number[] = []): void {
+  scanCells(cells: CellRow, size: number): boolean {
+    const staging = this.writer.beginScan();
+    if (!staging || !this.writer.endScan(staging, staging.cells.scan(cells), this.unit.position, size)) return false;
+    this.result.records++;
+    this.result.rows++;
+    return true;
+  }
+
+  columns(keys: string[]): void {
+    this.writer.learn(keys, this.unit.position);
+    this.declared = true;
+  }
+
+  record(own: ObjectValue, offsets: readonly number[] = [], surplus?: ObjectValue): void {
     const { writer } = this;
     const { rules, shape } = this.task.settings;
     const record = this.learn(own);
     this.result.records++;
     if (!writer.staging) return;
-    if (shape.explode.length === 0) return this.writeRow(record, offsets);
+    if (shape.explode.length === 0) return this.writeRow(record, offsets, surplus);
     for (const row of new Exploder(shape, rules).rows(writer.learner.schema.root, record, offsets)) {
-      this.writeRow(row.value, row.positions);
+      this.writeRow(row.value, row.positions, surplus);
     }
   }
 
@@ -117,11 +130,17 @@ export class UnitSink implements RecordSink {
     return record;
   }
 
-  private writeRow(record: ObjectValue, positions: readonly number[]): void {
+  private writeRow(record: ObjectValue, positions: readonly number[], surplus: ObjectValue | undefined): void {
     const { stage, learner } = this.writer;
     const { rules } = this.task.settings;
     this.fitter ??= new Fitter(learner.schema, rules, (path, reason, value) => this.onRescue(path, reason, value));
-    const { cells, rescued } = this.fitter.fit(record);
+    const { cells, rescued: misfits } = this.fitter.fit(record);
+    surplus?.keys.forEach((key, at) => this.onRescue([key], 'surplus cell', surplus.values[at]!));
+    const rescued = surplus
+      ? withDistinctKeys(
+          new ObjectValue([...(misfits?.keys ?? []), ...surplus.keys], [...(misfits?.values ?? []), ...surplus.values]),
+        )
+      : misfits;
     const text = rescued && rules.rescuedDataColumn !== undefined ? this.rescuedText(rescued) : undefined;
     if (text !== undefined) this.result.rescuedRows++;
     this.result.rows++;

@@ -1,11 +1,24 @@
 /** The seam between a file format and the conversion. */
 import { LandfallError } from '../errors.js';
 import type { ReaderOptions } from '../schema/rules.js';
-import type { ObjectValue } from '../schema/values.js';
+import type { ObjectValue, TextValue } from '../schema/values.js';
 
 /** The whole file is unusable. The message gives the cause and the next step; the caller adds the file's name. */
 export class UnreadableFileError extends LandfallError {
   override name = 'UnreadableFileError';
+}
+
+/** A part turned out not to hold whole records, so the file must be read in one go. */
+export class CannotSplitError extends Error {}
+
+/** A row of text cells as bytes of valid UTF-8. It is only good during the call. */
+export interface CellRow {
+  /** The same array for every row under one header. */
+  keys: readonly string[];
+  row: { bytes: Buffer; count: number; starts: number[]; ends: number[] };
+  /** Whether the cell's bytes are its text, and can be read as they stand. */
+  isPlain(cell: number): boolean;
+  value(cell: number): TextValue | null;
 }
 
 export interface FileInput {
@@ -36,7 +49,12 @@ export interface RecordSink {
    * `offsets` are the positions at which the exploded arrays of a slice start.
    */
   scanJson(bytes: Buffer, start: number, end: number, offsets?: readonly number[]): boolean;
-  record(record: ObjectValue, offsets?: readonly number[]): void;
+  /** The same for a row of `size` bytes. */
+  scanCells(cells: CellRow, size: number): boolean;
+  /** `surplus` holds values that belong to no field. They are rescued in every mode. */
+  record(record: ObjectValue, offsets?: readonly number[], surplus?: ObjectValue): void;
+  /** Gives the order of the fields to come, which the first row cannot if it has empty cells. */
+  columns(keys: string[]): void;
   /** Shows the file's types by a record with a value in every place. It shapes the schema and makes no row. */
   declare(example: ObjectValue): void;
   /** `line` counts from 1 at the start of the file, or of the part. */

@@ -18,7 +18,7 @@ import { ArrayValue, isVacant, ObjectValue, type Value } from './values.js';
 /** A struct is a list by field position, an array a list of elements, a map a list of keys and values in turn. */
 export type Fitted = null | Cell | Fitted[];
 
-export type RescueReason = 'type mismatch' | 'new field' | 'repeated key' | 'too many columns';
+export type RescueReason = 'type mismatch' | 'new field' | 'repeated key' | 'too many columns' | 'surplus cell';
 
 /** `path` is only valid during the call. */
 export type RescueListener = (path: readonly string[], reason: RescueReason, value: NonNullable<Value>) => void;

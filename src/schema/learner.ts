@@ -70,6 +70,21 @@ export class Learner {
     return this.change;
   }
 
+  /** Holds a place, in this order, for each top-level key that is new. It becomes a column with its first value. */
+  expect(keys: string[], file: number): Change {
+    this.file = file;
+    this.change = Change.None;
+    const { root } = this.schema;
+    for (const key of keys) {
+      this.path.push(key);
+      const field = root.fields[fieldPosition(root, key, this.rules.caseSensitive)];
+      if (!field) this.admit(root, key);
+      else if (field.novel?.order === NOT_SEEN) field.novel = this.sighting();
+      this.path.pop();
+    }
+    return this.change;
+  }
+
   /** False when showing this value would change nothing. */
   learnsFrom(node: ScalarNode, value: NonNullable<Value>): boolean {
     return this.nextScalar(node, value) !== node;

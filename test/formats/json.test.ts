@@ -16,7 +16,7 @@ async function read(content: Buffer, chunkSize: number, part?) {
   };
   await json.read(
     { path: 'a.json', size: content.length, read: chunks, part },
-    { options: { maxRecordSize: 1e6 }, exploded: [] },
+    { options: { format: 'json', maxRecordSize: 1e6 }, exploded: [] },
     sink,
   );
   return found;

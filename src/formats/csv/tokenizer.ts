@@ -1,0 +1,141 @@
+/** Finds the cells of a row in bytes, by RFC 4180. It builds no strings, which the kept CSV parsers all do at a tenth of the speed. */
+
+export interface Syntax {
+  sep: Buffer;
+  /** Each a byte, or -1 for none. */
+  quote: number;
+  escape: number;
+  comment: number;
+}
+
+const LF = 0x0a;
+const CR = 0x0d;
+const SPACE = 0x20;
+const NEEDS_MORE = -1;
+const UNCLOSED = -2;
+
+export class Row {
+  bytes: Buffer = Buffer.alloc(0);
+  /** Zero for a comment. */
+  count = 0;
+  /** The range of each cell, inside its quotes. */
+  starts: number[] = [];
+  ends: number[] = [];
+  /** The cell's bytes hold escapes, so only `text` gives its content. */
+  escaped: boolean[] = [];
+  /** Line ends inside quotes. */
+  innerLines = 0;
+  /** A quote never closes. The row is then its first line alone, up to `end`. */
+  broken = false;
+  /** Before the line end. */
+  end = 0;
+
+  constructor(private readonly syntax: Syntax) {}
+
+  /** Returns where the next row starts, or -1 if this one may go on beyond the bytes. */
+  read(bytes: Buffer, start: number, isLast: boolean): number {
+    const { sep, quote, comment } = this.syntax;
+    const sepByte = sep[0]!;
+    const { length } = bytes;
+    this.bytes = bytes;
+    this.count = this.innerLines = 0;
+    this.broken = false;
+    if (bytes[start] === comment) return this.endLine(lineEnd(bytes, start), isLast);
+    for (let at = start; ; at += sep.length) {
+      const cell = this.count++;
+      this.starts[cell] = at;
+      this.escaped[cell] = false;
+      let opening = at;
+      while (opening < length && bytes[opening] === SPACE && sepByte !== SPACE) opening++;
+      let isQuoted = false;
+      if (opening < length && bytes[opening] === quote) {
+        const after = this.readQuoted(cell, opening, isLast);
+        if (after === NEEDS_MORE) return NEEDS_MORE;
+        if (after === UNCLOSED) {
+          this.broken = true;
+          this.innerLines = 0;
+          return this.endLine(lineEnd(bytes, start), isLast);
+        }
+        at = after;
+        isQuoted = this.starts[cell] === opening + 1;
+      }
+      for (; at < length; at++) {
+        const byte = bytes[at]!;
+        if (byte === sepByte ? this.isSep(at) : byte <= CR && (byte === LF || byte === CR)) break;
+      }
+      if (!isQuoted) this.ends[cell] = at;
+      if (at === length || bytes[at] !== sepByte) return this.endLine(at, isLast);
+    }
+  }
+
+  text(cell: number): string {
+    const text = this.bytes.toString('utf8', this.starts[cell], this.ends[cell]);
+    if (!this.escaped[cell]) return text;
+    const [quote, escape] = [this.syntax.quote, this.syntax.escape].map(
+      (byte) => `\\x${(byte < 0 ? this.syntax.quote : byte).toString(16).padStart(2, '0')}`,
+    );
+    return text.replace(new RegExp(`${escape}([${quote}${escape}])|${quote}(${quote})`, 'g'), '$1$2');
+  }
+
+  texts(): string[] {
+    return Array.from({ length: this.count }, (_, cell) => this.text(cell));
+  }
+
+  isBlank(): boolean {
+    for (let cell = 0; cell < this.count; cell++) {
+      for (let at = this.starts[cell]!; at < this.ends[cell]!; at++) if (this.bytes[at]! > SPACE) return false;
+    }
+    return true;
+  }
+
+  /** Returns the position after the closing quote. If text follows that, the cell stays as written, quotes and all. */
+  private readQuoted(cell: number, opening: number, isLast: boolean): number {
+    const { bytes } = this;
+    const { quote, escape } = this.syntax;
+    let escaped = false;
+    let lines = 0;
+    let at = opening + 1;
+    for (; ; at++) {
+      if (at + 1 >= bytes.length && !isLast) return NEEDS_MORE;
+      if (at >= bytes.length) return UNCLOSED;
+      const byte = bytes[at]!;
+      if (
+        byte === quote
+          ? bytes[at + 1] === quote
+          : byte === escape && (bytes[at + 1] === quote || bytes[at + 1] === escape)
+      ) {
+        escaped = true;
+        at++;
+      } else if (byte === quote) break;
+      else if (byte === LF || (byte === CR && bytes[at + 1] !== LF)) lines++;
+    }
+    let after = at + 1;
+    while (bytes[after] === SPACE && !this.isSep(after)) after++;
+    if (after + this.syntax.sep.length > bytes.length && !isLast) return NEEDS_MORE;
+    if (after < bytes.length && bytes[after] !== LF && bytes[after] !== CR && !this.isSep(after))
+      return lines > 0 ? UNCLOSED : after;
+    this.starts[cell] = opening + 1;
+    this.ends[cell] = at;
+    this.escaped[cell] = escaped;
+    this.innerLines += lines;
+    return after;
+  }
+
+  private isSep(at: number): boolean {
+    const { sep } = this.syntax;
+    for (let offset = 0; offset < sep.length; offset++) if (this.bytes[at + offset] !== sep[offset]) return false;
+    return true;
+  }
+
+  private endLine(at: number, isLast: boolean): number {
+    const { bytes } = this;
+    this.end = at;
+    if (!isLast && (at === bytes.length || (bytes[at] === CR && at + 1 === bytes.length))) return NEEDS_MORE;
+    return Math.min(bytes.length, bytes[at] === CR && bytes[at + 1] === LF ? at + 2 : at + 1);
+  }
+}
+
+export function lineEnd(bytes: Buffer, at: number): number {
+  while (at < bytes.length && bytes[at] !== LF && bytes[at] !== CR) at++;
+  return at;
+}

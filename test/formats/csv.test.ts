@@ -1,0 +1,77 @@
+import { parse } from 'csv-parse/sync';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { Row } from '../../src/formats/csv/tokenizer.js';
+import { plainRows } from '../support/rows.js';
+import { Site } from '../support/site.js';
+
+test('the tokenizer agrees with csv-parse, wherever the bytes end', () => {
+  const cell = fc
+    .string({ unit: fc.constantFrom(...'ab ,"\\\né') })
+    .map((text) => (/[,"\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text));
+  const rows = fc.array(fc.array(cell, { minLength: 2, maxLength: 4 }), { minLength: 1 });
+  fc.assert(
+    fc.property(rows, fc.constantFrom('\n', '\r\n', '\r'), fc.integer({ min: 1, max: 9 }), (cells, lineEnd, step) => {
+      const bytes = Buffer.from(cells.map((row) => row.join(',')).join(lineEnd));
+      const row = new Row({ sep: Buffer.from(','), quote: 0x22, escape: -1, comment: -1 });
+      const found = [];
+      for (let at = 0, end = 1; at < bytes.length;) {
+        const next = at < end ? row.read(bytes.subarray(0, end), at, end >= bytes.length) : -1;
+        if (next < 0) end += step;
+        else [at] = [next, found.push(row.texts())];
+      }
+      expect(found).toEqual(parse(bytes, { record_delimiter: lineEnd, relax_column_count: true }));
+    }),
+    { seed: 5, numRuns: 500 },
+  );
+});
+
+test('the fast path and the fit rules give the same rows', async () => {
+  const time = fc
+    .date({ min: new Date('1600-01-01'), max: new Date('2400-01-01'), noInvalidDate: true })
+    .map((date) => date.toISOString());
+  const cell = fc.oneof(
+    fc.stringMatching(/^ ?[+-]?[0-9]{0,18}(\.[0-9]{0,4})?(e[0-9])?$/),
+    fc
+      .tuple(time, fc.constantFrom(10, 16, 19, 20, 22, 24), fc.constantFrom('', 'Z', '1234', '+02:00'))
+      .map(([text, length, end]) => text.slice(0, length) + end),
+    fc.constantFrom('true', 'False', 'truex', 'n/a', '2031-02-30', '2031-01-01 24:00:00', '"a""b"'),
+  );
+  const types = ['STRING', 'INT', 'BIGINT', 'DOUBLE', 'BOOLEAN', 'DATE', 'TIMESTAMP'];
+  // One value a row, since a value to rescue sends its whole row down the slow path.
+  const rows = fc
+    .sample(cell, { seed: 5, numRuns: 400 })
+    .flatMap((text, id) => types.map((_, at) => [id, ...types.map((_, other) => (other === at ? text : ''))].join()));
+  const load = async (ending) => {
+    const schemaHints = types.map((type, at) => `c${at} ${type}`).join();
+    const site = new Site({ source: { format: 'csv', schemaHints, nullValue: 'n/a', timeZone: '+05:30' } });
+    await site
+      .put({
+        'a.csv': [['id', ...types.map((_, at) => `c${at}`)].join(), ...rows.map((row) => row + ending)].join('\n'),
+      })
+      .runOnce();
+    return plainRows(site);
+  };
+  // An empty surplus cell changes nothing, but keeps a row from the fast path.
+  const slow = await load(',');
+  expect(slow).toHaveLength(rows.length);
+  expect(await load('')).toEqual(slow);
+});
+
+test('a long file is cut among threads, unless a cell spans lines', async () => {
+  const long = (special) =>
+    [
+      'Title line',
+      'n;text',
+      ...Array.from({ length: 14_000 }, (_, n) => `${n};${n === 13_000 ? special : 'x'.repeat(2000)}`),
+    ].join('\n');
+  const site = new Site({ source: { format: 'csv', inferColumnTypes: true } }).put({
+    'a.csv': long('plain'),
+    'b.csv': long('"two\n1;lines"'),
+  });
+  expect(await site.runOnce()).toMatchObject({ rows: 28_000, rescuedRows: 0 });
+  expect(await site.rows('SELECT text, n FROM t WHERE length(text) < 99 ORDER BY 1')).toEqual([
+    { text: 'plain', n: 13_000 },
+    { text: 'two\n1;lines', n: 13_000 },
+  ]);
+});
