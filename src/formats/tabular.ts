@@ -1,61 +1,107 @@
-/** What CSV files and sheets share: finding the header and naming the columns. */
+/** What CSV files and sheets share: finding the header, and turning a row of cells into a record. */
+import { needsDateFormat } from '../schema/date-pattern.js';
+import { foldCase, freeName } from '../schema/names.js';
+import type { ReaderOptions } from '../schema/rules.js';
+import { ObjectValue, TextValue, type Value } from '../schema/values.js';
+import type { RecordSink } from './reader.js';
 
-/** A title is looked for in this many rows that are not blank. */
 const MAX_TITLE_ROWS = 20;
-const MEASURE = /^[-+($€£]*\d[\d\s.,:/+TZ%)-]*$|^(?:true|false)$/i;
+const ROWS_CHECKED_FOR_DATES = 50;
+const LOOKS_LIKE_DATA = /^[-+(]?\d[\d.,:/ -]*$/;
 
-const filledCells = (row: string[]): string[] => row.map((cell) => cell.trim()).filter((cell) => cell !== '');
-
-/**
- * The position of the header among a table's first rows. Rows above it count as titles only when they are far narrower
- * than the table and a row of distinct names follows them. In doubt it is the first row that is not blank.
- */
-export function findHeaderRow(rows: string[][]): number {
-  const filled = rows.map((row, at) => ({ at, cells: filledCells(row) })).filter(({ cells }) => cells.length > 0);
-  let titleWidth = 0;
-  for (const [rank, { at, cells }] of filled.slice(0, MAX_TITLE_ROWS + 1).entries()) {
-    const previous = filled[rank - 1];
-    if (previous && areNames(cells) && cells.length > titleWidth) {
-      const below = filled.slice(rank + 1).map((row) => row.cells);
-      const holdsRest = below.filter((row) => row.length <= rows[at]!.length).length * 2 >= below.length;
-      const usesWidth = below.filter((row) => row.length > titleWidth).length * 2 >= below.length;
-      const isSetOff = at > previous.at + 1;
-      const readsAsTitle = filled.slice(0, rank).some((row) => /\S\s+\S|[:#]/.test(row.cells[0]!));
-      const headsMeasures = below.some((row) => row.some((cell) => MEASURE.test(cell)));
-      const isFarWider = titleWidth === 1 || (cells.length >= 2 * titleWidth && headsMeasures) || isSetOff;
-      const hasEvidence = below.length > 0 ? isSetOff || readsAsTitle || headsMeasures : isSetOff && readsAsTitle;
-      const followsHeader = isIndexHeader(rows[filled[0]!.at]!, rows[at]!) && !isSetOff && !readsAsTitle;
-      if (holdsRest && usesWidth && isFarWider && hasEvidence && !followsHeader) return at;
-    }
-    // Two names side by side, with no mark of a caption, are a header whatever follows.
-    const isSetOffBelow = (filled[rank + 1]?.at ?? at) > at + 1;
-    if (rank === 0 && cells.length > 1 && areNames(cells) && !isSetOffBelow && !/\s|[:#]/.test(cells[0]!)) break;
-    titleWidth = Math.max(titleWidth, cells.length);
-  }
-  return filled[0]?.at ?? 0;
+export function commonest(numbers: number[]): number {
+  const counts = new Map<number, number>();
+  for (const number of numbers) counts.set(number, (counts.get(number) ?? 0) + 1);
+  return [...counts].sort(([a, countA], [b, countB]) => countB - countA || b - a)[0]?.[0] ?? 0;
 }
 
-function areNames(cells: string[]): boolean {
-  const measures = cells.filter((cell) => MEASURE.test(cell) && !/^(?:19|20)\d\d$/.test(cell));
-  return cells.length > 1 && measures.length === 0;
+/** How many of the first rows, none of them blank, stand above the header. In doubt, none. */
+export function countTitleRows(rows: string[][]): number {
+  const filled = rows.map((row) => row.map((cell) => cell.trim()).filter(Boolean));
+  const widest = Math.max(...filled.slice(0, 2 * MAX_TITLE_ROWS).map((cells) => cells.length));
+  const isNarrow = (cells: string[]): boolean =>
+    cells.length === 1 || cells.length * 2 < widest || (cells.length < widest && cells[0]!.endsWith(':'));
+  const header = filled.findIndex((cells) => !isNarrow(cells));
+  if (header <= 0 || header > MAX_TITLE_ROWS || header === rows.length - 1) return 0;
+
+  const names = filled[header]!;
+  const below = filled.slice(header + 1);
+  if (names.filter((name) => LOOKS_LIKE_DATA.test(name)).length * 2 >= names.length && !/\s/.test(filled[0]![0]!))
+    return 0;
+  if (
+    commonest(below.map((cells) => cells.length)) < 2 &&
+    commonest(rows.slice(header + 1).map((row) => row.length)) < 2
+  )
+    return 0;
+  // A lone word above rows of text may be the header of a one-column file whose cells hold the separator.
+  const isWord = filled[0]!.length === 1 && /^[\p{L}\p{N}_]+$/u.test(filled[0]![0]!) && rows[0]!.length === 1;
+  const hasData = below.some((cells) => cells.some((cell) => LOOKS_LIKE_DATA.test(cell)));
+  const namesLookLikeData = names.some((name) => LOOKS_LIKE_DATA.test(name) && !/^(?:19|20)\d\d/.test(name));
+  return (isWord && !hasData) || namesLookLikeData ? 0 : header;
 }
 
-/** A header such as `,value`, which leaves its first column unnamed. */
-function isIndexHeader(first: string[], next: string[]): boolean {
-  return first.length === next.length && first[0]!.trim() === '';
+export function titleNotice(titles: string[][]): string {
+  const shown = titles.map((row) => JSON.stringify(row.filter(Boolean).join(' ').slice(0, 80))).join(', ');
+  return `Skipped as a title above the header: ${shown}. If that is wrong, set skipRows.`;
 }
 
-/** As in Spark: a blank name becomes `_c<position>`, and each of a repeated name gets its position appended. */
+/** As in Spark, a blank header is named by its position, and a repeat has its position added. */
 export function columnKeys(header: string[]): string[] {
-  const names = header.map((name) => name.trim());
-  const counts = new Map<string, number>();
-  for (const name of names) counts.set(name.toLowerCase(), (counts.get(name.toLowerCase()) ?? 0) + 1);
-  const taken = new Set(counts.keys());
-  return names.map((name, position) => {
-    if (name !== '' && counts.get(name.toLowerCase()) === 1) return name;
-    let key = `${name || '_c'}${position}`;
-    while (taken.has(key.toLowerCase())) key += `_${position}`;
-    taken.add(key.toLowerCase());
+  const taken = new Set<string>();
+  return header.map((cell, position) => {
+    const name = cell.trim() || `_c${position}`;
+    const key = freeName(taken.has(foldCase(name)) ? `${name}${position}` : name, (folded) => taken.has(folded));
+    taken.add(foldCase(key));
     return key;
+  });
+}
+
+/** Sends rows to the sink under the names of the header, or without one under those of `schema`, or by position. */
+export class RowWriter {
+  readonly keys: string[];
+  private readonly growing: boolean;
+  private checked = 0;
+
+  constructor(
+    header: string[] | undefined,
+    private readonly options: ReaderOptions,
+    private readonly sink: RecordSink,
+  ) {
+    this.keys = header ? columnKeys(header) : (options.columnNames ?? []);
+    this.growing = this.keys.length === 0;
+    sink.columns(this.keys);
+  }
+
+  /** Whether a row of this many cells has a name for each. */
+  covers(cells: number): boolean {
+    while (this.growing && this.keys.length < cells) this.keys.push(`_c${this.keys.length}`);
+    return cells <= this.keys.length;
+  }
+
+  write(cells: Value[]): void {
+    const surplus = new ObjectValue();
+    if (!this.covers(cells.length)) {
+      for (let at = this.keys.length; at < cells.length; at++)
+        if (cells[at] !== null) surplus.add(`_c${at}`, cells[at]!);
+    }
+    const values = cells.slice(0, this.keys.length);
+    const record = new ObjectValue(this.keys.slice(0, values.length), values);
+    if (this.checked++ < ROWS_CHECKED_FOR_DATES) noticeAmbiguousDates(record, this.options, this.sink);
+    this.sink.record(record, undefined, surplus.keys.length > 0 ? surplus : undefined);
+  }
+}
+
+export function noticeAmbiguousDates(
+  record: ObjectValue,
+  options: ReaderOptions,
+  sink: Pick<RecordSink, 'notice'>,
+): void {
+  if (options.dateFormat !== undefined || options.timestampFormat !== undefined) return;
+  record.values.forEach((value, at) => {
+    if (value instanceof ObjectValue) noticeAmbiguousDates(value, options, sink);
+    if (!(value instanceof TextValue) || !needsDateFormat(value.reading)) return;
+    sink.notice(
+      `${record.keys[at]} has dates that do not say which number is the month, so they stay text. Set dateFormat or timestampFormat, such as dd/MM/yyyy.`,
+    );
   });
 }
