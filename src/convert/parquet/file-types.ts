@@ -2,6 +2,16 @@
 import type * as Duck from '@duckdb/node-api';
 import { UnreadableFileError } from '../../formats/reader.js';
 import type { ScalarType, SimpleKind } from '../../schema/types.js';
+import {
+  dateText,
+  DAY_NANOS,
+  decimalText,
+  doubleText,
+  exampleText,
+  floatText,
+  signedBigEndian,
+  timestampText,
+} from '../../schema/value-text.js';
 import { ArrayValue, MapValue, ObjectValue, toCompactJson, TypedValue, type Value } from '../../schema/values.js';
 import type { FileLeaf } from './footer.js';
 
@@ -40,6 +50,7 @@ const KINDS: Record<string, SimpleKind> = {
   TIMESTAMP_NS: 'timestamp_ntz',
   'TIMESTAMP WITH TIME ZONE': 'timestamp',
 };
+const JULIAN_EPOCH = 2_440_588;
 const TEXT_TYPES = /^(?:VARCHAR|JSON|UUID|ENUM|INTERVAL|TIME\b|TIME_NS|"?NULL|SQLNULL)/;
 
 /** `leaves` are used up, in the order that DuckDB's types have them too. */
@@ -77,15 +88,6 @@ function fileType(type: Duck.DuckDBType, leaves: FileLeaf[]): FileType {
   );
 }
 
-const EXAMPLES: Partial<Record<ScalarType['kind'], string>> = {
-  boolean: 'true',
-  binary: 'AA==',
-  string: 'a',
-  date: '2000-01-01',
-  timestamp: '2000-01-01T12:00:00Z',
-  timestamp_ntz: '2000-01-01T12:00:00',
-};
-
 export function exampleOf(type: FileType): Value {
   if (type.kind === 'struct')
     return new ObjectValue(
@@ -97,7 +99,7 @@ export function exampleOf(type: FileType): Value {
     return new MapValue(keyType(type.key), [keyText(exampleOf(type.key))], [exampleOf(type.value)]);
   if (type.duck.includes('NULL')) return null;
   const inexact = type.type.kind === 'long' ? '9007199254740993' : '0.0';
-  return new TypedValue(type.type, EXAMPLES[type.type.kind] ?? (type.inexact ? inexact : '0'));
+  return new TypedValue(type.type, type.inexact ? inexact : exampleText(type.type));
 }
 
 export function valueOf(type: FileType, value: Duck.DuckDBValue): Value {
@@ -136,51 +138,18 @@ function keyText(key: Value): string {
 }
 
 function scalarText({ type, duck, leaf }: FileScalar, value: NonNullable<Duck.DuckDBValue>): string {
-  if (typeof value === 'number')
-    return Object.is(value, -0) ? '-0.0' : type.kind === 'float' ? floatText(value) : String(value);
+  if (typeof value === 'number') return type.kind === 'float' ? floatText(value) : doubleText(value);
   if (typeof value !== 'object') return String(value);
   if ('bytes' in value) {
     const bytes = Buffer.from(value.bytes);
     if (leaf.int96)
       return `${timestampText(BigInt(bytes.readInt32LE(8) - JULIAN_EPOCH) * DAY_NANOS + bytes.readBigInt64LE(0))}Z`;
     if (leaf.wideScale === undefined) return bytes.toString('base64');
-    return decimalText(BigInt.asIntN(bytes.length * 8, BigInt(`0x0${bytes.toString('hex')}`)), leaf.wideScale);
+    return decimalText(signedBigEndian(bytes), leaf.wideScale);
   }
   if ('scale' in value) return decimalText(value.value, value.scale);
   if (duck === 'DATE') return dateText((value as Duck.DuckDBDateValue).days);
   if (!duck.startsWith('TIMESTAMP')) return String(value);
   const nanos = 'nanos' in value ? value.nanos : (value as Duck.DuckDBTimestampValue).micros * 1000n;
   return timestampText(nanos) + (type.kind === 'timestamp' || leaf.utcNanos ? 'Z' : '');
-}
-
-function floatText(value: number): string {
-  for (let digits = 1; digits < 10; digits++) {
-    const short = Number(value.toPrecision(digits));
-    if (Math.fround(short) === value) return String(short);
-  }
-  return String(value);
-}
-
-function decimalText(unscaled: bigint, scale: number): string {
-  const digits = String(unscaled < 0n ? -unscaled : unscaled).padStart(scale + 1, '0');
-  return (unscaled < 0n ? '-' : '') + (scale === 0 ? digits : `${digits.slice(0, -scale)}.${digits.slice(-scale)}`);
-}
-
-/** The calendar repeats every 400 years, which reaches the years that a Date cannot. */
-const CYCLE_DAYS = 146_097;
-const JULIAN_EPOCH = 2_440_588;
-const DAY_NANOS = 86_400_000_000_000n;
-
-function dateText(days: number): string {
-  const cycles = Math.floor(days / CYCLE_DAYS);
-  const iso = new Date((days - cycles * CYCLE_DAYS) * 86_400_000).toISOString();
-  const year = Number(iso.slice(0, 4)) + cycles * 400;
-  return (year < 0 ? '-' : year > 9999 ? '+' : '') + String(Math.abs(year)).padStart(4, '0') + iso.slice(4, 10);
-}
-
-function timestampText(nanos: bigint): string {
-  const inDay = ((nanos % DAY_NANOS) + DAY_NANOS) % DAY_NANOS;
-  const clock = new Date(Number(inDay / 1_000_000n)).toISOString().slice(10, 19);
-  const fraction = `.${String(inDay % 1_000_000_000n).padStart(9, '0')}`.replace(/\.?(?:000)+$/, '');
-  return dateText(Number((nanos - inDay) / DAY_NANOS)) + clock + fraction;
 }
