@@ -1,49 +1,79 @@
-/** Excel stores dates, times and zero-padded codes as numbers. Only the cell's format tells them apart. */
-import { isIntegerText } from '../../schema/numbers.js';
+/** A cell's number, read by its format: as a date, a time, a zero-padded code, or the number itself. */
 import { Numeral, TextValue } from '../../schema/values.js';
 
-/** A number is the width that a code is padded to. */
-export type NumberStyle = 'plain' | 'date' | 'timestamp' | 'time' | number;
+export type NumberStyle = 'number' | 'date' | 'timestamp' | 'time' | 'duration' | { digits: string };
 
 const MS_PER_DAY = 86_400_000;
-const SERIAL_OF_1970 = 25_569;
-const DAYS_1900_TO_1904 = 1462;
-/** Excel counts a 29 February 1900 that never was. */
-const PHANTOM_DAY = 60;
-const SERIAL_OF_10000 = 2_958_466;
+const LAST_MS = Date.UTC(9999, 11, 31, 23, 59, 59, 999);
+/** Excel counts a 29 February 1900, which never was. */
+const FALSE_LEAP_DAY = 60;
+/** Ranges of the formats that a file names by number alone. Those from 27 to 36 and from 50 on are East Asian and Thai. */
+const BUILT_IN: [first: number, last: number, style: NumberStyle][] = [
+  [14, 17, 'date'],
+  [18, 21, 'time'],
+  [22, 22, 'timestamp'],
+  [27, 31, 'date'],
+  [32, 35, 'time'],
+  [36, 36, 'date'],
+  [45, 45, 'time'],
+  [46, 46, 'duration'],
+  [47, 47, 'time'],
+  [50, 58, 'date'],
+  [71, 74, 'date'],
+  [75, 76, 'time'],
+  [77, 77, 'timestamp'],
+  [78, 78, 'time'],
+  [79, 79, 'duration'],
+  [80, 80, 'time'],
+  [81, 81, 'date'],
+];
 
 export function numberStyleOf(id: number, code: string | undefined): NumberStyle {
-  if (code === undefined) {
-    if (id === 22) return 'timestamp';
-    if ((id >= 18 && id <= 21) || (id >= 32 && id <= 35) || (id >= 45 && id <= 47)) return 'time';
-    return (id >= 14 && id <= 17) || (id >= 27 && id <= 36) || (id >= 50 && id <= 58) ? 'date' : 'plain';
-  }
-  if (/^0{2,}$/.test(code)) return code.length;
-  const letters = code.replace(/"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|General|AM\/PM/gi, '');
-  const hasTime = /[hs]/i.test(letters);
-  if (/[yd]/i.test(letters) || (!hasTime && /mmm/i.test(letters))) return hasTime ? 'timestamp' : 'date';
-  return hasTime ? 'time' : 'plain';
+  if (code === undefined) return BUILT_IN.find(([first, last]) => id >= first && id <= last)?.[2] ?? 'number';
+  const digits = code.split(';')[0]!.replace(/[\\"]/g, '');
+  if (/^0[0 -]*0$/.test(digits)) return { digits };
+  const unquoted = code.replace(/"[^"]*"|[\\_*]./g, '');
+  if (/\[(?:h+|m+|s+)\]/i.test(unquoted)) return 'duration';
+  const letters = unquoted.replace(/\[[^\]]*\]|General|AM\/PM/gi, '').split(';')[0]!;
+  if (/#|0.*[ymdhs]/i.test(letters)) return 'number';
+  if (/[hs]/i.test(letters)) return /[yd]/i.test(letters) ? 'timestamp' : 'time';
+  return /[ymd]/i.test(letters) ? 'date' : 'number';
 }
 
-export function numberCell(written: string, style: NumberStyle, from1904: boolean): Numeral | TextValue {
-  const number = Number(written);
-  if (!Number.isFinite(number)) return new TextValue(written);
-  // Excel writes 1.1 as 1.1000000000000001; the shortest text names the same double.
-  const plain = new Numeral(isIntegerText(written) ? String(BigInt(written)) : String(number));
-  if (style === 'plain' || number < 0) return plain;
-  if (typeof style === 'number')
-    return isIntegerText(plain.text) ? new TextValue(plain.text.padStart(style, '0')) : plain;
+export function numberValue(stored: string, style: NumberStyle, date1904: boolean): Numeral | TextValue {
+  const number = Number(stored);
+  if (!/^[-+.\d]+(?:e[-+]?\d+)?$/i.test(stored) || !Number.isFinite(number)) return new TextValue(stored);
+  // Programs write whole numbers that a double cannot hold. Otherwise these are the fewest digits for the same double.
+  const text = /^-?[1-9]\d*$/.test(stored) ? stored : String(number);
+  if (style === 'number') return new Numeral(text);
+  const shown = typeof style === 'object' ? padded(text, style.digits) : timeText(number, style, date1904);
+  return shown === undefined ? new Numeral(text) : new TextValue(shown);
+}
 
-  const serial = style === 'time' || !from1904 ? number : number + DAYS_1900_TO_1904;
-  if (serial >= SERIAL_OF_10000) return plain;
-  const milliseconds = Math.round(serial * MS_PER_DAY);
-  const days = Math.floor(milliseconds / MS_PER_DAY);
-  const iso = new Date(milliseconds + ((days < PHANTOM_DAY ? 1 : 0) - SERIAL_OF_1970) * MS_PER_DAY)
-    .toISOString()
-    .replace(/(?:\.000)?Z$/, '');
-  if (style === 'time')
-    return new TextValue(String(Math.floor(milliseconds / 3_600_000)).padStart(2, '0') + iso.slice(13));
-  if (days === 0 || days === PHANTOM_DAY) return plain;
-  // A date format may hide a time of day, which is kept.
-  return new TextValue(style === 'date' && milliseconds % MS_PER_DAY === 0 ? iso.slice(0, 10) : iso);
+function padded(text: string, pattern: string): string | undefined {
+  if (!/^\d+$/.test(text)) return undefined;
+  const places = pattern.replace(/[^0]/g, '').length;
+  const digits = text.padStart(places, '0');
+  let at = digits.length - places;
+  return digits.slice(0, at) + pattern.replace(/0/g, () => digits[at++]!);
+}
+
+/** Undefined for a number that names no day. A part that the format hides is kept. */
+function timeText(serial: number, style: NumberStyle, date1904: boolean): string | undefined {
+  const elapsed = Math.round(Math.abs(serial) * MS_PER_DAY);
+  if (elapsed > LAST_MS) return undefined;
+  if (style === 'duration') return (serial < 0 ? '-' : '') + clock(elapsed);
+  if (serial < 0) return undefined;
+  const day = Math.floor(elapsed / MS_PER_DAY);
+  if (day === 0 && (style === 'time' || (!date1904 && elapsed > 0))) return clock(elapsed);
+  if (!date1904 && (day === 0 || day === FALSE_LEAP_DAY)) return undefined;
+  const instant = elapsed + (date1904 ? Date.UTC(1904, 0, 1) : Date.UTC(1899, 11, day < FALSE_LEAP_DAY ? 31 : 30));
+  if (instant > LAST_MS) return undefined;
+  const date = new Date(instant).toISOString().slice(0, 10);
+  return style === 'date' && elapsed % MS_PER_DAY === 0 ? date : `${date}T${clock(elapsed % MS_PER_DAY)}`;
+}
+
+function clock(milliseconds: number): string {
+  const hours = String(Math.floor(milliseconds / 3_600_000)).padStart(2, '0');
+  return hours + new Date(milliseconds % 3_600_000).toISOString().slice(13, milliseconds % 1000 === 0 ? 19 : 23);
 }

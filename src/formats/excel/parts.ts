@@ -1,56 +1,96 @@
-/** Streams the XML parts of a workbook. */
-import type sax from 'sax';
+/** The XML parts inside a workbook's zip file. */
+import { posix } from 'node:path';
 import { peek } from '../chunks.js';
 import { decodeText } from '../decode-text.js';
-import { createParser, localName } from '../xml/parser.js';
+import { UnreadableFileError } from '../reader.js';
+import { localName, XmlParser, type XmlHandler } from '../xml/parser.js';
 import type { ZipMember } from '../zip.js';
 
-/** Names come without their prefix. */
-export interface PartHandlers {
-  open?(name: string, attributes: Record<string, string | undefined>): void;
-  text?(text: string): void;
-  close?(name: string): void;
+/** Names come without their namespace prefixes. */
+export type PartHandler = Omit<XmlHandler, 'problem'> & { isDone?(): boolean };
+
+export interface Tag {
+  name: string;
+  parent: string | undefined;
+  attributes: Map<string, string>;
 }
 
-export async function readPart(member: ZipMember | undefined, handlers: PartHandlers): Promise<void> {
-  if (!member) return;
-  const parser = createParser(`The workbook's part ${member.name}`);
-  parser.onopentag = (tag): void => handlers.open?.(localName(tag.name), (tag as sax.Tag).attributes);
-  parser.ontext = parser.oncdata = (text): void => handlers.text?.(text);
-  parser.onclosetag = (name): void => handlers.close?.(localName(name));
-  const decoding = { encoding: 'utf-8', spellsStrayBytes: false, notice: (): void => {} };
-  for await (const chunk of decodeText(await peek(member.read(), 4), decoding)) parser.write(chunk.toString());
-  parser.close();
+export interface Relation {
+  id: string;
+  /** The last word of its type, which strict and transitional workbooks share. */
+  kind: string;
+  path: string;
 }
 
-/** Gathers a string from its runs, without the phonetic guides. */
-export class RichText {
-  private gathered = '';
-  private inText = false;
-  private inGuide = false;
-
-  open(name: string): void {
-    if (name === 'rPh') this.inGuide = true;
-    this.inText = name === 't' && !this.inGuide;
-  }
-
-  text(text: string): void {
-    if (this.inText) this.gathered += text;
-  }
-
-  close(name: string): void {
-    if (name === 'rPh') this.inGuide = false;
-    this.inText = false;
-  }
-
-  take(): string {
-    const { gathered } = this;
-    this.gathered = '';
-    return unescapeText(gathered);
-  }
+export function damagedWorkbook(cause: string): Error {
+  return new UnreadableFileError(`The workbook is damaged: ${cause}. Open it in Excel and save it again.`);
 }
 
-/** What XML cannot hold, Excel writes as _xHHHH_. */
-export function unescapeText(text: string): string {
-  return text.replace(/_x([\da-f]{4})_/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+export class Parts {
+  private readonly members: Map<string, ZipMember>;
+
+  constructor(
+    members: ZipMember[],
+    private readonly maxElementSize: number,
+  ) {
+    this.members = new Map(members.map((member) => [member.name.toLowerCase(), member]));
+  }
+
+  has(path: string): boolean {
+    return this.members.has(path.toLowerCase());
+  }
+
+  /** `maxSize` is for parts whose content stays in memory. */
+  async read(path: string, handler: PartHandler, maxSize: number = Infinity): Promise<void> {
+    const member = this.members.get(path.toLowerCase());
+    if (!member) throw damagedWorkbook(`${path} is missing`);
+    if (member.size > maxSize) {
+      throw new UnreadableFileError(
+        `Its part ${path} is over ${maxSize / 2 ** 20} MB, too large to hold. Split the workbook, or save it as CSV.`,
+      );
+    }
+    const parser: XmlParser = new XmlParser(
+      {
+        open: (name) => handler.open(localName(name)),
+        attribute: (name, value) => name.startsWith('xmlns') || handler.attribute(localName(name), value),
+        text: (text) => handler.text(text),
+        close: (name) => handler.close(localName(name)),
+        problem(cause: string): never {
+          throw damagedWorkbook(`in ${path} on line ${parser.line}, ${cause}`);
+        },
+      },
+      this.maxElementSize,
+    );
+    const decoding = { encoding: 'utf-8', spellsStrayBytes: false, notice: (): void => undefined };
+    await parser.read(decodeText(await peek(member.read(), 4), decoding), () => handler.isDone?.() ?? false);
+  }
+
+  /** The elements of a small part that have one of these names. */
+  async tags(path: string, names: string[]): Promise<Tag[]> {
+    const found: Tag[] = [];
+    const open: Tag[] = [];
+    const handler: PartHandler = {
+      open(name: string): void {
+        open.push({ name, parent: open.at(-1)?.name, attributes: new Map() });
+        if (names.includes(name)) found.push(open.at(-1)!);
+      },
+      attribute: (name, value) => open.at(-1)!.attributes.set(name, value),
+      text: () => undefined,
+      close: () => open.pop(),
+    };
+    await this.read(path, handler, 64 * 2 ** 20);
+    return found;
+  }
+
+  /** The parts that one refers to; an empty path stands for the file as a whole. */
+  async relations(path: string): Promise<Relation[]> {
+    const folder = posix.dirname(path);
+    const list = posix.join(folder, '_rels', `${posix.basename(path)}.rels`);
+    if (!this.has(list)) return [];
+    return (await this.tags(list, ['Relationship'])).map(({ attributes }) => ({
+      id: attributes.get('Id') ?? '',
+      kind: posix.basename(attributes.get('Type') ?? ''),
+      path: posix.resolve('/', folder, attributes.get('Target') ?? '').slice(1),
+    }));
+  }
 }

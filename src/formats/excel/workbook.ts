@@ -1,82 +1,113 @@
-/** What the cells of a sheet refer to: shared strings, number formats and the calendar. */
-import { posix } from 'node:path';
-import { UnreadableFileError } from '../reader.js';
-import type { ZipMember } from '../zip.js';
+/** What a workbook's sheets share: their list, the strings, the number formats and the calendar. */
+import { peek } from '../chunks.js';
+import { UnreadableFileError, type FileInput, type ReadContext } from '../reader.js';
+import { signatureOf, wrongFormat } from '../sniff.js';
+import { openZip } from '../zip.js';
 import { numberStyleOf, type NumberStyle } from './numbers.js';
-import { readPart, RichText } from './parts.js';
+import { Parts } from './parts.js';
+
+const MAX_STRINGS_SIZE = 512 * 2 ** 20;
+
+export interface Sheet {
+  name: string;
+  path: string;
+  hidden: boolean;
+}
 
 export interface Workbook {
-  sheets: { name: string; hidden: boolean; member: ZipMember }[];
+  parts: Parts;
+  sheets: Sheet[];
   strings: string[];
+  /** By a cell's style number. */
   styles: NumberStyle[];
-  from1904: boolean;
+  date1904: boolean;
 }
 
-/** Shared strings are held in memory. */
-const MAX_STRINGS_BYTES = 512 * 1024 * 1024;
+export async function openWorkbook(file: FileInput, context: ReadContext): Promise<Workbook> {
+  const start = await peek(file.read(), 4096);
+  await start.close();
+  if (signatureOf(start.head) === 'office') throw notXlsx('an old (.xls) or password-protected Office file');
+  if (signatureOf(start.head) !== 'zip') throw wrongFormat(start.head, 'an Excel workbook');
 
-export async function readWorkbook(members: ZipMember[]): Promise<Workbook> {
-  const part = (name: string): ZipMember | undefined =>
-    members.find((member) => member.name.toLowerCase() === name.toLowerCase());
-  if (!part('xl/workbook.xml')) {
-    throw new UnreadableFileError(
-      'It looks like a zip archive, or an .ods or .xlsb file, not an .xlsx workbook. Save it as .xlsx, or correct source.format.',
-    );
-  }
-  const related: { id: string; kind: string; member: ZipMember | undefined }[] = [];
-  await readPart(part('xl/_rels/workbook.xml.rels'), {
-    open(_, { Id: id = '', Type: type = '', Target: target = '' }): void {
-      related.push({ id, kind: posix.basename(type), member: part(posix.resolve('/xl', target).slice(1)) });
-    },
+  const parts = new Parts(await openZip(file, context), context.options.maxRecordSize);
+  const path = (await parts.relations('')).find(({ kind }) => kind === 'officeDocument')?.path ?? 'xl/workbook.xml';
+  if (path.endsWith('.bin')) throw notXlsx('a binary workbook (.xlsb)');
+  if (!parts.has(path)) throw notXlsx(parts.has('content.xml') ? 'an OpenDocument file' : 'a plain zip archive');
+
+  const relations = await parts.relations(path);
+  const tags = await parts.tags(path, ['sheet', 'workbookPr']);
+  const sheets = tags.flatMap(({ name, attributes }) => {
+    const relation = relations.find(({ id }) => id === attributes.get('id'));
+    if (name !== 'sheet' || relation?.kind !== 'worksheet') return [];
+    const hidden = /hidden/i.test(attributes.get('state') ?? '');
+    return [{ name: unescaped(attributes.get('name') ?? ''), path: relation.path, hidden }];
   });
-  const ofKind = (kind: string): ZipMember | undefined => related.find((each) => each.kind === kind)?.member;
-  const workbook: Workbook = {
-    sheets: [],
-    strings: await readStrings(ofKind('sharedStrings')),
-    styles: await readStyles(ofKind('styles')),
-    from1904: false,
+  if (sheets.length === 0) throw notXlsx('an Office document without worksheets');
+  const [strings, styles] = ['sharedStrings', 'styles'].map((kind) => relations.find((other) => other.kind === kind));
+  return {
+    parts,
+    sheets,
+    strings: strings && parts.has(strings.path) ? await readStrings(parts, strings.path) : [],
+    styles: styles ? await readStyles(parts, styles.path) : [],
+    date1904: tags.some(({ attributes }) => /^(?:1|true)$/.test(attributes.get('date1904') ?? '')),
   };
-  await readPart(part('xl/workbook.xml'), {
-    open(name, attributes): void {
-      if (name === 'workbookPr') workbook.from1904 ||= /^(?:1|true)$/.test(attributes['date1904'] ?? '');
-      const id = name === 'sheet' ? Object.entries(attributes).find(([key]) => key.endsWith(':id'))?.[1] : undefined;
-      const member = related.find((each) => each.id === id && each.kind === 'worksheet')?.member;
-      if (member)
-        workbook.sheets.push({
-          name: attributes['name'] ?? '',
-          hidden: /hidden/i.test(attributes['state'] ?? ''),
-          member,
-        });
-    },
-  });
-  return workbook;
 }
 
-async function readStrings(member: ZipMember | undefined): Promise<string[]> {
-  if (member && member.size > MAX_STRINGS_BYTES)
-    throw new UnreadableFileError('Its shared strings expand to over 512 MB. Split the workbook, or save it as CSV.');
+function notXlsx(looksLike: string): Error {
+  return new UnreadableFileError(
+    `It looks like ${looksLike}, not an .xlsx workbook. Save it as .xlsx without a password, or leave such files out with pathGlobFilter.`,
+  );
+}
+
+/** Joins the runs of a string, without its phonetic guides. */
+export class RichText {
+  private joined = '';
+  private inText = false;
+  private inGuide = false;
+
+  /** Call it at the start and at the end of each element. */
+  mark(name: string, isOpen: boolean): void {
+    if (name === 't') this.inText = isOpen;
+    else if (name === 'rPh') this.inGuide = isOpen;
+  }
+
+  add(text: string): void {
+    if (this.inText && !this.inGuide) this.joined += text;
+  }
+
+  take(): string {
+    const text = unescaped(this.joined);
+    this.joined = '';
+    return text;
+  }
+}
+
+export function unescaped(text: string): string {
+  return text.replace(/_x([0-9a-fA-F]{4})_/g, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+}
+
+async function readStrings(parts: Parts, path: string): Promise<string[]> {
   const strings: string[] = [];
   const rich = new RichText();
-  await readPart(member, {
-    open: (name) => rich.open(name),
-    text: (text) => rich.text(text),
-    close: (name) => (name === 'si' ? void strings.push(rich.take()) : rich.close(name)),
-  });
+  await parts.read(
+    path,
+    {
+      open: (name) => rich.mark(name, true),
+      attribute: () => undefined,
+      text: (text) => rich.add(text),
+      close: (name) => (name === 'si' ? strings.push(rich.take()) : rich.mark(name, false)),
+    },
+    MAX_STRINGS_SIZE,
+  );
   return strings;
 }
 
-async function readStyles(member: ZipMember | undefined): Promise<NumberStyle[]> {
-  const codes = new Map<number, string>();
-  const styles: NumberStyle[] = [];
-  let inCellFormats = false;
-  await readPart(member, {
-    open(name, { numFmtId, formatCode = '' }): void {
-      if (name === 'numFmt') codes.set(Number(numFmtId), formatCode);
-      else if (name === 'cellXfs') inCellFormats = true;
-      else if (name === 'xf' && inCellFormats)
-        styles.push(numberStyleOf(Number(numFmtId), codes.get(Number(numFmtId))));
-    },
-    close: (name) => void (inCellFormats &&= name !== 'cellXfs'),
-  });
-  return styles;
+async function readStyles(parts: Parts, path: string): Promise<NumberStyle[]> {
+  const tags = await parts.tags(path, ['numFmt', 'xf']);
+  const within = (list: string): Map<string, string>[] =>
+    tags.filter(({ parent }) => parent === list).map(({ attributes }) => attributes);
+  const codes = new Map(within('numFmts').map((format) => [format.get('numFmtId'), format.get('formatCode')]));
+  return within('cellXfs').map((style) =>
+    numberStyleOf(Number(style.get('numFmtId')), codes.get(style.get('numFmtId'))),
+  );
 }

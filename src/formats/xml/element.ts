@@ -1,60 +1,69 @@
+/** Builds the value of one element from its attributes, text and children. */
 import type { ReaderOptions } from '../../schema/rules.js';
 import { ArrayValue, ObjectValue, TextValue, type Value } from '../../schema/values.js';
-import { localName } from './parser.js';
 
-/** An open element, which gathers its attributes, children and text into one value. */
+const SPACE = 0x20;
+
 export class Element {
-  private readonly fields = new Map<string, Value[]>();
-  /** The runs of text between children. */
-  private readonly texts = [''];
+  private fields: Map<string, Value[]> | undefined;
+  private text = '';
   private hasChildren = false;
 
-  constructor(
-    attributes: Record<string, string>,
-    private readonly options: ReaderOptions,
-  ) {
-    if (options.excludeAttribute) return;
-    for (const [name, text] of Object.entries(attributes)) {
-      // These say how the document is written, not what it holds.
-      if (!/^(?:xmlns(?:$|:)|xsi:nil$)/.test(name))
-        this.add(options.attributePrefix + this.fieldName(name), this.scalar(text));
-    }
+  constructor(private readonly options: ReaderOptions) {}
+
+  addAttribute(name: string, text: string): void {
+    this.add(this.options.attributePrefix + name, this.scalar(text));
   }
 
   addText(text: string): void {
-    this.texts[this.texts.length - 1] += text;
+    this.text += text;
   }
 
   addChild(name: string, value: Value): void {
     this.hasChildren = true;
-    this.texts.push('');
-    this.add(this.fieldName(name), value);
+    this.endText();
+    this.add(name, value);
   }
 
   value(): Value {
-    return this.fields.size > 0 ? this.object() : this.scalar(this.texts[0]!);
+    return this.fields ? this.object() : this.ownText();
   }
 
   object(): ObjectValue {
-    const texts = this.texts.filter((text) => (this.hasChildren ? text.trim() : text) !== '');
-    for (const text of texts) this.add(this.options.valueTag, this.scalar(text));
-    const values = [...this.fields.values()].map((list) => (list.length === 1 ? list[0]! : new ArrayValue(list)));
-    return new ObjectValue([...this.fields.keys()], values);
+    this.endText();
+    const object = new ObjectValue();
+    for (const [key, values] of this.fields ?? [])
+      object.add(key, values.length > 1 ? new ArrayValue(values) : values[0]!);
+    return object;
   }
 
   private add(key: string, value: Value): void {
-    const list = this.fields.get(key);
-    if (list) list.push(value);
+    const earlier = (this.fields ??= new Map<string, Value[]>()).get(key);
+    if (earlier) earlier.push(value);
     else this.fields.set(key, [value]);
   }
 
-  private fieldName(name: string): string {
-    return this.options.ignoreNamespace ? localName(name) : name;
+  /** White space between children is layout, not text. */
+  private endText(): void {
+    const value = this.hasChildren && trimmed(this.text) === '' ? null : this.ownText();
+    if (value) this.add(this.options.valueTag, value);
+    this.text = '';
   }
 
-  private scalar(written: string): Value {
-    const reading = written.trim();
-    const text = this.options.ignoreSurroundingSpaces ? reading : written;
-    return text === '' || text === this.options.nullValue ? null : new TextValue(text, reading);
+  private ownText(): TextValue | null {
+    return this.scalar(this.options.ignoreSurroundingSpaces ? trimmed(this.text) : this.text);
   }
+
+  private scalar(text: string): TextValue | null {
+    return text === '' || text === this.options.nullValue ? null : new TextValue(text, text.trim());
+  }
+}
+
+/** Unlike `trim`, this keeps a no-break space, which is text to XML. */
+function trimmed(text: string): string {
+  let start = 0;
+  let end = text.length;
+  while (start < end && text.charCodeAt(start) <= SPACE) start++;
+  while (start < end && text.charCodeAt(end - 1) <= SPACE) end--;
+  return text.slice(start, end);
 }
