@@ -18,9 +18,9 @@ export function commonest(numbers: number[]): number {
 /** How many of the first rows, none of them blank, stand above the header. In doubt, none. */
 export function countTitleRows(rows: string[][]): number {
   const filled = rows.map((row) => row.map((cell) => cell.trim()).filter(Boolean));
-  const widest = Math.max(...filled.slice(0, 2 * MAX_TITLE_ROWS).map((cells) => cells.length));
+  const usual = commonest(filled.map((cells) => cells.length).filter((length) => length > 1));
   const isNarrow = (cells: string[]): boolean =>
-    cells.length === 1 || cells.length * 2 < widest || (cells.length < widest && cells[0]!.endsWith(':'));
+    cells.length === 1 || cells.length * 2 < usual || (cells.length < usual && cells[0]!.endsWith(':'));
   const header = filled.findIndex((cells) => !isNarrow(cells));
   if (header <= 0 || header > MAX_TITLE_ROWS || header === rows.length - 1) return 0;
 
@@ -33,8 +33,9 @@ export function countTitleRows(rows: string[][]): number {
     commonest(rows.slice(header + 1).map((row) => row.length)) < 2
   )
     return 0;
-  // A lone word above rows of text may be the header of a one-column file whose cells hold the separator.
-  const isWord = filled[0]!.length === 1 && /^[\p{L}\p{N}_]+$/u.test(filled[0]![0]!) && rows[0]!.length === 1;
+  // One cell above rows of text may be the header of a one-column file whose cells hold the separator.
+  const isProse = rows[header]!.slice(1).every((cell) => cell.startsWith(' '));
+  const isWord = rows[0]!.length === 1 && (isProse || /^[\p{L}\p{N}_]+$/u.test(filled[0]![0]!));
   const hasData = below.some((cells) => cells.some((cell) => LOOKS_LIKE_DATA.test(cell)));
   const namesLookLikeData = names.some((name) => LOOKS_LIKE_DATA.test(name) && !/^(?:19|20)\d\d/.test(name));
   return (isWord && !hasData) || namesLookLikeData ? 0 : header;

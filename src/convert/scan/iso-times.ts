@@ -1,20 +1,21 @@
 /** The commonest ISO 8601 forms, from bytes into a column. False leaves the value to the full fit rules. */
 import { epochDay } from '../../schema/time.js';
 import type { ColumnBuffer } from '../staging/column-buffer.js';
-import { isDigit } from './json-tokens.js';
 
 const [DASH, COLON, DOT, SPACE, T, Z] = [0x2d, 0x3a, 0x2e, 0x20, 0x54, 0x5a];
+const ZERO = 0x30;
 const NOT_DIGITS = 100_000;
 
 function pair(bytes: Buffer, at: number): number {
-  return isDigit(bytes[at]!) && isDigit(bytes[at + 1]!) ? bytes[at]! * 10 + bytes[at + 1]! - 528 : NOT_DIGITS;
+  const tens = bytes[at]! ^ ZERO;
+  const ones = bytes[at + 1]! ^ ZERO;
+  return tens <= 9 && ones <= 9 ? tens * 10 + ones : NOT_DIGITS;
 }
 
 function dayAt(bytes: Buffer, at: number): number | undefined {
   const year = pair(bytes, at) * 100 + pair(bytes, at + 2);
-  return year <= 9999 && bytes[at + 4] === DASH && bytes[at + 7] === DASH
-    ? epochDay(year, pair(bytes, at + 5), pair(bytes, at + 8))
-    : undefined;
+  if (year > 9999 || bytes[at + 4] !== DASH || bytes[at + 7] !== DASH) return undefined;
+  return epochDay(year, pair(bytes, at + 5), pair(bytes, at + 8));
 }
 
 export function copyDate(bytes: Buffer, start: number, column: ColumnBuffer): boolean {
@@ -48,8 +49,9 @@ export function copyTimestamp(
   if (day === undefined || offset === undefined || hour > 23 || minute > 59 || second > 59) return false;
   let fraction = 0;
   for (let at = start + 20; at < start + 26; at++) {
-    if (at < end && !isDigit(bytes[at]!)) return false;
-    fraction = fraction * 10 + (at < end ? bytes[at]! - 0x30 : 0);
+    const digit = at < end ? bytes[at]! ^ ZERO : 0;
+    if (digit > 9) return false;
+    fraction = fraction * 10 + digit;
   }
   const microseconds = ((((day * 24 + hour) * 60 + minute) * 60 + second) * 1000 - offset) * 1000 + fraction;
   if (!Number.isSafeInteger(microseconds)) return false;

@@ -44,7 +44,7 @@ export function detectDialect(head: Buffer, complete: boolean, options: ReaderOp
   const titles = options.header && options.skipRows === undefined ? countTitleRows(cells.slice(0, SEPARATOR_ROWS)) : 0;
   const header = options.header ? rows[titles] : undefined;
   const notices = titles > 0 ? [titleNotice(cells.slice(0, titles))] : [];
-  const commaColumns = findCommaColumns(cells.slice(header ? titles + 1 : 0), (column) =>
+  const commaColumns = findCommaColumns(cells.slice(header ? titles + 1 : 0), sep, (column) =>
     notices.push(
       `${header?.cells[column]?.trim() ?? `_c${column}`} has numbers such as 1,234, where the comma may mark thousands or a fraction, so they stay text.`,
     ),
@@ -88,8 +88,8 @@ function bestSeparator(sample: (sep: string) => SampleRow[]): string {
   return best!.score > 0 ? best!.sep : ',';
 }
 
-/** One column of numbers with a comma that cannot mark thousands settles it for the file. */
-function findCommaColumns(rows: string[][], onDoubt: (column: number) => void): boolean[] {
+/** One column of numbers with a comma that cannot mark thousands settles it for the file, unless commas separate its cells. */
+function findCommaColumns(rows: string[][], sep: string, onDoubt: (column: number) => void): boolean[] {
   const width = Math.max(0, ...rows.map((row) => row.length));
   const columns = Array.from({ length: width }, (_, at) =>
     rows.map((row) => row[at]?.trim() ?? '').filter((cell) => /^-?\d[\d.,\s]*$/.test(cell)),
@@ -99,7 +99,7 @@ function findCommaColumns(rows: string[][], onDoubt: (column: number) => void): 
   const proven = columns.map((cells, at) => eligible[at]! && cells.some(proves));
   const hasPoints = columns.some((cells) => cells.some((cell) => /^-?\d+\.\d\d?$/.test(cell)));
   return columns.map((cells, at) => {
-    if (proven[at] || (eligible[at] && proven.includes(true) && !hasPoints)) return true;
+    if (proven[at] || (eligible[at] && proven.includes(true) && !hasPoints && sep !== ',')) return true;
     if (cells.some((cell) => THOUSANDS_OR_FRACTION.test(cell))) onDoubt(at);
     return false;
   });

@@ -30,23 +30,30 @@ export class Row {
   /** Before the line end. */
   end = 0;
 
-  constructor(private readonly syntax: Syntax) {}
+  /** Marks the bytes that may end a cell. */
+  private readonly stops = new Uint8Array(256);
+
+  constructor(private readonly syntax: Syntax) {
+    for (const byte of [LF, CR, syntax.sep[0]!]) this.stops[byte] = 1;
+  }
 
   /** Returns where the next row starts, or -1 if this one may go on beyond the bytes. */
   read(bytes: Buffer, start: number, isLast: boolean): number {
     const { sep, quote, comment } = this.syntax;
     const sepByte = sep[0]!;
     const { length } = bytes;
+    const { stops, starts, ends, escaped } = this;
+
     this.bytes = bytes;
     this.count = this.innerLines = 0;
     this.broken = false;
     if (bytes[start] === comment) return this.endLine(lineEnd(bytes, start), isLast);
     for (let at = start; ; at += sep.length) {
       const cell = this.count++;
-      this.starts[cell] = at;
-      this.escaped[cell] = false;
+      starts[cell] = at;
+      escaped[cell] = false;
       let opening = at;
-      while (opening < length && bytes[opening] === SPACE && sepByte !== SPACE) opening++;
+      if (sepByte !== SPACE) while (opening < length && bytes[opening] === SPACE) opening++;
       let isQuoted = false;
       if (opening < length && bytes[opening] === quote) {
         const after = this.readQuoted(cell, opening, isLast);
@@ -57,13 +64,13 @@ export class Row {
           return this.endLine(lineEnd(bytes, start), isLast);
         }
         at = after;
-        isQuoted = this.starts[cell] === opening + 1;
+        isQuoted = starts[cell] === opening + 1;
       }
-      for (; at < length; at++) {
-        const byte = bytes[at]!;
-        if (byte === sepByte ? this.isSep(at) : byte <= CR && (byte === LF || byte === CR)) break;
+      for (; ; at++) {
+        while (at < length && stops[bytes[at]!] === 0) at++;
+        if (sep.length === 1 || at === length || bytes[at] !== sepByte || this.isSep(at)) break;
       }
-      if (!isQuoted) this.ends[cell] = at;
+      if (!isQuoted) ends[cell] = at;
       if (at === length || bytes[at] !== sepByte) return this.endLine(at, isLast);
     }
   }
@@ -92,11 +99,14 @@ export class Row {
   private readQuoted(cell: number, opening: number, isLast: boolean): number {
     const { bytes } = this;
     const { quote, escape } = this.syntax;
+    const { length } = bytes;
+    const highest = Math.max(quote, escape, CR);
     let escaped = false;
     let lines = 0;
     let at = opening + 1;
     for (; ; at++) {
-      if (at + 1 >= bytes.length && !isLast) return NEEDS_MORE;
+      while (at < length && bytes[at]! > highest) at++;
+      if (at + 1 >= length && !isLast) return NEEDS_MORE;
       if (at >= bytes.length) return UNCLOSED;
       const byte = bytes[at]!;
       if (
