@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { isCloudUrl } from '../cloud-location.js';
 import { DeltaTable } from '../delta/table.js';
 import { codeOf, ConfigError, LandfallError } from '../errors.js';
 import { runQuery } from '../query/run-query.js';
@@ -30,7 +31,7 @@ export async function queryCommand(target: string, sql: string, { format, versio
 async function findTable(target: string): Promise<{ name: string; root: StoreLocation }> {
   const found = statSync(target, { throwIfNoEntry: false });
   const isConfig = found ? !found.isDirectory() : /\.ya?ml$/i.test(target);
-  if (!isConfig) return { name: 't', root: { url: resolve(target) } };
+  if (!isConfig) return { name: 't', root: { url: isCloudUrl(target) ? target.replace(/\/+$/, '') : resolve(target) } };
   const { loadConfig } = await import('../config/load-config.js');
   const { name, sink } = await loadConfig(target);
   return { name, root: sink.root };

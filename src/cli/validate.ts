@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { isCloudUrl } from '../cloud-location.js';
 import { loadConfig } from '../config/load-config.js';
 import { ConfigError } from '../errors.js';
 
@@ -9,7 +10,7 @@ export async function validateCommand(files: string[]): Promise<number> {
     try {
       const { name, notices, source, sink } = await loadConfig(file);
       for (const notice of notices) process.stderr.write(`${notice}\n`);
-      if (!existsSync(source.root.url)) {
+      if (!isCloudUrl(source.root.url) && !existsSync(source.root.url)) {
         process.stderr.write(`${file}: ${source.root.url} does not exist yet, so there is nothing to load\n`);
       }
       const from = source.glob ? `${source.root.url}/${source.glob}` : source.root.url;

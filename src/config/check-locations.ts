@@ -5,7 +5,7 @@ import type { PipelineConfig } from './pipeline-config.js';
 
 /** Refuses places where a pipeline would load its own output, or could not write. */
 export function checkLocations({ top, source, sink }: ConfigFile, config: PipelineConfig): void {
-  const { root, glob, badRecords } = config.source;
+  const { root, glob, badRecords, clean } = config.source;
   const hasSource = source.values.path !== undefined;
 
   const checkOutput = (folder: string, problem: (message: string) => void): void => {
@@ -29,5 +29,14 @@ export function checkLocations({ top, source, sink }: ConfigFile, config: Pipeli
     }
   }
   checkOutput(config.checkpointLocation, (message) => top.problem('checkpointLocation', message));
+  if (clean?.moveTo) {
+    checkOutput(clean.moveTo.url, (message) => source.problem('cleanSource.moveDestination', message));
+    if (pathWithin(config.sink.root.url, clean.moveTo.url) !== undefined) {
+      source.problem(
+        'cleanSource.moveDestination',
+        'lies inside the table, where a vacuum would delete the files; use another folder',
+      );
+    }
+  }
   if (badRecords) checkOutput(badRecords.url, (message) => source.problem('badRecordsPath', message));
 }

@@ -1,4 +1,4 @@
-import { SECTIONS, SINK, SOURCE, TOP_LEVEL, TRANSFORM } from './options/sections.js';
+import { SECTIONS, SINK, SINK_STORAGE, SOURCE, SOURCE_STORAGE, TOP_LEVEL, TRANSFORM } from './options/sections.js';
 import type { Report } from './report.js';
 import { Section } from './section.js';
 import { parseTree } from './yaml-tree.js';
@@ -9,10 +9,20 @@ export interface ConfigFile {
   source: Section<typeof SOURCE.options>;
   transform: Section<typeof TRANSFORM.options>;
   sink: Section<typeof SINK.options>;
+  sourceStorage: Section<typeof SOURCE_STORAGE.options>;
+  sinkStorage: Section<typeof SINK_STORAGE.options>;
 }
 
 export function parseConfigFile(text: string, env: NodeJS.ProcessEnv, report: Report): ConfigFile {
   const tree = parseTree(text, env, report);
   const top = new Section(TOP_LEVEL, { line: tree.line, value: tree }, { report, sections: SECTIONS });
-  return { top, source: top.child(SOURCE), transform: top.child(TRANSFORM), sink: top.child(SINK) };
+  const [source, transform, sink] = [top.child(SOURCE), top.child(TRANSFORM), top.child(SINK)];
+  return {
+    top,
+    source,
+    transform,
+    sink,
+    sourceStorage: source.child(SOURCE_STORAGE),
+    sinkStorage: sink.child(SINK_STORAGE),
+  };
 }

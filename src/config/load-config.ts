@@ -5,11 +5,13 @@ import { checkColumns } from './check-columns.js';
 import { checkHints } from './check-hints.js';
 import { checkLocations } from './check-locations.js';
 import { parseConfigFile, type ConfigFile } from './config-file.js';
+import { locate } from './locations.js';
 import type { PipelineConfig } from './pipeline-config.js';
 import { Report } from './report.js';
 import { resolveReader } from './resolve-reader.js';
 import { resolveRules } from './resolve-rules.js';
 import { resolveSource } from './resolve-source.js';
+import { withStorage } from './resolve-storage.js';
 
 /** Reads and checks a pipeline's YAML file. A ConfigError lists all that is wrong, each as `file:line: problem`. */
 export async function loadConfig(file: string): Promise<PipelineConfig> {
@@ -40,14 +42,15 @@ function resolve(options: ConfigFile, file: string, notices: string[]): Pipeline
 
   const { rename = [], ...shape } = options.transform.values;
   const { path: table = '', partitionBy, targetFileSize, autoCompact } = options.sink.values;
+  const root = withStorage(locate(table, base), options.sinkStorage, base);
   return {
     name,
     file,
-    source: resolveSource(options, base),
+    source: resolveSource(options, base, root),
     reader: resolveReader(options),
     rules: resolveRules(options),
     shape: { ...shape, rename: Object.fromEntries(rename) },
-    sink: { root: { url: path.resolve(base, table) }, partitionBy, targetFileSize, autoCompact },
+    sink: { root, partitionBy, targetFileSize, autoCompact },
     checkpointLocation: path.resolve(base, checkpointLocation ?? path.join('.landfall', name)),
     trigger,
     notices,

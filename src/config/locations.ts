@@ -3,23 +3,36 @@ import { realpathSync, statSync, type Stats } from 'node:fs';
 import { homedir } from 'node:os';
 import nodePath from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { isCloudUrl, parseCloudUrl, placeOf, schemeOf } from '../cloud-location.js';
 import { ConfigError, messageOf } from '../errors.js';
 import { escapeGlob, isGlob } from '../path-patterns.js';
 import type { SourceConfig } from './pipeline-config.js';
 import { nonEmpty, scalar } from './value-types.js';
 
-/** A local path, still relative if it was written so. */
+/** A cloud URL, or a local path, still relative if it was written so. */
 export const path = scalar('path', (value) => {
-  const scheme = /^([a-z][a-z\d+.-]+):\//i.exec(nonEmpty(value))?.[1]?.toLowerCase();
+  const scheme = schemeOf(nonEmpty(value));
   if (scheme === undefined) return value.replace(/^~(?=\/|$)/, homedir);
-  // The URL itself stays out of the message, since it may hold a secret.
-  if (scheme !== 'file') throw new ConfigError(`${scheme}:// locations are not supported; use a local folder`);
+  if (scheme !== 'file' && parseCloudUrl(value)) return value.replace(/^[^:]+/, scheme).replace(/\/+$/, '');
   try {
     return fileURLToPath(value.replace(/[?#]/g, encodeURIComponent));
   } catch (error) {
     throw new ConfigError(`${messageOf(error)}; write it as file:///absolute/path`);
   }
 });
+
+export const localPath = {
+  ...path,
+  schema: path.schema.refine(
+    (value) => !isCloudUrl(value),
+    'must be a local folder; it is rebuilt from the table if it is lost',
+  ),
+};
+
+/** A relative local path starts at `base`. */
+export function locate(written: string, base: string): string {
+  return isCloudUrl(written) ? written : nodePath.resolve(base, written);
+}
 
 export function statOf(place: string): Stats | undefined {
   try {
@@ -31,6 +44,7 @@ export function statOf(place: string): Stats | undefined {
 
 /** Parts the fixed folder from the glob. A name that exists as it is written is no glob. */
 export function splitSourcePath(written: string, base: string): Pick<SourceConfig, 'root' | 'rootAsWritten' | 'glob'> {
+  if (isCloudUrl(written)) return splitCloudPath(written);
   const names = nodePath.posix
     .normalize(written)
     .replace(/(?<=.)\/$/, '')
@@ -48,14 +62,24 @@ export function splitSourcePath(written: string, base: string): Pick<SourceConfi
   return start < 0 ? splitAt(names.length, undefined) : splitAt(start, names.slice(start).join('/'));
 }
 
+function splitCloudPath(url: string): ReturnType<typeof splitSourcePath> {
+  const names = url.split('/');
+  const start = names.findIndex(isGlob);
+  const root = start < 0 ? url : names.slice(0, start).join('/');
+  return { root: { url: root }, rootAsWritten: root, glob: start < 0 ? undefined : names.slice(start).join('/') };
+}
+
 /** The way from a folder down to a place, seen through links: empty if they are one, undefined if it lies outside. */
 export function pathWithin(folder: string, place: string): string | undefined {
+  if (isCloudUrl(folder) !== isCloudUrl(place)) return undefined;
   const relative = nodePath.relative(realPath(folder), realPath(place));
   const names = relative.split(nodePath.sep);
   return names[0] === '..' || nodePath.isAbsolute(relative) ? undefined : names.join('/');
 }
 
 function realPath(place: string): string {
+  const cloud = parseCloudUrl(place);
+  if (cloud) return placeOf(cloud);
   try {
     return realpathSync(place);
   } catch {

@@ -1,3 +1,4 @@
+import type { StorageOptions } from '../cloud-location.js';
 import type { ReaderOptions, SchemaRules, Shape } from '../schema/rules.js';
 
 export type Trigger =
@@ -7,8 +8,9 @@ export type Trigger =
   | { kind: 'cron'; pattern: string };
 
 export interface Location {
-  /** An absolute local folder, without a trailing slash. */
+  /** An absolute local folder or a cloud URL, without a trailing slash. */
   url: string;
+  storage?: StorageOptions;
 }
 
 export interface SourceConfig {
@@ -30,6 +32,10 @@ export interface SourceConfig {
   maxFilesPerTrigger: number;
   maxBytesPerTrigger: number;
   badRecords: Location | undefined;
+  /** Under useNotifications: an SQS queue's URL, or a Storage Queue's name. */
+  queue: string | undefined;
+  /** Under cleanSource. Files are deleted unless there is a `moveTo`. */
+  clean: { retentionMs: number; moveTo: Location | undefined } | undefined;
 }
 
 export interface SinkConfig {

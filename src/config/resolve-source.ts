@@ -1,10 +1,13 @@
-import path from 'node:path';
+import { parseCloudUrl } from '../cloud-location.js';
 import { parseTimestamp } from '../schema/time.js';
 import type { ConfigFile } from './config-file.js';
-import { splitSourcePath } from './locations.js';
-import type { SourceConfig } from './pipeline-config.js';
+import { locate, splitSourcePath } from './locations.js';
+import type { Location, SourceConfig } from './pipeline-config.js';
+import { resolveCleaning, resolveQueue } from './resolve-discovery.js';
+import { withStorage } from './resolve-storage.js';
 
-export function resolveSource({ source }: ConfigFile, base: string): SourceConfig {
+export function resolveSource(file: ConfigFile, base: string, sink: Location): SourceConfig {
+  const { source, sourceStorage } = file;
   const { values } = source;
   const modifiedAfter = readTime(source, 'modifiedAfter');
   const modifiedBefore = readTime(source, 'modifiedBefore');
@@ -21,8 +24,13 @@ export function resolveSource({ source }: ConfigFile, base: string): SourceConfi
     );
   }
 
+  const split = splitSourcePath(values.path ?? '.', base);
+  const root = withStorage(split.root.url, sourceStorage, base);
   return {
-    ...splitSourcePath(values.path ?? '.', base),
+    ...split,
+    root,
+    queue: resolveQueue(file, root),
+    clean: resolveCleaning(file, root, base),
     pathGlobFilter: values.pathGlobFilter,
     modifiedAfter,
     modifiedBefore,
@@ -32,8 +40,16 @@ export function resolveSource({ source }: ConfigFile, base: string): SourceConfi
     backfillIntervalMs: values.backfillInterval,
     maxFilesPerTrigger: values.maxFilesPerTrigger,
     maxBytesPerTrigger: values.maxBytesPerTrigger,
-    badRecords: values.badRecordsPath === undefined ? undefined : { url: path.resolve(base, values.badRecordsPath) },
+    badRecords:
+      values.badRecordsPath === undefined ? undefined : reachedLike(locate(values.badRecordsPath, base), [root, sink]),
   };
+}
+
+/** Borrows the credentials of the place in the same bucket, or else in the same cloud. */
+function reachedLike(url: string, places: Location[]): Location {
+  const wanted = parseCloudUrl(url);
+  const inCloud = places.filter((place) => parseCloudUrl(place.url)?.cloud === wanted?.cloud);
+  return { ...(inCloud.find((place) => parseCloudUrl(place.url)?.bucket === wanted?.bucket) ?? inCloud[0]), url };
 }
 
 function readTime(source: ConfigFile['source'], name: 'modifiedAfter' | 'modifiedBefore'): number | undefined {

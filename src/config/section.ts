@@ -27,7 +27,7 @@ export class Section<O extends Options> {
   child<Inner extends Options>(declaration: SectionDeclaration<Inner>): Section<Inner> {
     const { line } = this.origin;
     const absent = { line, value: { line, kind: this.isReadable() ? 'empty' : 'broken' } } as const;
-    return new Section(declaration, this.entries.get(declaration.key) ?? absent, this.context);
+    return new Section(declaration, this.entries.get(declaration.key.split('.').at(-1)!) ?? absent, this.context);
   }
 
   isGiven(name: keyof O & string): boolean {

@@ -1,6 +1,7 @@
 /** A file's key is its path from the pipeline's first source root, so it outlives a move of the project and a change of `source.path`. */
 import { posix } from 'node:path';
 import type { Origin } from '../checkpoint/records.js';
+import { parseCloudUrl, placeOf } from '../cloud-location.js';
 import type { SourceConfig } from '../config/pipeline-config.js';
 
 /** The origin as it stands under today's config. */
@@ -19,5 +20,6 @@ export function keyOf({ firstRoot, unmovedRoot }: Origin, path: string): string 
 
 /** An absolute path with `/`, so that no step depends on the working directory. */
 function asPath(url: string): string {
-  return posix.resolve('/', url.replaceAll('\\', '/'));
+  const cloud = parseCloudUrl(url);
+  return cloud ? placeOf(cloud) : posix.resolve('/', url.replaceAll('\\', '/'));
 }

@@ -1,9 +1,11 @@
+import type { StorageOptions } from '../cloud-location.js';
 import { LandfallError } from '../errors.js';
 
 /** Where a store is. Plain data, so a thread can open the same store. */
 export interface StoreLocation {
-  /** An absolute local folder, without a trailing slash. */
+  /** An absolute local folder or a cloud URL, without a trailing slash. It never holds a secret. */
   url: string;
+  storage?: StorageOptions;
 }
 
 export interface ObjectInfo {

@@ -20,7 +20,10 @@ const nameGlob = scalar('glob', (value) =>
 const time = { ...text, label: 'time' };
 
 export const fileOptions = {
-  path: required(path, 'The landing zone: a folder, a glob or one file. Folders are read at any depth.'),
+  path: required(
+    path,
+    'The landing zone: a folder, a glob or one local file; or a prefix or glob under `s3://`, `abfss://`, `wasbs://`, `az://` or `gs://`. Folders are read at any depth.',
+  ),
   pathGlobFilter: {
     ...optional(nameGlob, 'Loads only the files whose name matches, such as `"*.json"`.'),
     aliases: ['fileNamePattern'],

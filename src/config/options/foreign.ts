@@ -7,7 +7,6 @@ const mergeSchema = {
   names: ['mergeSchema'],
   reason: '`schemaEvolutionMode` alone decides whether the table gains columns.',
 };
-const storage = { names: ['storage'], instead: 'remove it, since only local folders are read and written' };
 
 export const foreignSourceOptions: ForeignOption[] = [
   { names: ['schemaLocation'], reason: 'The schema is stored with the table.' },
@@ -29,13 +28,14 @@ export const foreignSourceOptions: ForeignOption[] = [
   { names: ['ignoreMissingFiles'], reason: 'A file that is gone before it is read never stops a run.' },
   { names: ['samplingRatio'], reason: 'Inference reads every record.' },
   { names: ['dropFieldIfAllNull'], reason: 'A field gets its column with its first value.' },
-  { names: ['fetchParallelism'], reason: 'No queue is read.' },
+  { names: ['fetchParallelism'], reason: 'A queue is read as fast as it fills.' },
   {
-    names: ['useNotifications', 'useManagedFileEvents'],
+    names: ['useManagedFileEvents'],
     onlyFor: ['false'],
-    reason: 'Files are found by listing and by watching the folder.',
+    reason: 'Events come from your own queue.',
+    instead: 'use useNotifications',
   },
-  { names: ['cleanSource'], onlyFor: ['OFF'], reason: 'Source files are never moved or deleted.' },
+  { names: ['cleanSource.waitForCompletion'], onlyFor: ['true'], reason: 'A run always finishes its cleaning.' },
   { names: ['inferSchema', 'primitivesAsString'], instead: 'use inferColumnTypes' },
   { names: ['parserCaseSensitive'], instead: 'use readerCaseSensitive' },
   { names: ['locale'], onlyFor: ['US', 'en-US', 'en'], reason: 'Names of months and days are read in English.' },
@@ -58,18 +58,16 @@ export const foreignSourceOptions: ForeignOption[] = [
       negativeInf unescapedQuoteHandling rowValidationXSDPath avroSchema operation`),
   },
   {
-    ...storage,
-    names:
-      words(`storage pathRewrites resourceTag region queueUrl restrictNotificationSetupToSameAWSAccountId awsAccessKey
-      awsSecretKey roleArn roleExternalId roleSessionName stsEndpoint resourceGroup subscriptionId tenantId clientId
-      clientSecret connectionString queueName projectId client clientEmail privateKey privateKeyId subscription
-      databricks.serviceCredential`),
+    names: words(
+      'pathRewrites resourceTag restrictNotificationSetupToSameAWSAccountId resourceGroup subscriptionId subscription',
+    ),
+    instead: 'remove it, and make the queue yourself as docs/clouds.md describes',
   },
+  { names: words('client privateKeyId databricks.serviceCredential'), instead: 'give credentials under storage' },
 ];
 
 export const foreignSinkOptions: ForeignOption[] = [
   mergeSchema,
   { names: ['format'], onlyFor: ['delta'], reason: 'The sink is always a Delta table.' },
   { names: ['outputMode'], onlyFor: ['append'], reason: 'Rows are always appended.' },
-  storage,
 ];

@@ -1,14 +1,16 @@
 /** The layout of a config file. A new topic adds its options here, and gets validation and docs with that. */
 import { z } from 'zod';
-import { path } from '../locations.js';
+import { localPath } from '../locations.js';
 import { optional, required, type SectionDeclaration } from '../option.js';
 import { expected, scalar } from '../value-types.js';
+import { discoveryOptions } from './discovery.js';
 import { fileOptions } from './files.js';
 import { foreignSinkOptions, foreignSourceOptions } from './foreign.js';
 import { archiveOptions, formatOptions } from './formats.js';
 import { readerOptions } from './reader.js';
 import { schemaOptions } from './schema.js';
 import { sinkOptions } from './sink.js';
+import { storageOptions } from './storage.js';
 import { transformOptions } from './transform.js';
 import { triggerOption } from './trigger.js';
 
@@ -21,6 +23,8 @@ const name = scalar('text', (value) =>
 /** Its content is read by its own declaration. */
 const section = { label: 'section', schema: z.unknown() };
 
+const storage = optional(section, 'Credentials and endpoint for a path in a cloud.', "the cloud's usual chain");
+
 export const TOP_LEVEL = {
   key: '',
   options: {
@@ -28,7 +32,7 @@ export const TOP_LEVEL = {
     source: required(section, 'The files to load, and how to read them.'),
     transform: optional(section, 'How records become rows.'),
     sink: required(section, 'The table to write.'),
-    checkpointLocation: optional(path, 'A local folder for the ledger of loaded files.', '`.landfall/<name>`'),
+    checkpointLocation: optional(localPath, 'A local folder for the ledger of loaded files.', '`.landfall/<name>`'),
     trigger: triggerOption,
   },
   foreign: [{ names: ['monitor', 'cluster', 'publish'] }],
@@ -36,12 +40,24 @@ export const TOP_LEVEL = {
 
 export const SOURCE = {
   key: 'source',
-  options: { ...fileOptions, ...readerOptions, ...schemaOptions, ...formatOptions, ...archiveOptions },
+  options: {
+    ...fileOptions,
+    storage,
+    ...discoveryOptions,
+    ...readerOptions,
+    ...schemaOptions,
+    ...formatOptions,
+    ...archiveOptions,
+  },
   foreign: foreignSourceOptions,
 };
 
 export const TRANSFORM = { key: 'transform', options: transformOptions, foreign: [{ names: ['derive'] }] };
 
-export const SINK = { key: 'sink', options: sinkOptions, foreign: foreignSinkOptions };
+export const SINK = { key: 'sink', options: { ...sinkOptions, storage }, foreign: foreignSinkOptions };
 
-export const SECTIONS: SectionDeclaration[] = [TOP_LEVEL, SOURCE, TRANSFORM, SINK];
+export const SOURCE_STORAGE = { key: 'source.storage', options: storageOptions, foreign: [] };
+
+export const SINK_STORAGE = { ...SOURCE_STORAGE, key: 'sink.storage' };
+
+export const SECTIONS: SectionDeclaration[] = [TOP_LEVEL, SOURCE, TRANSFORM, SINK, SOURCE_STORAGE, SINK_STORAGE];

@@ -4,7 +4,7 @@ import { defaulted, required } from '../option.js';
 import { boolean, columnName, listOf, size } from '../value-types.js';
 
 export const sinkOptions = {
-  path: required(path, "The Delta table's folder."),
+  path: required(path, "The Delta table's folder, local or in a cloud."),
   partitionBy: defaulted(
     listOf({ ...columnName, label: 'column names' }),
     [],

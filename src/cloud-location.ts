@@ -1,0 +1,83 @@
+/** How a place in a cloud is named and reached. Shared by the config, which checks it, and the stores, which use it. */
+import { ConfigError } from './errors.js';
+
+export type Cloud = 's3' | 'azure' | 'gcs';
+
+export interface CloudUrl {
+  cloud: Cloud;
+  /** For Azure, the container. */
+  bucket: string;
+  /** The account's host, where an Azure URL names it. */
+  host: string | undefined;
+  /** As written, without a slash at either end. Keys are text, so nothing in it is percent-decoded. */
+  prefix: string;
+}
+
+/** The `storage:` block. It holds secrets: never log or store it. */
+export interface StorageOptions {
+  endpoint?: string | undefined;
+  region?: string | undefined;
+  accessKeyId?: string | undefined;
+  secretAccessKey?: string | undefined;
+  sessionToken?: string | undefined;
+  roleArn?: string | undefined;
+  roleExternalId?: string | undefined;
+  roleSessionName?: string | undefined;
+  stsEndpoint?: string | undefined;
+  account?: string | undefined;
+  connectionString?: string | undefined;
+  accountKey?: string | undefined;
+  sasToken?: string | undefined;
+  tenantId?: string | undefined;
+  clientId?: string | undefined;
+  clientSecret?: string | undefined;
+  projectId?: string | undefined;
+  keyFile?: string | undefined;
+  clientEmail?: string | undefined;
+  privateKey?: string | undefined;
+}
+
+const CLOUDS = new Map<string, Cloud>(
+  Object.entries({ s3: 's3', s3a: 's3', abfss: 'azure', wasbs: 'azure', az: 'azure', gs: 'gcs' } as const),
+);
+
+export function schemeOf(url: string): string | undefined {
+  return /^([a-z][a-z\d+.-]+):\//i.exec(url)?.[1]?.toLowerCase();
+}
+
+export function isCloudUrl(url: string): boolean {
+  return schemeOf(url) !== undefined;
+}
+
+/** Undefined for a local path. The URL stays out of the errors, since a mistaken one may hold a secret. */
+export function parseCloudUrl(url: string): CloudUrl | undefined {
+  const scheme = schemeOf(url);
+  if (scheme === undefined) return undefined;
+  const cloud = CLOUDS.get(scheme);
+  if (!cloud)
+    throw new ConfigError(
+      `${scheme}:// locations are not supported; use a folder, or s3://, abfss://, wasbs://, az:// or gs://`,
+    );
+  if (/[?&](?:sig|x-amz-signature|x-goog-signature)=/i.test(url)) {
+    throw new ConfigError(
+      'the URL holds a signature; take it out, and give credentials under storage, such as sasToken',
+    );
+  }
+  const [, bucket, host, path = ''] =
+    /^[^:]+:\/\/([\w$][\w.-]*)(?:@([a-z\d]+\.[a-z\d.-]+))?(?:\/(.*))?$/is.exec(url) ?? [];
+  const namesAccount = scheme === 'abfss' || scheme === 'wasbs';
+  if (bucket === undefined || namesAccount !== (host !== undefined)) {
+    const authority = namesAccount
+      ? `container@account.${scheme === 'abfss' ? 'dfs' : 'blob'}.core.windows.net`
+      : cloud === 'azure'
+        ? 'container'
+        : 'bucket';
+    throw new ConfigError(`write it as ${scheme}://${authority}/prefix, with credentials under storage if any`);
+  }
+  return { cloud, bucket, host: host?.toLowerCase(), prefix: path.replace(/\/+$/, '') };
+}
+
+/** One spelling for every URL of the same place, whichever of a cloud's schemes it uses. */
+export function placeOf({ cloud, bucket, host, prefix }: CloudUrl): string {
+  return `/${cloud}:${host?.split('.')[0] ?? ''}/${bucket}${prefix && '/'}${prefix}`;
+}

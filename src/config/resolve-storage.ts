@@ -1,0 +1,47 @@
+import path from 'node:path';
+import { parseCloudUrl, type StorageOptions } from '../cloud-location.js';
+import { CLOUD_NAMES, storageOptions } from './options/storage.js';
+import type { Location } from './pipeline-config.js';
+import type { Section } from './section.js';
+
+type Name = keyof typeof storageOptions;
+
+const NEEDS: [Name, Name][] = [
+  ['accessKeyId', 'secretAccessKey'],
+  ['secretAccessKey', 'accessKeyId'],
+  ['sessionToken', 'accessKeyId'],
+  ['roleExternalId', 'roleArn'],
+  ['roleSessionName', 'roleArn'],
+  ['stsEndpoint', 'roleArn'],
+  ['tenantId', 'clientId'],
+  ['clientId', 'clientSecret'],
+  ['clientSecret', 'tenantId'],
+  ['clientEmail', 'privateKey'],
+  ['privateKey', 'clientEmail'],
+];
+const RIVALS: Name[][] = [
+  ['connectionString', 'accountKey', 'sasToken', 'clientSecret'],
+  ['connectionString', 'endpoint'],
+  ['connectionString', 'account'],
+  ['keyFile', 'privateKey'],
+];
+
+/** The place with its `storage:` block. No message shows a value, since most are secret. */
+export function withStorage(url: string, block: Section<typeof storageOptions>, base: string): Location {
+  const cloud = parseCloudUrl(url)?.cloud;
+  const given = (Object.keys(storageOptions) as Name[]).filter((name) => block.isGiven(name));
+  const misplaced = given.filter((name) => !cloud || !storageOptions[name].clouds.includes(cloud));
+  for (const name of misplaced)
+    block.problem(name, `does not apply to ${cloud ? CLOUD_NAMES[cloud] : 'a local path'}; remove it`);
+  if (given.length === 0 || misplaced.length > 0) return { url };
+
+  for (const [name, partner] of NEEDS)
+    if (given.includes(name) && !given.includes(partner)) block.problem(name, `needs ${partner} too`);
+  for (const rivals of RIVALS) {
+    const [first, second] = rivals.filter((name) => given.includes(name));
+    if (first && second) block.problem(second, `cannot stand beside ${first}; remove one`);
+  }
+  const storage: StorageOptions = { ...block.values };
+  if (storage.keyFile !== undefined) storage.keyFile = path.resolve(base, storage.keyFile);
+  return { url, storage };
+}
