@@ -15,7 +15,7 @@ A pipeline is one YAML file; [config/](../config) has examples. \`landfall valid
 | Names | Any letter case, with or without \`cloudFiles.\` in front. An unknown name is an error. An option without a value counts as not given. |
 | Values | \`"true"\` and \`"1000"\` may be in quotes. One item may stand for a list of one. |
 | Variables | \`\${VAR}\` and \`\${VAR:-default}\` in a value read the environment. An unset variable with no default is an error. \`$\${\` is a plain \`\${\`. Inside \`{ }\` or \`[ ]\`, quote the value. |
-| Paths | A local path or a \`file://\` URL. Relative paths start at the YAML file's folder, and \`~/\` at the home folder. The table, checkpoint and bad records must lie where the source does not see them. |
+| Paths | A local path, a \`file://\` URL or a [cloud URL](clouds.md). Relative paths start at the YAML file's folder, and \`~/\` at the home folder. The table, checkpoint and bad records must lie where the source does not see them. |
 | Globs | \`?\`, \`*\`, \`[a-f]\`, \`[^x]\` and \`{a,b}\`; \`**\` crosses folders and \`\\\` escapes. A glob that matches a folder takes all below it. A folder that exists under its literal name is no glob. |
 | Skipped files | At any depth: names that start with \`.\`, \`~$\` or \`_\` (but not \`_key=value\` folders), and \`*.tmp\`, \`*.part\`, \`*.crdownload\` and \`*._COPYING_\`, unless \`source.path\` spells the name out. An empty file waits for content. |
 | Durations | \`500ms\`, \`30s\`, \`5 minutes\`, \`1h 30m\`, \`1 day\`, \`2 weeks\`. |

@@ -10,6 +10,7 @@ import { RejectedDataError } from './errors.js';
 import { fileFailure } from './file-failure.js';
 import { PieceWriter } from './piece-writer.js';
 import type { PieceResult, PieceTask, Unit, UnitResult } from './piece.js';
+import { prefetching } from './prefetch.js';
 import { UnitSink } from './unit-sink.js';
 
 /** A sample reads about this much, counting each file as at least a hundredth of it. */
@@ -18,7 +19,13 @@ const SAMPLE_BYTES = 512 * 1024;
 class SampleTaken extends Error {}
 
 export default async function scanPiece(task: PieceTask): Promise<PieceResult> {
-  const scan = new PieceScan(task, await openStore(task.settings.source));
+  const scan = new PieceScan(
+    task,
+    prefetching(
+      await openStore(task.settings.source),
+      task.units.map(({ file }) => file),
+    ),
+  );
   const { writer } = scan;
   const units: UnitResult[] = [];
   try {

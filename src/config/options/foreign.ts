@@ -61,7 +61,7 @@ export const foreignSourceOptions: ForeignOption[] = [
     names: words(
       'pathRewrites resourceTag restrictNotificationSetupToSameAWSAccountId resourceGroup subscriptionId subscription',
     ),
-    instead: 'remove it, and make the queue yourself as docs/clouds.md describes',
+    instead: 'remove it, and make the queue yourself as docs/clouds/notifications.md describes',
   },
   { names: words('client privateKeyId databricks.serviceCredential'), instead: 'give credentials under storage' },
 ];

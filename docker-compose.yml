@@ -1,0 +1,78 @@
+# Landfall beside an S3 server and Azurite, with throw-away credentials: `docker compose up --build`.
+# Upload JSON files to the bucket `landing` at http://127.0.0.1:9001, or to the container `landing` in Azurite.
+x-credentials: &credentials
+  AWS_ACCESS_KEY_ID: landfall
+  AWS_SECRET_ACCESS_KEY: landfall-secret
+  AWS_REGION: us-east-1
+  AWS_ENDPOINT_URL: http://s3:9000
+  AWS_EC2_METADATA_DISABLED: 'true'
+  AZURE_STORAGE_CONNECTION_STRING: DefaultEndpointsProtocol=http;AccountName=landfall;AccountKey=bGFuZGZhbGw=;BlobEndpoint=http://azurite:10000/landfall
+
+x-landfall: &landfall
+  build: .
+  environment:
+    <<: *credentials
+    CHECKPOINTS: /data
+  volumes:
+    - ./config:/config:ro
+    - checkpoints:/data
+  depends_on:
+    buckets: { condition: service_completed_successfully }
+    containers: { condition: service_completed_successfully }
+  restart: unless-stopped
+
+services:
+  landfall:
+    <<: *landfall
+    command: [run, /config/cloud/s3.yaml, /config/cloud/azure.yaml]
+
+  s3:
+    image: minio/minio:RELEASE.2025-04-22T22-12-26Z
+    command: [server, /data, --console-address, ':9001']
+    environment:
+      MINIO_ROOT_USER: landfall
+      MINIO_ROOT_PASSWORD: landfall-secret
+      MINIO_UPDATE: 'off'
+    ports: ['127.0.0.1:9000:9000', '127.0.0.1:9001:9001']
+    volumes: [s3:/data]
+
+  azurite:
+    image: mcr.microsoft.com/azure-storage/azurite:3.35.0
+    command:
+      [
+        azurite-blob,
+        --blobHost,
+        0.0.0.0,
+        --location,
+        /data,
+        --disableTelemetry,
+        --skipApiVersionCheck,
+        --disableProductStyleUrl,
+      ]
+    environment:
+      AZURITE_ACCOUNTS: landfall:bGFuZGZhbGw=
+    ports: ['127.0.0.1:10000:10000']
+    volumes: [azurite:/data]
+
+  # These two make the buckets and containers, once their servers answer.
+  buckets:
+    image: amazon/aws-cli
+    entrypoint: [sh, -c]
+    command:
+      ['for name in landing bronze; do until aws s3 ls s3://$$name || aws s3 mb s3://$$name; do sleep 1; done; done']
+    environment: *credentials
+    depends_on: [s3]
+
+  containers:
+    image: mcr.microsoft.com/azure-cli
+    entrypoint: [sh, -c]
+    command: ['for name in landing bronze; do until az storage container create --name $$name; do sleep 1; done; done']
+    environment:
+      <<: *credentials
+      AZURE_CORE_COLLECT_TELEMETRY: 'no'
+    depends_on: [azurite]
+
+volumes:
+  checkpoints:
+  s3:
+  azurite:
