@@ -1,12 +1,14 @@
-import { stat, unlink } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import { LandfallError, messageOf } from '../errors.js';
 import { infoOf, isDenied, isMissing } from './local-info.js';
 import { listFolder } from './local-listing.js';
+import { deleteFile, moveVersion } from './local-move.js';
 import { readLocalFile } from './local-read.js';
 import { createFile, replaceFile } from './local-write.js';
 import {
   ObjectDeniedError,
   type Content,
+  type Destination,
   type ListOptions,
   type ObjectInfo,
   type ObjectStore,
@@ -56,12 +58,12 @@ export class LocalStore implements ObjectStore {
     return this.writing(path, (file) => createFile(file, content));
   }
 
-  async delete(path: string): Promise<void> {
-    try {
-      await unlink(this.localPath(path));
-    } catch (error) {
-      if (!isMissing(error)) throw error;
-    }
+  async delete(path: string, version?: string): Promise<void> {
+    await deleteFile(this.localPath(path), version);
+  }
+
+  async move(path: string, version: string, destination: Destination): Promise<boolean> {
+    return moveVersion(this.localPath(path), version, new LocalStore(destination.root).localPath(destination.path));
   }
 
   private async writing<T>(path: string, write: (file: string) => Promise<T>): Promise<T> {

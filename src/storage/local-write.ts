@@ -1,7 +1,9 @@
 /** Atomic, durable writes: the bytes reach the disk under another name, then get theirs, then the folder is synced. */
 import { randomUUID } from 'node:crypto';
-import { copyFile, link, mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
+import { createReadStream, createWriteStream } from 'node:fs';
+import { copyFile, link, mkdir, open, realpath, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
 import { codeOf } from '../errors.js';
 import type { Content } from './object-store.js';
 
@@ -17,6 +19,22 @@ export async function createFile(file: string, content: Uint8Array): Promise<boo
   await makeFolder(dirname(file));
   try {
     await publish(file, (temporary) => writeFile(temporary, content), link);
+  } catch (error) {
+    if (codeOf(error) === 'EEXIST') return false;
+    throw error;
+  }
+  await syncFolder(dirname(file));
+  return true;
+}
+
+/** False if the file exists. A hard link where the disk allows one, else a copy. */
+export async function createCopy(from: string, file: string): Promise<boolean> {
+  await makeFolder(dirname(file));
+  try {
+    await link(await realpath(from), file).catch((error: unknown) => {
+      if (codeOf(error) !== 'EXDEV' && codeOf(error) !== 'EPERM') throw error;
+      return publish(file, (temporary) => pipeline(createReadStream(from), createWriteStream(temporary)), link);
+    });
   } catch (error) {
     if (codeOf(error) === 'EEXIST') return false;
     throw error;

@@ -42,6 +42,12 @@ export interface ReadOptions {
 /** Bytes, or a finished local file that the store may move away. */
 export type Content = Uint8Array | { localFile: string };
 
+export interface Destination {
+  /** An absolute folder for a local store, else a URL in the same bucket. No trailing slash. */
+  root: string;
+  path: string;
+}
+
 /** A write is atomic (no reader sees a part of it) and durable once its promise resolves. */
 export interface ObjectStore {
   /** The full path or URL of an object, free of credentials: for messages and `_source_file`. */
@@ -56,8 +62,13 @@ export interface ObjectStore {
   put(path: string, content: Content): Promise<void>;
   /** False if the path exists. Of racing writers exactly one gets true. After a throw, the object may or may not exist. */
   putIfAbsent(path: string, content: Uint8Array): Promise<boolean>;
-  /** Deleting what is not there is no error. */
-  delete(path: string): Promise<void>;
+  /** Deleting what is not there is no error. With a version, throws ObjectChangedError if another one stands. */
+  delete(path: string, version?: string): Promise<void>;
+  /**
+   * Moves this version, or throws ObjectChangedError or ObjectNotFoundError. False, with nothing moved, if other bytes
+   * are at the destination. Calling it again finishes a move that was interrupted.
+   */
+  move(path: string, version: string, destination: Destination): Promise<boolean>;
 }
 
 export class ObjectNotFoundError extends LandfallError {

@@ -3,7 +3,10 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { eachInParallel } from './in-parallel.js';
 import type { ObjectStore } from './object-store.js';
+
+const DOWNLOADS = 16;
 
 export async function withScratchFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
   const folder = await mkdtemp(join(tmpdir(), 'landfall-'));
@@ -24,7 +27,7 @@ export async function withLocalFiles<T>(
   if (localPath) return work(paths.map(localPath));
   return withScratchFolder(async (folder) => {
     const copyOf = (at: number): string => join(folder, String(at));
-    for (const [at, path] of paths.entries()) await pipeline(store.read(path), createWriteStream(copyOf(at)));
+    await eachInParallel(paths, DOWNLOADS, (path, at) => pipeline(store.read(path), createWriteStream(copyOf(at))));
     return work(paths.map((_, at) => copyOf(at)));
   });
 }

@@ -27,7 +27,7 @@ export function faultyStore(real: ObjectStore, fault?: Fault) {
     return () => strike('after');
   };
   const store = { urlOf: real.urlOf.bind(real), localPath: real.localPath?.bind(real) };
-  for (const method of ['stat', 'put', 'putIfAbsent', 'delete']) {
+  for (const method of ['stat', 'put', 'putIfAbsent', 'delete', 'move']) {
     store[method] = async (...args) => {
       const end = begin(`${method} ${args[0]}`);
       return real[method](...args).finally(end);

@@ -1,0 +1,56 @@
+import { codeOf, messageOf } from '../../errors.js';
+import { isTransientStatus, type Failure } from './bucket.js';
+
+interface S3Error {
+  name?: string;
+  roleArn?: string;
+  Region?: string;
+  $metadata?: { httpStatusCode?: number };
+  $response?: { statusCode?: number; headers?: Record<string, string> };
+}
+
+const TRANSIENT =
+  /^(?:SlowDown|Throttling\w*|RequestTimeout|TimeoutError|InternalError|OperationAborted|ConditionalRequestConflict|IncompleteBody|BadDigest|NoSuchUpload)$/;
+const BAD_CREDENTIALS =
+  /^(?:InvalidAccessKeyId|SignatureDoesNotMatch|ExpiredToken|InvalidToken|TokenRefreshRequired|InvalidSecurity|Unauthorized)$/;
+const WRONG_REGION = /^(?:PermanentRedirect|AuthorizationHeaderMalformed|IllegalLocationConstraintException)$/;
+
+export function statusOf(error: unknown): number | undefined {
+  const { $metadata, $response } = (error ?? {}) as S3Error;
+  return $metadata?.httpStatusCode ?? $response?.statusCode;
+}
+
+/** A server's own words are left out where they can quote a key or a signature. */
+export function classifyS3Error(error: unknown, bucket: string): Failure {
+  const { name = '', roleArn, Region, $response } = (error ?? {}) as S3Error;
+  const status = statusOf(error);
+  const answer = /^(?:Unknown\w*|Error|\d*)$/.test(name) ? `status ${status}` : name;
+  const fatal = (message: string): Failure => ({ kind: 'fatal', message });
+
+  if (isTransientStatus(status) || TRANSIENT.test(name))
+    return { kind: 'transient', message: `the request failed with ${answer}. Try again later` };
+  if (roleArn)
+    return fatal(`the role ${roleArn} cannot be assumed (${name}). Check its trust policy and your credentials`);
+  if (name === 'CredentialsProviderError')
+    return fatal(
+      'no usable AWS credentials were found. Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, AWS_PROFILE, or keys under storage',
+    );
+  if (BAD_CREDENTIALS.test(name)) return fatal(`the credentials were refused (${name}). Correct or renew them`);
+  if (name === 'RequestTimeTooSkewed') return fatal("this machine's clock is too far off. Set it right");
+  if (name === 'NoSuchBucket') return fatal(`the bucket ${bucket} does not exist. Check its name and the endpoint`);
+  const region = $response?.headers?.['x-amz-bucket-region'] ?? Region;
+  if (WRONG_REGION.test(name) || status === 301)
+    return fatal(
+      `the bucket is in ${region ? `the region ${region}` : 'another region'}. Set storage.region or AWS_REGION to it`,
+    );
+  if (name === 'NoSuchKey' || name === 'NotFound')
+    return { kind: 'missing', message: 'nothing is there. Check the bucket and the endpoint' };
+  if (status === 412) return { kind: 'changed', message: 'it has changed' };
+  if (status === 416) return { kind: 'pastEnd', message: 'it is shorter than expected' };
+  if (name === 'InvalidObjectState') return { kind: 'denied', message: 'it is archived. Restore it' };
+  if (status === 403)
+    return { kind: 'denied', message: `access is denied (${answer}). Check the credentials and their permissions` };
+  if (status === 501) return fatal('the store lacks a feature that is needed, such as conditional writes. Upgrade it');
+  const cause = codeOf(error) ?? messageOf(error).split('\n')[0]!.replace(/\.$/, '');
+  return fatal(`${status ? `the store answered ${answer}: ` : ''}${cause}. Check the endpoint, region and credentials`);
+}
