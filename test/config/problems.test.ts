@@ -29,7 +29,7 @@ sink: {}
     '9: source.inferTimestamp: needs inferColumnTypes: true; set that, or remove this',
     '14: transform.explode.outer: expected true or false, but found "perhaps"',
     '15: unknown option transform.explode.indx; did you mean index?',
-    "16: sink.path is required. The Delta table's folder.",
+    "16: sink.path is required. The Delta table's folder, local or in a cloud.",
   ]);
 });
 
@@ -59,11 +59,11 @@ test.each([
   [source({ format: 'csv', dateFormat: 'dd/mm/yyyy' }), /mm is the minute/],
   [source({ format: 'csv', nanValue: 'x' }), /nanValue/],
   [source({ format: 'jsno' }), /did you mean json\?/],
-  [source({ 'cloudFiles.cleanSource': 'MOVE' }), /cleanSource is supported only as OFF/],
-  [source({ 'cloudFiles.queueUrl': 'q' }), /queueUrl is not supported/],
+  [source({ 'cloudFiles.cleanSource': 'MOVE' }), /MOVE needs cleanSource.moveDestination/],
+  [source({ 'cloudFiles.queueUrl': 'q' }), /queueUrl: expected a URL/],
   [
     source({ path: 's3://key:secret@bucket/a' }),
-    /^\d+: source.path: s3:\/\/ locations are not supported; use a local folder$/,
+    /^\d+: source.path: write it as s3:\/\/bucket\/prefix, with credentials under storage if any$/,
   ],
   [source({ path: '' }), /expected some text/],
   [source({ path: '${oops' }), /write a variable as/],
