@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
+import { eachInParallel } from '../../src/storage/in-parallel.js';
 import { ObjectChangedError, ObjectNotFoundError, readWhole } from '../../src/storage/object-store.js';
 
 export function scratch(prefix = 'landfall-test-') {
@@ -72,5 +73,98 @@ export function storeContract(openEmpty) {
     expect(await listed(store, { prefix: 'a' })).toEqual(['a/1', 'a/2', 'a/b/3', 'ab']);
     expect(await listed(store, { prefix: 'a/', after: 'a/1' })).toEqual(['a/2', 'a/b/3']);
     expect(await listed(store, { after: 'a/b/3' })).toEqual(['ab', 'c/4']);
+  });
+
+  it('keeps awkward names apart', async () => {
+    const store = await openEmpty();
+    const paths = ['a b', 'a+b', 'a%20b', 'a%2Fb', 'a/b', '100%', 'k=v/x&y<z>', ' edge ', '日本/😀', '007'];
+    for (const path of paths) await store.put(path, Buffer.from(path));
+    expect(await listed(store)).toEqual(paths.toSorted());
+    for (const path of paths) expect(String(await readWhole(store, path))).toBe(path);
+  });
+
+  it('leaves out skipped files and all below a skipped folder', async () => {
+    const store = await openEmpty();
+    for (const path of ['_a/b/1', 'c/_d/2', 'c/_3', 'c/4']) await store.put(path, Buffer.from('x'));
+    expect(await listed(store, { skip: (path) => /(^|\/)_[^/]*$/.test(path) })).toEqual(['c/4']);
+  });
+
+  it('reads ranges of one version, up to and past the end', async () => {
+    const store = await openEmpty();
+    await store.put('a', Buffer.from('0123456789'));
+    const { version } = await store.stat('a');
+    const range = async (start, end?) => String(await readWhole(store, 'a', { version, start, end }));
+    expect(await Promise.all([range(0, 2), range(7), range(8, 99), range(4, 4), range(10)])).toEqual([
+      '01',
+      '789',
+      '89',
+      '',
+      '',
+    ]);
+    await store.put('a', Buffer.from('other'));
+    await expect(range(1, 3)).rejects.toThrow(ObjectChangedError);
+  });
+
+  it('deletes only the given version', async () => {
+    const store = await openEmpty();
+    await store.put('a', Buffer.from('one'));
+    const old = await store.stat('a');
+    await store.put('a', Buffer.from('other'));
+    await expect(store.delete('a', old.version)).rejects.toThrow(ObjectChangedError);
+    const { version } = await store.stat('a');
+    await store.delete('a', version);
+    await store.delete('a', version);
+    expect(await listed(store)).toEqual([]);
+  });
+
+  it('moves only the given version, and over no other file', async () => {
+    const store = await openEmpty();
+    const path = 'x/a b+ü%20';
+    const to = (name) => ({ root: store.urlOf('done'), path: name });
+    for (const [name, text] of [
+      [path, 'one'],
+      ['done/other', 'two'],
+      ['done/same', 'one'],
+    ])
+      await store.put(name, Buffer.from(text));
+    const { version } = await store.stat(path);
+    await expect(store.move(path, '1', to(path))).rejects.toThrow(ObjectChangedError);
+    await expect(store.move(path, version, { root: store.urlOf(''), path })).rejects.toThrow(/Cannot move/);
+    expect(await store.move(path, version, to('other'))).toBe(false);
+    expect(await store.move(path, version, to(path))).toBe(true);
+    await expect(store.move(path, version, to('late'))).rejects.toThrow(ObjectNotFoundError);
+
+    await store.put('again', Buffer.from('one'));
+    expect(await store.move('again', (await store.stat('again')).version, to('same'))).toBe(true);
+    const paths = await listed(store);
+    expect(paths).toEqual(['done/other', 'done/same', `done/${path}`]);
+    expect((await Promise.all(paths.map((name) => readWhole(store, name)))).join()).toBe('two,one,one');
+  });
+}
+
+/** What a cloud must do besides. */
+export function cloudContract(openEmpty) {
+  it('lists past 1,000 keys', async () => {
+    const store = await openEmpty();
+    const paths = Array.from({ length: 1050 }, (_, n) => `k ${n}+`).sort();
+    await eachInParallel(paths, 16, (path) => store.put(path, Buffer.from('x')));
+    expect(await listed(store)).toEqual(paths);
+    expect(await listed(store, { after: paths[9] })).toEqual(paths.slice(10));
+  });
+
+  it('lists no folder markers', async () => {
+    const store = await openEmpty();
+    for (const path of ['a/', 'b_$folder$', 'c/empty']) await store.put(path, Buffer.alloc(0));
+    expect(await listed(store)).toEqual(['c/empty']);
+  });
+
+  it('uploads a large file', async () => {
+    const store = await openEmpty();
+    const bytes = randomBytes(17 * 2 ** 20);
+    const localFile = join(scratch(), 'large');
+    writeFileSync(localFile, bytes);
+    await store.put('large', { localFile });
+    const { version } = await store.stat('large');
+    expect((await readWhole(store, 'large', { version })).equals(bytes)).toBe(true);
   });
 }

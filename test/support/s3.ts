@@ -47,7 +47,7 @@ export async function startS3() {
     },
     put(Bucket: string, objects: Record<string, string | Uint8Array>): Promise<void> {
       return eachInParallel(Object.entries(objects), 16, async ([Key, Body]) => {
-        await client.send(new PutObjectCommand({ Bucket, Key, Body }));
+        await client.send(new PutObjectCommand({ Bucket, Key, Body: Buffer.from(Body) }));
       });
     },
     async stop(): Promise<void> {

@@ -14,6 +14,8 @@ const DEFAULT_REGION = 'us-east-1';
 
 /** What any AWS client needs of a `storage:` block. What the block leaves out comes from the SDK's usual chain. */
 export function clientConfig(storage: StorageOptions): ClientConfig {
+  // The SDK's notice about Node versions would break the JSON lines on standard error.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   const { endpoint, accessKeyId, secretAccessKey, sessionToken, roleArn } = storage;
   let found: Promise<string> | undefined;
   const region = (): Promise<string> => (found ??= findRegion(storage));
@@ -32,7 +34,9 @@ export function customEndpoint(storage: StorageOptions): string | undefined {
 async function findRegion(storage: StorageOptions): Promise<string> {
   const named = storage.region || process.env.AWS_REGION || process.env.AWS_DEFAULT_REGION;
   if (named) return named;
-  // A bare client is the SDK's public way to the region of the profile.
+  // The SDK's search ends at EC2's metadata service, which knows nothing of another store.
+  if (customEndpoint(storage)) return DEFAULT_REGION;
+  // A bare client is the SDK's public way to the region of the profile or the instance.
   const { S3Client } = await import('@aws-sdk/client-s3');
   return new S3Client({}).config.region().catch(() => DEFAULT_REGION);
 }

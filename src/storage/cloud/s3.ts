@@ -28,8 +28,6 @@ const COPY_PART_BYTES = 2 ** 30;
 const AGENT = { keepAlive: true, maxSockets: 256 };
 
 export function openBucket(url: CloudUrl, storage: StorageOptions): Bucket {
-  // The SDK's notice about Node versions would break the JSON lines on standard error.
-  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   const client = new S3Client({
     ...clientConfig(storage),
     forcePathStyle: customEndpoint(storage) !== undefined,
