@@ -12,17 +12,24 @@ export interface WaitingFile {
 export class Backlog {
   constructor(private readonly db: Connection) {}
 
-  /** A version that is already waiting keeps its place. */
-  add<File extends WaitingFile>(files: readonly File[], readyAt: (file: File) => number): void {
-    if (files.length === 0) return;
+  /** A version that is already waiting keeps its place. Returns how many were not. */
+  add<File extends WaitingFile>(files: readonly File[], readyAt: (file: File) => number): number {
+    if (files.length === 0) return 0;
+    let added = 0;
     const upsert = this.db.sql(`
       INSERT INTO backlog (path, version, size, modified_at, ready_at) VALUES (?, ?, ?, ?, ?)
       ON CONFLICT DO UPDATE SET version = excluded.version, size = excluded.size, modified_at = excluded.modified_at,
         ready_at = excluded.ready_at, batch = NULL
       WHERE version <> excluded.version`);
     this.db.atomically((): void => {
-      for (const file of files) upsert.run(file.path, file.version, file.size, file.modifiedAt, readyAt(file));
+      for (const file of files)
+        added += upsert.run(file.path, file.version, file.size, file.modifiedAt, readyAt(file)).changes;
     });
+    return added;
+  }
+
+  has(path: string): boolean {
+    return this.db.sql('SELECT 1 FROM backlog WHERE path = ?').get(path) !== undefined;
   }
 
   /** Another version of the same path stays. */
@@ -56,6 +63,16 @@ export class Backlog {
       files.push(file);
     }
     return files;
+  }
+
+  /** True if the ready files reach either limit. */
+  fillsBatch(now: number, maxFiles: number, maxBytes: number): boolean {
+    const { files, bytes } = this.db
+      .sql<{ files: number; bytes: number }>(
+        'SELECT count(*) AS files, total(size) AS bytes FROM (SELECT size FROM backlog WHERE ready_at <= ? LIMIT ?)',
+      )
+      .get(now, Math.min(maxFiles, Number.MAX_SAFE_INTEGER))!;
+    return files >= maxFiles || bytes >= maxBytes;
   }
 
   /** When the first and the last file are ready; undefined when none waits. */

@@ -1,3 +1,4 @@
+import type { CleanedHow } from './cleanups.js';
 import type { Connection } from './connection.js';
 import type { Counts, FileEntry, FileVersion } from './records.js';
 
@@ -7,19 +8,23 @@ export interface KnownFile extends FileVersion, Counts {
   changedVersion: string | null;
   reason: string | null;
   batch: number | null;
+  cleanedAt: number | null;
+  cleanedHow: CleanedHow | null;
 }
 
 export interface Comparison<File> {
-  /** Never loaded or skipped, and not quarantined in this version. */
+  /** Never loaded or skipped, or new under a cleaned path; and not quarantined in this version. */
   fresh: File[];
   /** Loaded or skipped in another version. */
   changed: { file: File; reported: boolean }[];
+  /** Cleaned, yet there again in the very version that was loaded, and not reported yet. */
+  returned: File[];
 }
 
 const SELECT_FILES = `
   SELECT key, version, size, modified_at AS modifiedAt, state, loaded_version AS loadedVersion,
     changed_version AS changedVersion, reason, rows, rescued_rows AS rescuedRows, corrupt_records AS corruptRecords,
-    dropped_values AS droppedValues, batch
+    dropped_values AS droppedValues, batch, cleaned_at AS cleanedAt, cleaned_how AS cleanedHow
   FROM files`;
 
 /** Every file that was loaded, quarantined or skipped. */
@@ -32,21 +37,25 @@ export class KnownFiles {
 
   /** One query for a whole page, which returns nothing for the files that are as we know them. */
   compare<File extends { version: string }>(files: readonly File[], keyOf: (file: File) => string): Comparison<File> {
-    const comparison: Comparison<File> = { fresh: [], changed: [] };
+    const comparison: Comparison<File> = { fresh: [], changed: [], returned: [] };
     const page = `{${files.map((file) => `${JSON.stringify(keyOf(file))}:${JSON.stringify(file.version)}`).join()}}`;
     const differing = this.db
-      .sql<{ key: string; changed: number | null; reported: number }>(
-        `SELECT page.key, files.state = 'skipped' OR files.loaded_version IS NOT NULL AS changed,
+      .sql<{ key: string; changed: number | null; reported: number; returned: number }>(
+        `SELECT page.key, files.loaded_version IS page.value AS returned,
+           files.state = 'skipped' OR (files.loaded_version IS NOT NULL AND files.cleaned_at IS NULL) AS changed,
            files.changed_version IS page.value AS reported
          FROM json_each(?) AS page LEFT JOIN files ON files.key = page.key
-         WHERE files.version IS NOT page.value AND files.loaded_version IS NOT page.value`,
+         WHERE (files.version IS NOT page.value AND files.loaded_version IS NOT page.value)
+           OR (files.cleaned_at IS NOT NULL AND files.loaded_version IS page.value
+             AND files.changed_version IS NOT page.value)`,
       )
       .all(page);
     if (differing.length === 0) return comparison;
     const byKey = new Map(files.map((file) => [keyOf(file), file]));
-    for (const { key, changed, reported } of differing) {
+    for (const { key, changed, reported, returned } of differing) {
       const file = byKey.get(key)!;
-      if (changed) comparison.changed.push({ file, reported: reported === 1 });
+      if (returned) comparison.returned.push(file);
+      else if (changed) comparison.changed.push({ file, reported: reported === 1 });
       else comparison.fresh.push(file);
     }
     return comparison;
@@ -65,8 +74,8 @@ export class KnownFiles {
       batch = excluded.batch`;
     const loaded = this.db.sql(`
       INSERT OR REPLACE INTO files (key, version, size, modified_at, recorded_at, batch, state, loaded_version,
-        rows, rescued_rows, corrupt_records, dropped_values)
-      VALUES (?, ?, ?, ?, ?, ?, 'loaded', ?, ?, ?, ?, ?)`);
+        loaded_batch, rows, rescued_rows, corrupt_records, dropped_values)
+      VALUES (?, ?, ?, ?, ?, ?, 'loaded', ?, ?, ?, ?, ?, ?)`);
     const quarantined = this.db.sql(`
       INSERT INTO files (key, version, size, modified_at, recorded_at, batch, state, reason)
       VALUES (?, ?, ?, ?, ?, ?, 'quarantined', ?) ON CONFLICT DO UPDATE SET ${replaceVersion}`);
@@ -75,7 +84,15 @@ export class KnownFiles {
         const common = [entry.key, entry.version, entry.size, entry.modifiedAt, at, batch];
         if (entry.status === 'quarantined') quarantined.run(common, entry.reason);
         else
-          loaded.run(common, entry.version, entry.rows, entry.rescuedRows, entry.corruptRecords, entry.droppedValues);
+          loaded.run(
+            common,
+            entry.version,
+            batch,
+            entry.rows,
+            entry.rescuedRows,
+            entry.corruptRecords,
+            entry.droppedValues,
+          );
       }
     });
   }

@@ -4,6 +4,7 @@ import Database from 'better-sqlite3';
 import { ConfigError, LandfallError, messageOf } from '../errors.js';
 import type { SchemaState } from '../schema/state.js';
 import { Backlog, type WaitingFile } from './backlog.js';
+import { Cleanups } from './cleanups.js';
 import { Connection } from './connection.js';
 import { damageNotice, isDamage, setAside } from './damage.js';
 import { CheckpointError } from './errors.js';
@@ -20,6 +21,10 @@ interface Facts {
   /** The last batch applied. */
   head: BatchId;
   schemaState: SchemaState;
+  /** The newest batch of which cleanSource has cleaned a file. */
+  cleanedThrough: number;
+  /** Files were cleaned that the mark in the table does not cover. */
+  cleanMarkIsStale: boolean;
 }
 
 const FILE_NAME = 'ledger.sqlite';
@@ -28,11 +33,13 @@ const FILE_NAME = 'ledger.sqlite';
 export class Ledger {
   readonly files: KnownFiles;
   readonly backlog: Backlog;
+  readonly cleanups: Cleanups;
   private notice: string | undefined;
 
   private constructor(private readonly db: Connection) {
     this.files = new KnownFiles(db);
     this.backlog = new Backlog(db);
+    this.cleanups = new Cleanups(db);
   }
 
   /** For the holder of the checkpoint's lock. A damaged ledger is set aside for an empty one. */

@@ -13,6 +13,9 @@ const MIGRATIONS = [
     modified_at REAL NOT NULL,
     state TEXT NOT NULL CHECK (state IN ('loaded', 'quarantined', 'skipped')),
     loaded_version TEXT,        -- outlives the quarantine of a later version, as do the counts
+    loaded_batch INTEGER,       -- the commit that holds loaded_version
+    cleaned_at INTEGER,         -- when cleanSource dealt with loaded_version
+    cleaned_how TEXT,           -- deleted, moved or gone
     changed_version TEXT,       -- seen, warned of and not loaded
     reason TEXT,
     rows INTEGER NOT NULL DEFAULT 0,
@@ -23,6 +26,7 @@ const MIGRATIONS = [
     batch INTEGER               -- 0 for the baseline; NULL while no manifest names the file
   ) WITHOUT ROWID;
   CREATE INDEX files_by_batch ON files (batch);
+  CREATE INDEX files_to_clean ON files (loaded_batch, key) WHERE cleaned_at IS NULL AND loaded_batch IS NOT NULL;
 
   CREATE TABLE backlog (
     path TEXT PRIMARY KEY,

@@ -1,15 +1,24 @@
 import { watchFolder } from '../discovery/watcher.js';
 import { warmUpEngine } from '../engine/duckdb.js';
 import { messageOf } from '../errors.js';
+import { loadBatch } from './drain.js';
+import { listWhileLoading } from './early-batches.js';
+import type { Notifications } from './notifications.js';
 import type { Pipeline } from './pipeline.js';
-import { Alarm, persist } from './waiting.js';
+import { Alarm, persist, sideBySide, sleepUntil } from './waiting.js';
 
 /** Past this many unread events, a listing is the cheaper way to catch up. */
 const MAX_PENDING_EVENTS = 10_000;
+const LONG_POLL_SECONDS = 20;
 
 /** Keeps listing to a fiftieth of the time while events bring the news, and to a fifth when only listing does. */
 export function listingInterval(lastDurationMs: number, watching: boolean): number {
   return watching ? Math.max(5000, 50 * lastDurationMs) : Math.max(1000, 5 * lastDurationMs);
+}
+
+/** A cloud charges for each request, so a pause grows from a second with each try in a row that brought nothing. */
+export function idlePause(idleTries: number, longestMs: number): number {
+  return Math.min(1000 * 1.5 ** idleTries, longestMs);
 }
 
 /** Loads files as they arrive. Events, listings and batches each have a loop, and meet in the backlog. */
@@ -18,54 +27,98 @@ export class ContinuousRun {
   private readonly eventAlarm: Alarm;
   private readonly listingAlarm: Alarm;
   private readonly batchAlarm: Alarm;
+  private readonly commitAlarm: Alarm;
   private watcherState: 'absent' | 'working' | 'failed' = 'absent';
   private lastListingMs = 0;
+  private idleListings = 0;
 
   constructor(private readonly pipeline: Pipeline) {
     const { signal } = pipeline.context;
     this.eventAlarm = new Alarm(signal);
     this.listingAlarm = new Alarm(signal);
     this.batchAlarm = new Alarm(signal);
+    this.commitAlarm = new Alarm(signal);
   }
 
   async run(): Promise<void> {
+    const { notifications, stop } = this.pipeline;
     warmUpEngine();
-    // The first batch infers the schema, so it should see all that is present.
-    await this.list();
-    const loops = [this.followEvents(), this.listPeriodically(), this.loadBatches()];
-    const ends = await Promise.allSettled(loops.map((loop) => loop.finally(this.pipeline.stop)));
-    for (const end of ends) if (end.status === 'rejected') throw end.reason;
+    // A wrong queue is told before a long listing, not after it.
+    await notifications?.pull(0);
+    // The first batch infers the schema, so it should be full or see all that is present.
+    await listWhileLoading(
+      this.pipeline,
+      (onPage) => this.list(onPage),
+      () => this.loadBatch(),
+    );
+    const news = notifications
+      ? [this.followQueue(notifications), this.acknowledge(notifications)]
+      : [this.followEvents()];
+    await sideBySide([...news, this.listPeriodically(), this.loadBatches()], stop);
+    await notifications?.acknowledge();
   }
 
   private async loadBatches(): Promise<void> {
-    const { context, loader, maintenance } = this.pipeline;
-    while (!context.signal.aborted) {
-      if (await persist(context, 'The batch', () => loader.loadBatch())) await maintenance.afterBatch();
-      else await this.batchAlarm.sleepUntil(context.ledger.backlog.readyTimes()?.first ?? Infinity);
-    }
+    const { ledger, signal } = this.pipeline.context;
+    while (!signal.aborted)
+      if (!(await this.loadBatch())) await this.batchAlarm.sleepUntil(ledger.backlog.readyTimes()?.first ?? Infinity);
+  }
+
+  private async loadBatch(): Promise<boolean> {
+    const loaded = await persist(this.pipeline.context, 'The batch', () => loadBatch(this.pipeline));
+    this.commitAlarm.ring();
+    return loaded !== undefined;
   }
 
   private async listPeriodically(): Promise<void> {
-    const { config, signal } = this.pipeline.context;
-    while (!signal.aborted) {
-      const watching = this.watcherState === 'working';
-      const adaptive = listingInterval(this.lastListingMs, watching);
-      const wanted = config.source.backfillIntervalMs ?? adaptive;
-      // A backfill interval of a day must not become the delay of every file when events stop.
-      await this.listingAlarm.sleepUntil(
-        Date.now() + (this.watcherState === 'failed' ? Math.min(wanted, adaptive) : wanted),
-      );
-      await this.list();
+    while (!this.pipeline.context.signal.aborted) {
+      await this.listingAlarm.sleepUntil(this.nextListingAt());
+      await this.list(() => this.batchAlarm.ring());
     }
   }
 
-  private async list(): Promise<void> {
-    const { context, intake } = this.pipeline;
-    await persist(context, 'The listing', async (): Promise<void> => {
+  private nextListingAt(): number {
+    const { context, notifications } = this.pipeline;
+    if (notifications && !notifications.failing) return notifications.nextListingAt;
+    const isCloud = !context.source.localPath;
+    const adaptive = Math.max(
+      listingInterval(this.lastListingMs, this.watcherState === 'working'),
+      isCloud ? idlePause(this.idleListings, 60_000) : 0,
+    );
+    const wanted = context.config.source.backfillIntervalMs ?? adaptive;
+    // A backfill interval of a day must not become the delay of every file when no events come.
+    return Date.now() + (isCloud || this.watcherState === 'failed' ? Math.min(wanted, adaptive) : wanted);
+  }
+
+  private async list(onPage: () => void): Promise<void> {
+    const { context, intake, notifications } = this.pipeline;
+    const list = async (): Promise<void> => {
       const start = performance.now();
-      await intake.list(() => this.batchAlarm.ring());
+      this.idleListings = (await intake.list(onPage)) > 0 ? 0 : this.idleListings + 1;
       this.lastListingMs = performance.now() - start;
-    });
+    };
+    await persist(context, 'The listing', () => notifications?.backfill(list) ?? list());
+  }
+
+  private async followQueue(notifications: Notifications): Promise<void> {
+    const { signal } = this.pipeline.context;
+    for (let idle = 0; !signal.aborted;) {
+      const start = Date.now();
+      const wasFailing = notifications.failing;
+      const news = notifications.isFull ? [] : await notifications.pull(LONG_POLL_SECONDS);
+      if (news.length > 0) this.batchAlarm.ring();
+      const listingIsDue = notifications.failing ? !wasFailing : notifications.nextListingAt === 0;
+      if (listingIsDue) this.listingAlarm.ring();
+      idle = news.length > 0 ? 0 : idle + 1;
+      if (idle > 0) await sleepUntil(start + idlePause(idle - 1, notifications.failing ? 60_000 : 5000), signal);
+    }
+  }
+
+  private async acknowledge(notifications: Notifications): Promise<void> {
+    while (!this.pipeline.context.signal.aborted) {
+      await this.commitAlarm.sleepUntil(Infinity);
+      await notifications.acknowledge();
+    }
   }
 
   private async followEvents(): Promise<void> {

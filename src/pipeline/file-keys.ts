@@ -18,6 +18,12 @@ export function keyOf({ firstRoot, unmovedRoot }: Origin, path: string): string 
   return firstRoot === unmovedRoot ? path : posix.relative(firstRoot, `${unmovedRoot}/${path}`);
 }
 
+/** The way back from `keyOf`. Undefined for a file outside today's root. */
+export function pathOf({ firstRoot, unmovedRoot }: Origin, key: string): string | undefined {
+  const path = firstRoot === unmovedRoot ? key : posix.relative(unmovedRoot, `${firstRoot}/${key}`);
+  return path === '' || path === '..' || path.startsWith('../') ? undefined : path;
+}
+
 /** An absolute path with `/`, so that no step depends on the working directory. */
 function asPath(url: string): string {
   const cloud = parseCloudUrl(url);

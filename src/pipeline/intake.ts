@@ -3,12 +3,14 @@ import type { WaitingFile } from '../checkpoint/backlog.js';
 import type { FileVersion, Origin } from '../checkpoint/records.js';
 import { createFileFilter, type FileFilter } from '../discovery/file-filter.js';
 import { listFiles } from '../discovery/listing.js';
+import { eachInParallel } from '../storage/in-parallel.js';
 import { ObjectDeniedError, type ObjectInfo } from '../storage/object-store.js';
 import type { Context } from './context.js';
 import { followOrigin, keyOf } from './file-keys.js';
 
 /** Keeps a file that changes all the time from spinning the loop when settleTime is 0. */
 const PUT_BACK_DELAY_MS = 100;
+export const PARALLEL_STATS = 32;
 
 /** Decides which of the files in the landing zone are to be loaded, and when. */
 export class Intake {
@@ -45,11 +47,14 @@ export class Intake {
     ledger.set('origin', this.origin());
   }
 
-  async list(onPage?: () => void): Promise<void> {
+  /** Returns how many files it added to the backlog. */
+  async list(onPage?: () => void): Promise<number> {
+    let added = 0;
     for await (const page of this.pages()) {
-      await this.admit(page);
+      added += await this.admit(page);
       onPage?.();
     }
+    return added;
   }
 
   /** Looks at paths that an event named. */
@@ -76,12 +81,12 @@ export class Intake {
     }
   }
 
-  private async admit(files: readonly ObjectInfo[], notBefore = 0): Promise<void> {
+  private async admit(files: readonly ObjectInfo[], notBefore = 0): Promise<number> {
     const { settleTimeMs } = this.context.config.source;
     const wanted = await this.wanted(files);
     const now = Date.now();
     // Capped at the present, so that a time in the future cannot hold a file back.
-    this.context.ledger.backlog.add(wanted, ({ touchedAt, modifiedAt }) =>
+    return this.context.ledger.backlog.add(wanted, ({ touchedAt, modifiedAt }) =>
       Math.max(
         notBefore,
         touchedAt === undefined ? Math.min(modifiedAt, now) : Math.min(touchedAt, now) + settleTimeMs,
@@ -91,21 +96,31 @@ export class Intake {
 
   private async wanted<File extends WaitingFile>(files: readonly File[]): Promise<File[]> {
     if (files.length === 0) return [];
-    const { config, ledger, source, logger } = this.context;
+    const { config, ledger } = this.context;
     const origin = this.origin();
-    const { fresh, changed } = ledger.files.compare(files, (file) => keyOf(origin, file.path));
+    const { fresh, changed, returned } = ledger.files.compare(files, (file) => keyOf(origin, file.path));
+    await this.warnOnce(
+      returned,
+      'was cleaned, and is back in the version that is already loaded. It is left where it is.',
+    );
     if (config.source.onChange === 'append') return fresh.concat(changed.map(({ file }) => file));
-    for (const { file, reported } of changed) {
-      // A slow listing can show a version older than the one that was loaded meanwhile.
-      if (reported || (await this.stat(file.path))?.version !== file.version) continue;
-      if (!ledger.files.markChanged(keyOf(origin, file.path), file.version)) continue;
-      const url = source.urlOf(file.path);
-      logger.warn(
-        { file: url },
-        `${url} has changed, and its new content is not loaded. Set onChange: append to load changed files again.`,
-      );
-    }
+    await this.warnOnce(
+      changed.filter(({ reported }) => !reported).map(({ file }) => file),
+      'has changed, and its new content is not loaded. Set onChange: append to load changed files again.',
+    );
     return fresh;
+  }
+
+  /** Tells, once per version, of files that are there and will not be loaded. */
+  private async warnOnce(files: readonly WaitingFile[], problem: string): Promise<void> {
+    const { ledger, source, logger } = this.context;
+    await eachInParallel(files, PARALLEL_STATS, async ({ path, version }): Promise<void> => {
+      // A slow listing can show a version that was replaced or cleaned meanwhile.
+      if ((await this.stat(path))?.version !== version) return;
+      if (!ledger.files.markChanged(keyOf(this.origin(), path), version)) return;
+      const file = source.urlOf(path);
+      logger.warn({ file }, `${file} ${problem}`);
+    });
   }
 
   private async *pages(): AsyncGenerator<ObjectInfo[]> {
@@ -126,7 +141,8 @@ export class Intake {
   }
 
   private async statAll(paths: readonly string[]): Promise<ObjectInfo[]> {
-    const files = await Promise.all(paths.map((path) => this.stat(path)));
+    const files: (ObjectInfo | undefined)[] = [];
+    await eachInParallel(paths, PARALLEL_STATS, async (path, at) => void (files[at] = await this.stat(path)));
     return files.filter((file): file is ObjectInfo => file !== undefined && this.filter.accepts(file));
   }
 
@@ -134,10 +150,18 @@ export class Intake {
     try {
       return await this.context.source.stat(path);
     } catch (error) {
-      // The listing warns of what may not be read.
-      if (error instanceof ObjectDeniedError) return undefined;
-      throw error;
+      if (!(error instanceof ObjectDeniedError)) throw error;
+      // A local listing warns of what may not be read. A cloud's shows it, and an event must come to the same end.
+      return this.context.source.localPath ? undefined : this.findByListing(path);
     }
+  }
+
+  private async findByListing(path: string): Promise<ObjectInfo | undefined> {
+    for await (const page of this.context.source.list({ prefix: path })) {
+      const file = page.find((each) => each.path === path);
+      if (file) return file;
+    }
+    return undefined;
   }
 }
 

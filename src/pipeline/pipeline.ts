@@ -3,19 +3,23 @@ import { Ledger } from '../checkpoint/ledger.js';
 import { lockCheckpoint } from '../checkpoint/lock.js';
 import type { PipelineConfig, Trigger } from '../config/pipeline-config.js';
 import { DeltaTable } from '../delta/table.js';
+import { openQueue } from '../discovery/queue.js';
 import { checkStoredSchema } from '../schema/starting-schema.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { openStore } from '../storage/open-store.js';
 import type { Logger, RunOptions, RunSummary } from './api.js';
+import { Cleaner } from './cleaner.js';
 import type { Context } from './context.js';
 import { drain } from './drain.js';
 import { Intake } from './intake.js';
 import { Loader } from './loader.js';
 import { Maintenance } from './maintenance.js';
 import { Manifests } from './manifests.js';
+import { Notifications } from './notifications.js';
 import { scratchFolderOf } from './produce.js';
 import { rebuildingLedger } from './rebuilding.js';
 import { Reporter } from './report.js';
+import { sideBySide } from './waiting.js';
 
 /** A pipeline that holds its checkpoint and is level with its table: what a trigger drives. */
 export interface Pipeline {
@@ -23,6 +27,8 @@ export interface Pipeline {
   intake: Intake;
   loader: Loader;
   maintenance: Maintenance;
+  cleaner: Cleaner | undefined;
+  notifications: Notifications | undefined;
   /** Aborts the context's signal. */
   stop: () => void;
 }
@@ -34,6 +40,8 @@ export interface PipelineOptions extends RunOptions {
   sink?: ObjectStore;
   /** How long a run that ends by itself waits for a file that keeps changing. */
   patienceMs?: number;
+  /** How many queue messages may wait for their files' commit. */
+  maxHeldMessages?: number;
 }
 
 /** Runs a pipeline under a trigger until that ends or the signal aborts. */
@@ -61,6 +69,7 @@ async function runWithLedger(
   const stop = (): void => stopper.abort();
   const lock = lockCheckpoint(config.checkpointLocation);
   let ledger: Ledger | undefined;
+  let notifications: Notifications | undefined;
   try {
     options.signal?.addEventListener('abort', stop);
     if (options.signal?.aborted) stop();
@@ -72,7 +81,12 @@ async function runWithLedger(
     const reporter = new Reporter(context, options.onProgress);
     track(reporter.summary);
     const maintenance = new Maintenance(context);
-    const pipeline = { context, intake, loader: new Loader(context, intake, reporter), maintenance, stop };
+    const { clean, queue, root } = config.source;
+    const cleaner = clean && new Cleaner(context, intake, clean);
+    if (queue)
+      notifications = new Notifications(context, intake, await openQueue(queue, root), options.maxHeldMessages);
+    const loader = new Loader(context, intake, reporter);
+    const pipeline = { context, intake, loader, maintenance, cleaner, notifications, stop };
     try {
       await prepare(pipeline);
       await drive(pipeline, trigger, options);
@@ -90,12 +104,13 @@ async function runWithLedger(
   } finally {
     stop();
     options.signal?.removeEventListener('abort', stop);
+    notifications?.close();
     ledger?.close();
     lock.release();
   }
 }
 
-async function prepare({ context, intake, loader }: Pipeline): Promise<void> {
+async function prepare({ context, intake, loader, cleaner }: Pipeline): Promise<void> {
   const { config, ledger } = context;
   await rm(scratchFolderOf(config.checkpointLocation), { recursive: true, force: true });
   // The last run's backlog came from its own config and listing.
@@ -104,10 +119,18 @@ async function prepare({ context, intake, loader }: Pipeline): Promise<void> {
   await loader.settle();
   checkStoredSchema(ledger.get('schemaState'), config.rules, config.shape);
   await intake.begin();
+  await cleaner?.begin();
 }
 
 async function drive(pipeline: Pipeline, trigger: Trigger, options: PipelineOptions): Promise<void> {
-  if (trigger.kind === 'once') return drain(pipeline, options.patienceMs);
+  const { cleaner, stop } = pipeline;
+  if (trigger.kind === 'once') {
+    await drain(pipeline, options.patienceMs);
+    await cleaner?.pass();
+  } else await sideBySide([runDaemon(pipeline, trigger), cleaner?.run()], stop);
+}
+
+async function runDaemon(pipeline: Pipeline, trigger: Exclude<Trigger, { kind: 'once' }>): Promise<void> {
   if (trigger.kind !== 'continuous') return (await import('./scheduled.js')).runScheduled(pipeline, trigger);
   const { ContinuousRun } = await import('./continuous.js');
   return new ContinuousRun(pipeline).run();

@@ -43,6 +43,12 @@ export function sleepUntil(time: number, signal: AbortSignal): Promise<void> {
   return new Alarm(signal).sleepUntil(time);
 }
 
+/** Waits for loops that end together: the first to end calls `stop`. */
+export async function sideBySide(loops: (Promise<void> | undefined)[], stop: () => void): Promise<void> {
+  const ends = await Promise.allSettled(loops.flatMap((loop) => loop?.finally(stop) ?? []));
+  for (const end of ends) if (end.status === 'rejected') throw end.reason;
+}
+
 /** Tries until it works, with back-off. Gives undefined if the pipeline stops first, and throws what only the user can mend. */
 export async function persist<Result>(
   { logger, signal }: Pick<Context, 'logger' | 'signal'>,
@@ -62,6 +68,6 @@ export async function persist<Result>(
   return undefined;
 }
 
-function needsUser(error: unknown): boolean {
+export function needsUser(error: unknown): boolean {
   return error instanceof ConfigError || error instanceof RejectedDataError || error instanceof CheckpointError;
 }
