@@ -28,6 +28,11 @@ export function warmUpEngine(): void {
   sharedInstance().catch(() => undefined);
 }
 
+/** Importing this CommonJS package would parse its hundred files a second time, to find their exports. */
+export function driver(): typeof DuckDB {
+  return createRequire(import.meta.url)('@duckdb/node-api') as typeof DuckDB;
+}
+
 function sharedInstance(): Promise<DuckDBInstance> {
   // Keeping the order of rows would buffer them, and rules out a limit on a row group's bytes.
   shared ??= createInstance({ preserve_insertion_order: 'false' }).catch((error: unknown) => {
@@ -38,8 +43,7 @@ function sharedInstance(): Promise<DuckDBInstance> {
 }
 
 async function createInstance(settings: Record<string, string>): Promise<DuckDBInstance> {
-  // Importing this CommonJS package would parse its hundred files a second time, to find their exports.
-  const { DuckDBInstance } = createRequire(import.meta.url)('@duckdb/node-api') as typeof DuckDB;
+  const { DuckDBInstance } = driver();
   // DuckDB makes this folder only if it has to spill.
   const spillFolder = join(tmpdir(), `landfall-spill-${randomUUID()}`);
   const instance = await DuckDBInstance.create(':memory:', {

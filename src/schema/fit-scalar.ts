@@ -1,6 +1,5 @@
 /** Whether one value fits a scalar column with nothing lost, and what is then stored. */
 import { isNumberText, toDouble, toFloat, toInteger, toUnscaled } from './numbers.js';
-import type { SchemaRules } from './rules.js';
 import { readDate, readTimestamp, readTimestampNtz, type TimeRules } from './read-time.js';
 import type { ScalarNode } from './tree.js';
 import { isNested, Numeral, textOf, TextValue, toCompactJson, TypedValue, type Value } from './values.js';
@@ -18,7 +17,7 @@ const FIRST_SECOND = -62_135_596_800n;
 const LAST_SECOND = 253_402_300_799n;
 
 /** Undefined when the value does not fit. */
-export function fitScalar(node: ScalarNode, value: NonNullable<Value>, rules: SchemaRules): Cell | undefined {
+export function fitScalar(node: ScalarNode, value: NonNullable<Value>, rules: TimeRules): Cell | undefined {
   if (node.kind === 'string') {
     const text = isNested(value) ? toCompactJson(value) : textOf(value);
     // Half a surrogate pair has no form in UTF-8.
@@ -32,7 +31,7 @@ export function fitScalar(node: ScalarNode, value: NonNullable<Value>, rules: Sc
   return fitText(node, value.reading, rules, true) ?? (node.declared ? fitPadded(node, value.reading) : undefined);
 }
 
-function fitTyped(node: ScalarNode, { type: { kind }, text }: TypedValue, rules: SchemaRules): Cell | undefined {
+function fitTyped(node: ScalarNode, { type: { kind }, text }: TypedValue, rules: TimeRules): Cell | undefined {
   switch (kind) {
     case 'string':
       return fitText(node, text, rules, Boolean(node.declared));

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { JsonScanner } from '../../src/convert/scan/json-scanner.js';
 import { layOut } from '../../src/convert/staging/slots.js';
 import { Stage } from '../../src/convert/staging/stage.js';
-import { JsonProblem, parseDocuments } from '../../src/formats/json/parse.js';
+import { JsonProblem, parseDocuments } from '../../src/schema/json-parser.js';
 import { parseHints } from '../../src/schema/ddl.js';
 import { Fitter } from '../../src/schema/fit.js';
 import { Change, Learner } from '../../src/schema/learner.js';

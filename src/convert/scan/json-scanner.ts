@@ -3,7 +3,7 @@
  * objects. It gives up on any record that is broken, would change the schema or has something to rescue. What it does
  * write is exactly what the parser and the fit rules would have written.
  */
-import { Byte } from '../../formats/json/bytes.js';
+import { Byte } from '../../schema/json-bytes.js';
 import { fitScalar } from '../../schema/fit-scalar.js';
 import { welcomesFields, type Learner } from '../../schema/learner.js';
 import type { SchemaRules } from '../../schema/rules.js';

@@ -1,4 +1,4 @@
-import { Byte } from '../../formats/json/bytes.js';
+import { Byte } from '../../schema/json-bytes.js';
 import { fieldPosition, type StructNode } from '../../schema/tree.js';
 import type { Slot } from '../staging/slots.js';
 import { stringAt, stringEnd } from './json-tokens.js';

@@ -4,7 +4,7 @@
  */
 import { foldCase } from '../../schema/names.js';
 import type { ReadContext } from '../reader.js';
-import { Byte } from './bytes.js';
+import { Byte } from '../../schema/json-bytes.js';
 import type { Spool } from './spool.js';
 
 const SLICE_BYTES = 256 * 1024;

@@ -1,7 +1,7 @@
 /** A JSON parser that loses nothing: numbers stay text, and repeated keys stay. */
-import type { ReaderOptions } from '../../schema/rules.js';
-import { ArrayValue, Numeral, ObjectValue, TextValue, TypedValue, type Value } from '../../schema/values.js';
-import { Byte, isSpace } from './bytes.js';
+import type { ReaderOptions } from './rules.js';
+import { ArrayValue, Numeral, ObjectValue, TextValue, TypedValue, type Value } from './values.js';
+import { Byte, isSpace } from './json-bytes.js';
 
 export const MAX_NESTING = 1000;
 

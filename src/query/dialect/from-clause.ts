@@ -1,0 +1,143 @@
+/** Translates what follows FROM: tables, time travel, lateral views and APPLY. */
+import { quoteIdentifier } from '../../engine/sql.js';
+import { KEYWORDS, translateExpression } from './expression.js';
+import { generatorItems, isGenerator } from './generators.js';
+import { mark, type Scope } from './scope.js';
+import { openJson, openRowset } from './synapse.js';
+import { expected, is, nameOf, split, startsWith, type Token } from './tokens.js';
+
+const JOIN_WORDS = ['JOIN', 'INNER', 'LEFT', 'RIGHT', 'FULL', 'CROSS', 'OUTER', 'NATURAL', 'SEMI', 'ANTI', 'LATERAL', ','];
+
+export class FromClause {
+  private at = 0;
+
+  constructor(
+    private readonly tokens: Token[],
+    private readonly scope: Scope,
+  ) {}
+
+  translate(): string {
+    const { tokens } = this;
+    let sql = this.source();
+    while (this.at < tokens.length) {
+      const token = tokens[this.at]!;
+      if (this.take('LATERAL', 'VIEW')) sql += ` CROSS JOIN LATERAL ${this.lateralView()}`;
+      else if (this.take('CROSS', 'APPLY')) sql += ` CROSS JOIN LATERAL ${this.source()}`;
+      else if (this.take('OUTER', 'APPLY')) sql += ` LEFT JOIN LATERAL ${this.source()} ON true`;
+      else if (this.take('LEFT', 'SEMI') || this.take('LEFT', 'ANTI')) sql += ` ${tokens[this.at - 1]!.text}`;
+      else if (this.take(',') || this.take('JOIN')) sql += ` ${token.text} ${this.take('LATERAL') ? 'LATERAL' : ''} ${this.source()}`;
+      else if (this.joinsAt(this.at)) sql += ` ${tokens[this.at++]!.text}`;
+      else {
+        const start = this.at;
+        while (this.at < tokens.length && !this.joinsAt(this.at)) this.at++;
+        sql += translateExpression(tokens.slice(start, this.at), this.scope);
+      }
+    }
+    return sql;
+  }
+
+  private joinsAt(at: number): boolean {
+    const { tokens } = this;
+    return is(tokens[at], ...JOIN_WORDS) && !is(tokens[at - 1], '.', ':') && !(is(tokens[at], 'LEFT', 'RIGHT') && tokens[at + 1]?.kind === '(');
+  }
+
+  private take(...texts: string[]): boolean {
+    const found = startsWith(this.tokens, this.at, ...texts);
+    if (found) this.at += texts.length;
+    return found;
+  }
+
+  private next(what: string, ...kinds: Token['kind'][]): Token {
+    const token = this.tokens[this.at];
+    if (!token || (kinds.length > 0 && !kinds.includes(token.kind))) expected(what, token, this.tokens[this.at - 1]!);
+    return this.tokens[this.at++]!;
+  }
+
+  private source(): string {
+    const { tokens, scope } = this;
+    const first = this.next('a table');
+    const isCall = first.kind === 'word' && tokens[this.at]?.kind === '(';
+    if (is(first, 'VALUES')) return this.values();
+    if (isGenerator(tokens, this.at - 1)) {
+      const group = this.next('(');
+      const alias = this.alias() ?? scope.uniqueName();
+      const names = tokens[this.at]?.kind === '(' ? split(this.next('(').inner).map(([name]) => nameOf(name!)) : [];
+      return `(SELECT ${generatorItems(first, group, names, false, scope)}) AS ${alias}`;
+    }
+    if (first.kind === '(') {
+      const isQuery = is(first.inner[0], 'SELECT', 'WITH', 'FROM', 'VALUES', 'DESCRIBE', 'SUMMARIZE', 'PIVOT') || first.inner[0]?.kind === '(';
+      return this.named(`(${isQuery ? scope.translate(first.inner, scope) : new FromClause(first.inner, scope).translate()})`);
+    }
+    return mark(first) + (isCall ? this.tableFunction(first, this.next('(')) : this.table(first));
+  }
+
+  private values(): string {
+    const rows: string[] = [];
+    do {
+      const row = this.next('a row');
+      rows.push(`(${this.scope.translate(row.kind === '(' ? row.inner : [row], this.scope)})`);
+    } while (this.take(','));
+    return this.named(`(VALUES ${rows.join(', ')})`);
+  }
+
+  private tableFunction(name: Token, group: Token): string {
+    const { scope } = this;
+    if (is(name, 'OPENROWSET', 'OPENJSON')) {
+      const columns = this.take('WITH') ? this.next('columns in brackets', '(') : undefined;
+      return this.named((is(name, 'OPENJSON') ? openJson : openRowset)(group, columns, scope));
+    }
+    if (!is(name, 'CLOUD_FILES_STATE')) return this.named(`${name.text}(${scope.translate(group.inner, scope)})`);
+    const [argument = expected("a pipeline's name", undefined, name)] = is(group.inner[0], 'TABLE') ? (group.inner[1]?.inner ?? []) : group.inner;
+    const view = scope.uniqueName();
+    scope.relations.push({ kind: 'filesState', name: nameOf(argument), view, offset: name.start });
+    return this.named(view);
+  }
+
+  private table(first: Token): string {
+    const parts = [nameOf(first)];
+    while (this.take('.')) parts.push(nameOf(this.next('a name')));
+    const travel = this.timeTravel();
+    const [format = '', path] = parts;
+    const kind = parts.length === 2 ? (['delta', 'parquet'] as const).find((known) => known === format.toLowerCase()) : undefined;
+    if (!kind && !travel) return this.named(first.text[0] === "'" ? first.text : parts.map(quoteIdentifier).join('.'));
+    if (kind === 'parquet' && travel) expected('a Delta table', first, first);
+    const place = { view: this.scope.uniqueName(), offset: first.start, ...travel };
+    this.scope.relations.push(kind ? { kind, path: path!, ...place } : { kind: 'table', name: parts.join('.'), ...place });
+    return this.named(place.view, kind ? undefined : quoteIdentifier(parts.at(-1)!));
+  }
+
+  private timeTravel(): { version: number } | { timestamp: string } | undefined {
+    if (this.take('TIMESTAMP', 'AS', 'OF')) return { timestamp: nameOf(this.next('a time in quotes', 'string')) };
+    if (!this.take('VERSION', 'AS', 'OF') && !this.take('@')) return undefined;
+    const token = this.next('a version');
+    return { version: Number(/^v?(\d{1,15})$/i.exec(nameOf(token))?.[1] ?? expected('a version number', token, token)) };
+  }
+
+  /** `LATERAL VIEW [OUTER] explode(x) [alias] [AS] a, b` */
+  private lateralView(): string {
+    const isOuter = this.take('OUTER');
+    if (!isGenerator(this.tokens, this.at)) expected('explode or posexplode', this.tokens[this.at], this.tokens[this.at - 1]!);
+    const [name, group] = [this.next('explode'), this.next('(')];
+    const alias = (is(this.tokens[this.at], 'AS') ? undefined : this.alias()) ?? this.scope.uniqueName();
+    const names: string[] = [];
+    if (this.take('AS') || this.isName()) {
+      do names.push(nameOf(this.next('a name')));
+      while (this.take(','));
+    }
+    return `(SELECT ${generatorItems(name, group, names, isOuter, this.scope)}) AS ${alias}`;
+  }
+
+  private named(sql: string, otherwise?: string): string {
+    const alias = this.alias() ?? otherwise;
+    return alias === undefined ? sql : `${sql} AS ${alias}`;
+  }
+
+  private alias(): string | undefined {
+    return this.take('AS') || this.isName() ? quoteIdentifier(nameOf(this.next('a name'))) : undefined;
+  }
+
+  private isName(): boolean {
+    const token = this.tokens[this.at];
+    return token?.kind === 'word' ? !is(token, ...KEYWORDS, ...JOIN_WORDS, 'PIVOT', 'UNPIVOT', 'TABLESAMPLE', 'ASOF') : token?.kind === 'backticked' || token?.kind === '[';
+  }
+}

@@ -1,0 +1,85 @@
+/** Finds the clauses of a query, and translates each in its way. */
+import { quoteIdentifier } from '../../engine/sql.js';
+import { KEYWORDS, translateExpression } from './expression.js';
+import { FromClause } from './from-clause.js';
+import { generatorItems, isGenerator } from './generators.js';
+import { mark, type Scope } from './scope.js';
+import { expected, is, nameOf, spelling, split, type Token } from './tokens.js';
+
+const SET_OPERATORS = ['UNION', 'INTERSECT', 'EXCEPT', 'MINUS'];
+const NAME_KINDS = ['word', 'backticked', 'string', '['];
+
+export function translateTokens(tokens: Token[], scope: Scope): string {
+  const starts = tokens.flatMap((_, at) => (startsClause(tokens, at) ? [at] : []));
+  if (!is(tokens[0], 'FROM') && !starts.some((at) => is(tokens[at], 'SELECT'))) return translateExpression(tokens, scope);
+  if (tokens.length === 1) return translateExpression(tokens, scope);
+
+  const isCompound = starts.some((at) => is(tokens[at], ...SET_OPERATORS));
+  let sql = translateExpression(tokens.slice(0, starts[0]), scope);
+  let limit: string | undefined;
+  const endSelect = (): void => {
+    if (limit !== undefined) sql += ` LIMIT ${limit}${isCompound ? ')' : ''}`;
+    limit = undefined;
+  };
+  starts.forEach((start, index) => {
+    const keyword = tokens[start]!;
+    const body = tokens.slice(start + 1, starts[index + 1]);
+    if (is(keyword, ...SET_OPERATORS) || (isCompound && is(keyword, 'ORDER'))) endSelect();
+    if (is(keyword, 'SELECT')) {
+      const quantifier = is(body[0], 'DISTINCT', 'ALL') ? body.shift()!.text : '';
+      if (isTop(body)) limit = translateExpression(body.splice(0, 2).slice(1), scope);
+      const items = split(body).map((item) => selectItem(item, scope));
+      sql += `${limit !== undefined && isCompound ? ' (' : ''}${mark(keyword)}SELECT ${quantifier} ${items.join(',')}`;
+    } else if (is(keyword, 'FROM')) {
+      sql += `${mark(keyword)}FROM ${body.length > 0 ? new FromClause(body, scope).translate() : expected('a table', tokens[start + 1], keyword)}`;
+    } else sql += `${mark(keyword)}${is(keyword, 'MINUS') ? 'EXCEPT' : keyword.text} ${translateExpression(body, scope)}`;
+  });
+  endSelect();
+  return sql;
+}
+
+export function isTop(afterSelect: Token[]): boolean {
+  return is(afterSelect[0], 'TOP') && (afterSelect[1]?.kind === 'number' || afterSelect[1]?.kind === '(');
+}
+
+function startsClause(tokens: Token[], at: number): boolean {
+  const [previous, token, next] = [tokens[at - 1], tokens[at], tokens[at + 1]];
+  if (is(previous, '.', ':') || (is(previous, 'AS') && !is(token, 'SELECT', 'FROM'))) return false;
+  if (is(token, 'GROUP', 'ORDER')) return is(next, 'BY');
+  if (is(token, 'FROM')) return !is(previous, 'DISTINCT');
+  if (is(token, 'EXCEPT')) return !is(previous, '*');
+  return is(token, 'SELECT', 'WHERE', 'HAVING', 'QUALIFY', 'WINDOW', 'LIMIT', ...SET_OPERATORS) && next !== undefined && !is(next, ',', 'FROM', 'AS');
+}
+
+function selectItem(tokens: Token[], scope: Scope): string {
+  if (isGenerator(tokens, 0)) {
+    const last = tokens.at(-1)!;
+    const aliases = tokens.length === 2 ? [] : last.kind === '(' ? split(last.inner).map(([name]) => name!) : [last];
+    if (tokens.length > (is(tokens[2], 'AS') ? 4 : 3)) expected('an alias or a comma', tokens[2], last);
+    return mark(tokens[0]!) + generatorItems(tokens[0]!, tokens[1]!, aliases.map(nameOf), false, scope);
+  }
+  const aliasLength = aliasLengthOf(tokens);
+  const sql = translateExpression(tokens.slice(0, tokens.length - aliasLength), scope);
+  const name = aliasLength > 0 ? nameOf(tokens.at(-1)!) : defaultName(tokens);
+  return name === undefined ? sql : `${sql} AS ${quoteIdentifier(name)}`;
+}
+
+function aliasLengthOf(tokens: Token[]): number {
+  const [before, last] = [tokens.at(-2), tokens.at(-1)!];
+  if (!before || !NAME_KINDS.includes(last.kind)) return 0;
+  if (is(before, 'AS')) return 2;
+  const followsOperand = before.kind !== 'symbol' && !is(before, ...KEYWORDS) && !tokens.some((token) => is(token, 'INTERVAL', 'EXCLUDE'));
+  const isBareName = last.kind === 'backticked' || (last.kind === 'word' && !is(last, 'END', 'NULL', 'TRUE', 'FALSE', 'PRECISION'));
+  return followsOperand && isBareName ? 1 : 0;
+}
+
+/** The last name of a path, or else the item as the user wrote it: DuckDB would name it after the translation. */
+function defaultName(tokens: Token[]): string | undefined {
+  const isStar = tokens.some((token, at) => (is(token, '*') && (at === 0 || is(tokens[at - 1], '.'))) || is(token, 'COLUMNS'));
+  if (isStar || (tokens.length === 1 && tokens[0]!.kind !== '(')) return undefined;
+  const castAt = tokens.findIndex((token) => is(token, '::'));
+  const path = castAt < 0 ? tokens : tokens.slice(0, castAt);
+  const isPath = path.every((token) => (token.kind === 'symbol' ? is(token, '.', ':') : ['word', 'backticked', '['].includes(token.kind) && !is(token, ...KEYWORDS)));
+  const last = path.findLast((token) => token.kind !== 'symbol' && (token.kind !== '[' || token.inner[0]?.kind === 'string'));
+  return isPath && last ? nameOf(last.inner[0] ?? last) : spelling(tokens);
+}

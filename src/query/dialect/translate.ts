@@ -1,0 +1,39 @@
+/** Databricks and Synapse SQL in, DuckDB SQL out. Pure: the result needs `installSparkFunctions` and a view for each relation. */
+import type { Relation, Scope } from './scope.js';
+import { isTop, translateTokens } from './select.js';
+import { is, type Token } from './tokens.js';
+
+export interface Translation {
+  sql: string;
+  relations: Relation[];
+}
+
+export interface TranslateOptions {
+  /** The text does not say whether `explode(x)` is of a map. Try this when DuckDB finds that x is no list. */
+  explodesMaps?: boolean;
+  /** Starts every generated name, so that the views of several statements do not clash. */
+  prefix?: string;
+}
+
+/** Takes one query or expression. Throws SqlError. */
+export function translate(tokens: Token[], { explodesMaps = false, prefix = 'landfall_' }: TranslateOptions = {}): Translation {
+  let names = 0;
+  const scope: Scope = {
+    synapse: usesSynapse(tokens),
+    explodesMaps,
+    relations: [],
+    parameters: new Map(),
+    uniqueName: () => `${prefix}${names++}`,
+    translate: translateTokens,
+  };
+  return { sql: translateTokens(tokens, scope), relations: scope.relations };
+}
+
+function usesSynapse(tokens: Token[]): boolean {
+  return tokens.some(
+    (token, at) =>
+      (is(token, 'OPENROWSET', 'OPENJSON', 'JSON_VALUE', 'JSON_QUERY') && tokens[at + 1]?.kind === '(') ||
+      (is(token, 'SELECT', 'DISTINCT') && isTop(tokens.slice(at + 1, at + 3))) ||
+      usesSynapse(token.inner),
+  );
+}
