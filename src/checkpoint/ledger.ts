@@ -8,6 +8,7 @@ import { Cleanups } from './cleanups.js';
 import { Connection } from './connection.js';
 import { damageNotice, isDamage, setAside } from './damage.js';
 import { CheckpointError } from './errors.js';
+import { listFiles, type ListedFile } from './file-list.js';
 import { KnownFiles } from './known-files.js';
 import { formatOf, LEDGER_FORMAT, migrate } from './migrations.js';
 import { totalsOf, type BatchId, type BatchRecord, type FileVersion, type Origin } from './records.js';
@@ -114,6 +115,10 @@ export class Ledger {
     } catch (error) {
       throw this.db.damaged(error);
     }
+  }
+
+  listFiles(): Iterable<ListedFile> {
+    return listFiles(this.db);
   }
 
   /** Tells, once, of a damaged ledger that this one replaced. */

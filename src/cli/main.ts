@@ -4,6 +4,7 @@ import { Command, CommanderError, InvalidArgumentError, Option } from 'commander
 import { codeOf, LandfallError } from '../errors.js';
 import { EXIT, statusOf } from './exit-status.js';
 import type { OptimizeFlags } from './optimize.js';
+import type { QueryOptions } from './query.js';
 import type { RunFlags } from './run.js';
 import type { VacuumFlags } from './vacuum.js';
 
@@ -42,20 +43,20 @@ function createProgram(): Command {
     .command('query')
     .description('run SQL over a table')
     .argument('<target>', "a pipeline's YAML file, or a table's folder (named t in the SQL)")
-    .argument('<sql>', 'the query')
+    .argument('[sql]', 'statements; without them, a script from standard input or a prompt')
+    .option('--file <path>', 'read the statements from this file')
+    .addOption(
+      new Option('--dialect <dialect>', "Databricks and Synapse SQL, or DuckDB's unchanged")
+        .choices(['databricks', 'duckdb'])
+        .default('databricks'),
+    )
     .addOption(
       new Option('--format <format>', 'how to print the rows').choices(['table', 'ndjson', 'csv']).default('table'),
     )
     .option('--version <n>', 'read this version of the table', parseTableVersion)
-    .action(
-      async (
-        target: string,
-        sql: string,
-        flags: { format: 'table' | 'ndjson' | 'csv'; version: number | undefined },
-      ): Promise<void> => {
-        process.exitCode = await (await import('./query.js')).queryCommand(target, sql, flags);
-      },
-    );
+    .action(async (target: string, sql: string | undefined, flags: QueryOptions): Promise<void> => {
+      process.exitCode = await (await import('./query.js')).queryCommand(target, sql, flags);
+    });
 
   program
     .command('optimize')

@@ -1,6 +1,6 @@
 /** Formats a query's result, a piece of text at a time. */
 import { cellJson, type Cell } from '../query/cells.js';
-import type { QueryResult } from '../query/run-query.js';
+import type { QueryResult } from '../query/execute.js';
 
 export type QueryFormat = 'table' | 'ndjson' | 'csv';
 

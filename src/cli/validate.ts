@@ -8,7 +8,9 @@ export async function validateCommand(files: string[]): Promise<number> {
   let status = 0;
   for (const file of files) {
     try {
-      const { name, notices, source, sink } = await loadConfig(file);
+      const config = await loadConfig(file);
+      const { name, notices, source, sink, shape } = config;
+      if (Object.keys(shape.derive).length > 0) await (await import('./check-derive.js')).checkDerive(config);
       for (const notice of notices) process.stderr.write(`${notice}\n`);
       if (!isCloudUrl(source.root.url) && !existsSync(source.root.url)) {
         process.stderr.write(`${file}: ${source.root.url} does not exist yet, so there is nothing to load\n`);

@@ -22,6 +22,9 @@ export function checkColumns({ source, transform, sink }: ConfigFile, config: Pi
   }
   for (const [from, to] of Object.entries(shape.rename)) claim(to, from, (text) => transform.problem('rename', text));
 
+  for (const name of Object.keys(shape.derive))
+    claim(name, 'a derived column', (text) => transform.problem('derive', text));
+
   const dropped = shape.drop.map((name) => name.toLowerCase());
   const partitions = config.sink.partitionBy.map((name) => name.toLowerCase());
   config.sink.partitionBy.forEach((name, at) => {

@@ -40,7 +40,7 @@ function resolve(options: ConfigFile, file: string, notices: string[]): Pipeline
   const base = path.dirname(file);
   const { name = '', checkpointLocation, trigger } = options.top.values;
 
-  const { rename = [], ...shape } = options.transform.values;
+  const { rename = [], derive = [], ...shape } = options.transform.values;
   const { path: table = '', partitionBy, targetFileSize, autoCompact } = options.sink.values;
   const root = withStorage(locate(table, base), options.sinkStorage, base);
   return {
@@ -49,7 +49,7 @@ function resolve(options: ConfigFile, file: string, notices: string[]): Pipeline
     source: resolveSource(options, base, root),
     reader: resolveReader(options),
     rules: resolveRules(options),
-    shape: { ...shape, rename: Object.fromEntries(rename) },
+    shape: { ...shape, rename: Object.fromEntries(rename), derive: Object.fromEntries(derive) },
     sink: { root, partitionBy, targetFileSize, autoCompact },
     checkpointLocation: path.resolve(base, checkpointLocation ?? path.join('.landfall', name)),
     trigger,

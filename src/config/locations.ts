@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { isCloudUrl, parseCloudUrl, placeOf, schemeOf } from '../cloud-location.js';
 import { ConfigError, messageOf } from '../errors.js';
 import { escapeGlob, isGlob } from '../path-patterns.js';
-import type { SourceConfig } from './pipeline-config.js';
+import type { Location, SourceConfig } from './pipeline-config.js';
 import { nonEmpty, scalar } from './value-types.js';
 
 /** A cloud URL, or a local path, still relative if it was written so. */
@@ -86,4 +86,11 @@ function realPath(place: string): string {
     const parent = nodePath.dirname(place);
     return parent === place ? place : nodePath.join(realPath(parent), nodePath.basename(place));
   }
+}
+
+/** Borrows the credentials of the place in the same bucket, or else in the same cloud. */
+export function reachedLike(url: string, places: Location[]): Location {
+  const wanted = parseCloudUrl(url);
+  const inCloud = places.filter((place) => parseCloudUrl(place.url)?.cloud === wanted?.cloud);
+  return { ...(inCloud.find((place) => parseCloudUrl(place.url)?.bucket === wanted?.bucket) ?? inCloud[0]), url };
 }

@@ -1,7 +1,6 @@
-import { parseCloudUrl } from '../cloud-location.js';
 import { parseTimestamp } from '../schema/time.js';
 import type { ConfigFile } from './config-file.js';
-import { locate, splitSourcePath } from './locations.js';
+import { locate, reachedLike, splitSourcePath } from './locations.js';
 import type { Location, SourceConfig } from './pipeline-config.js';
 import { resolveCleaning, resolveQueue } from './resolve-discovery.js';
 import { withStorage } from './resolve-storage.js';
@@ -43,13 +42,6 @@ export function resolveSource(file: ConfigFile, base: string, sink: Location): S
     badRecords:
       values.badRecordsPath === undefined ? undefined : reachedLike(locate(values.badRecordsPath, base), [root, sink]),
   };
-}
-
-/** Borrows the credentials of the place in the same bucket, or else in the same cloud. */
-function reachedLike(url: string, places: Location[]): Location {
-  const wanted = parseCloudUrl(url);
-  const inCloud = places.filter((place) => parseCloudUrl(place.url)?.cloud === wanted?.cloud);
-  return { ...(inCloud.find((place) => parseCloudUrl(place.url)?.bucket === wanted?.bucket) ?? inCloud[0]), url };
 }
 
 function readTime(source: ConfigFile['source'], name: 'modifiedAfter' | 'modifiedBefore'): number | undefined {

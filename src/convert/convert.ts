@@ -1,13 +1,13 @@
 /** Files and a schema in; Parquet files, a schema and counts out. Keeps no state between calls. */
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { withConnection } from '../engine/duckdb.js';
-import { writeParquet } from '../engine/write-parquet.js';
+
 import { startingSchema } from '../schema/starting-schema.js';
 import { settle } from '../schema/state.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { openStore } from '../storage/open-store.js';
 import { storeBadRecords } from './bad-records.js';
+import { encode } from './encode.js';
 import { RejectedDataError } from './errors.js';
 import type { ConvertContext, ConvertJob, ConvertResult } from './job.js';
 import { directSelects } from './parquet/direct.js';
@@ -52,22 +52,21 @@ async function convertPlan(
   }
 
   context.signal?.throwIfAborted();
-  const { partitionBy, targetFileSize } = job;
-  const output = { columns, partitionBy, targetFileSize, folder: join(context.folder, 'out') };
+  const folder = join(context.folder, 'out');
   const direct = batch.units.flatMap(({ unit, result }) => (result.direct ? [{ unit, direct: result.direct }] : []));
   const select = projection.select(batch.stagedFiles, directSelects(direct));
   const [written] = await Promise.allSettled([
-    hasRows ? withConnection((connection) => writeParquet(connection, { ...output, select })) : [],
+    hasRows ? encode({ select, columns }, map, job, folder) : { parquet: [], columns, warnings: [] },
   ]);
   // DuckDB has only now read the direct files. Reading a spoiled one by values records its failure.
   const spoiled = await spoiledUnits(store, direct, written.status === 'rejected');
   if (spoiled.length > 0) {
     for (const unit of spoiled) unit.byValues = true;
-    await rm(output.folder, { recursive: true, force: true });
+    await rm(folder, { recursive: true, force: true });
     return convertPlan(job, { ...context, onProgress: undefined }, store, plan);
   }
   if (written.status === 'rejected') throw written.reason;
-  const parquet = written.value;
+  const { parquet, warnings } = written.value;
   const outcomes = outcomesOf(batch, job);
   checkRowCount(outcomes, parquet);
   if (job.badRecords) await storeBadRecords(batch, job.badRecords);
@@ -78,11 +77,11 @@ async function convertPlan(
   return {
     outcomes,
     state: { root: settle(batch.root), columns: map, inferred },
-    columns,
+    columns: written.value.columns,
     parquet,
-    schemaChanges: schemaChangesOf(leaves, job),
+    schemaChanges: schemaChangesOf(leaves, written.value.columns, job),
     rescues,
-    warnings: warningsOf(batch, map, rescues, job),
+    warnings: [...warningsOf(batch, map, rescues, job), ...warnings],
   };
 }
 

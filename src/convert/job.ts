@@ -6,6 +6,12 @@ import type { SchemaState } from '../schema/state.js';
 import type { Column } from '../schema/types.js';
 import type { ObjectInfo, StoreLocation } from '../storage/object-store.js';
 
+export interface Derivation {
+  name: string;
+  /** DuckDB SQL, which may call the functions of engine/spark-functions. */
+  sql: string;
+}
+
 export interface ConvertJob {
   source: StoreLocation;
   /** In the order that decides which field was seen first. */
@@ -13,6 +19,7 @@ export interface ConvertJob {
   reader: ReaderOptions;
   rules: SchemaRules;
   shape: Shape;
+  derivations: Derivation[];
   badRecords: StoreLocation | undefined;
   /** What the pipeline's last batch left; undefined before the first. */
   state: SchemaState | undefined;

@@ -2,7 +2,7 @@
 import { idleRenames } from '../schema/columns.js';
 import type { MappedColumn } from '../schema/state.js';
 import { isScalarNode, typeOf, type Field, type SourceNode } from '../schema/tree.js';
-import { formatPath, formatType } from '../schema/types.js';
+import { formatPath, formatType, type Column } from '../schema/types.js';
 import type { ConvertJob, FileOutcome, RescueCount, SchemaChange } from './job.js';
 import type { ScannedBatch } from './scan-batch.js';
 import type { NamedLeaf } from './table-columns.js';
@@ -28,7 +28,7 @@ export function outcomesOf(batch: ScannedBatch, job: ConvertJob): FileOutcome[] 
 }
 
 /** New columns, new fields inside old ones, and widened types. */
-export function schemaChangesOf(leaves: NamedLeaf[], job: ConvertJob): SchemaChange[] {
+export function schemaChangesOf(leaves: NamedLeaf[], columns: Column[], job: ConvertJob): SchemaChange[] {
   const changesAt = (column: string, field: Field | undefined, node: SourceNode, path: string[]): SchemaChange[] => {
     const type = typeOf(node);
     if (!type || field?.dropped) return [];
@@ -45,7 +45,18 @@ export function schemaChangesOf(leaves: NamedLeaf[], job: ConvertJob): SchemaCha
       ? node.fields.flatMap((child) => changesAt(column, child, child.node, [...path, child.key]))
       : [];
   };
-  return leaves.flatMap(({ name, field, node, path }) => changesAt(name, field, node, path));
+  const derived = columns.filter(
+    ({ name }) => Object.hasOwn(job.shape.derive, name) && !job.tableColumns.some((column) => column.name === name),
+  );
+  return [
+    ...leaves.flatMap(({ name, field, node, path }) => changesAt(name, field, node, path)),
+    ...derived.map(({ name, type }) => ({
+      column: name,
+      sourcePath: job.shape.derive[name]!,
+      type: formatType(type),
+      file: undefined,
+    })),
+  ];
 }
 
 export function warningsOf(

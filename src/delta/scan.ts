@@ -29,7 +29,8 @@ export function scanSql(snapshot: Snapshot, adds: AddFile[], localFiles: string[
   return `SELECT ${select.join(', ')} FROM ${parquetScan(localFiles, stored)} AS scan`;
 }
 
-function partitionValue({ name, type }: Column, adds: AddFile[]): string {
+/** The column's value in the row of each `file_index`. */
+export function partitionValue({ name, type }: Column, adds: AddFile[]): string {
   const values = adds.map((add) => {
     const text = Object.entries(add.partitionValues).find(([key]) => key.toLowerCase() === name.toLowerCase())?.[1];
     return text ? fromPartitionText(quoteString(text), type) : `CAST(NULL AS ${duckType(type)})`;

@@ -26,14 +26,26 @@ export function jsonEntries(json: string, { steps, strict, wholeObject }: JsonPa
   const root = parsed(json);
   const value = follow(root === undefined ? malformed(json) : root, steps) ?? null;
   if (!isNested(value) && strict) throw new ConfigError('The strict path of OPENJSON found no array or object.');
-  const row = (key: string | number, item: Value): unknown[] => [String(key), plainText(item), String(typeCode(item)), toCompactJson(item)];
+  const row = (key: string | number, item: Value): unknown[] => [
+    String(key),
+    plainText(item),
+    String(typeCode(item)),
+    toCompactJson(item),
+  ];
   if (value instanceof ArrayValue) return JSON.stringify(value.items.map((item, at) => row(at, item)));
   if (!(value instanceof ObjectValue)) return '[]';
   return JSON.stringify(wholeObject ? [row('', value)] : value.keys.map((key, at) => row(key, value.values[at]!)));
 }
 
 function typeCode(value: Value): number {
-  return [value === null, typeof value === 'string', value instanceof Numeral, typeof value === 'boolean', value instanceof ArrayValue, true].indexOf(true);
+  return [
+    value === null,
+    typeof value === 'string',
+    value instanceof Numeral,
+    typeof value === 'boolean',
+    value instanceof ArrayValue,
+    true,
+  ].indexOf(true);
 }
 
 /** from_json: JSON that has exactly this type, with null for what does not fit. */
@@ -41,20 +53,32 @@ export function jsonAs(json: string, { type, failFast }: { type: DataType; failF
   const conform = (value: Value, wanted: DataType): Value => {
     if (value === null) return null;
     if (wanted.kind === 'struct' && value instanceof ObjectValue) {
-      const values = wanted.fields.map((field) => conform(value.values[value.keys.lastIndexOf(field.name)] ?? null, field.type));
-      return new ObjectValue(wanted.fields.map(({ name }) => name), values);
+      const values = wanted.fields.map((field) =>
+        conform(value.values[value.keys.lastIndexOf(field.name)] ?? null, field.type),
+      );
+      return new ObjectValue(
+        wanted.fields.map(({ name }) => name),
+        values,
+      );
     }
-    if (wanted.kind === 'array' && value instanceof ArrayValue) return new ArrayValue(value.items.map((item) => conform(item, wanted.element)));
-    if (wanted.kind === 'map' && value instanceof ObjectValue) return new ObjectValue(value.keys, value.values.map((item) => conform(item, wanted.value)));
+    if (wanted.kind === 'array' && value instanceof ArrayValue)
+      return new ArrayValue(value.items.map((item) => conform(item, wanted.element)));
+    if (wanted.kind === 'map' && value instanceof ObjectValue)
+      return new ObjectValue(
+        value.keys,
+        value.values.map((item) => conform(item, wanted.value)),
+      );
     // As text, a number reaches DuckDB with all its digits.
     if (isScalar(wanted) && fitScalar(wanted, value, { timeZone: 'UTC' }) !== undefined) return plainText(value);
     if (wanted.kind === 'float' && value instanceof Numeral) return value.text;
-    if (failFast) throw new ConfigError(`The value ${toCompactJson(value).slice(0, 60)} does not fit the schema of from_json.`);
+    if (failFast)
+      throw new ConfigError(`The value ${toCompactJson(value).slice(0, 60)} does not fit the schema of from_json.`);
     return null;
   };
   let root = parsed(json);
   if (root === undefined) return failFast ? malformed(json) : type.kind === 'struct' ? '{}' : null;
-  if (type.kind === 'array' && type.element.kind === 'struct' && root instanceof ObjectValue) root = new ArrayValue([root]);
+  if (type.kind === 'array' && type.element.kind === 'struct' && root instanceof ObjectValue)
+    root = new ArrayValue([root]);
   return toCompactJson(conform(root, type));
 }
 
@@ -63,7 +87,10 @@ export function withoutNulls(json: string): string {
   const strip = (value: Value): Value => {
     if (value instanceof ArrayValue) return new ArrayValue(value.items.map(strip));
     if (!(value instanceof ObjectValue)) return value;
-    return new ObjectValue(value.keys.filter((_, at) => value.values[at] !== null), value.values.filter((item) => item !== null).map(strip));
+    return new ObjectValue(
+      value.keys.filter((_, at) => value.values[at] !== null),
+      value.values.filter((item) => item !== null).map(strip),
+    );
   };
   const root = parsed(json);
   return root === undefined ? json : toCompactJson(strip(root));

@@ -56,7 +56,11 @@ export async function installSparkFunctions(connection: DuckDBConnection): Promi
       parameterTypes: Array.from({ length: work.length }, () => VARCHAR),
       returnType: VARCHAR,
       mainFunction(_, input, output): void {
-        input.getRows().forEach(([text, setting], row) => output.setItem(row, text === null ? null : work(text as string, setting as string)));
+        input
+          .getRows()
+          .forEach(([text, setting], row) =>
+            output.setItem(row, text === null ? null : work(text as string, setting as string)),
+          );
         output.flush();
       },
     });

@@ -1,7 +1,7 @@
 /** Turns names, text, types and paths into DuckDB SQL. */
 import type { DataType, SimpleKind } from '../schema/types.js';
 
-const DUCK_TYPES: Record<SimpleKind, string> = {
+export const DUCK_TYPES: Record<SimpleKind, string> = {
   string: 'VARCHAR',
   long: 'BIGINT',
   integer: 'INTEGER',

@@ -101,6 +101,7 @@ export class Loader {
       reader,
       rules,
       shape,
+      derivations: this.context.derivations,
       badRecords: source.badRecords,
       state: this.context.ledger.get('schemaState'),
       tableColumns: base?.columns ?? [],

@@ -62,6 +62,8 @@ async function runWithLedger(
   track: (summary: RunSummary) => void,
 ): Promise<RunSummary> {
   const { logger } = options;
+  const derivations =
+    Object.keys(config.shape.derive).length > 0 ? (await import('./derivations.js')).derivationsOf(config) : [];
   const source = options.source ?? (await openStore(config.source.root));
   const sink = options.sink ?? (await openStore(config.sink.root));
 
@@ -76,7 +78,7 @@ async function runWithLedger(
     ledger = Ledger.open(config.checkpointLocation, config.name);
     const table = new DeltaTable(sink, (warning) => logger.warn({}, warning));
     const manifests = new Manifests(sink, config.name);
-    const context = { config, source, sink, table, manifests, ledger, logger, signal: stopper.signal };
+    const context = { config, derivations, source, sink, table, manifests, ledger, logger, signal: stopper.signal };
     const intake = new Intake(context);
     const reporter = new Reporter(context, options.onProgress);
     track(reporter.summary);

@@ -56,6 +56,7 @@ export function reservedNames(rules: SchemaRules, shape: Shape): string[] {
     rules.corruptRecordColumn,
     rules.rescuedDataColumn,
     ...shape.metadata,
+    ...Object.keys(shape.derive),
   ];
   return names.filter((name) => name !== undefined);
 }

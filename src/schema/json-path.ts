@@ -21,7 +21,8 @@ export function parseDollarPath(text: string): Omit<JsonPath, 'want'> {
   for (let at = opening?.length ?? 0; at < text.trimEnd().length || !opening; at = STEP.lastIndex) {
     STEP.lastIndex = at;
     const [whole, quoted, bracketed, index, bare] = STEP.exec(text) ?? [];
-    if (!whole || !opening) throw new ConfigError(`expected a path such as $.a.b[0], but cannot read it from character ${at + 1}`);
+    if (!whole || !opening)
+      throw new ConfigError(`expected a path such as $.a.b[0], but cannot read it from character ${at + 1}`);
     if (index) steps.push(index === '*' ? index : Number(index));
     else steps.push({ key: quoted?.replace(/\\(.)/g, '$1') ?? bracketed ?? bare!.trimEnd() });
   }
@@ -35,7 +36,9 @@ export function follow(value: Value | undefined, steps: Step[]): Value | undefin
       if (!(value instanceof ArrayValue)) return undefined;
       const rest = steps.slice(at + 1);
       const found = value.items.map((item) => follow(item, rest) ?? null);
-      return new ArrayValue(rest.includes('*') ? found.flatMap((inner) => (inner as ArrayValue | null)?.items ?? []) : found);
+      return new ArrayValue(
+        rest.includes('*') ? found.flatMap((inner) => (inner as ArrayValue | null)?.items ?? []) : found,
+      );
     }
     if (typeof step === 'number') value = value instanceof ArrayValue ? value.items[step] : undefined;
     else value = value instanceof ObjectValue ? member(value, step) : undefined;
@@ -45,7 +48,10 @@ export function follow(value: Value | undefined, steps: Step[]): Value | undefin
 
 function member({ keys, values }: ObjectValue, { key, anyCase }: Exclude<Step, number | '*'>): Value | undefined {
   const spellings = new Set(anyCase ? keys.filter((other) => foldCase(other) === foldCase(key)) : [key]);
-  if (spellings.size > 1) throw new ConfigError(`The name ${key} matches ${[...spellings].join(' and ')}. Choose one with brackets, as in ['${key}'].`);
+  if (spellings.size > 1)
+    throw new ConfigError(
+      `The name ${key} matches ${[...spellings].join(' and ')}. Choose one with brackets, as in ['${key}'].`,
+    );
   return values[keys.lastIndexOf([...spellings][0]!)];
 }
 
@@ -56,7 +62,8 @@ export function textAt(root: Value, { steps, want, strict }: JsonPath): string |
     return matches.length === 0 ? null : toCompactJson(matches.length === 1 ? matches[0]! : new ArrayValue(matches));
   }
   if (value !== null && value !== undefined && want === (isNested(value) ? 'scalar' : 'nested')) value = undefined;
-  if (value === undefined && strict) throw new ConfigError('A strict path found no value of the wanted kind. Remove the word strict to get NULL.');
+  if (value === undefined && strict)
+    throw new ConfigError('A strict path found no value of the wanted kind. Remove the word strict to get NULL.');
   return plainText(value ?? null);
 }
 

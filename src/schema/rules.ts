@@ -56,6 +56,8 @@ export interface Shape {
   rename: Record<string, string>;
   /** Column names or dotted source paths. */
   drop: string[];
+  /** From a new column's name to a Databricks SQL expression. */
+  derive: Record<string, string>;
   metadata: MetadataColumn[];
 }
 

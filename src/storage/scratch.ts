@@ -1,5 +1,6 @@
+import { createHash } from 'node:crypto';
 import { createWriteStream } from 'node:fs';
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
@@ -23,11 +24,15 @@ export async function withLocalFiles<T>(
   paths: string[],
   work: (files: string[]) => Promise<T>,
 ): Promise<T> {
-  const localPath = store.localPath?.bind(store);
-  if (localPath) return work(paths.map(localPath));
-  return withScratchFolder(async (folder) => {
-    const copyOf = (at: number): string => join(folder, String(at));
-    await eachInParallel(paths, DOWNLOADS, (path, at) => pipeline(store.read(path), createWriteStream(copyOf(at))));
-    return work(paths.map((_, at) => copyOf(at)));
-  });
+  if (store.localPath) return work(await localFilesIn('', store, paths));
+  return withScratchFolder(async (folder) => work(await localFilesIn(folder, store, paths)));
+}
+
+/** The same, with any copies left in the folder. It must hold those of one store only. */
+export async function localFilesIn(folder: string, store: ObjectStore, paths: string[]): Promise<string[]> {
+  if (store.localPath) return paths.map((path) => store.localPath!(path));
+  await mkdir(folder, { recursive: true });
+  const copyOf = (path: string): string => join(folder, createHash('sha256').update(path).digest('hex'));
+  await eachInParallel(paths, DOWNLOADS, (path) => pipeline(store.read(path), createWriteStream(copyOf(path))));
+  return paths.map(copyOf);
 }

@@ -6,6 +6,9 @@ import { REPO, scratchFolder, startCli } from '../support/site.js';
 import { readRows } from '../support/table.js';
 
 const EXPECTED = {
+  'sales.yaml': { table: 'sales', sql: 'SELECT count(order_day) AS dated FROM t', rows: [{ dated: 2 }] },
+  'telemetry.yaml': { table: 'telemetry', sql: 'SELECT context.session.id FROM t', rows: [{ id: 's-3' }] },
+  'telemetry-flat.yaml': { table: 'visits', sql: 'SELECT count(*) AS guests FROM t', rows: [{ guests: 2 }] },
   'minimal.yaml': {
     table: 'events',
     sql: 'SELECT event, user_id, seats FROM t ORDER BY event',

@@ -51,6 +51,7 @@ test('fills in every default, and starts paths at the folder of the file', async
       separator: '_',
       rename: {},
       drop: [],
+      derive: {},
       metadata: ['_source_file', '_ingested_at'],
     },
     sink: { root: { url: `${dir}/bronze` }, partitionBy: [], targetFileSize: 128 * 2 ** 20, autoCompact: true },

@@ -1,11 +1,10 @@
 import { join } from 'node:path';
-import { formatResult } from '../../src/cli/query-output.js';
 import { storeDataFiles } from '../../src/delta/data-files.js';
 import { commitPath } from '../../src/delta/log-names.js';
 import { DeltaTable } from '../../src/delta/table.js';
 import { withConnection } from '../../src/engine/duckdb.js';
 import { writeParquet } from '../../src/engine/write-parquet.js';
-import { runQuery } from '../../src/query/run-query.js';
+import { queryText } from '../support/table.js';
 import { parseSchema } from '../../src/schema/ddl.js';
 import { LocalStore } from '../../src/storage/local-store.js';
 import { scratch } from '../storage/store-contract.js';
@@ -44,13 +43,7 @@ export function newTable() {
     return table.commit(await table.refresh(), await change(schema, select, partitionBy));
   }
 
-  async function text(sql, format = 'ndjson') {
-    return runQuery({ store, snapshot: await new DeltaTable(store).refresh(), name: 't', sql }, async (result) => {
-      let output = '';
-      for await (const piece of formatResult(result, format)) output += piece;
-      return output;
-    });
-  }
+  const text = (sql, format) => queryText(store, sql, format);
 
   const rows = async (sql) =>
     (await text(sql))

@@ -1,7 +1,5 @@
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { DeltaTable } from '../../src/delta/table.js';
-import { cellJson } from '../../src/query/cells.js';
-import { runQuery } from '../../src/query/run-query.js';
+import { readRows } from '../support/table.js';
 import { eachInParallel } from '../../src/storage/in-parallel.js';
 import { openStore } from '../../src/storage/open-store.js';
 import { run } from '../pipeline/harness.js';
@@ -33,15 +31,8 @@ describe.each(Object.keys(CLOUDS))('%s', (name) => {
     const place = ({ url, storage }) => ({ path: url, storage });
     return new Site({ source: place(at('in', endpoint)), sink: place(at(table, endpoint)) });
   };
-  const numbers = async (table) => {
-    const store = await openStore(at(table));
-    const snapshot = await new DeltaTable(store).refresh();
-    return runQuery({ store, snapshot, name: 't', sql: 'SELECT n::INT FROM t ORDER BY 1' }, async ({ pages }) => {
-      const found = [];
-      for await (const page of pages) found.push(...page.map(([cell]) => Number(cellJson(cell))));
-      return found;
-    });
-  };
+  const numbers = async (table) =>
+    (await readRows(at(table), 'SELECT n::INT AS n FROM t ORDER BY 1')).map(({ n }) => n);
 
   beforeAll(async () => {
     cloud = await CLOUDS[name]();

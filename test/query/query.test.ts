@@ -87,15 +87,16 @@ it('allows every way of reading', async () => {
 });
 
 it('refuses bad SQL, and SQL that writes', async () => {
-  const { text, store } = await oneRow();
+  const { text, store, root } = await oneRow();
   const before = await listed(store);
+  await expect(queryCommand(root, ' ', {})).rejects.toThrow(ConfigError);
   const copy = `COPY t TO ${quoteString(store.urlOf('out.csv'))}`;
   for (const sql of [
-    '',
     'SELEC 1',
     'SELECT nope FROM t',
     'DELETE FROM t',
-    'DROP VIEW t',
+    'DROP TABLE t',
+    'SET threads = 1',
     copy,
     `${copy}; SELECT 1`,
     `EXPLAIN ANALYZE ${copy}`,
@@ -113,11 +114,15 @@ it('does not pass off a result that broke off as whole', async () => {
 });
 
 it('tells a missing table or file from bad usage', async () => {
-  await expect(queryCommand(newTable().root, 'FROM t', { format: 'csv' })).rejects.toMatchObject({
-    name: 'LandfallError',
-  });
+  await expect(queryCommand(newTable().root, 'FROM t', { dialect: 'databricks', format: 'csv' })).rejects.toMatchObject(
+    {
+      name: 'LandfallError',
+    },
+  );
   const { root, store, text, append, table } = await oneRow();
-  await expect(queryCommand(root, 'FROM t', { format: 'csv', version: 4 })).rejects.toThrow('no version 4');
+  await expect(queryCommand(root, 'FROM t', { dialect: 'databricks', format: 'csv', version: 4 })).rejects.toThrow(
+    'no version 4',
+  );
   await append('n INT', 'SELECT 2 n');
   await store.delete([...(await table.refresh()).files.keys()][1]);
   await expect(text('FROM t')).rejects.toMatchObject({ name: 'LandfallError' });
@@ -139,7 +144,7 @@ it('stops quietly when its reader leaves', async () => {
     .spyOn(process.stdout, 'write')
     .mockImplementation((_, done) => done(Object.assign(new Error('closed'), { code: 'EPIPE' })));
   try {
-    expect(await queryCommand(root, 'FROM range(1000000)', { format: 'ndjson' })).toBe(0);
+    expect(await queryCommand(root, 'FROM range(1000000)', { dialect: 'databricks', format: 'ndjson' })).toBe(0);
     expect(write).toHaveBeenCalledOnce();
   } finally {
     write.mockRestore();

@@ -12,20 +12,23 @@ export function parseExact(json: string) {
   return JSON.parse(json.replace(tokens, (token) => (token[0] === '"' || exact(token) ? token : `"${token}"`)));
 }
 
-export async function readRows(url: string, sql: string): Promise<Record<string, unknown>[]> {
-  const store = await openStore({ url });
-  const snapshot = await new DeltaTable(store).refresh();
-  if (!snapshot) return [];
-  const { runQuery } = await import('../../src/query/run-query.js');
-  const { cellJson } = await import('../../src/query/cells.js');
-  return runQuery({ store, snapshot, name: 't', sql }, async ({ columns, pages }) => {
-    const rows = [];
-    for await (const page of pages) {
-      for (const cells of page)
-        rows.push(Object.fromEntries(cells.map((cell, at) => [columns[at], parseExact(cellJson(cell))])));
-    }
-    return rows;
-  });
+/** What `landfall query --dialect duckdb` prints for the table in this store. */
+export async function queryText(store, sql: string, format = 'ndjson'): Promise<string> {
+  const { withSession } = await import('../../src/query/session.js');
+  const { formatResult } = await import('../../src/cli/query-output.js');
+  let text = '';
+  await withSession({ dialect: 'duckdb', tables: { t: { store } } }, (session) =>
+    session.run(sql, async (result) => {
+      for await (const piece of formatResult(result, format)) text += piece;
+    }),
+  );
+  return text;
+}
+
+export async function readRows(place, sql: string): Promise<Record<string, unknown>[]> {
+  const store = await openStore(typeof place === 'string' ? { url: place } : place);
+  if (!(await new DeltaTable(store).refresh())) return [];
+  return (await queryText(store, sql)).split('\n').filter(Boolean).map(parseExact);
 }
 
 export async function readColumns(url: string): Promise<Record<string, string>> {

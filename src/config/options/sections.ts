@@ -52,7 +52,7 @@ export const SOURCE = {
   foreign: foreignSourceOptions,
 };
 
-export const TRANSFORM = { key: 'transform', options: transformOptions, foreign: [{ names: ['derive'] }] };
+export const TRANSFORM = { key: 'transform', options: transformOptions, foreign: [] };
 
 export const SINK = { key: 'sink', options: { ...sinkOptions, storage }, foreign: foreignSinkOptions };
 

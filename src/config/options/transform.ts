@@ -32,12 +32,21 @@ const renames = {
   schema: z.map(z.string(), columnName.schema, { error: 'expected a mapping such as {old_name: new_name}' }),
 };
 
+const derivations = {
+  label: 'mapping',
+  schema: z.map(columnName.schema, text.schema, { error: 'expected a mapping such as {day: "DATE(created_at)"}' }),
+};
+
 export const transformOptions = {
   explode: defaulted(listOf(explode), [], 'Arrays that give one row for each element.'),
   flatten: defaulted(boolean, 'true', 'Gives each field of an object a column of its own. Arrays and maps stay whole.'),
   separator: defaulted({ ...columnName, label: 'text' }, '_', 'Joins the parts of a flattened name.'),
   rename: optional(renames, "From a flattened name or a dotted source path to the column's name."),
   drop: defaulted(listOf({ ...text, label: 'names' }), [], 'Column names or dotted source paths to leave out.'),
+  derive: optional(
+    derivations,
+    "From a new column's name to a [Databricks SQL expression](querying.md#derived-columns) over the row.",
+  ),
   metadata: defaulted(
     listOf(choice(METADATA_COLUMNS)),
     ['_source_file', '_ingested_at'],

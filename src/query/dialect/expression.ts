@@ -9,14 +9,26 @@ import { cast, readType } from './types.js';
 const words = (text: string): string[] => text.split(/\s+/);
 
 /** They never start an operand, so a bracket after one is no call. */
-export const KEYWORDS = words(`SELECT FROM WHERE GROUP BY HAVING ORDER LIMIT OFFSET QUALIFY WINDOW UNION INTERSECT EXCEPT MINUS ALL DISTINCT AS ON USING
+export const KEYWORDS =
+  words(`SELECT FROM WHERE GROUP BY HAVING ORDER LIMIT OFFSET QUALIFY WINDOW UNION INTERSECT EXCEPT MINUS ALL DISTINCT AS ON USING
   JOIN INNER OUTER FULL CROSS NATURAL LATERAL AND OR NOT IN IS LIKE ILIKE RLIKE REGEXP BETWEEN WHEN THEN ELSE OVER PARTITION WITH VALUES DIV
   INTERVAL ESCAPE ASC DESC`);
 /** Ordinary names in Spark that DuckDB reserves. */
-const RESERVED_IN_DUCKDB = words(`ANALYSE ASYMMETRIC AT AUTHORIZATION BINARY CHECK COLLATION COLUMN CONCURRENTLY CONSTRAINT DEFAULT DEFERRABLE DO
+const RESERVED_IN_DUCKDB =
+  words(`ANALYSE ASYMMETRIC AT AUTHORIZATION BINARY CHECK COLLATION COLUMN CONCURRENTLY CONSTRAINT DEFAULT DEFERRABLE DO
   FOREIGN FREEZE INITIALLY LAMBDA ONLY OVERLAPS PLACING POSITIONAL PRIMARY REFERENCES RETURNING SYMMETRIC UNIQUE VARIADIC VERBOSE`);
-const OPERATORS = new Map([['<=>', 'IS NOT DISTINCT FROM'], ['DIV', '//'], ['MINUS', 'EXCEPT']]);
-const NUMBER_TYPES = new Map([['L', 'BIGINT'], ['S', 'SMALLINT'], ['Y', 'TINYINT'], ['D', 'DOUBLE'], ['F', 'FLOAT']]);
+const OPERATORS = new Map([
+  ['<=>', 'IS NOT DISTINCT FROM'],
+  ['DIV', '//'],
+  ['MINUS', 'EXCEPT'],
+]);
+const NUMBER_TYPES = new Map([
+  ['L', 'BIGINT'],
+  ['S', 'SMALLINT'],
+  ['Y', 'TINYINT'],
+  ['D', 'DOUBLE'],
+  ['F', 'FLOAT'],
+]);
 
 interface Operand {
   sql: string;
@@ -25,9 +37,10 @@ interface Operand {
 
 export function translateExpression(tokens: Token[], scope: Scope): string {
   // Alone, even a keyword can only be a name.
-  if (tokens.length === 1 && is(tokens[0], ...KEYWORDS, 'END', 'TO', 'TABLE', 'LEFT', 'RIGHT') && !is(tokens[0], 'ALL')) return quoteIdentifier(tokens[0]!.text);
+  if (tokens.length === 1 && is(tokens[0], ...KEYWORDS, 'END', 'TO', 'TABLE', 'LEFT', 'RIGHT') && !is(tokens[0], 'ALL'))
+    return quoteIdentifier(tokens[0]!.text);
   const parts: string[] = [];
-  for (let at = 0; at < tokens.length; ) {
+  for (let at = 0; at < tokens.length;) {
     const token = tokens[at]!;
     const previous = tokens[at - 1];
     if (is(token, 'RLIKE', 'REGEXP') && previous && tokens[at + 1]) {
@@ -65,7 +78,10 @@ function operand(tokens: Token[], start: number, scope: Scope): Operand {
       end += 2;
     } else if (token?.kind === '[' && token.start === tokens[end - 1]!.end) {
       const index = scope.translate(token.inner, scope);
-      sql = token.inner.length === 1 && token.inner[0]!.kind === 'string' ? `(${sql})[${index}]` : `landfall_item(${sql}, ${index})`;
+      sql =
+        token.inner.length === 1 && token.inner[0]!.kind === 'string'
+          ? `(${sql})[${index}]`
+          : `landfall_item(${sql}, ${index})`;
       end++;
     } else if (is(token, ':') && next && ['word', 'backticked', '['].includes(next.kind)) {
       const steps = readColonPath(tokens, end + 1);
@@ -106,7 +122,8 @@ function primary(tokens: Token[], at: number, scope: Scope): Operand {
 }
 
 function name(token: Token, next: Token | undefined): string {
-  const needsQuotes = token.kind === 'backticked' || /^\d/.test(token.text) || (is(token, ...RESERVED_IN_DUCKDB) && !is(next, 'TIME'));
+  const needsQuotes =
+    token.kind === 'backticked' || /^\d/.test(token.text) || (is(token, ...RESERVED_IN_DUCKDB) && !is(next, 'TIME'));
   return needsQuotes ? quoteIdentifier(nameOf(token)) : token.text;
 }
 
@@ -115,15 +132,20 @@ function call(tokens: Token[], at: number, scope: Scope): Operand {
   const translated = translateCall(tokens[at]!, tokens[at + 1]!, scope);
   let end = at + 2;
   let clauses = '';
-  for (; is(tokens[end], 'FILTER', 'OVER') && tokens[end + 1]; end += 2) clauses += ` ${tokens[end]!.text} ${primary(tokens, end + 1, scope).sql}`;
+  for (; is(tokens[end], 'FILTER', 'OVER') && tokens[end + 1]; end += 2)
+    clauses += ` ${tokens[end]!.text} ${primary(tokens, end + 1, scope).sql}`;
   // An aggregate that is wrapped in another function says where its clauses go.
-  return { sql: translated.includes('/*clauses*/') ? translated.replace('/*clauses*/', () => clauses) : translated + clauses, end };
+  return {
+    sql: translated.includes('/*clauses*/') ? translated.replace('/*clauses*/', () => clauses) : translated + clauses,
+    end,
+  };
 }
 
 function caseExpression(tokens: Token[], start: number, scope: Scope): Operand {
   for (let at = start, depth = 0; at < tokens.length; at++) {
     if (!is(tokens[at - 1], '.', ':')) depth += is(tokens[at], 'CASE') ? 1 : is(tokens[at], 'END') ? -1 : 0;
-    if (depth === 0) return { sql: `(CASE ${translateExpression(tokens.slice(start + 1, at), scope)} END)`, end: at + 1 };
+    if (depth === 0)
+      return { sql: `(CASE ${translateExpression(tokens.slice(start + 1, at), scope)} END)`, end: at + 1 };
   }
   return expected('END', undefined, tokens.at(-1)!);
 }
@@ -133,13 +155,18 @@ export function readColonPath(tokens: Token[], at: number): { steps: JsonPath['s
   const steps: JsonPath['steps'] = [];
   for (; ; at++) {
     if (steps.length > 0 && is(tokens[at], '.')) at++;
-    else if (steps.length > 0 && (tokens[at]?.kind !== '[' || tokens[at]!.start > tokens[at - 1]!.end)) return { steps, end: at };
+    else if (steps.length > 0 && (tokens[at]?.kind !== '[' || tokens[at]!.start > tokens[at - 1]!.end))
+      return { steps, end: at };
     const token = tokens[at];
     const [only, ...others] = token?.inner ?? [];
     if (token?.kind === 'word' || token?.kind === 'backticked') steps.push({ key: nameOf(token), anyCase: true });
-    else if (token?.kind !== '[' || !only || others.length > 0) expected("a field, [0], [*] or ['name']", token, tokens[at - 1]!);
+    else if (token?.kind !== '[' || !only || others.length > 0)
+      expected("a field, [0], [*] or ['name']", token, tokens[at - 1]!);
     else if (only.kind === 'string') steps.push({ key: stringValue(only) });
     else if (is(only, '*')) steps.push('*');
-    else steps.push(/^\d+$/.test(only.text) ? Number(only.text) : expected('an index from 0, * or a quoted name', only, token));
+    else
+      steps.push(
+        /^\d+$/.test(only.text) ? Number(only.text) : expected('an index from 0, * or a quoted name', only, token),
+      );
   }
 }

@@ -1,12 +1,26 @@
 /** Translates what follows FROM: tables, time travel, lateral views and APPLY. */
 import { quoteIdentifier } from '../../engine/sql.js';
+import { stableConjuncts } from './conjuncts.js';
 import { KEYWORDS, translateExpression } from './expression.js';
 import { generatorItems, isGenerator } from './generators.js';
 import { mark, type Scope } from './scope.js';
 import { openJson, openRowset } from './synapse.js';
 import { expected, is, nameOf, split, startsWith, type Token } from './tokens.js';
 
-const JOIN_WORDS = ['JOIN', 'INNER', 'LEFT', 'RIGHT', 'FULL', 'CROSS', 'OUTER', 'NATURAL', 'SEMI', 'ANTI', 'LATERAL', ','];
+const JOIN_WORDS = [
+  'JOIN',
+  'INNER',
+  'LEFT',
+  'RIGHT',
+  'FULL',
+  'CROSS',
+  'OUTER',
+  'NATURAL',
+  'SEMI',
+  'ANTI',
+  'LATERAL',
+  ',',
+];
 
 export class FromClause {
   private at = 0;
@@ -14,6 +28,8 @@ export class FromClause {
   constructor(
     private readonly tokens: Token[],
     private readonly scope: Scope,
+    /** The query's WHERE clause. */
+    private readonly where: Token[] = [],
   ) {}
 
   translate(): string {
@@ -25,7 +41,8 @@ export class FromClause {
       else if (this.take('CROSS', 'APPLY')) sql += ` CROSS JOIN LATERAL ${this.source()}`;
       else if (this.take('OUTER', 'APPLY')) sql += ` LEFT JOIN LATERAL ${this.source()} ON true`;
       else if (this.take('LEFT', 'SEMI') || this.take('LEFT', 'ANTI')) sql += ` ${tokens[this.at - 1]!.text}`;
-      else if (this.take(',') || this.take('JOIN')) sql += ` ${token.text} ${this.take('LATERAL') ? 'LATERAL' : ''} ${this.source()}`;
+      else if (this.take(',') || this.take('JOIN'))
+        sql += ` ${token.text} ${this.take('LATERAL') ? 'LATERAL' : ''} ${this.source()}`;
       else if (this.joinsAt(this.at)) sql += ` ${tokens[this.at++]!.text}`;
       else {
         const start = this.at;
@@ -38,7 +55,11 @@ export class FromClause {
 
   private joinsAt(at: number): boolean {
     const { tokens } = this;
-    return is(tokens[at], ...JOIN_WORDS) && !is(tokens[at - 1], '.', ':') && !(is(tokens[at], 'LEFT', 'RIGHT') && tokens[at + 1]?.kind === '(');
+    return (
+      is(tokens[at], ...JOIN_WORDS) &&
+      !is(tokens[at - 1], '.', ':') &&
+      !(is(tokens[at], 'LEFT', 'RIGHT') && tokens[at + 1]?.kind === '(')
+    );
   }
 
   private take(...texts: string[]): boolean {
@@ -65,8 +86,12 @@ export class FromClause {
       return `(SELECT ${generatorItems(first, group, names, false, scope)}) AS ${alias}`;
     }
     if (first.kind === '(') {
-      const isQuery = is(first.inner[0], 'SELECT', 'WITH', 'FROM', 'VALUES', 'DESCRIBE', 'SUMMARIZE', 'PIVOT') || first.inner[0]?.kind === '(';
-      return this.named(`(${isQuery ? scope.translate(first.inner, scope) : new FromClause(first.inner, scope).translate()})`);
+      const isQuery =
+        is(first.inner[0], 'SELECT', 'WITH', 'FROM', 'VALUES', 'DESCRIBE', 'SUMMARIZE', 'PIVOT') ||
+        first.inner[0]?.kind === '(';
+      return this.named(
+        `(${isQuery ? scope.translate(first.inner, scope) : new FromClause(first.inner, scope).translate()})`,
+      );
     }
     return mark(first) + (isCall ? this.tableFunction(first, this.next('(')) : this.table(first));
   }
@@ -87,7 +112,9 @@ export class FromClause {
       return this.named((is(name, 'OPENJSON') ? openJson : openRowset)(group, columns, scope));
     }
     if (!is(name, 'CLOUD_FILES_STATE')) return this.named(`${name.text}(${scope.translate(group.inner, scope)})`);
-    const [argument = expected("a pipeline's name", undefined, name)] = is(group.inner[0], 'TABLE') ? (group.inner[1]?.inner ?? []) : group.inner;
+    const [argument = expected("a pipeline's name", undefined, name)] = is(group.inner[0], 'TABLE')
+      ? (group.inner[1]?.inner ?? [])
+      : group.inner;
     const view = scope.uniqueName();
     scope.relations.push({ kind: 'filesState', name: nameOf(argument), view, offset: name.start });
     return this.named(view);
@@ -98,25 +125,44 @@ export class FromClause {
     while (this.take('.')) parts.push(nameOf(this.next('a name')));
     const travel = this.timeTravel();
     const [format = '', path] = parts;
-    const kind = parts.length === 2 ? (['delta', 'parquet'] as const).find((known) => known === format.toLowerCase()) : undefined;
-    if (!kind && !travel) return this.named(first.text[0] === "'" ? first.text : parts.map(quoteIdentifier).join('.'));
+    const kind =
+      parts.length === 2 ? (['delta', 'parquet'] as const).find((known) => known === format.toLowerCase()) : undefined;
+    if (!kind && !travel && !this.scope.tables.includes(parts.join('.').toLowerCase()))
+      return this.named(first.text[0] === "'" ? first.text : parts.map(quoteIdentifier).join('.'));
     if (kind === 'parquet' && travel) expected('a Delta table', first, first);
-    const place = { view: this.scope.uniqueName(), offset: first.start, ...travel };
-    this.scope.relations.push(kind ? { kind, path: path!, ...place } : { kind: 'table', name: parts.join('.'), ...place });
-    return this.named(place.view, kind ? undefined : quoteIdentifier(parts.at(-1)!));
+    const view = this.scope.uniqueName();
+    const alias = this.alias() ?? (kind ? view : quoteIdentifier(parts.at(-1)!));
+    const place = { view, offset: first.start, ...travel, filters: { alias, conditions: this.conditionsOn(first) } };
+    this.scope.relations.push(
+      kind ? { kind, path: path!, ...place } : { kind: 'table', name: parts.join('.'), ...place },
+    );
+    return `${view} AS ${alias}`;
+  }
+
+  /** WHERE can only skip files of the first table, and only if no join brings back rows without it, nor is a column renamed. */
+  private conditionsOn(table: Token): string[] {
+    const isPlain =
+      this.tokens[this.at]?.kind !== '(' &&
+      !this.tokens.some((token) => is(token, 'RIGHT', 'FULL', 'POSITIONAL', 'PIVOT', 'UNPIVOT', 'TABLESAMPLE'));
+    return table === this.tokens[0] && isPlain
+      ? stableConjuncts(this.where).map((tokens) => translateExpression(tokens, this.scope))
+      : [];
   }
 
   private timeTravel(): { version: number } | { timestamp: string } | undefined {
     if (this.take('TIMESTAMP', 'AS', 'OF')) return { timestamp: nameOf(this.next('a time in quotes', 'string')) };
     if (!this.take('VERSION', 'AS', 'OF') && !this.take('@')) return undefined;
     const token = this.next('a version');
-    return { version: Number(/^v?(\d{1,15})$/i.exec(nameOf(token))?.[1] ?? expected('a version number', token, token)) };
+    return {
+      version: Number(/^v?(\d{1,15})$/i.exec(nameOf(token))?.[1] ?? expected('a version number', token, token)),
+    };
   }
 
   /** `LATERAL VIEW [OUTER] explode(x) [alias] [AS] a, b` */
   private lateralView(): string {
     const isOuter = this.take('OUTER');
-    if (!isGenerator(this.tokens, this.at)) expected('explode or posexplode', this.tokens[this.at], this.tokens[this.at - 1]!);
+    if (!isGenerator(this.tokens, this.at))
+      expected('explode or posexplode', this.tokens[this.at], this.tokens[this.at - 1]!);
     const [name, group] = [this.next('explode'), this.next('(')];
     const alias = (is(this.tokens[this.at], 'AS') ? undefined : this.alias()) ?? this.scope.uniqueName();
     const names: string[] = [];
@@ -127,8 +173,8 @@ export class FromClause {
     return `(SELECT ${generatorItems(name, group, names, isOuter, this.scope)}) AS ${alias}`;
   }
 
-  private named(sql: string, otherwise?: string): string {
-    const alias = this.alias() ?? otherwise;
+  private named(sql: string): string {
+    const alias = this.alias();
     return alias === undefined ? sql : `${sql} AS ${alias}`;
   }
 
@@ -138,6 +184,8 @@ export class FromClause {
 
   private isName(): boolean {
     const token = this.tokens[this.at];
-    return token?.kind === 'word' ? !is(token, ...KEYWORDS, ...JOIN_WORDS, 'PIVOT', 'UNPIVOT', 'TABLESAMPLE', 'ASOF') : token?.kind === 'backticked' || token?.kind === '[';
+    return token?.kind === 'word'
+      ? !is(token, ...KEYWORDS, ...JOIN_WORDS, 'PIVOT', 'UNPIVOT', 'TABLESAMPLE', 'ASOF')
+      : token?.kind === 'backticked' || token?.text[0] === '"' || token?.kind === '[';
   }
 }

@@ -42,7 +42,9 @@ class Call {
     try {
       return parse(stringValue(token!, !this.scope.synapse));
     } catch (error) {
-      throw error instanceof ConfigError && !(error instanceof SqlError) ? new SqlError(`In this text, ${error.message}.`, token!.start) : error;
+      throw error instanceof ConfigError && !(error instanceof SqlError)
+        ? new SqlError(`In this text, ${error.message}.`, token!.start)
+        : error;
     }
   }
 
@@ -57,8 +59,10 @@ const lambda = (call: Call, at: number): ReturnType<typeof readLambda> => readLa
 const each = (verb: string, call: Call): string => overElements(verb, call.sql(0), lambda(call, 1), call.scope);
 const printed = (moment: string, call: Call): string =>
   formatTime(moment, call.args[1] ? call.literal(1, String) : 'yyyy-MM-dd HH:mm:ss', call.args[1]?.[0]!.start ?? 0);
-const atPath = (want: JsonPath['want']) => (call: Call): string =>
-  jsonAt(call.sql(0), { ...(call.args[1] ? call.literal(1, parseDollarPath) : { steps: [] }), want });
+const atPath =
+  (want: JsonPath['want']) =>
+  (call: Call): string =>
+    jsonAt(call.sql(0), { ...(call.args[1] ? call.literal(1, parseDollarPath) : { steps: [] }), want });
 
 /** Text that is no time gives NULL. */
 function parsedTime(call: Call): string {
@@ -77,9 +81,15 @@ function castCall(call: Call): string {
 }
 
 function fromJson(call: Call): string {
-  const type = call.literal(1, (text): DataType => (/^\s*(?:array|map|struct)\s*</i.test(text) ? parseType(text) : { kind: 'struct', fields: parseSchema(text) }));
-  const options = call.args[2]?.flatMap((token) => token.inner).filter(({ kind }) => kind === 'string').map((token) => stringValue(token).toUpperCase());
-  if (options && !/^MODE,(?:PERMISSIVE|FAILFAST)$/.test(options.join())) call.fail("The only option of from_json is map('mode', 'PERMISSIVE' or 'FAILFAST').");
+  const type = call.literal(1, (text): DataType =>
+    /^\s*(?:array|map|struct)\s*</i.test(text) ? parseType(text) : { kind: 'struct', fields: parseSchema(text) },
+  );
+  const options = call.args[2]
+    ?.flatMap((token) => token.inner)
+    .filter(({ kind }) => kind === 'string')
+    .map((token) => stringValue(token).toUpperCase());
+  if (options && !/^MODE,(?:PERMISSIVE|FAILFAST)$/.test(options.join()))
+    call.fail("The only option of from_json is map('mode', 'PERMISSIVE' or 'FAILFAST').");
   const settings = JSON.stringify({ type, failFast: options?.[1] === 'FAILFAST' });
   return `json_transform(landfall_json_as(landfall_json_text(${call.sql(0)}), ${quoteString(settings)}), ${quoteString(JSON.stringify(duckType(type)))})`;
 }
@@ -89,7 +99,9 @@ function struct(call: Call, unnamed: (position: number) => string, value: (sql: 
   const fields = call.args.map((tokens, position) => {
     const last = tokens.at(-1)!;
     const hasAlias = is(tokens.at(-2), 'AS');
-    const isNamed = (last.kind === 'word' || last.kind === 'backticked') && (hasAlias || tokens.length === 1 || is(tokens.at(-2), '.'));
+    const isNamed =
+      (last.kind === 'word' || last.kind === 'backticked') &&
+      (hasAlias || tokens.length === 1 || is(tokens.at(-2), '.'));
     const sql = call.scope.translate(hasAlias ? tokens.slice(0, -2) : tokens, call.scope);
     return `${quoteIdentifier(isNamed ? nameOf(last) : unnamed(position))} := ${value(`(${sql})`)}`;
   });
@@ -98,13 +110,25 @@ function struct(call: Call, unnamed: (position: number) => string, value: (sql: 
 
 function arraysZip(call: Call): string {
   const at = call.scope.uniqueName();
-  const zipped = `list_transform(range(1, 1 + greatest(${call.all().map((array) => `len(${array})`).join(', ')})), lambda ${at}: ${struct(call, String, (array) => `${array}[${at}]`)})`;
-  return `(CASE WHEN ${call.all().map((array) => `${array} IS NOT NULL`).join(' AND ')} THEN ${zipped} END)`;
+  const zipped = `list_transform(range(1, 1 + greatest(${call
+    .all()
+    .map((array) => `len(${array})`)
+    .join(', ')})), lambda ${at}: ${struct(call, String, (array) => `${array}[${at}]`)})`;
+  return `(CASE WHEN ${call
+    .all()
+    .map((array) => `${array} IS NOT NULL`)
+    .join(' AND ')} THEN ${zipped} END)`;
 }
 
-const alternate = (call: Call, parity: number): string => call.all().filter((_, at) => at % 2 === parity).join(', ');
-const collected = (distinct: string) => (call: Call): string =>
-  `coalesce(list_filter(list(${distinct} ${call.scope.translate(call.group.inner, call.scope)})/*clauses*/, lambda item: item IS NOT NULL), [])`;
+const alternate = (call: Call, parity: number): string =>
+  call
+    .all()
+    .filter((_, at) => at % 2 === parity)
+    .join(', ');
+const collected =
+  (distinct: string) =>
+  (call: Call): string =>
+    `coalesce(list_filter(list(${distinct} ${call.scope.translate(call.group.inner, call.scope)})/*clauses*/, lambda item: item IS NOT NULL), [])`;
 
 const FUNCTIONS: Record<string, (call: Call) => string> = {
   cast: castCall,
@@ -128,19 +152,30 @@ const FUNCTIONS: Record<string, (call: Call) => string> = {
   array: (call) => `[${call.all().join(', ')}]`,
   map: (call) => `map([${alternate(call, 0)}], [${alternate(call, 1)}])`,
   struct: (call) => struct(call, (position) => `col${position + 1}`, String),
-  named_struct: (call) => `struct_pack(${call.args.flatMap((_, at) => (at % 2 ? [] : `${call.literal(at, quoteIdentifier)} := ${call.sql(at + 1)}`)).join(', ')})`,
+  named_struct: (call) =>
+    `struct_pack(${call.args.flatMap((_, at) => (at % 2 ? [] : `${call.literal(at, quoteIdentifier)} := ${call.sql(at + 1)}`)).join(', ')})`,
   size: (call) => `landfall_size(${call.sql(0)})`,
   cardinality: (call) => `landfall_size(${call.sql(0)})`,
   array_size: (call) => `len(${call.sql(0)})`,
   element_at: (call) => `${call.sql(0)}[${call.sql(1)}]`,
   arrays_zip: arraysZip,
   flatten: (call) => `(CASE WHEN list_count(${call.sql(0)}) = len(${call.sql(0)}) THEN flatten(${call.sql(0)}) END)`,
-  array_position: (call) => `(CASE WHEN ${call.sql(0)} IS NOT NULL THEN coalesce(list_position(${call.all().join(', ')}), 0) END)`,
-  array_distinct: (call) => overElements('list_filter', call.sql(0), (item, at) => `list_position(${call.sql(0)}, ${item}) = ${at} + 1`, call.scope),
+  array_position: (call) =>
+    `(CASE WHEN ${call.sql(0)} IS NOT NULL THEN coalesce(list_position(${call.all().join(', ')}), 0) END)`,
+  array_distinct: (call) =>
+    overElements(
+      'list_filter',
+      call.sql(0),
+      (item, at) => `list_position(${call.sql(0)}, ${item}) = ${at} + 1`,
+      call.scope,
+    ),
   array_join: (call) => `array_to_string(${call.sql(0)}, ${call.sql(1)})`,
   array_max: (call) => `list_max(${call.sql(0)})`,
   array_min: (call) => `list_min(${call.sql(0)})`,
-  sort_array: (call) => (is(call.args[1]?.[0], 'FALSE') ? `list_sort(${call.sql(0)}, 'DESC', 'NULLS LAST')` : `list_sort(${call.sql(0)}, 'ASC', 'NULLS FIRST')`),
+  sort_array: (call) =>
+    is(call.args[1]?.[0], 'FALSE')
+      ? `list_sort(${call.sql(0)}, 'DESC', 'NULLS LAST')`
+      : `list_sort(${call.sql(0)}, 'ASC', 'NULLS FIRST')`,
   sequence: (call) => `generate_series(${call.all().join(', ')})`,
   collect_list: collected(''),
   array_agg: collected(''),
@@ -148,16 +183,21 @@ const FUNCTIONS: Record<string, (call: Call) => string> = {
   transform: (call) => each('list_transform', call),
   filter: (call) => each('list_filter', call),
   forall: (call) => `(NOT list_contains(${each('list_transform', call)}, false))`,
-  exists: (call) => (call.args[1] && is(call.args[1][1], '->') ? `list_contains(${each('list_transform', call)}, true)` : `EXISTS (${call.scope.translate(call.group.inner, call.scope)})`),
+  exists: (call) =>
+    call.args[1] && is(call.args[1][1], '->')
+      ? `list_contains(${each('list_transform', call)}, true)`
+      : `EXISTS (${call.scope.translate(call.group.inner, call.scope)})`,
   reduce: (call) => reduce(call.sql(0), call.sql(1), lambda(call, 2), call.args[3] && lambda(call, 3), call.scope),
   aggregate: (call) => FUNCTIONS['reduce']!(call),
 
   concat: (call) => (call.scope.synapse ? `concat(${call.all().join(', ')})` : `(${call.all().join(' || ')})`),
   split: (call) => `regexp_split_to_array(${call.all().join(', ')})`,
   regexp_extract: (call) => `regexp_extract(${call.sql(0)}, ${call.sql(1)}, ${call.args[2] ? call.sql(2) : 1})`,
-  regexp_replace: (call) => `regexp_replace(${call.sql(0)}, ${call.sql(1)}, regexp_replace(${call.sql(2)}, '\\$(\\d)', '\\\\\\1', 'g'), 'g')`,
+  regexp_replace: (call) =>
+    `regexp_replace(${call.sql(0)}, ${call.sql(1)}, regexp_replace(${call.sql(2)}, '\\$(\\d)', '\\\\\\1', 'g'), 'g')`,
 
-  from_unixtime: (call) => printed(`make_timestamptz(TRY(CAST(trunc(CAST(${call.sql(0)} AS DOUBLE)) AS BIGINT) * 1000000))`, call),
+  from_unixtime: (call) =>
+    printed(`make_timestamptz(TRY(CAST(trunc(CAST(${call.sql(0)} AS DOUBLE)) AS BIGINT) * 1000000))`, call),
   date_format: (call) => printed(time(call), call),
   date: day,
   timestamp: time,
@@ -170,17 +210,26 @@ const FUNCTIONS: Record<string, (call: Call) => string> = {
   current_timestamp: () => 'now()',
   date_add: (call) => `(${day(call)} + CAST(${call.sql(1)} AS INTEGER))`,
   date_sub: (call) => `(${day(call)} - CAST(${call.sql(1)} AS INTEGER))`,
-  datediff: (call) => (call.args[2] ? `date_sub(${quoteString(nameOf(call.tokens(0)[0]!))}, ${time(call, 1)}, ${time(call, 2)})` : `(${day(call)} - ${day(call, 1)})`),
+  datediff: (call) =>
+    call.args[2]
+      ? `date_sub(${quoteString(nameOf(call.tokens(0)[0]!))}, ${time(call, 1)}, ${time(call, 2)})`
+      : `(${day(call)} - ${day(call, 1)})`,
   dayofweek: (call) => `(dayofweek(${day(call)}) + 1)`,
   weekday: (call) => `(isodow(${day(call)}) - 1)`,
-  ...Object.fromEntries(['year', 'quarter', 'month', 'day', 'hour', 'minute', 'second'].map((part) => [part, (call: Call): string => `${part}(${time(call)})`])),
+  ...Object.fromEntries(
+    ['year', 'quarter', 'month', 'day', 'hour', 'minute', 'second'].map((part) => [
+      part,
+      (call: Call): string => `${part}(${time(call)})`,
+    ]),
+  ),
 };
 
 export function translateCall(name: Token, group: Token, scope: Scope): string {
   const call = new Call(name, group, scope);
   const key = name.text.toLowerCase();
   if (Object.hasOwn(FUNCTIONS, key)) return FUNCTIONS[key]!(call);
-  if (/^(?:pos)?explode(?:_outer)?$/.test(key)) call.fail(`${name.text} must be a whole item of SELECT, or stand in FROM or LATERAL VIEW.`);
+  if (/^(?:pos)?explode(?:_outer)?$/.test(key))
+    call.fail(`${name.text} must be a whole item of SELECT, or stand in FROM or LATERAL VIEW.`);
   const isQuery = is(group.inner[0], 'SELECT', 'WITH');
   return `${name.text}(${(isQuery ? [group.inner] : call.args).map((tokens) => scope.translate(tokens, scope)).join(',')})`;
 }

@@ -13,10 +13,19 @@ export function generatorItems(name: Token, group: Token, aliases: string[], isO
   const valueAliases = aliases.length - Number(hasPosition);
   const isMap = aliases.length > 0 ? valueAliases === 2 : scope.explodesMaps;
   const lists = isMap ? { key: `map_keys(${value})`, value: `map_values(${value})` } : { col: value };
-  const columns = Object.entries({ ...(hasPosition && { pos: `range(len(${lists.key ?? value}))` }), ...lists }) as [string, string][];
+  const columns = Object.entries({ ...(hasPosition && { pos: `range(len(${lists.key ?? value}))` }), ...lists }) as [
+    string,
+    string,
+  ][];
   if (aliases.length > 0 && aliases.length !== columns.length) {
-    throw new SqlError(`${name.text} gives ${columns.length} columns here, but ${aliases.length} names follow it.`, name.start);
+    throw new SqlError(
+      `${name.text} gives ${columns.length} columns here, but ${aliases.length} names follow it.`,
+      name.start,
+    );
   }
-  const padded = (list: string): string => (isOuter || /outer$/i.test(name.text) ? `CASE WHEN len(${list}) > 0 THEN ${list} ELSE [NULL] END` : list);
-  return columns.map(([column, list], at) => `unnest(${padded(list)}) AS ${quoteIdentifier(aliases[at] ?? column)}`).join(', ');
+  const padded = (list: string): string =>
+    isOuter || /outer$/i.test(name.text) ? `CASE WHEN len(${list}) > 0 THEN ${list} ELSE [NULL] END` : list;
+  return columns
+    .map(([column, list], at) => `unnest(${padded(list)}) AS ${quoteIdentifier(aliases[at] ?? column)}`)
+    .join(', ');
 }

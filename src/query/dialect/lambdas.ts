@@ -10,7 +10,10 @@ export function readLambda(tokens: Token[], scope: Scope): Body {
   if (!is(arrow, '->') || body.length === 0) expected('a lambda such as x -> x + 1', head, head!);
   const names = (head!.kind === '(' ? split(head!.inner) : [[head!]]).map(([name]) => nameOf(name!).toLowerCase());
   return (...values) => {
-    const parameters = new Map([...scope.parameters, ...names.flatMap((name, at) => (values[at] ? [[name, values[at]] as const] : []))]);
+    const parameters = new Map([
+      ...scope.parameters,
+      ...names.flatMap((name, at) => (values[at] ? [[name, values[at]] as const] : [])),
+    ]);
     return scope.translate(body, { ...scope, parameters });
   };
 }

@@ -1,9 +1,16 @@
 import type { Token } from './tokens.js';
 
-/** A table that a statement reads by more than a plain name. The caller makes it a view named `view`. */
+export interface TableUse {
+  version?: number | undefined;
+  timestamp?: string;
+  /** What every row must meet, in DuckDB's SQL, with the table under this alias. */
+  filters?: { alias: string; conditions: string[] };
+}
+
+/** A table that a statement reads. The caller makes it a view named `view`. */
 export type Relation = { view: string; offset: number } & (
-  | { kind: 'table'; name: string; version?: number; timestamp?: string }
-  | { kind: 'delta'; path: string; version?: number; timestamp?: string }
+  | ({ kind: 'table'; name: string } & TableUse)
+  | ({ kind: 'delta'; path: string } & TableUse)
   | { kind: 'parquet'; path: string }
   | { kind: 'filesState'; name: string }
 );
@@ -14,6 +21,8 @@ export interface Scope {
   synapse: boolean;
   /** An explode with fewer than two aliases is taken to be of a map. */
   explodesMaps: boolean;
+  /** The Delta tables that have a name, in lower case. */
+  tables: string[];
   relations: Relation[];
   /** SQL that stands for each lambda parameter in reach, by lower-case name. */
   parameters: ReadonlyMap<string, string>;

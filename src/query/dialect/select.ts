@@ -11,7 +11,8 @@ const NAME_KINDS = ['word', 'backticked', 'string', '['];
 
 export function translateTokens(tokens: Token[], scope: Scope): string {
   const starts = tokens.flatMap((_, at) => (startsClause(tokens, at) ? [at] : []));
-  if (!is(tokens[0], 'FROM') && !starts.some((at) => is(tokens[at], 'SELECT'))) return translateExpression(tokens, scope);
+  if (!is(tokens[0], 'FROM') && !starts.some((at) => is(tokens[at], 'SELECT')))
+    return translateExpression(tokens, scope);
   if (tokens.length === 1) return translateExpression(tokens, scope);
 
   const isCompound = starts.some((at) => is(tokens[at], ...SET_OPERATORS));
@@ -31,8 +32,11 @@ export function translateTokens(tokens: Token[], scope: Scope): string {
       const items = split(body).map((item) => selectItem(item, scope));
       sql += `${limit !== undefined && isCompound ? ' (' : ''}${mark(keyword)}SELECT ${quantifier} ${items.join(',')}`;
     } else if (is(keyword, 'FROM')) {
-      sql += `${mark(keyword)}FROM ${body.length > 0 ? new FromClause(body, scope).translate() : expected('a table', tokens[start + 1], keyword)}`;
-    } else sql += `${mark(keyword)}${is(keyword, 'MINUS') ? 'EXCEPT' : keyword.text} ${translateExpression(body, scope)}`;
+      const next = starts[index + 1] ?? tokens.length;
+      const where = is(tokens[next], 'WHERE') ? tokens.slice(next + 1, starts[index + 2]) : [];
+      sql += `${mark(keyword)}FROM ${body.length > 0 ? new FromClause(body, scope, where).translate() : expected('a table', tokens[start + 1], keyword)}`;
+    } else
+      sql += `${mark(keyword)}${is(keyword, 'MINUS') ? 'EXCEPT' : keyword.text} ${translateExpression(body, scope)}`;
   });
   endSelect();
   return sql;
@@ -48,7 +52,11 @@ function startsClause(tokens: Token[], at: number): boolean {
   if (is(token, 'GROUP', 'ORDER')) return is(next, 'BY');
   if (is(token, 'FROM')) return !is(previous, 'DISTINCT');
   if (is(token, 'EXCEPT')) return !is(previous, '*');
-  return is(token, 'SELECT', 'WHERE', 'HAVING', 'QUALIFY', 'WINDOW', 'LIMIT', ...SET_OPERATORS) && next !== undefined && !is(next, ',', 'FROM', 'AS');
+  return (
+    is(token, 'SELECT', 'WHERE', 'HAVING', 'QUALIFY', 'WINDOW', 'LIMIT', ...SET_OPERATORS) &&
+    next !== undefined &&
+    !is(next, ',', 'FROM', 'AS')
+  );
 }
 
 function selectItem(tokens: Token[], scope: Scope): string {
@@ -68,18 +76,28 @@ function aliasLengthOf(tokens: Token[]): number {
   const [before, last] = [tokens.at(-2), tokens.at(-1)!];
   if (!before || !NAME_KINDS.includes(last.kind)) return 0;
   if (is(before, 'AS')) return 2;
-  const followsOperand = before.kind !== 'symbol' && !is(before, ...KEYWORDS) && !tokens.some((token) => is(token, 'INTERVAL', 'EXCLUDE'));
-  const isBareName = last.kind === 'backticked' || (last.kind === 'word' && !is(last, 'END', 'NULL', 'TRUE', 'FALSE', 'PRECISION'));
+  const followsOperand =
+    before.kind !== 'symbol' && !is(before, ...KEYWORDS) && !tokens.some((token) => is(token, 'INTERVAL', 'EXCLUDE'));
+  const isBareName =
+    last.kind === 'backticked' || (last.kind === 'word' && !is(last, 'END', 'NULL', 'TRUE', 'FALSE', 'PRECISION'));
   return followsOperand && isBareName ? 1 : 0;
 }
 
 /** The last name of a path, or else the item as the user wrote it: DuckDB would name it after the translation. */
 function defaultName(tokens: Token[]): string | undefined {
-  const isStar = tokens.some((token, at) => (is(token, '*') && (at === 0 || is(tokens[at - 1], '.'))) || is(token, 'COLUMNS'));
+  const isStar = tokens.some(
+    (token, at) => (is(token, '*') && (at === 0 || is(tokens[at - 1], '.'))) || is(token, 'COLUMNS'),
+  );
   if (isStar || (tokens.length === 1 && tokens[0]!.kind !== '(')) return undefined;
   const castAt = tokens.findIndex((token) => is(token, '::'));
   const path = castAt < 0 ? tokens : tokens.slice(0, castAt);
-  const isPath = path.every((token) => (token.kind === 'symbol' ? is(token, '.', ':') : ['word', 'backticked', '['].includes(token.kind) && !is(token, ...KEYWORDS)));
-  const last = path.findLast((token) => token.kind !== 'symbol' && (token.kind !== '[' || token.inner[0]?.kind === 'string'));
+  const isPath = path.every((token) =>
+    token.kind === 'symbol'
+      ? is(token, '.', ':')
+      : ['word', 'backticked', '['].includes(token.kind) && !is(token, ...KEYWORDS),
+  );
+  const last = path.findLast(
+    (token) => token.kind !== 'symbol' && (token.kind !== '[' || token.inner[0]?.kind === 'string'),
+  );
   return isPath && last ? nameOf(last.inner[0] ?? last) : spelling(tokens);
 }

@@ -11,8 +11,12 @@ export function openRowset(group: Token, columns: Token | undefined, scope: Scop
   const settings = new Map<string, string>();
   for (const tokens of split(group.inner)) {
     const [name, value] = [tokens[0]!, tokens.at(-1)!];
-    if (!is(name, 'BULK', 'FORMAT')) throw new SqlError(`OPENROWSET takes BULK and FORMAT, not ${name.text}.`, name.start);
-    settings.set(name.text.toUpperCase(), value.kind === 'string' ? nameOf(value) : expected('text in quotes', value, name));
+    if (!is(name, 'BULK', 'FORMAT'))
+      throw new SqlError(`OPENROWSET takes BULK and FORMAT, not ${name.text}.`, name.start);
+    settings.set(
+      name.text.toUpperCase(),
+      value.kind === 'string' ? nameOf(value) : expected('text in quotes', value, name),
+    );
   }
   const [path, kind] = [settings.get('BULK'), settings.get('FORMAT')?.toLowerCase()];
   if (path === undefined || (kind !== 'parquet' && kind !== 'delta')) {
@@ -41,7 +45,8 @@ function withColumns(group: Token, json: string, keysOf: (name: string) => strin
     const name = nameOf(tokens[0]!);
     const { type, end } = readType(tokens, 1, true);
     let at = is(tokens[end], 'COLLATE') ? end + 2 : end;
-    const path = tokens[at]?.kind === 'string' ? pathIn(tokens[at++]!) : { steps: keysOf(name).map((key) => ({ key })) };
+    const path =
+      tokens[at]?.kind === 'string' ? pathIn(tokens[at++]!) : { steps: keysOf(name).map((key) => ({ key })) };
     const asJson = startsWith(tokens, at, 'AS', 'JSON');
     if (tokens.length > at + (asJson ? 2 : 0)) expected('a path in quotes, AS JSON or a comma', tokens[at], group);
     return `${mark(tokens[0]!)}CAST(${jsonAt(json, { ...path, want: asJson ? 'nested' : want })} AS ${type}) AS ${quoteIdentifier(name)}`;

@@ -46,7 +46,8 @@ export function tokenize(sql: string, backslashEscapes: boolean = true): Token[]
   };
   for (let at = match(GAP, 0).length; at < sql.length; at += match(GAP, at).length) {
     const [kind, pattern] = patterns.find(([, each]) => match(each, at)) ?? [];
-    if (!kind || !pattern || sql.startsWith('/*', at)) throw new UnfinishedSqlError('This quote or comment never closes.', at);
+    if (!kind || !pattern || sql.startsWith('/*', at))
+      throw new UnfinishedSqlError('This quote or comment never closes.', at);
     const text = match(pattern, at);
     const token: Token = { kind, text, start: at, end: (at += text.length), inner: [] };
     if (')]}'.includes(text)) {
@@ -74,7 +75,7 @@ export function startsWith(tokens: Token[], at: number, ...texts: string[]): boo
 /** Splits at a symbol, but not inside a type such as `MAP<STRING, INT>`. Empty parts are left out. */
 export function split(tokens: Token[], symbol: string = ','): Token[][] {
   const parts: Token[][] = [[]];
-  for (let at = 0; at < tokens.length; ) {
+  for (let at = 0; at < tokens.length;) {
     const end = typeNameEnd(tokens, at);
     if (is(tokens[at], symbol)) parts.push([]);
     else parts.at(-1)!.push(...tokens.slice(at, end));
@@ -98,7 +99,16 @@ export function spelling(tokens: Token[]): string {
   return tokens.map((token, at) => (at > 0 && token.start > tokens[at - 1]!.end ? ' ' : '') + token.text).join('');
 }
 
-const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t', b: '\b', '0': '\0', Z: '\x1a', '%': '\\%', _: '\\_' };
+const ESCAPES: Record<string, string> = {
+  n: '\n',
+  r: '\r',
+  t: '\t',
+  b: '\b',
+  '0': '\0',
+  Z: '\x1a',
+  '%': '\\%',
+  _: '\\_',
+};
 
 export function stringValue({ text }: Token, backslashEscapes: boolean = true): string {
   const quote = text.at(-1)!;

@@ -1,7 +1,7 @@
 /** Databricks and Synapse SQL in, DuckDB SQL out. Pure: the result needs `installSparkFunctions` and a view for each relation. */
 import type { Relation, Scope } from './scope.js';
 import { isTop, translateTokens } from './select.js';
-import { is, type Token } from './tokens.js';
+import { is, nameOf, type Token } from './tokens.js';
 
 export interface Translation {
   sql: string;
@@ -13,20 +13,35 @@ export interface TranslateOptions {
   explodesMaps?: boolean;
   /** Starts every generated name, so that the views of several statements do not clash. */
   prefix?: string;
+  /** The Delta tables that have a name, in lower case. */
+  tables?: string[];
 }
 
 /** Takes one query or expression. Throws SqlError. */
-export function translate(tokens: Token[], { explodesMaps = false, prefix = 'landfall_' }: TranslateOptions = {}): Translation {
+export function translate(
+  tokens: Token[],
+  { explodesMaps = false, prefix = 'landfall_', tables = [] }: TranslateOptions = {},
+): Translation {
   let names = 0;
   const scope: Scope = {
     synapse: usesSynapse(tokens),
     explodesMaps,
+    tables: tables.filter((name) => !definesName(tokens, name)),
     relations: [],
     parameters: new Map(),
     uniqueName: () => `${prefix}${names++}`,
     translate: translateTokens,
   };
   return { sql: translateTokens(tokens, scope), relations: scope.relations };
+}
+
+/** Whether a WITH clause may hide the table of this name. */
+function definesName(tokens: Token[], name: string): boolean {
+  const isDefined = (token: Token, at: number): boolean =>
+    is(tokens[at - 1], 'WITH', 'RECURSIVE', ',') &&
+    nameOf(token).toLowerCase() === name &&
+    (is(tokens[at + 1], 'AS') || tokens[at + 1]?.kind === '(');
+  return tokens.some((token, at) => isDefined(token, at) || definesName(token.inner, name));
 }
 
 function usesSynapse(tokens: Token[]): boolean {

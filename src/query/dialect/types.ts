@@ -33,7 +33,8 @@ export function readType(tokens: Token[], at: number, synapse: boolean): { type:
 
 export function cast(value: string, type: string, verb: string = 'CAST'): string {
   const plain = `${verb}(${value} AS ${type})`;
-  const by = (macro: string): string => `CASE WHEN ${macro}_applies(${value}) THEN ${verb}(${macro}(${value}) AS ${type}) ELSE ${plain} END`;
+  const by = (macro: string): string =>
+    `CASE WHEN ${macro}_applies(${value}) THEN ${verb}(${macro}(${value}) AS ${type}) ELSE ${plain} END`;
   if (/^(?:TINYINT|SMALLINT|INTEGER|BIGINT)$/.test(type)) return by('landfall_whole');
   if (type === 'TIMESTAMPTZ') return by('landfall_from_seconds');
   return type === 'VARCHAR' ? by('landfall_time_text') : plain;

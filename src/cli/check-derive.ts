@@ -1,0 +1,58 @@
+/** Lets DuckDB check `transform.derive`, as far as the columns are known without reading a file. */
+import { Ledger } from '../checkpoint/ledger.js';
+import type { PipelineConfig } from '../config/pipeline-config.js';
+import { derive } from '../convert/derive.js';
+import { withPrivateDatabase } from '../engine/duckdb.js';
+import { installSparkFunctions } from '../engine/spark-functions.js';
+import { duckType, quoteIdentifier } from '../engine/sql.js';
+import { ConfigError, messageOf } from '../errors.js';
+import { derivationsOf } from '../pipeline/derivations.js';
+import { extendColumnMap, leavesOf, pathKey } from '../schema/columns.js';
+import { startingSchema } from '../schema/starting-schema.js';
+
+export async function checkDerive(config: PipelineConfig): Promise<void> {
+  const { rules, shape } = config;
+  const derivations = derivationsOf(config);
+  const ledger = Ledger.openReadOnly(config.checkpointLocation, config.name);
+  const state = ledger?.get('schemaState');
+  ledger?.close();
+  const leaves = leavesOf(startingSchema(state, rules, shape).root, shape).filter(({ dropped }) => !dropped);
+  const map = extendColumnMap(state?.columns ?? [], leaves, rules, shape);
+  const columns = leaves.map(({ path, type }) => ({
+    name: map.find((column) => pathKey(column.path) === pathKey(path))!.name,
+    type,
+  }));
+  const values = columns.map(({ name, type }) => `CAST(NULL AS ${duckType(type)}) AS ${quoteIdentifier(name)}`);
+  const isComplete = state !== undefined || rules.schema !== undefined;
+  const own = [
+    ...shape.metadata,
+    rules.rescuedDataColumn,
+    rules.corruptRecordColumn,
+    ...shape.explode.map(({ index }) => index),
+  ];
+
+  await withPrivateDatabase(async (connection) => {
+    await installSparkFunctions(connection);
+    // A column that is not known yet is tried as a NULL, which leaves only syntax and function names to judge.
+    for (const unknown: string[] = []; ;) {
+      const standIns = ['_', ...unknown].map((name) => ({ name, type: { kind: 'string' } as const }));
+      const select = `SELECT ${[...values, ...standIns.map(({ name }) => `NULL AS ${quoteIdentifier(name)}`)].join(', ')}`;
+      try {
+        return await derive(connection, { select, columns: [...columns, ...standIns] }, derivations, {
+          map,
+          tableColumns: [],
+        });
+      } catch (error) {
+        const name = /Referenced (?:column|table) "(.*?)" (?:was )?not found/.exec(messageOf(error))?.[1];
+        const mayCome = name !== undefined && (!isComplete || own.includes(name));
+        if (mayCome && !unknown.includes(name)) unknown.push(name);
+        else if (
+          !mayCome &&
+          (unknown.length === 0 || name !== undefined || /Parser|Catalog|cannot contain/.test(messageOf(error)))
+        ) {
+          throw new ConfigError(`${config.file}: ${messageOf(error)}`);
+        } else return undefined;
+      }
+    }
+  });
+}

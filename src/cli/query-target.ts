@@ -1,0 +1,82 @@
+/** What a query can reach: the table or config that it was given, and paths that start there. */
+import { statSync } from 'node:fs';
+import { dirname, posix, resolve } from 'node:path';
+import { Ledger } from '../checkpoint/ledger.js';
+import { isCloudUrl } from '../cloud-location.js';
+import { locate, reachedLike, splitSourcePath } from '../config/locations.js';
+import type { PipelineConfig } from '../config/pipeline-config.js';
+import { createFileFilter } from '../discovery/file-filter.js';
+import { listFiles } from '../discovery/listing.js';
+import { ConfigError, LandfallError } from '../errors.js';
+import type { FileState } from '../query/files-state.js';
+import type { Dialect, Surroundings } from '../query/session.js';
+import type { ObjectStore } from '../storage/object-store.js';
+import { openStore } from '../storage/open-store.js';
+
+export async function surroundingsOf(
+  target: string,
+  dialect: Dialect,
+  version: number | undefined,
+): Promise<Surroundings> {
+  const found = statSync(target, { throwIfNoEntry: false });
+  const isConfig = found ? !found.isDirectory() : !isCloudUrl(target) && /\.ya?ml$/i.test(target);
+  const config = isConfig ? await (await import('../config/load-config.js')).loadConfig(target) : undefined;
+  const base = config ? dirname(config.file) : resolve();
+  const open = (path: string): Promise<ObjectStore> =>
+    openStore(
+      reachedLike(locate(path.replace(/(?<=.)\/+$/, ''), base), config ? [config.sink.root, config.source.root] : []),
+    );
+  return {
+    dialect,
+    tables: { [config?.name ?? 't']: { store: await (config ? openStore(config.sink.root) : open(target)), version } },
+    openStore: open,
+    findFiles: (path) => findFiles(path, base, open),
+    filesState: (name) => filesState(name, config, base),
+  };
+}
+
+/** As in Synapse, a folder stands for the files directly in it. */
+async function findFiles(
+  path: string,
+  base: string,
+  open: Surroundings['openStore'],
+): ReturnType<Surroundings['findFiles']> {
+  const { root, glob } = splitSourcePath(path.replace(/(?<=.)\/+$/, ''), base);
+  if (glob === undefined && isCloudUrl(root.url) && root.url.split('/').length > 3) {
+    const [parent, name] = [await open(root.url.slice(0, root.url.lastIndexOf('/'))), posix.basename(root.url)];
+    if (await parent.stat(name)) return { store: parent, paths: [name] };
+  }
+  const store = await open(root.url);
+  const filter = createFileFilter({
+    glob,
+    pathGlobFilter: undefined,
+    modifiedAfter: undefined,
+    modifiedBefore: undefined,
+  });
+  const depth = glob?.includes('**') ? Infinity : (glob ?? '*').split('/').length;
+  const paths: string[] = [];
+  for await (const page of listFiles(store, filter))
+    for (const file of page) if (file.path.split('/').length <= depth) paths.push(file.path);
+  return { store, paths: paths.sort() };
+}
+
+function* filesState(name: string, config: PipelineConfig | undefined, base: string): Generator<FileState> {
+  if (
+    !config ||
+    (name.toLowerCase() !== config.name.toLowerCase() && resolve(base, name) !== config.checkpointLocation)
+  ) {
+    throw new ConfigError(
+      `cloud_files_state takes the name of the config that the query was given${config ? `, ${config.name}` : ''}.`,
+    );
+  }
+  const ledger = Ledger.openReadOnly(config.checkpointLocation, config.name);
+  if (!ledger)
+    throw new LandfallError(
+      `There is no checkpoint at ${config.checkpointLocation}. Run the pipeline once on this machine.`,
+    );
+  try {
+    for (const file of ledger.listFiles()) yield { ...file, path: `${config.source.root.url}/${file.key}` };
+  } finally {
+    ledger.close();
+  }
+}

@@ -1,0 +1,25 @@
+/** Translates and checks the expressions of `transform.derive`. */
+import type { PipelineConfig } from '../config/pipeline-config.js';
+import type { Derivation } from '../convert/job.js';
+import { ConfigError, messageOf } from '../errors.js';
+import { is, SqlError, tokenize, type Token } from '../query/dialect/tokens.js';
+import { translate } from '../query/dialect/translate.js';
+import { located } from '../query/errors.js';
+
+export function derivationsOf({ file, shape }: PipelineConfig): Derivation[] {
+  return Object.entries(shape.derive).map(([name, expression]) => {
+    try {
+      const tokens = tokenize(expression);
+      const stray = tokens.find((token) => is(token, ',', ';')) ?? findSelect(tokens);
+      if (stray && !tokens.some((token) => is(token, '<') && is(stray, ',')))
+        throw new SqlError('Give one expression over the row, with no query in it.', stray.start);
+      return { name, sql: `(${translate(tokens).sql})` };
+    } catch (error) {
+      throw new ConfigError(`${file}: transform.derive.${name}: ${messageOf(located(error, expression))}`);
+    }
+  });
+}
+
+function findSelect(tokens: Token[]): Token | undefined {
+  return tokens.map((token) => (is(token, 'SELECT') ? token : findSelect(token.inner))).find(Boolean);
+}

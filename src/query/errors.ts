@@ -1,0 +1,53 @@
+/** Turns DuckDB's errors into ones that point at the user's own SQL. */
+import { ConfigError, LandfallError, messageOf } from '../errors.js';
+import { sourceOffset } from './dialect/scope.js';
+import { SqlError } from './dialect/tokens.js';
+
+export interface DuckError {
+  type: string;
+  message: string;
+  /** In bytes of the SQL that DuckDB was given. */
+  position: number | undefined;
+}
+
+const SQL_FAULT =
+  /^(?:Parser|Syntax|Binder|Catalog|Conversion|Out of Range|Invalid Input|Not implemented|Mismatch Type)/;
+
+/** Expects DuckDB's setting errors_as_json. */
+export function duckError(error: unknown): DuckError {
+  const text = messageOf(error);
+  try {
+    const json = JSON.parse(text.slice(text.indexOf('{'))) as Record<string, string | undefined>;
+    const message = json['exception_message']!.replace(/\n\s*Candidate (?:functions|macros):[^]*/, '');
+    return {
+      type: json['exception_type'] ?? '',
+      message,
+      position: json['position'] ? Number(json['position']) : undefined,
+    };
+  } catch {
+    return {
+      type: /(\w[\w ]*) Error: /.exec(text)?.[1] ?? '',
+      message: text.split('\n\nLINE ')[0]!,
+      position: undefined,
+    };
+  }
+}
+
+/** `sent` is what DuckDB was given. `verbatimAt` is where that starts in the user's SQL, if it was not translated. */
+export function explained(error: unknown, sent: string, verbatimAt?: number): Error {
+  if (error instanceof LandfallError) return error;
+  const { type, message, position } = duckError(error);
+  if (!SQL_FAULT.test(type) || /\.parquet['"]/.test(message)) return new LandfallError(`The query failed: ${message}`);
+  const at = position === undefined ? undefined : Buffer.from(sent).toString('utf8', 0, position).length;
+  if (at === undefined) return new SqlError(message, undefined);
+  return new SqlError(message, verbatimAt === undefined ? sourceOffset(sent, at) : verbatimAt + at);
+}
+
+/** The error with the line that it is about, and a caret under the place. */
+export function located(error: unknown, sql: string): unknown {
+  if (!(error instanceof SqlError) || error.offset === undefined) return error;
+  const before = sql.slice(0, error.offset).split('\n');
+  const lead = `LINE ${before.length}: ${before.at(-1)!.slice(-60)}`;
+  const rest = sql.slice(error.offset, error.offset + 60).split('\n')[0]!;
+  return new ConfigError(`${error.message}\n\n${lead}${rest}\n${lead.replace(/[^\t]/g, ' ')}^`);
+}

@@ -1,0 +1,175 @@
+/** One run of `landfall query`: a private database, the tables that have names in it, and the statements given to it. */
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { withPrivateDatabase } from '../engine/duckdb.js';
+import { installSparkFunctions } from '../engine/spark-functions.js';
+import { quoteIdentifier } from '../engine/sql.js';
+import { foldCase } from '../schema/names.js';
+import type { ObjectStore } from '../storage/object-store.js';
+import { withScratchFolder } from '../storage/scratch.js';
+import { describeHistory, describeQuery } from './describe.js';
+import type { Relation } from './dialect/scope.js';
+import { parseStatement, type Statement } from './dialect/statements.js';
+import { split, SqlError, tokenize, type Token } from './dialect/tokens.js';
+import { translate } from './dialect/translate.js';
+import { duckError, explained, located } from './errors.js';
+import { execute, type QueryResult } from './execute.js';
+import { createFilesState, type FileState } from './files-state.js';
+import { snapshotOf, TableViews } from './table-views.js';
+
+export type Dialect = 'databricks' | 'duckdb';
+
+export interface NamedTable {
+  store: ObjectStore;
+  version?: number | undefined;
+}
+
+/** What a session knows of the world outside. */
+export interface Surroundings {
+  dialect: Dialect;
+  tables: Record<string, NamedTable>;
+  openStore(path: string): Promise<ObjectStore>;
+  /** The files that a path or glob names. */
+  findFiles(path: string): Promise<{ store: ObjectStore; paths: string[] }>;
+  filesState(name: string): Iterable<FileState>;
+}
+
+export function withSession<T>(surroundings: Surroundings, work: (session: Session) => Promise<T>): Promise<T> {
+  return withScratchFolder((scratch) =>
+    withPrivateDatabase(async (connection) => {
+      if (surroundings.dialect === 'databricks') await installSparkFunctions(connection);
+      await connection.run('SET errors_as_json = true');
+      return work(new Session(connection, surroundings, new TableViews(connection, scratch)));
+    }),
+  );
+}
+
+export class Session {
+  private readonly tables: Map<string, NamedTable>;
+  /** The tables that are views under their own name, for the current statement. */
+  private readonly shown = new Set<string>();
+  private translations = 0;
+
+  constructor(
+    private readonly connection: DuckDBConnection,
+    private readonly surroundings: Surroundings,
+    private readonly views: TableViews,
+  ) {
+    this.tables = new Map(Object.entries(surroundings.tables).map(([name, table]) => [foldCase(name), table]));
+  }
+
+  /** Runs each statement in turn, and stops at the first error. A result streams, and is valid until `consume` ends. */
+  async run(script: string, consume: (result: QueryResult) => Promise<void>): Promise<void> {
+    const isVerbatim = this.surroundings.dialect === 'duckdb';
+    try {
+      for (const tokens of split(tokenize(script, !isVerbatim), ';')) {
+        for (const name of this.shown) await this.connection.run(`DROP VIEW IF EXISTS ${quoteIdentifier(name)}`);
+        this.shown.clear();
+        const { start } = tokens[0]!;
+        const result = isVerbatim
+          ? await this.send(script.slice(start, tokens.at(-1)!.end), execute, start)
+          : await this.perform(parseStatement(tokens));
+        if (result) await consume(result);
+      }
+    } catch (error) {
+      throw located(error, script);
+    }
+  }
+
+  interrupt(): void {
+    this.connection.interrupt();
+  }
+
+  private async perform(statement: Statement): Promise<QueryResult | undefined> {
+    switch (statement.kind) {
+      case 'query':
+        return this.query(statement.tokens, (connection, sql) => execute(connection, sql), statement.prefix);
+      case 'describe':
+        return this.query(statement.tokens, describeQuery);
+      case 'history': {
+        const { name, isPath, offset, limit } = statement;
+        return describeHistory(
+          isPath ? await this.surroundings.openStore(name) : this.table(name, offset).store,
+          limit,
+        );
+      }
+      case 'createTable': {
+        const { name, location, ifExists, offset } = statement;
+        const exists = this.tables.has(foldCase(name));
+        if (exists && ifExists === 'keep') return undefined;
+        const store = await this.surroundings.openStore(location);
+        if (exists && ifExists === 'fail' && this.table(name, offset).store.urlOf('') !== store.urlOf('')) {
+          throw new SqlError(`${name} already names another table. Write CREATE OR REPLACE TABLE.`, offset);
+        }
+        await snapshotOf(store, {});
+        return void this.tables.set(foldCase(name), { store });
+      }
+    }
+  }
+
+  private async query(
+    tokens: Token[],
+    run: typeof execute,
+    prefix: string = '',
+    explodesMaps: boolean = false,
+  ): Promise<QueryResult | undefined> {
+    const { sql, relations } = translate(tokens, {
+      explodesMaps,
+      prefix: `landfall_${this.translations++}_`,
+      tables: [...this.tables.keys()],
+    });
+    for (const relation of relations) await this.show(relation);
+    try {
+      return await this.send(prefix + sql, run);
+    } catch (error) {
+      if (explodesMaps || !(error instanceof SqlError && /MAP\(/.test(error.message) && sql.includes('unnest(')))
+        throw error;
+      return this.query(tokens, run, prefix, true).catch(() => Promise.reject(error));
+    }
+  }
+
+  /** A table that is asked for by its bare name, as in PIVOT or in DuckDB's dialect, becomes a view only then. */
+  private async send(sql: string, run: typeof execute, verbatimAt?: number): Promise<QueryResult | undefined> {
+    try {
+      return await run(this.connection, sql);
+    } catch (error) {
+      const name = foldCase(/Table with name (.*) does not exist/.exec(duckError(error).message)?.[1] ?? '');
+      const table = this.shown.has(name) ? undefined : this.tables.get(name);
+      if (!table) throw explained(error, sql, verbatimAt);
+      this.shown.add(name);
+      await this.views.delta(name, table.store, { version: table.version });
+      return this.send(sql, run, verbatimAt);
+    }
+  }
+
+  private async show(relation: Relation): Promise<void> {
+    const { surroundings, views } = this;
+    switch (relation.kind) {
+      case 'table': {
+        const { store, version } = this.table(relation.name, relation.offset);
+        return views.delta(relation.view, store, { version, ...relation });
+      }
+      case 'delta':
+        return views.delta(relation.view, await surroundings.openStore(relation.path), relation);
+      case 'parquet': {
+        const { store, paths } = await surroundings.findFiles(relation.path);
+        if (paths.length === 0)
+          throw new SqlError(
+            `No file matches ${relation.path}. End a folder's path in /** to read its sub-folders too.`,
+            relation.offset,
+          );
+        return views.parquet(relation.view, store, paths);
+      }
+      case 'filesState':
+        return createFilesState(this.connection, relation.view, surroundings.filesState(relation.name));
+    }
+  }
+
+  private table(name: string, offset: number): NamedTable {
+    const table = this.tables.get(foldCase(name));
+    if (table) return table;
+    throw new SqlError(
+      `There is no Delta table named ${name}. Choose from: ${[...this.tables.keys()].join(', ')}.`,
+      offset,
+    );
+  }
+}
