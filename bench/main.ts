@@ -1,5 +1,6 @@
 /** `npm run bench -- [workload]...` runs the named workloads, or all. */
 import { availableParallelism, cpus, totalmem } from 'node:os';
+import { cloud } from './cloud.js';
 import { csv } from './csv.js';
 import { endurance, latency } from './daemon.js';
 import { WORK } from './data.js';
@@ -14,6 +15,7 @@ const WORKLOADS: Record<string, () => Promise<void>> = {
   'nothing-new': nothingNew,
   latency,
   endurance,
+  cloud,
   csv,
   parquet,
 };
