@@ -5,6 +5,7 @@ import { codeOf, LandfallError } from '../errors.js';
 import { EXIT, statusOf } from './exit-status.js';
 import type { OptimizeFlags } from './optimize.js';
 import type { QueryOptions } from './query.js';
+import type { RepairFlags } from './repair.js';
 import type { RunFlags } from './run.js';
 import type { VacuumFlags } from './vacuum.js';
 
@@ -77,6 +78,27 @@ function createProgram(): Command {
     .option('--json', 'print the result as a line of JSON')
     .action(async (file: string, flags: VacuumFlags): Promise<void> => {
       process.exitCode = await (await import('./vacuum.js')).vacuumCommand(file, flags);
+    });
+
+  program
+    .command('reload')
+    .description('load files again in place of their rows, quarantined ones too')
+    .argument('<config>', 'pipeline YAML file')
+    .argument('<glob>', 'files or folders, relative to the source')
+    .option('--dry-run', 'say what would change, and change nothing')
+    .option('--json', 'print the result as JSON')
+    .action(async (file: string, glob: string, flags: RepairFlags): Promise<void> => {
+      process.exitCode = await (await import('./repair.js')).reloadCommand(file, glob, flags);
+    });
+
+  program
+    .command('replay')
+    .description("apply today's hints to the rows that are already loaded")
+    .argument('<config>', 'pipeline YAML file')
+    .option('--dry-run', 'say what would change, and change nothing')
+    .option('--json', 'print the result as JSON')
+    .action(async (file: string, flags: RepairFlags): Promise<void> => {
+      process.exitCode = await (await import('./repair.js')).replayCommand(file, flags);
     });
 
   program

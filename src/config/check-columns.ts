@@ -25,6 +25,13 @@ export function checkColumns({ source, transform, sink }: ConfigFile, config: Pi
   for (const name of Object.keys(shape.derive))
     claim(name, 'a derived column', (text) => transform.problem('derive', text));
 
+  if (config.source.onChange === 'replace' && !shape.metadata.includes('_source_file')) {
+    source.problem(
+      'onChange',
+      "replace finds a file's rows by _source_file, which transform.metadata leaves out; add it there",
+    );
+  }
+
   const dropped = shape.drop.map((name) => name.toLowerCase());
   const partitions = config.sink.partitionBy.map((name) => name.toLowerCase());
   config.sink.partitionBy.forEach((name, at) => {

@@ -1,4 +1,13 @@
-import { SECTIONS, SINK, SINK_STORAGE, SOURCE, SOURCE_STORAGE, TOP_LEVEL, TRANSFORM } from './options/sections.js';
+import {
+  MONITOR,
+  SECTIONS,
+  SINK,
+  SINK_STORAGE,
+  SOURCE,
+  SOURCE_STORAGE,
+  TOP_LEVEL,
+  TRANSFORM,
+} from './options/sections.js';
 import type { Report } from './report.js';
 import { Section } from './section.js';
 import { parseTree } from './yaml-tree.js';
@@ -9,6 +18,7 @@ export interface ConfigFile {
   source: Section<typeof SOURCE.options>;
   transform: Section<typeof TRANSFORM.options>;
   sink: Section<typeof SINK.options>;
+  monitor: Section<typeof MONITOR.options> | undefined;
   sourceStorage: Section<typeof SOURCE_STORAGE.options>;
   sinkStorage: Section<typeof SINK_STORAGE.options>;
 }
@@ -22,6 +32,7 @@ export function parseConfigFile(text: string, env: NodeJS.ProcessEnv, report: Re
     source,
     transform,
     sink,
+    monitor: top.isGiven('monitor') ? top.child(MONITOR) : undefined,
     sourceStorage: source.child(SOURCE_STORAGE),
     sinkStorage: sink.child(SINK_STORAGE),
   };

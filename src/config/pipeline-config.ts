@@ -25,7 +25,7 @@ export interface SourceConfig {
   modifiedAfter: number | undefined;
   modifiedBefore: number | undefined;
   includeExistingFiles: boolean;
-  onChange: 'ignore' | 'append';
+  onChange: 'ignore' | 'append' | 'replace';
   settleTimeMs: number;
   /** Time between a daemon's listings; undefined lets the daemon choose. */
   backfillIntervalMs: number | undefined;
@@ -58,6 +58,7 @@ export interface PipelineConfig {
   sink: SinkConfig;
   checkpointLocation: string;
   trigger: Trigger;
+  monitor: { port: number; host: string } | undefined;
   /** Things to tell the user once, such as an accepted Auto Loader option that has no job here. */
   notices: string[];
 }

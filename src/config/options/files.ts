@@ -35,8 +35,8 @@ export const fileOptions = {
   modifiedBefore: optional(time, 'Loads only the files modified before this time.'),
   includeExistingFiles: defaulted(boolean, 'true', 'Whether the files present at the very first start are loaded.'),
   onChange: optional(
-    choice(['ignore', 'append'], ['replace']),
-    'What a loaded file gets when it changes: a warning, or a second load beside its old rows.',
+    choice(['ignore', 'append', 'replace']),
+    'What a loaded file gets when it changes: a warning, a second load beside its old rows, or one [in their place](repair.md).',
     '`ignore`',
   ),
   allowOverwrites: optional(boolean, "Auto Loader's spelling of `onChange`: true is `append`, false is `ignore`."),

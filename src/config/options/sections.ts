@@ -7,6 +7,7 @@ import { discoveryOptions } from './discovery.js';
 import { fileOptions } from './files.js';
 import { foreignSinkOptions, foreignSourceOptions } from './foreign.js';
 import { archiveOptions, formatOptions } from './formats.js';
+import { monitorOptions } from './monitor.js';
 import { readerOptions } from './reader.js';
 import { schemaOptions } from './schema.js';
 import { sinkOptions } from './sink.js';
@@ -34,8 +35,9 @@ export const TOP_LEVEL = {
     sink: required(section, 'The table to write.'),
     checkpointLocation: optional(localPath, 'A local folder for the ledger of loaded files.', '`.landfall/<name>`'),
     trigger: triggerOption,
+    monitor: optional(section, 'Serves [metrics and a status page](monitoring.md) while the pipeline runs.'),
   },
-  foreign: [{ names: ['monitor', 'cluster', 'publish'] }],
+  foreign: [{ names: ['cluster', 'publish'] }],
 };
 
 export const SOURCE = {
@@ -60,4 +62,14 @@ export const SOURCE_STORAGE = { key: 'source.storage', options: storageOptions, 
 
 export const SINK_STORAGE = { ...SOURCE_STORAGE, key: 'sink.storage' };
 
-export const SECTIONS: SectionDeclaration[] = [TOP_LEVEL, SOURCE, TRANSFORM, SINK, SOURCE_STORAGE, SINK_STORAGE];
+export const MONITOR = { key: 'monitor', options: monitorOptions, foreign: [] };
+
+export const SECTIONS: SectionDeclaration[] = [
+  TOP_LEVEL,
+  SOURCE,
+  TRANSFORM,
+  SINK,
+  SOURCE_STORAGE,
+  SINK_STORAGE,
+  MONITOR,
+];
