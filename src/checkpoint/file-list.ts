@@ -2,6 +2,7 @@ import type { Connection } from './connection.js';
 import type { Counts } from './records.js';
 
 export const FILE_STATES = ['waiting', 'loading', 'loaded', 'changed', 'quarantined', 'skipped'] as const;
+export type FileState = (typeof FILE_STATES)[number];
 
 /** Times are epoch milliseconds. */
 export interface ListedFile extends Counts {
@@ -9,7 +10,7 @@ export interface ListedFile extends Counts {
   key: string;
   size: number;
   modifiedAt: number;
-  state: (typeof FILE_STATES)[number];
+  state: FileState;
   reason: string | null;
   batch: number | null;
   recordedAt: number | null;
@@ -30,4 +31,18 @@ export function listFiles(db: Connection): Iterable<ListedFile> {
        FROM backlog ORDER BY 1`,
     )
     .iterate();
+}
+
+export function countFiles(db: Connection): Record<FileState, number> {
+  const counts = db
+    .sql<{ state: FileState; files: number }>(
+      `SELECT iif(changed_version IS NULL, state, 'changed') AS state, count(*) AS files
+       FROM files WHERE key NOT IN (SELECT path FROM backlog) GROUP BY 1
+       UNION ALL
+       SELECT iif(batch IS NULL, 'waiting', 'loading'), count(*) FROM backlog GROUP BY 1`,
+    )
+    .all();
+  return Object.fromEntries(
+    FILE_STATES.map((state) => [state, counts.find((count) => count.state === state)?.files ?? 0]),
+  ) as Record<FileState, number>;
 }

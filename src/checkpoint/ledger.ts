@@ -8,7 +8,8 @@ import { Cleanups } from './cleanups.js';
 import { Connection } from './connection.js';
 import { damageNotice, isDamage, setAside } from './damage.js';
 import { CheckpointError } from './errors.js';
-import { listFiles, type ListedFile } from './file-list.js';
+import { countFiles, listFiles, type FileState, type ListedFile } from './file-list.js';
+import { History } from './history.js';
 import { KnownFiles } from './known-files.js';
 import { formatOf, LEDGER_FORMAT, migrate } from './migrations.js';
 import { totalsOf, type BatchId, type BatchRecord, type FileVersion, type Origin } from './records.js';
@@ -35,12 +36,14 @@ export class Ledger {
   readonly files: KnownFiles;
   readonly backlog: Backlog;
   readonly cleanups: Cleanups;
+  readonly history: History;
   private notice: string | undefined;
 
   private constructor(private readonly db: Connection) {
     this.files = new KnownFiles(db);
     this.backlog = new Backlog(db);
     this.cleanups = new Cleanups(db);
+    this.history = new History(db);
   }
 
   /** For the holder of the checkpoint's lock. A damaged ledger is set aside for an empty one. */
@@ -119,6 +122,10 @@ export class Ledger {
 
   listFiles(): Iterable<ListedFile> {
     return listFiles(this.db);
+  }
+
+  countFiles(): Record<FileState, number> {
+    return countFiles(this.db);
   }
 
   /** Tells, once, of a damaged ledger that this one replaced. */

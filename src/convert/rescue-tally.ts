@@ -1,6 +1,8 @@
 /** Counts rescued values by path and reason, and works out the type that would have held them. */
+import { parseType } from '../schema/ddl.js';
 import type { RescueReason } from '../schema/fit.js';
 import { inferScalar, joinScalars } from '../schema/infer-scalar.js';
+import { holdingType, OTHER_PATHS } from '../schema/mending.js';
 import type { SchemaRules } from '../schema/rules.js';
 import { scalarTypeOf, type ScalarNode } from '../schema/tree.js';
 import { formatPath, formatType } from '../schema/types.js';
@@ -9,7 +11,6 @@ import type { RescueCount } from './job.js';
 
 /** Records with ever new keys must not fill the memory; the rest are counted under one name. */
 const MAX_PATHS = 200;
-const OTHER_PATHS = '(other fields)';
 
 export class RescueTally {
   private readonly entries = new Map<
@@ -17,10 +18,15 @@ export class RescueTally {
     { sourcePath: string; reason: RescueReason; count: number; node: ScalarNode }
   >();
 
-  constructor(private readonly rules: SchemaRules) {}
+  /** A value that missed a typed column is judged by its own type, even where inference is off. */
+  private readonly typedRules: SchemaRules;
+
+  constructor(private readonly rules: SchemaRules) {
+    this.typedRules = { ...rules, inferColumnTypes: true };
+  }
 
   add(path: readonly string[], reason: RescueReason, value: NonNullable<Value>): void {
-    const node = inferScalar(value, this.rules);
+    const node = inferScalar(value, reason === 'type mismatch' ? this.typedRules : this.rules);
     let key = `${reason}\0${path.join('\0')}`;
     const isOther = this.entries.size >= MAX_PATHS && !this.entries.has(key);
     if (isOther) key = reason;
@@ -50,7 +56,8 @@ export function sumRescues(counts: RescueCount[]): RescueCount[] {
     if (!sum) sums.set(entry.reason + sourcePath, { ...entry, sourcePath });
     else {
       sum.count += entry.count;
-      if (sum.fittingType !== entry.fittingType) sum.fittingType = 'STRING';
+      if (sum.fittingType !== entry.fittingType)
+        sum.fittingType = formatType(holdingType(parseType(sum.fittingType), parseType(entry.fittingType)));
     }
   }
   return [...sums.values()].sort((a, b) => b.count - a.count);

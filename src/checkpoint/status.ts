@@ -1,0 +1,56 @@
+import { parseType } from '../schema/ddl.js';
+import { holdingType, mendingOf, type Mending } from '../schema/mending.js';
+import type { SourceNode } from '../schema/tree.js';
+import type { FileState } from './file-list.js';
+import type { BatchSummary, QuarantinedFile, RecordedChange, RecordedRescue } from './history.js';
+import type { Ledger } from './ledger.js';
+import type { Totals } from './records.js';
+
+export interface RescuedField extends Mending {
+  path: string;
+  reason: string;
+  count: number;
+}
+
+/** Bounded in size. Times are epoch milliseconds. */
+export interface LedgerStatus {
+  /** What all batches have loaded; a file that was loaded twice counts twice. */
+  totals: Totals & { batches: number };
+  fileStates: Record<FileState, number>;
+  backlog: { files: number; bytes: number };
+  lastBatchAt: number | null;
+  /** Oldest first. */
+  recentBatches: BatchSummary[];
+  /** Oldest first. */
+  schemaChanges: RecordedChange[];
+  /** The commonest first. */
+  rescuedFields: RescuedField[];
+  /** The newest first. */
+  quarantined: QuarantinedFile[];
+}
+
+const MAX_BATCHES = 100;
+const MAX_CHANGES = 100;
+const MAX_LISTED = 20;
+
+/** Reads every known file once, so call it on demand and not for each batch. */
+export function statusOf(ledger: Ledger): LedgerStatus {
+  const { history } = ledger;
+  const root = ledger.get('schemaState')?.root;
+  const recentBatches = history.batches(MAX_BATCHES);
+  return {
+    totals: history.totals(),
+    fileStates: ledger.countFiles(),
+    backlog: ledger.backlog.size(),
+    lastBatchAt: recentBatches.at(-1)?.time ?? null,
+    recentBatches,
+    schemaChanges: history.schemaChanges(MAX_CHANGES),
+    rescuedFields: history.rescues(MAX_LISTED).map((rescue) => rescuedField(rescue, root)),
+    quarantined: history.quarantined(MAX_LISTED),
+  };
+}
+
+export function rescuedField({ fittingTypes, ...rescue }: RecordedRescue, root: SourceNode | undefined): RescuedField {
+  const fitting = fittingTypes.split('\n').map(parseType).reduce(holdingType);
+  return { ...rescue, ...mendingOf(rescue.path, rescue.reason, fitting, root) };
+}

@@ -1,0 +1,70 @@
+/** What would keep rescued values in columns. */
+import { parsePath } from './ddl.js';
+import { INTEGER_BITS } from './numbers.js';
+import { findField, typeOf, type SourceNode } from './tree.js';
+import { formatType, isScalar, sameType, type DataType } from './types.js';
+import { coveringType } from './widening.js';
+
+/** Stands for the paths past the limit of a tally. No real path is spelt so. */
+export const OTHER_PATHS = '(other fields)';
+
+export interface Mending {
+  /** Text for `schemaHints`; null where no hint helps. */
+  hint: string | null;
+  advice: string;
+}
+
+const BEYOND_HINTS: Record<string, string> = {
+  'repeated key':
+    'A record has this key twice, or in two spellings, and a column holds one value. Mend the writer, or set readerCaseSensitive: true if the spellings differ in case.',
+  'surplus cell':
+    'Rows have more cells than there are columns. Check sep, quote and the header, then run `landfall reload`.',
+  'too many columns':
+    "The schema reached maxColumns. If an object's keys are data, hint it as MAP<STRING, STRING>; if not, raise maxColumns.",
+};
+
+/** A type for the values of both. */
+export function holdingType(a: DataType, b: DataType): DataType {
+  if (!isScalar(a) || !isScalar(b)) return { kind: 'string' };
+  const bothBinaryNumbers = [a, b].every(({ kind }) => kind in INTEGER_BITS || kind === 'float' || kind === 'double');
+  return coveringType(a, b) ?? { kind: bothBinaryNumbers ? 'double' : 'string' };
+}
+
+/** `fitting` holds the rescued values; `root` is today's schema. */
+export function mendingOf(path: string, reason: string, fitting: DataType, root: SourceNode | undefined): Mending {
+  const beyondHints = BEYOND_HINTS[reason];
+  if (beyondHints) return { hint: null, advice: beyondHints };
+  if (path === OTHER_PATHS)
+    return { hint: null, advice: 'There are too many fields to count one by one. Query the rescued data to see them.' };
+  const node = parsePath(path).reduce(childOf, root);
+  const stored = node && typeOf(node);
+  if (!stored) {
+    return {
+      hint: `${path} ${formatType(fitting)}`,
+      advice: 'Add the hint to give the field a column, then run `landfall replay` to fill it.',
+    };
+  }
+  // The only integers that miss a DOUBLE are those that it would round.
+  const wouldRound = reason === 'type mismatch' && stored.kind === 'double' && fitting.kind === 'long';
+  const type: DataType = wouldRound ? { kind: 'string' } : holdingType(stored, fitting);
+  if (sameType(type, stored) || (reason === 'new field' && !isScalar(stored))) {
+    return {
+      hint: null,
+      advice: `It is stored as ${formatType(stored)} now. \`landfall replay\` moves any rescued value that fits into it.`,
+    };
+  }
+  const limit =
+    [stored.kind, fitting.kind].includes('long') && type.kind === 'double'
+      ? ' For integers beyond 2^53, use STRING.'
+      : '';
+  return {
+    hint: `${path} ${formatType(type)}`,
+    advice: `It is stored as ${formatType(stored)}. Add the hint, then run \`landfall replay\` to retype it.${limit}`,
+  };
+}
+
+function childOf(node: SourceNode | undefined, segment: string): SourceNode | undefined {
+  if (node?.kind === 'struct') return (findField(node, segment, true) ?? findField(node, segment, false))?.node;
+  if (node?.kind === 'array') return segment === 'element' ? node.element : childOf(node.element, segment);
+  return node?.kind === 'map' && (segment === 'key' || segment === 'value') ? node[segment] : undefined;
+}
