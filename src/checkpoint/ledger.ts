@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { ConfigError, LandfallError, messageOf } from '../errors.js';
@@ -82,6 +82,19 @@ export class Ledger {
       if (format === 0 || format === LEDGER_FORMAT) return format > 0;
       throw new CheckpointError(`The checkpoint ${folder} has an older format. Run the pipeline once to upgrade it.`);
     });
+  }
+
+  /** Copies one consistent state, if there is a ledger, to a folder that has none. Needs no lock. */
+  static copy(folder: string, pipeline: string, to: string): void {
+    const ledger = Ledger.openReadOnly(folder, pipeline);
+    try {
+      ledger?.db.sql('VACUUM INTO ?').run(join(to, FILE_NAME));
+    } catch (error) {
+      rmSync(join(to, FILE_NAME), { force: true });
+      throw error;
+    } finally {
+      ledger?.close();
+    }
   }
 
   private static connect(

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { codeOf, LandfallError } from '../errors.js';
 import { EXIT, statusOf } from './exit-status.js';
+import { addInspectCommands } from './inspect-commands.js';
 import type { OptimizeFlags } from './optimize.js';
 import type { QueryOptions } from './query.js';
 import type { RepairFlags } from './repair.js';
@@ -109,6 +110,7 @@ function createProgram(): Command {
       process.exitCode = await (await import('./validate.js')).validateCommand(files);
     });
 
+  addInspectCommands(program);
   return program;
 }
 

@@ -1,0 +1,94 @@
+import { existsSync } from 'node:fs';
+import { mkdir, writeFile } from 'node:fs/promises';
+import { basename, dirname, isAbsolute, join, relative, resolve } from 'node:path';
+import { isCloudUrl } from '../cloud-location.js';
+import { loadConfig } from '../config/load-config.js';
+import { locate, path as pathOption, pathWithin, splitSourcePath, statOf } from '../config/locations.js';
+import type { PipelineConfig } from '../config/pipeline-config.js';
+import { createFileFilter } from '../discovery/file-filter.js';
+import { ConfigError, LandfallError, messageOf } from '../errors.js';
+import { survey } from '../pipeline/survey/survey.js';
+import { withScratchFolder } from '../storage/scratch.js';
+import { EXIT } from './exit-status.js';
+import { configText } from './init-text.js';
+import { aligned, print, section, warn, yamlString } from './terminal-text.js';
+
+export interface InitFlags {
+  output?: string;
+  force?: boolean;
+}
+
+export async function initCommand(given: string, { output, force }: InitFlags): Promise<number> {
+  const written = readPath(given);
+  const place = locate(written, resolve());
+  const { root } = splitSourcePath(written, resolve());
+  const name = nameFrom(statOf(place)?.isFile() ? basename(place).replace(/\..*/s, '') : basename(root.url));
+  const file = output ?? `${name}.yaml`;
+  if (!force && existsSync(file))
+    throw new ConfigError(`${file} exists. Add --force to overwrite it, or name another file with --output.`);
+
+  const defaults = await defaultsFor(place);
+  const folder = dirname(resolve(file));
+  const found = await survey(defaults, (url) => url === resolve(file));
+  const ownPath = pathWithin(root.url, join(folder, basename(file)));
+  const isAmongData = ownPath !== undefined && !createFileFilter(defaults.source).skip(ownPath, false);
+  if (isAmongData && found.extensions.length === 0)
+    throw new ConfigError(`${file} would be loaded with the files around it. Put it elsewhere with --output.`);
+  // Listings skip a folder whose name starts with _.
+  const sink = `${pathWithin(root.url, join(folder, 'bronze', name)) === undefined ? '' : '_'}bronze/${name}`;
+  const source = isCloudUrl(written) || isAbsolute(written) ? written : relativeTo(folder, place);
+  const text = configText({ name, source, sink, ownFile: isAmongData ? ownPath : undefined }, found);
+  try {
+    await mkdir(folder, { recursive: true });
+    await writeFile(file, text, { flag: force ? 'w' : 'wx' });
+  } catch (error) {
+    throw new LandfallError(`Cannot write ${file}: ${messageOf(error)}. Name another file with --output.`);
+  }
+  await loadConfig(file);
+
+  warn(found.warnings);
+  const argument = shellWord(file);
+  await print([
+    `Wrote ${file}, which loads ${found.format} files into ${sink}.`,
+    ...section(
+      'Read its comments, then:',
+      aligned([
+        [`landfall preview ${argument}`, '# see the schema and first rows'],
+        [`landfall run ${argument} --once`, '# load the files'],
+      ]),
+    ),
+  ]);
+  return EXIT.done;
+}
+
+function readPath(given: string): string {
+  const { data, error } = pathOption.schema.safeParse(given);
+  if (error) throw new ConfigError(`Cannot use the path: ${error.issues[0]?.message}`);
+  return data;
+}
+
+function nameFrom(text: string): string {
+  const words = text.match(/[\p{L}\p{N}][\p{L}\p{M}\p{N}]*/gu) ?? ['data'];
+  return [...words.join('_').toLowerCase()]
+    .slice(0, 60)
+    .join('')
+    .replace(/^\p{N}/u, 't_$&');
+}
+
+function relativeTo(folder: string, place: string): string {
+  return (relative(folder, place) || '.').replace(/^~/, './~');
+}
+
+/** Every option's default, and the source as a run would reach it. */
+function defaultsFor(place: string): Promise<PipelineConfig> {
+  return withScratchFolder(async (folder) => {
+    const file = join(folder, 'init.yaml');
+    await writeFile(file, `name: init\nsource:\n  path: ${yamlString(place)}\n  format: text\nsink:\n  path: _table\n`);
+    return loadConfig(file);
+  });
+}
+
+function shellWord(text: string): string {
+  const word = text.replace(/^-/, './-');
+  return /^[\p{L}\p{N}_./-]+$/u.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}

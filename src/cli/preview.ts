@@ -1,0 +1,75 @@
+import { loadConfig } from '../config/load-config.js';
+import { inspect } from '../pipeline/inspection.js';
+import { preview, type Preview } from '../pipeline/preview.js';
+import { plural } from '../pipeline/report.js';
+import { cellJson, type Cell } from '../query/cells.js';
+import { formatType } from '../schema/types.js';
+import { EXIT } from './exit-status.js';
+import { formatResult } from './query-output.js';
+import { columnTree } from './schema.js';
+import { print, rescueLines, section, warn } from './terminal-text.js';
+
+export interface PreviewFlags {
+  rows: number;
+  json?: boolean;
+}
+
+const MAX_CELL = 60;
+const MAX_EXAMPLE = 300;
+
+export async function previewCommand(file: string, { rows, json }: PreviewFlags): Promise<number> {
+  const config = await loadConfig(file);
+  await inspect(config, async (inspection) => {
+    const result = await preview(inspection, rows);
+    warn([...config.notices, ...inspection.warnings]);
+    await print(json ? [asJson(config.name, result)] : await asText(config.name, result, Boolean(inspection.snapshot)));
+  });
+  return EXIT.done;
+}
+
+/** The rows are spliced in as text, so that numbers keep their digits. */
+function asJson(name: string, { rows, columns, ...rest }: Preview): string {
+  const head = { name, ...rest, columns: columns.map(({ name, type }) => ({ name, type: formatType(type) })) };
+  const objects = rows.map(
+    (row) => `{${row.map((cell, at) => `${JSON.stringify(columns[at]!.name)}:${cellJson(cell)}`).join(',')}}`,
+  );
+  return `${JSON.stringify(head).slice(0, -1)},"rows":[${objects.join(',')}]}`;
+}
+
+async function asText(name: string, result: Preview, hasTable: boolean): Promise<string[]> {
+  const { files, waitingFiles, totals, columns } = result;
+  if (files.length === 0) return [`${name}: there are no files to preview. Check source.path and its filters.`];
+  const scope =
+    waitingFiles > 0
+      ? `${files.length} of ${plural(waitingFiles, 'waiting file')}`
+      : `nothing is new, so this shows ${plural(files.length, 'file')} that a run would pass over`;
+  const changed = new Set(hasTable ? result.schemaChanges.map(({ column }) => column) : []);
+  const notes = columns.map((column) => (changed.has(column.name) ? '(new or changed)' : ''));
+  const unread = files.flatMap((file) => (file.status === 'changed' ? file.path : []));
+  const quarantined = files.flatMap((file) => (file.status === 'quarantined' ? `${file.path}: ${file.reason}` : []));
+  return [
+    `${name}: ${scope}. Nothing was written.`,
+    `${plural(totals.rows, 'row')}, ${plural(totals.rescuedRows, 'rescued row')}, ${plural(totals.corruptRecords, 'corrupt record')}, ${plural(totals.droppedValues, 'dropped value')}`,
+    ...section('Columns', columnTree(columns, notes)),
+    ...section('First rows', await tableLines(result)),
+    ...section('Would be rescued', [
+      ...rescueLines(result.rescuedFields),
+      ...result.rescuedExamples.map((text) => shortened(text, MAX_EXAMPLE)),
+    ]),
+    ...section('Would be quarantined', quarantined),
+    ...section('Changed while being read', unread),
+  ];
+}
+
+async function tableLines({ columns, rows }: Preview): Promise<string[]> {
+  if (rows.length === 0) return [];
+  const short = (cell: Cell): Cell => cell && { ...cell, text: shortened(cell.text, MAX_CELL) };
+  const result = { columns: columns.map(({ name }) => name), pages: [rows.map((row) => row.map(short))] };
+  let text = '';
+  for await (const piece of formatResult(result, 'table')) text += piece;
+  return text.trimEnd().split('\n');
+}
+
+function shortened(text: string, most: number): string {
+  return text.length > most ? `${text.slice(0, most - 1).toWellFormed()}…` : text;
+}

@@ -1,0 +1,79 @@
+import { statusOf, type LedgerStatus } from '../checkpoint/status.js';
+import { loadConfig } from '../config/load-config.js';
+import { pathOf } from '../pipeline/file-keys.js';
+import { compareWithSource, inspect } from '../pipeline/inspection.js';
+import { plural } from '../pipeline/report.js';
+import { EXIT } from './exit-status.js';
+import { aligned, byteSize, isoTime, print, rescueLines, section, warn, withIsoTime } from './terminal-text.js';
+
+export interface StatusFlags {
+  json?: boolean;
+}
+
+const SHOWN = 5;
+
+export async function statusCommand(file: string, { json }: StatusFlags): Promise<number> {
+  const config = await loadConfig(file);
+  await inspect(config, async (inspection) => {
+    await compareWithSource(inspection);
+    const { context, snapshot, warnings } = inspection;
+    const status = statusOf(context.ledger);
+    for (const each of status.quarantined) each.path = pathOf(context.ledger.get('origin')!, each.path) ?? each.path;
+    const table = config.sink.root.url;
+    warn(warnings);
+    await print(
+      json
+        ? [JSON.stringify({ name: config.name, table, tableVersion: snapshot?.version ?? null, ...asJson(status) })]
+        : [`${config.name}: ${table}, ${snapshot ? `version ${snapshot.version}` : 'not made yet'}`, ...asText(status)],
+    );
+  });
+  return EXIT.done;
+}
+
+function asJson(status: LedgerStatus): object {
+  return {
+    ...status,
+    // Seen from outside the daemon, an open batch cannot be told from a killed one: its files count as waiting.
+    fileStates: { ...status.fileStates, loading: undefined },
+    lastBatchAt: status.lastBatchAt === null ? null : isoTime(status.lastBatchAt),
+    recentBatches: status.recentBatches.map(withIsoTime),
+    schemaChanges: status.schemaChanges.map(withIsoTime),
+    quarantined: status.quarantined.map(withIsoTime),
+  };
+}
+
+function asText({ totals, backlog, fileStates, lastBatchAt, ...lists }: LedgerStatus): string[] {
+  const states = Object.entries(fileStates).flatMap(([state, count]) => (count > 0 ? `${count} ${state}` : []));
+  const batches = lists.recentBatches
+    .slice(-SHOWN)
+    .map(({ batch, time, rows, files, bytes }) => [
+      `${batch}`,
+      isoTime(time),
+      plural(rows, 'row'),
+      plural(files, 'file'),
+      byteSize(bytes),
+    ]);
+  const changes = lists.schemaChanges
+    .filter(({ batch }) => batch > 1)
+    .slice(-SHOWN)
+    .map(({ time, column, type, file }) => [isoTime(time), column, type, file ?? '(config)']);
+  const quarantined = lists.quarantined.map(({ path, reason }) => `${path}: ${reason}`);
+  const unlisted = fileStates.quarantined - quarantined.length;
+  if (unlisted > 0) quarantined.push(`and ${unlisted} more: see \`landfall files --state quarantined\``);
+  return [
+    ...aligned([
+      ['Backlog', `${plural(backlog.files, 'file')} (${byteSize(backlog.bytes)})`],
+      ['Last batch', lastBatchAt === null ? 'none yet' : isoTime(lastBatchAt)],
+      ['Loaded', `${plural(totals.rows, 'row')} from ${plural(totals.files, 'file')} (${byteSize(totals.bytes)})`],
+      ['Files', states.join(', ') || 'none'],
+      [
+        'Misfits',
+        `${plural(totals.rescuedRows, 'rescued row')}, ${plural(totals.corruptRecords, 'corrupt record')}, ${plural(totals.droppedValues, 'dropped value')}`,
+      ],
+    ]),
+    ...section('Latest batches', aligned(batches)),
+    ...section('Latest schema changes', aligned(changes)),
+    ...section('Most rescued fields', rescueLines(lists.rescuedFields)),
+    ...section('Quarantined files', quarantined),
+  ];
+}
