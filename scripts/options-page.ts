@@ -8,6 +8,14 @@ const INTRODUCTION = `<!-- Written by \`npm run docs\` from src/config/options/.
 
 A pipeline is one YAML file; [config/](../config) has examples. \`landfall validate FILE\` lists all that is wrong with one, by line.
 
+For completion and checks as you type, point your editor at [the JSON Schema](../config/landfall.schema.json). With the YAML language server (VS Code's YAML extension, Neovim, Helix), start the file with this line, where the path counts from the file's folder:
+
+\`\`\`yaml
+# yaml-language-server: $schema=node_modules/landfall/config/landfall.schema.json
+\`\`\`
+
+The schema knows names and kinds of value. Only \`validate\` reads DDL, SQL and variables, and finds options that contradict each other.
+
 ## Spelling
 
 | Subject | Rule |

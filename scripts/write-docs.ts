@@ -1,4 +1,6 @@
 import { writeFileSync } from 'node:fs';
+import { configSchemaText } from './config-schema.js';
 import { optionsPage } from './options-page.js';
 
 writeFileSync(new URL('../docs/options.md', import.meta.url), optionsPage());
+writeFileSync(new URL('../config/landfall.schema.json', import.meta.url), await configSchemaText());

@@ -1,19 +1,25 @@
-/** How an option is declared. One declaration gives its validation, its default and its row in docs/options.md. */
+/** How an option is declared. One declaration gives its validation, its default, its docs and its JSON Schema. */
 import { z } from 'zod';
 
 /** Every YAML scalar reaches a schema as text, so `true`, `"true"` and `${FLAG}` are all alike. */
 export interface ValueType<T> {
-  /** For the docs. */
+  /** For the docs. It also picks the value's form in the JSON Schema. */
   label: string;
   schema: z.ZodType<T>;
   /** The options inside the value, or inside each of its items, when that is a mapping. */
   fields?: Options;
+  /** All that a choice takes. */
+  words?: readonly string[];
+  /** What a list holds. */
+  item?: ValueType<unknown>;
 }
 
 export interface Option<T = unknown> extends ValueType<T> {
   description: string;
   /** For the docs, as Markdown. */
   shownDefault: string;
+  /** As a user would spell it. */
+  defaultValue?: string | string[];
   aliases?: string[];
   isRequired?: boolean;
 }
@@ -51,7 +57,8 @@ export function required<T>(type: ValueType<T>, description: string): Option<T |
 /** The default is spelled as a user would spell it. */
 export function defaulted<T>(type: ValueType<T>, value: string | string[], description: string): Option<T> {
   const shownDefault = `\`${Array.isArray(value) ? `[${value.join(', ')}]` : value}\``;
-  return { ...type, schema: z.preprocess((given) => given ?? value, type.schema), description, shownDefault };
+  const schema = z.preprocess((given) => given ?? value, type.schema);
+  return { ...type, schema, description, shownDefault, defaultValue: value };
 }
 
 export function mappingOf<O extends Options>(options: O, error: string): z.ZodType<Values<O>> {

@@ -45,7 +45,7 @@ export const count = scalar('integer', (value) =>
 
 /** One of some words, in any letter case. */
 export function choice<const Word extends string>(words: readonly Word[], notBuilt: string[] = []): ValueType<Word> {
-  return scalar(words.map((word) => `\`${word}\``).join(', '), (value) => {
+  const type = scalar(words.map((word) => `\`${word}\``).join(', '), (value) => {
     const isGiven = (word: string): boolean => word.toLowerCase() === value.trim().toLowerCase();
     const found = words.find(isGiven);
     if (found) return found;
@@ -54,12 +54,13 @@ export function choice<const Word extends string>(words: readonly Word[], notBui
     const guess = nearest(value, words);
     throw new ConfigError(`expected ${all}, but found "${value}"${guess ? `; did you mean ${guess}?` : ''}`);
   });
+  return { ...type, words };
 }
 
 /** A single item may stand for a list of one. */
 export function listOf<T>(item: ValueType<T>): ValueType<T[]> {
   const schema = z.preprocess((value) => (Array.isArray(value) ? value : [value]), z.array(item.schema));
-  return { ...item, label: `list of ${item.label}`, schema };
+  return { label: `list of ${item.label}`, schema, item, fields: item.fields };
 }
 
 const TIME_UNITS: [RegExp, number][] = [
