@@ -8,5 +8,9 @@ export const shared = {
 };
 
 export default defineConfig({
-  test: { ...shared, include: ['test/**/*.test.ts'], exclude: [...configDefaults.exclude, 'test/clickhouse/**'] },
+  test: {
+    ...shared,
+    include: ['test/**/*.test.ts'],
+    exclude: [...configDefaults.exclude, 'test/browser/**', 'test/clickhouse/**'],
+  },
 });

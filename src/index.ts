@@ -42,5 +42,11 @@ export function start(config: Config, options: StartOptions = {}): RunningPipeli
 async function run(config: Config, { logger, signal, onProgress }: RunOptions, trigger?: Trigger): Promise<RunSummary> {
   const contents = config as unknown as PipelineConfig;
   logger ??= (await import('./pipeline/logger.js')).createLogger('warn').child({ pipeline: config.name });
-  return runPipeline(contents, trigger ?? contents.trigger, { logger, signal, onProgress });
+  const options = { logger, signal, onProgress };
+  trigger ??= contents.trigger;
+  if (!contents.monitor) return runPipeline(contents, trigger, options);
+  const { monitored } = await import('./monitor/monitor.js');
+  return monitored(config.name, contents.monitor, logger, (observer) =>
+    runPipeline(contents, trigger, { ...options, observer }),
+  );
 }

@@ -1,10 +1,21 @@
 import type { Ledger } from '../checkpoint/ledger.js';
+import type { Totals } from '../checkpoint/records.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import type { Derivation } from '../convert/job.js';
 import type { DeltaTable } from '../delta/table.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import type { Logger } from './api.js';
 import type { Manifests } from './manifests.js';
+
+/** Hears what a pipeline does, as the monitor needs to. No method may throw. */
+export interface Observer {
+  /** The ledger may be read until this is called with undefined. */
+  useLedger(ledger: Ledger | undefined): void;
+  batchFinished(totals: Totals, durationMs: number): void;
+  /** `what` names work that a daemon tries until it succeeds, such as "The listing". */
+  attemptFailed(what: string, error: unknown): void;
+  attemptSucceeded(what: string): void;
+}
 
 /** What the parts of one running pipeline share. */
 export interface Context {
@@ -17,4 +28,5 @@ export interface Context {
   ledger: Ledger;
   logger: Logger;
   signal: AbortSignal;
+  observer?: Observer;
 }

@@ -9,7 +9,7 @@ import type { ObjectStore } from '../storage/object-store.js';
 import { openStore } from '../storage/open-store.js';
 import type { Logger, RunOptions, RunSummary } from './api.js';
 import { Cleaner } from './cleaner.js';
-import type { Context } from './context.js';
+import type { Context, Observer } from './context.js';
 import { drain } from './drain.js';
 import { Intake } from './intake.js';
 import { Loader } from './loader.js';
@@ -35,6 +35,9 @@ export interface Pipeline {
 
 export interface PipelineOptions extends RunOptions {
   logger: Logger;
+  observer?: Observer;
+  /** Work to do in place of the trigger's. */
+  task?: (pipeline: Pipeline) => Promise<void>;
   /** Stores to use in place of the config's. A conversion opens the source by itself. */
   source?: ObjectStore;
   sink?: ObjectStore;
@@ -61,7 +64,7 @@ async function runWithLedger(
   options: PipelineOptions,
   track: (summary: RunSummary) => void,
 ): Promise<RunSummary> {
-  const { logger } = options;
+  const { logger, observer } = options;
   const derivations =
     Object.keys(config.shape.derive).length > 0 ? (await import('./derivations.js')).derivationsOf(config) : [];
   const source = options.source ?? (await openStore(config.source.root));
@@ -76,9 +79,11 @@ async function runWithLedger(
     options.signal?.addEventListener('abort', stop);
     if (options.signal?.aborted) stop();
     ledger = Ledger.open(config.checkpointLocation, config.name);
+    observer?.useLedger(ledger);
     const table = new DeltaTable(sink, (warning) => logger.warn({}, warning));
     const manifests = new Manifests(sink, config.name);
-    const context = { config, derivations, source, sink, table, manifests, ledger, logger, signal: stopper.signal };
+    const { signal } = stopper;
+    const context = { config, derivations, source, sink, table, manifests, ledger, logger, signal, observer };
     const intake = new Intake(context);
     const reporter = new Reporter(context, options.onProgress);
     track(reporter.summary);
@@ -91,7 +96,7 @@ async function runWithLedger(
     const pipeline = { context, intake, loader, maintenance, cleaner, notifications, stop };
     try {
       await prepare(pipeline);
-      await drive(pipeline, trigger, options);
+      await (options.task ? options.task(pipeline) : drive(pipeline, trigger, options));
       await maintenance.idle();
     } catch (error) {
       if (!(stopper.signal.aborted && error instanceof Error && error.name === 'AbortError')) throw error;
@@ -107,6 +112,7 @@ async function runWithLedger(
     stop();
     options.signal?.removeEventListener('abort', stop);
     notifications?.close();
+    observer?.useLedger(undefined);
     ledger?.close();
     lock.release();
   }

@@ -64,8 +64,9 @@ export class Reporter {
   }
 
   batchFinished({ batch, startedAt, files, entries, produced }: FinishedBatch): void {
-    const { logger, source } = this.context;
+    const { logger, source, observer } = this.context;
     const totals = totalsOf(entries);
+    observer?.batchFinished(totals, Date.now() - startedAt);
     for (const count of ['files', 'rows', 'rescuedRows', 'corruptRecords', 'quarantinedFiles'] as const)
       this.summary[count] += totals[count];
     this.done = {

@@ -51,16 +51,19 @@ export async function sideBySide(loops: (Promise<void> | undefined)[], stop: () 
 
 /** Tries until it works, with back-off. Gives undefined if the pipeline stops first, and throws what only the user can mend. */
 export async function persist<Result>(
-  { logger, signal }: Pick<Context, 'logger' | 'signal'>,
+  { logger, signal, observer }: Pick<Context, 'logger' | 'signal' | 'observer'>,
   what: string,
   work: () => Promise<Result>,
 ): Promise<Result | undefined> {
   for (let delay = FIRST_RETRY_MS; !signal.aborted; delay = Math.min(delay * 2, LONGEST_RETRY_MS)) {
     try {
-      return await work();
+      const result = await work();
+      observer?.attemptSucceeded(what);
+      return result;
     } catch (error) {
       if (needsUser(error)) throw error;
       if (signal.aborted) break;
+      observer?.attemptFailed(what, error);
       logger.error({ retryInMs: delay }, `${what} failed; trying again in ${delay / 1000}s: ${messageOf(error)}`);
       await sleepUntil(Date.now() + delay, signal);
     }

@@ -1,0 +1,74 @@
+import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import type { Totals } from '../checkpoint/records.js';
+import type { Reply } from './server.js';
+import type { CountBatch, Watch } from './watch.js';
+
+const COUNTERS: [name: string, help: string, total: keyof Totals][] = [
+  ['landfall_rows_total', 'Rows loaded.', 'rows'],
+  ['landfall_files_total', 'Files loaded.', 'files'],
+  ['landfall_bytes_total', 'Bytes of the files loaded.', 'bytes'],
+  ['landfall_rescued_rows_total', 'Rows with rescued values.', 'rescuedRows'],
+  ['landfall_corrupt_records_total', 'Records that could not be parsed.', 'corruptRecords'],
+  ['landfall_dropped_values_total', 'Values dropped for want of a rescued data column.', 'droppedValues'],
+  ['landfall_quarantined_files_total', 'Files quarantined.', 'quarantinedFiles'],
+];
+
+const seconds = (ms: number | undefined): number | undefined => ms && ms / 1000;
+
+/** Read at each scrape. A value that is not known leaves its series out. */
+const GAUGES: [name: string, help: string, read: (watch: Watch) => number | undefined][] = [
+  ['landfall_backlog_files', 'Files found and not yet loaded.', (watch) => watch.backlog()?.files],
+  ['landfall_backlog_bytes', 'Bytes found and not yet loaded.', (watch) => watch.backlog()?.bytes],
+  [
+    'landfall_healthy',
+    '0 while /healthz names the pipeline, else 1.',
+    (watch) => Number(watch.problems().length === 0),
+  ],
+  ['landfall_last_batch_timestamp_seconds', 'When the last batch ended.', (watch) => seconds(watch.lastBatchAt)],
+  [
+    'landfall_last_success_timestamp_seconds',
+    'When a listing or batch last succeeded while neither was failing; 0 until then.',
+    (watch) => seconds(watch.lastSuccessAt) ?? 0,
+  ],
+];
+
+/** A registry of its own, since a program that embeds Landfall may use prom-client's global one. */
+export class Metrics {
+  private readonly registry = new Registry();
+  private readonly common = { labelNames: ['pipeline'], registers: [this.registry] };
+  private readonly counters = COUNTERS.map(([name, help, total]) => ({
+    counter: new Counter({ name, help, ...this.common }),
+    total,
+  }));
+  private readonly gauges = GAUGES.map(([name, help, read]) => ({
+    gauge: new Gauge({ name, help, ...this.common }),
+    read,
+  }));
+  private readonly batchTime = new Histogram({
+    name: 'landfall_batch_duration_seconds',
+    help: 'Time from the start of a batch to its commit.',
+    buckets: [0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 900],
+    ...this.common,
+  });
+
+  /** The series start at 0, so that rate() sees the first batch. */
+  countersOf(pipeline: string): CountBatch {
+    for (const { counter } of this.counters) counter.inc({ pipeline }, 0);
+    this.batchTime.zero({ pipeline });
+    return (totals, durationMs): void => {
+      for (const { counter, total } of this.counters) counter.inc({ pipeline }, totals[total]);
+      this.batchTime.observe({ pipeline }, Math.max(0, durationMs) / 1000);
+    };
+  }
+
+  async reply(watches: readonly Watch[]): Promise<Reply> {
+    for (const { gauge, read } of this.gauges) {
+      gauge.reset();
+      for (const watch of watches) {
+        const value = read(watch);
+        if (value !== undefined) gauge.set({ pipeline: watch.name }, value);
+      }
+    }
+    return { type: this.registry.contentType, body: await this.registry.metrics() };
+  }
+}
