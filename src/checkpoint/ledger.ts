@@ -203,6 +203,7 @@ export class Ledger {
       addBatch.run({ batch, stamp, startedAt, ...totalsOf(record.files) });
       for (const change of record.schemaChanges)
         addChange.run(batch, change.column, change.sourcePath, change.type, change.file ?? null);
+      if (record.recountsRescues) this.db.sql('DELETE FROM rescues').run();
       for (const rescue of record.rescues)
         addRescue.run(rescue.sourcePath, rescue.reason, rescue.fittingType, rescue.count, batch);
       if (record.schemaState !== undefined) this.set('schemaState', record.schemaState);

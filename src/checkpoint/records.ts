@@ -15,6 +15,8 @@ export interface Origin {
   unmovedRoot: string;
   root: string;
   rootAsWritten: string;
+  /** The roots that the source had before, under which `_source_file` names the files loaded then. */
+  former?: { root: string; unmovedRoot: string }[];
 }
 
 export interface FileVersion {
@@ -41,6 +43,8 @@ export interface BatchRecord extends BatchId {
   files: FileEntry[];
   schemaChanges: { column: string; sourcePath: string; type: string; file: string | undefined }[];
   rescues: { sourcePath: string; reason: string; fittingType: string; count: number }[];
+  /** `rescues` counts the whole table anew, after a replay. */
+  recountsRescues?: boolean;
   /** Present when the batch changed it. */
   schemaState: SchemaState | undefined;
 }

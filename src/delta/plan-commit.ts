@@ -6,6 +6,7 @@ import type { Action, AddFile, Metadata, RemoveFile, Transaction } from './actio
 import { assertWritable, protocolFor } from './features.js';
 import { mergeSchema, MisfitError } from './merge-schema.js';
 import { assertNotNull } from './not-null.js';
+import { toDeltaField, type DeltaStruct } from './schema-string.js';
 import { keyOf, type Snapshot } from './snapshot.js';
 import { countTypeChanges } from './type-changes.js';
 
@@ -22,6 +23,8 @@ export interface Change {
   dataChange?: boolean;
   /** Lets a column take a wider type, where Delta allows it. */
   mayWiden?: boolean;
+  /** Columns that take their type in `columns`, or go if they are not there. `removes` must hold every file. */
+  redefines?: string[];
   txn?: Transaction | undefined;
 }
 
@@ -48,7 +51,7 @@ export function planCommit(
   const { removes = [], dataChange = true } = change;
   checkRemoves(current, removes, dataChange);
   const schema = mergeSchema(
-    current?.schema ?? { type: 'struct', fields: [] },
+    current ? redefined(current, change) : { type: 'struct', fields: [] },
     change.columns,
     change.mayWiden ?? false,
   );
@@ -90,6 +93,15 @@ export function planCommit(
     ...removes.map((file) => ({ remove: removalOf(file, dataChange, now) })),
     ...change.adds.map((add) => ({ add: { ...withTablePartitions(add, metaData.partitionColumns), dataChange } })),
   ];
+}
+
+function redefined({ schema, files }: Snapshot, { redefines = [], removes = [], columns }: Change): DeltaStruct {
+  if (redefines.length > 0 && files.size > removes.length)
+    throw new MisfitError('another writer added rows of the old types');
+  const fields = schema.fields.flatMap((field) =>
+    redefines.includes(field.name) ? columns.filter(({ name }) => name === field.name).map(toDeltaField) : [field],
+  );
+  return { ...schema, fields };
 }
 
 function checkNoConflict(

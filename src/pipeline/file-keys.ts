@@ -9,9 +9,21 @@ export function followOrigin(stored: Origin | undefined, source: Pick<SourceConf
   const root = source.root.url;
   const { rootAsWritten } = source;
   if (!stored) return { firstRoot: asPath(root), unmovedRoot: asPath(root), root, rootAsWritten };
-  if (stored.root === root || stored.rootAsWritten === rootAsWritten) return { ...stored, root, rootAsWritten };
+  if (stored.root === root) return { ...stored, rootAsWritten };
+  const last = { root: stored.root, unmovedRoot: stored.unmovedRoot };
+  const former = [
+    ...(stored.former ?? []).filter((each) => each.root !== last.root || each.unmovedRoot !== last.unmovedRoot),
+    last,
+  ];
+  if (stored.rootAsWritten === rootAsWritten) return { ...stored, root, former };
   const step = posix.relative(asPath(stored.root), asPath(root));
-  return { firstRoot: stored.firstRoot, unmovedRoot: posix.resolve(stored.unmovedRoot, step), root, rootAsWritten };
+  return {
+    firstRoot: stored.firstRoot,
+    unmovedRoot: posix.resolve(stored.unmovedRoot, step),
+    root,
+    rootAsWritten,
+    former,
+  };
 }
 
 export function keyOf({ firstRoot, unmovedRoot }: Origin, path: string): string {
@@ -22,6 +34,14 @@ export function keyOf({ firstRoot, unmovedRoot }: Origin, path: string): string 
 export function pathOf({ firstRoot, unmovedRoot }: Origin, key: string): string | undefined {
   const path = firstRoot === unmovedRoot ? key : posix.relative(unmovedRoot, `${firstRoot}/${key}`);
   return path === '' || path === '..' || path.startsWith('../') ? undefined : path;
+}
+
+/** Every `_source_file` that the file's rows may have. */
+export function urlsOf(origin: Origin, key: string): string[] {
+  return [origin, ...(origin.former ?? [])].flatMap(({ root, unmovedRoot }) => {
+    const path = origin.firstRoot === unmovedRoot ? key : posix.relative(unmovedRoot, `${origin.firstRoot}/${key}`);
+    return path.startsWith('../') ? [] : [`${root.replace(/\/$/, '')}/${path}`];
+  });
 }
 
 /** An absolute path with `/`, so that no step depends on the working directory. */

@@ -103,10 +103,10 @@ export class Intake {
       returned,
       'was cleaned, and is back in the version that is already loaded. It is left where it is.',
     );
-    if (config.source.onChange === 'append') return fresh.concat(changed.map(({ file }) => file));
+    if (config.source.onChange !== 'ignore') return fresh.concat(changed.map(({ file }) => file));
     await this.warnOnce(
       changed.filter(({ reported }) => !reported).map(({ file }) => file),
-      'has changed, and its new content is not loaded. Set onChange: append to load changed files again.',
+      'has changed, and its new content is not loaded. Load it with `landfall reload`, or set onChange to append or replace.',
     );
     return fresh;
   }

@@ -1,11 +1,13 @@
 import type { WaitingFile } from '../checkpoint/backlog.js';
+import type { KnownFile } from '../checkpoint/known-files.js';
 import type { BatchRecord, FileEntry } from '../checkpoint/records.js';
 import type { ConvertJob } from '../convert/job.js';
-import { assertSamePartitioning, assertWritable, type Snapshot } from '../delta/table.js';
+import { assertSamePartitioning, assertWritable, type Change, type Snapshot } from '../delta/table.js';
 import { LandfallError } from '../errors.js';
 import type { Context } from './context.js';
 import { versionOf, type Intake } from './intake.js';
 import { MissingManifestError } from './manifests.js';
+import type { OldRows } from './old-rows.js';
 import { discard, produce, type Produced } from './produce.js';
 import { appIdOf, catchUp } from './recovery.js';
 import { plural, type Reporter } from './report.js';
@@ -79,15 +81,38 @@ export class Loader {
     const files = await this.intake.nextBatch();
     if (files.length === 0) return undefined;
 
-    const plan = { batch: (ledger.get('head')?.batch ?? 0) + 1, base, files, job: this.jobFor(files, base) };
-    ledger.openBatch(plan.batch, files, plan.job.ingestedAt);
-    try {
-      const produced = await produce(this.context, plan.job, this.reporter.batchStarted());
-      await this.finish(plan, produced);
+    return this.withProduced(files, base, async (plan, produced) => {
+      await this.finish(
+        plan,
+        produced,
+        (file) => this.context.config.source.onChange === 'replace' && file.cleanedAt === null,
+      );
       const changed = files.filter((_, index) => produced.outcomes[index]!.status === 'changed');
       await this.intake.putBack(changed);
       if (!ledger.backlog.readyTimes()) this.reporter.backlogEmptied();
       return changed;
+    });
+  }
+
+  /** Loads all these files in place of their rows, and gives the number of those. Undefined if nothing was committed. */
+  replaceWhole(files: WaitingFile[], base: Snapshot | undefined): Promise<number | undefined> {
+    return this.withProduced(files, base, async (plan, produced) => {
+      if (produced.outcomes.every(({ status }) => status !== 'changed')) return this.finish(plan, produced, () => true);
+      await discard(this.context, produced);
+      return undefined;
+    });
+  }
+
+  private async withProduced<T>(
+    files: WaitingFile[],
+    base: Snapshot | undefined,
+    work: (plan: Plan, produced: Produced) => Promise<T>,
+  ): Promise<T> {
+    const { ledger } = this.context;
+    const plan = { batch: (ledger.get('head')?.batch ?? 0) + 1, base, files, job: this.jobFor(files, base) };
+    ledger.openBatch(plan.batch, files, plan.job.ingestedAt);
+    try {
+      return await work(plan, await produce(this.context, plan.job, this.reporter.batchStarted()));
     } finally {
       ledger.releaseOpenBatch();
     }
@@ -111,14 +136,19 @@ export class Loader {
     };
   }
 
-  private async finish(plan: Plan, produced: Produced): Promise<void> {
+  /** Gives the number of rows replaced, or undefined if the batch was not recorded. */
+  private async finish(
+    plan: Plan,
+    produced: Produced,
+    replaces: (file: KnownFile) => boolean,
+  ): Promise<number | undefined> {
     const { ledger, manifests } = this.context;
     const { batch, base, files, job } = plan;
     const origin = this.intake.origin();
     const entries = produced.outcomes.flatMap((outcome, index): FileEntry[] =>
       outcome.status === 'changed' ? [] : [{ ...versionOf(origin, files[index]!), ...outcome }],
     );
-    if (entries.length === 0) return;
+    if (entries.length === 0) return undefined;
     const done = (committedAs: number | undefined): void => {
       this.reporter.batchFinished({ batch: committedAs, startedAt: job.ingestedAt, files, entries, produced });
       ledger.backlog.remove(files.filter((_, index) => produced.outcomes[index]!.status !== 'changed'));
@@ -128,7 +158,8 @@ export class Loader {
     const hasRows = produced.adds.length > 0;
     if (!hasRows && !base) {
       ledger.files.record(entries, null, Date.now());
-      return done(undefined);
+      done(undefined);
+      return 0;
     }
     const draft = {
       batch,
@@ -140,15 +171,20 @@ export class Loader {
       rescues: produced.rescues,
       schemaState: hasRows && JSON.stringify(produced.state) !== JSON.stringify(job.state) ? produced.state : undefined,
     };
-    const record = await manifests.write(draft).catch(async (error: unknown): Promise<never> => {
+    const written = { adds: produced.adds };
+    const abandon = async (error: unknown): Promise<never> => {
       // No commit was tried. What cannot be removed now is left to vacuum.
-      await discard(this.context, produced).catch(() => undefined);
+      await discard(this.context, written).catch(() => undefined);
       throw error;
-    });
+    };
+    const old = await this.oldRows(entries, base, replaces).catch(abandon);
+    written.adds = produced.adds.concat(old.adds);
+    const record = await manifests.write(draft).catch(abandon);
     if (produced.adds.some((add) => Date.now() - add.modificationTime > MAX_UNCOMMITTED_MS)) {
       this.context.logger.warn({ batch }, `The data files of batch ${batch} are over a day old, so it is done again.`);
-      await discard(this.context, produced);
-      return manifests.delete(record);
+      await discard(this.context, written);
+      await manifests.delete(record);
+      return undefined;
     }
     this.attempt = {
       record,
@@ -157,25 +193,49 @@ export class Loader {
         done(batch);
       },
     };
-    await this.commit(plan, produced, record);
+    const columns = hasRows ? produced.columns : job.tableColumns;
+    if (!(await this.commit(plan, { columns, adds: written.adds, removes: old.removes }, record))) return undefined;
+    if (old.rows > 0)
+      this.context.logger.info(
+        { batch, rowsReplaced: old.rows },
+        `Batch ${batch} replaced ${plural(old.rows, 'old row')}`,
+      );
+    return old.rows;
   }
 
-  private async commit({ base, job }: Plan, produced: Produced, record: BatchRecord): Promise<void> {
+  private async oldRows(
+    entries: FileEntry[],
+    base: Snapshot | undefined,
+    replaces: (file: KnownFile) => boolean,
+  ): Promise<OldRows> {
+    const keys = entries.flatMap(({ key, status }) => {
+      const known = status === 'loaded' ? this.context.ledger.files.get(key) : undefined;
+      return known?.loadedVersion && replaces(known) ? [key] : [];
+    });
+    if (!base || keys.length === 0) return { rows: 0, adds: [], removes: [] };
+    return (await import('./old-rows.js')).withoutOldRows(this.context, base, keys);
+  }
+
+  /** False if another writer came first. */
+  private async commit(
+    { base, job }: Plan,
+    content: Required<Pick<Change, 'columns' | 'adds' | 'removes'>>,
+    record: BatchRecord,
+  ): Promise<boolean> {
     const { config, table, sink, manifests, logger } = this.context;
     const result = await table.commit(base, {
-      operation: 'STREAMING UPDATE',
-      columns: produced.adds.length > 0 ? produced.columns : job.tableColumns,
+      ...content,
+      operation: content.removes.length > 0 ? 'REPLACE FILES' : 'STREAMING UPDATE',
       partitionBy: job.partitionBy,
-      adds: produced.adds,
       mayWiden: config.rules.evolution === 'addNewColumnsWithTypeWidening',
       txn: { appId: appIdOf(config.name), version: record.batch, lastUpdated: record.stamp },
     });
     // Even after a conflict the log has the last word: a store that repeats a request can collide with itself.
     await this.settle();
-    if (result.status === 'committed' || !this.attempt) return;
+    if (result.status === 'committed' || !this.attempt) return true;
 
     this.attempt = undefined;
-    await discard(this.context, produced);
+    await discard(this.context, content);
     await manifests.delete(record);
     if (++this.conflicts >= MAX_CONFLICTS_IN_A_ROW) {
       this.conflicts = 0;
@@ -187,5 +247,6 @@ export class Loader {
       { batch: record.batch },
       `Another writer came first, so batch ${record.batch} is planned again: ${result.reason}`,
     );
+    return false;
   }
 }

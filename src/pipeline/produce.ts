@@ -48,7 +48,7 @@ export async function produce(
   }
 }
 
-export async function discard({ sink }: Pick<Context, 'sink'>, produced: Produced): Promise<void> {
+export async function discard({ sink }: Pick<Context, 'sink'>, produced: Pick<Produced, 'adds'>): Promise<void> {
   const { discardDataFiles } = await import('../delta/data-files.js');
   await discardDataFiles(sink, produced.adds);
 }

@@ -17,9 +17,14 @@ import {
 import { formatPath, formatType, sameType, type DataType, type ScalarType } from './types.js';
 import { canWiden } from './widening.js';
 
-/** Adds what the config declares to `root`. A declaration that contradicts a stored type is a ConfigError. */
-export function applyHints(root: StructNode, rules: SchemaRules, exploded: string[][]): void {
-  overlay(root, declaredTree(root, rules, exploded), [], rules);
+/** Adds what the config declares to `root`. A declaration that contradicts a stored type is a ConfigError, unless it may `retype`. */
+export function applyHints(
+  root: StructNode,
+  rules: SchemaRules,
+  exploded: string[][],
+  { retype } = { retype: false },
+): void {
+  overlay(root, declaredTree(root, rules, exploded), [], rules, retype);
 }
 
 function declaredTree(stored: StructNode, rules: SchemaRules, exploded: string[][]): SourceNode {
@@ -76,30 +81,40 @@ function blankParent(segment: string, stored: SourceNode | undefined): SourceNod
   return { kind: 'struct', fields: [], fixed: true };
 }
 
-function overlay(stored: SourceNode, declared: SourceNode, path: string[], rules: SchemaRules): void {
-  if (declared.kind === 'unknown') return;
+function overlay(
+  stored: SourceNode,
+  declared: SourceNode,
+  path: string[],
+  rules: SchemaRules,
+  retype: boolean,
+): SourceNode {
+  const below = (part: SourceNode, declaredPart: SourceNode, segment: string): SourceNode =>
+    overlay(part, declaredPart, [...path, segment], rules, retype);
+  if (declared.kind === 'unknown') return stored;
   if (stored.kind === 'struct' && declared.kind === 'struct') {
     for (const field of declared.fields) {
       const existing = findField(stored, field.key, rules.caseSensitive);
-      if (existing) overlay(existing.node, field.node, [...path, field.key], rules);
+      if (existing) existing.node = below(existing.node, field.node, field.key);
       else addField(stored, field);
     }
   } else if (stored.kind === 'array' && declared.kind === 'array') {
-    overlay(stored.element, declared.element, [...path, 'element'], rules);
+    stored.element = below(stored.element, declared.element, 'element');
   } else if (stored.kind === 'map' && declared.kind === 'map') {
-    overlay(stored.key, declared.key, [...path, 'key'], rules);
-    overlay(stored.value, declared.value, [...path, 'value'], rules);
+    stored.key = below(stored.key, declared.key, 'key') as ScalarNode;
+    stored.value = below(stored.value, declared.value, 'value');
   } else if (
     !isScalarNode(stored) ||
     !isScalarNode(declared) ||
     !agrees(scalarTypeOf(stored), scalarTypeOf(declared), rules)
   ) {
+    if (retype) return declared;
     throw new ConfigError(
       `${formatPath(path)} is stored as ${describe(stored)}, but the config declares ${describe(declared)}. ` +
         'Take the declaration back, or run `landfall replay` to retype the rows that are already loaded.',
     );
   }
   if (declared.declared) stored.declared = true;
+  return stored;
 }
 
 /** A column that has widened since it was declared is no contradiction. */
