@@ -26,7 +26,10 @@ test('the pack holds the built product, and nothing else', async () => {
   const entries = [manifest.bin.landfall, ...Object.values(manifest.exports['.'])].map(path.posix.normalize);
   expect(packed).toEqual(expect.arrayContaining([...entries, 'LICENSE', 'docs/options.md', 'config/orders.yaml']));
   expect(
-    packed.filter((name) => !/^(dist\/|docs\/|config\/(samples\/|[^/]+\.yaml$)|LICENSE$|package\.json$)/.test(name)),
+    packed.filter(
+      (name) =>
+        !/^(dist\/|docs\/|config\/(samples\/|landfall\.schema\.json$|[^/]+\.yaml$)|LICENSE$|package\.json$)/.test(name),
+    ),
   ).toEqual([]);
 });
 

@@ -36,7 +36,7 @@ export interface Pipeline {
 export interface PipelineOptions extends RunOptions {
   logger: Logger;
   observer?: Observer;
-  /** Work to do in place of the trigger's. */
+  /** Work to do in place of the trigger's. It may run under hints that contradict the stored schema. */
   task?: (pipeline: Pipeline) => Promise<void>;
   /** Stores to use in place of the config's. A conversion opens the source by itself. */
   source?: ObjectStore;
@@ -95,7 +95,7 @@ async function runWithLedger(
     const loader = new Loader(context, intake, reporter);
     const pipeline = { context, intake, loader, maintenance, cleaner, notifications, stop };
     try {
-      await prepare(pipeline);
+      await prepare(pipeline, options.task === undefined);
       await (options.task ? options.task(pipeline) : drive(pipeline, trigger, options));
       await maintenance.idle();
     } catch (error) {
@@ -118,14 +118,14 @@ async function runWithLedger(
   }
 }
 
-async function prepare({ context, intake, loader, cleaner }: Pipeline): Promise<void> {
+async function prepare({ context, intake, loader, cleaner }: Pipeline, checksHints: boolean): Promise<void> {
   const { config, ledger } = context;
   await rm(scratchFolderOf(config.checkpointLocation), { recursive: true, force: true });
   // The last run's backlog came from its own config and listing.
   ledger.backlog.clear();
   ledger.releaseOpenBatch();
   await loader.settle();
-  checkStoredSchema(ledger.get('schemaState'), config.rules, config.shape);
+  if (checksHints) checkStoredSchema(ledger.get('schemaState'), config.rules, config.shape);
   await intake.begin();
   await cleaner?.begin();
 }
