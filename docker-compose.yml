@@ -26,6 +26,23 @@ services:
     <<: *landfall
     command: [run, /config/cloud/s3.yaml, /config/cloud/azure.yaml]
 
+  # `docker compose --profile cluster up` adds a pipeline that is converted by two workers.
+  coordinator:
+    <<: *landfall
+    profiles: [cluster]
+    command: [run, /config/cloud/cluster.yaml]
+
+  worker:
+    <<: *landfall
+    profiles: [cluster]
+    command: [worker, /config/cloud/cluster.yaml]
+    deploy: { replicas: 2 }
+
+  redis:
+    image: redis:7
+    profiles: [cluster]
+    command: [redis-server, --save, '']
+
   s3:
     image: minio/minio:RELEASE.2025-04-22T22-12-26Z
     command: [server, /data, --console-address, ':9001']

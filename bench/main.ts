@@ -1,6 +1,7 @@
 /** `npm run bench -- [workload]...` runs the named workloads, or all. */
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { cloud } from './cloud.js';
+import { cluster } from './cluster.js';
 import { csv } from './csv.js';
 import { endurance, latency } from './daemon.js';
 import { WORK } from './data.js';
@@ -16,6 +17,7 @@ const WORKLOADS: Record<string, () => Promise<void>> = {
   latency,
   endurance,
   cloud,
+  cluster,
   csv,
   parquet,
 };

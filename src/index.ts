@@ -42,11 +42,14 @@ export function start(config: Config, options: StartOptions = {}): RunningPipeli
 async function run(config: Config, { logger, signal, onProgress }: RunOptions, trigger?: Trigger): Promise<RunSummary> {
   const contents = config as unknown as PipelineConfig;
   logger ??= (await import('./pipeline/logger.js')).createLogger('warn').child({ pipeline: config.name });
-  const options = { logger, signal, onProgress };
+  const openProducer = contents.cluster && (await import('./cluster/coordinator.js')).coordinate;
+  const options = { logger, signal, onProgress, openProducer };
   trigger ??= contents.trigger;
   if (!contents.monitor) return runPipeline(contents, trigger, options);
   const { monitored } = await import('./monitor/monitor.js');
-  return monitored(config.name, contents.monitor, logger, (observer) =>
+  const cluster = contents.cluster && (await import('./cluster/status.js'));
+  const askCluster = cluster?.clusterStatus.bind(undefined, contents);
+  return monitored({ name: config.name, askCluster }, contents.monitor, logger, (observer) =>
     runPipeline(contents, trigger, { ...options, observer }),
   );
 }

@@ -15,6 +15,12 @@ function parseTableVersion(text: string): number {
   return Number(text);
 }
 
+function logLevel(): Option {
+  return new Option('--log-level <level>', 'least level to log')
+    .choices(['debug', 'info', 'warn', 'error', 'silent'])
+    .default('info');
+}
+
 /** Each command's module is loaded when it runs, so none pays for another's dependencies. */
 function createProgram(): Command {
   const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
@@ -32,13 +38,18 @@ function createProgram(): Command {
     .argument('<config...>', 'pipeline YAML files')
     .option('--once', 'load all that is present, then exit')
     .option('--json', 'print each summary as a line of JSON')
-    .addOption(
-      new Option('--log-level <level>', 'least level to log')
-        .choices(['debug', 'info', 'warn', 'error', 'silent'])
-        .default('info'),
-    )
+    .addOption(logLevel())
     .action(async (files: string[], flags: RunFlags): Promise<void> => {
       process.exitCode = await (await import('./run.js')).runCommand(files, flags);
+    });
+
+  program
+    .command('worker')
+    .description("convert files for a cluster's `run`")
+    .argument('<config...>', 'the same YAML files')
+    .addOption(logLevel())
+    .action(async (files: string[], flags: { logLevel: string }): Promise<void> => {
+      process.exitCode = await (await import('./worker.js')).workerCommand(files, flags);
     });
 
   program

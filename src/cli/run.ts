@@ -1,5 +1,3 @@
-import { setMaxListeners } from 'node:events';
-import { constants } from 'node:os';
 import type { Logger } from 'pino';
 import { LandfallError, messageOf } from '../errors.js';
 import { loadConfig, runOnce, start, type Config, type RunSummary, type StartOptions } from '../index.js';
@@ -7,6 +5,7 @@ import { plural } from '../pipeline/report.js';
 import { EXIT, statusOf, worstStatus } from './exit-status.js';
 import { createLogger } from '../pipeline/logger.js';
 import { ProgressBar } from './progress-bar.js';
+import { stopOnSignals } from './signals.js';
 
 export interface RunFlags {
   once?: boolean;
@@ -21,20 +20,11 @@ interface Shared {
   signal: AbortSignal;
 }
 
-const STOP_SIGNALS = ['SIGTERM', 'SIGINT'] as const;
-
 /** Runs each config's pipeline, side by side. One that fails does not stop the others. */
 export async function runCommand(files: string[], flags: RunFlags): Promise<number> {
   const bar = process.stderr.isTTY && flags.logLevel !== 'silent' ? new ProgressBar(process.stderr) : undefined;
   const logger = createLogger(flags.logLevel, () => bar?.clear());
-  const stopper = new AbortController();
-  setMaxListeners(0, stopper.signal);
-  const onSignal = (name: (typeof STOP_SIGNALS)[number]): void => {
-    if (stopper.signal.aborted) process.exit(128 + constants.signals[name]);
-    logger.info({}, `Stopping on ${name}; a second signal exits at once`);
-    stopper.abort();
-  };
-  for (const name of STOP_SIGNALS) process.on(name, onSignal);
+  const stopper = stopOnSignals(logger);
   return worstStatus(
     await Promise.all(files.map((file) => runFile(file, { flags, logger, bar, signal: stopper.signal }))),
   );

@@ -1,4 +1,5 @@
 import { statusOf, type LedgerStatus } from '../checkpoint/status.js';
+import type { ClusterStatus } from '../cluster/status.js';
 import { loadConfig } from '../config/load-config.js';
 import { pathOf } from '../pipeline/file-keys.js';
 import { compareWithSource, inspect } from '../pipeline/inspection.js';
@@ -20,14 +21,36 @@ export async function statusCommand(file: string, { json }: StatusFlags): Promis
     const status = statusOf(context.ledger);
     for (const each of status.quarantined) each.path = pathOf(context.ledger.get('origin')!, each.path) ?? each.path;
     const table = config.sink.root.url;
+    const cluster = config.cluster && ((await (await import('../cluster/status.js')).clusterStatus(config)) ?? null);
     warn(warnings);
     await print(
       json
-        ? [JSON.stringify({ name: config.name, table, tableVersion: snapshot?.version ?? null, ...asJson(status) })]
-        : [`${config.name}: ${table}, ${snapshot ? `version ${snapshot.version}` : 'not made yet'}`, ...asText(status)],
+        ? [
+            JSON.stringify({
+              name: config.name,
+              table,
+              tableVersion: snapshot?.version ?? null,
+              ...asJson(status),
+              cluster,
+            }),
+          ]
+        : [
+            `${config.name}: ${table}, ${snapshot ? `version ${snapshot.version}` : 'not made yet'}`,
+            ...asText(status),
+            ...clusterLines(cluster),
+          ],
     );
   });
   return EXIT.done;
+}
+
+function clusterLines(cluster: ClusterStatus | null | undefined): string[] {
+  if (cluster === undefined) return [];
+  return section('Cluster', [
+    cluster
+      ? `${plural(cluster.workers, 'worker')}, ${plural(cluster.waiting, 'job')} waiting, ${cluster.active} active`
+      : 'Redis does not answer.',
+  ]);
 }
 
 function asJson(status: LedgerStatus): object {

@@ -1,4 +1,5 @@
 import {
+  CLUSTER,
   MONITOR,
   SECTIONS,
   SINK,
@@ -18,6 +19,7 @@ export interface ConfigFile {
   source: Section<typeof SOURCE.options>;
   transform: Section<typeof TRANSFORM.options>;
   sink: Section<typeof SINK.options>;
+  cluster: Section<typeof CLUSTER.options> | undefined;
   monitor: Section<typeof MONITOR.options> | undefined;
   sourceStorage: Section<typeof SOURCE_STORAGE.options>;
   sinkStorage: Section<typeof SINK_STORAGE.options>;
@@ -32,6 +34,7 @@ export function parseConfigFile(text: string, env: NodeJS.ProcessEnv, report: Re
     source,
     transform,
     sink,
+    cluster: top.isGiven('cluster') ? top.child(CLUSTER) : undefined,
     monitor: top.isGiven('monitor') ? top.child(MONITOR) : undefined,
     sourceStorage: source.child(SOURCE_STORAGE),
     sinkStorage: sink.child(SINK_STORAGE),

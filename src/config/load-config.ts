@@ -53,6 +53,10 @@ function resolve(options: ConfigFile, file: string, notices: string[]): Pipeline
     sink: { root, partitionBy, targetFileSize, autoCompact },
     checkpointLocation: path.resolve(base, checkpointLocation ?? path.join('.landfall', name)),
     trigger,
+    cluster: options.cluster && {
+      redis: options.cluster.values.redis ?? '',
+      leaseTimeMs: options.cluster.values.leaseTime,
+    },
     monitor: options.monitor && { ...options.monitor.values, port: options.monitor.values.port ?? 0 },
     notices,
   };

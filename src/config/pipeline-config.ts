@@ -58,6 +58,8 @@ export interface PipelineConfig {
   sink: SinkConfig;
   checkpointLocation: string;
   trigger: Trigger;
+  /** The URL may hold a password. */
+  cluster: { redis: string; leaseTimeMs: number } | undefined;
   monitor: { port: number; host: string } | undefined;
   /** Things to tell the user once, such as an accepted Auto Loader option that has no job here. */
   notices: string[];

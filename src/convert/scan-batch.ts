@@ -8,18 +8,26 @@ import { signatureOf, type StructNode } from '../schema/tree.js';
 import { RejectedDataError } from './errors.js';
 import type { ConvertContext, ConvertJob } from './job.js';
 import type { PieceResult, PieceTask, Unit, UnitResult } from './piece.js';
-import { scanPieces } from './scan-pool.js';
 
 /** Below this, a second pass costs less than a sample for every batch. */
 const SAMPLE_WORTH_BYTES = 2 * 1024 * 1024;
 
 export interface ScannedBatch {
   root: StructNode;
-  stagedFiles: string[];
+  /** Those whose rows stand, all staged under `root`. */
+  pieces: PieceResult[];
   /** Of the files that did not fail. */
   units: { unit: Unit; result: UnitResult }[];
   /** By position in the batch. */
   failures: Map<number, NonNullable<UnitResult['failure']>>;
+}
+
+/** Threads, or the workers of a cluster. */
+export interface PieceRunner {
+  /** Results are in the order of the tasks. */
+  run(tasks: PieceTask[], onDone: (task: PieceTask) => void, signal?: AbortSignal): Promise<PieceResult[]>;
+  /** Equal for two trees exactly when rows that were staged under one can stand under the other. */
+  layoutOf(root: StructNode): string;
 }
 
 interface Piece {
@@ -34,6 +42,7 @@ export class BatchScan {
     private readonly job: ConvertJob,
     private start: WorkingSchema,
     private readonly context: ConvertContext,
+    private readonly runner: PieceRunner,
   ) {}
 
   /** `conform` may change the schema that was learned, before the rows are staged for good. */
@@ -48,23 +57,23 @@ export class BatchScan {
       return this.run(unsplit, conform);
     }
     const learned = this.surviving(first);
-    const stagedAs = learned.map(({ result }) => (result.staged ? signatureOf(result.root) : undefined));
+    const stagedAs = learned.map(({ result }) => (result.staged ? this.runner.layoutOf(result.root) : undefined));
     const root = this.merge([base, ...learned.map(({ result }) => result.root)]);
     const asLearned = signatureOf(root);
     conform(root);
-    const signature = signatureOf(root);
 
     // A file that fails after it has taught the schema must leave no columns behind, so the batch starts over without it.
     const failedSoFar = this.failures.size;
     const sampleMisled =
       signatureOf(base) !== signatureOf(this.start.root) && sampled.some((unit) => this.failed(unit));
     if (sampleMisled) return this.run(this.withoutFailed(plan), conform);
-    if (signature !== asLearned) {
+    if (signatureOf(root) !== asLearned) {
       // The table's own types may widen or gain fields, which takes learning again.
       this.start = { ...this.start, root };
       return this.run(this.withoutFailed(plan), conform);
     }
-    const current = learned.filter((_, at) => stagedAs[at] === signature);
+    const layout = this.runner.layoutOf(root);
+    const current = learned.filter((_, at) => stagedAs[at] === layout);
     const stale = learned.filter((piece) => !current.includes(piece)).map(({ units }) => units);
     const pieces = [...current, ...(await this.pass(this.withoutFailed(stale), root, 'stage'))];
     if (this.failures.size > failedSoFar) return this.run(this.withoutFailed(plan), conform);
@@ -72,7 +81,7 @@ export class BatchScan {
     const units = pieces.flatMap((piece) => piece.units.map((unit, at) => ({ unit, result: piece.result.units[at]! })));
     return {
       root,
-      stagedFiles: pieces.flatMap(({ result }) => result.stagedFile ?? []),
+      pieces: pieces.map(({ result }) => result),
       units: units.filter(({ unit }) => !this.failed(unit)),
       failures: this.failures,
     };
@@ -108,7 +117,11 @@ export class BatchScan {
       folder,
     };
     const tasks = plan.map((units, at) => ({ ...shared, units, rank: goal === 'sample' ? 0 : at + 1 }));
-    const results = await scanPieces(tasks, ({ units }) => goal === 'learn' && onProgress?.(bytesOf(units)), signal);
+    const results = await this.runner.run(
+      tasks,
+      ({ units }) => goal === 'learn' && onProgress?.(bytesOf(units)),
+      signal,
+    );
     const rejection = results.find((result) => result.rejection !== undefined)?.rejection;
     const replans = results.some(({ units }) => units.some(({ cannotSplit }) => cannotSplit));
     if (rejection !== undefined && !(replans && goal === 'learn')) throw new RejectedDataError(rejection);

@@ -1,6 +1,7 @@
 /** Runs pieces on worker threads. */
 import { availableParallelism } from 'node:os';
 import type { Tinypool } from 'tinypool';
+import { threadLimit } from '../engine/duckdb.js';
 import type { PieceResult, PieceTask } from './piece.js';
 import scanPiece from './scan-piece.js';
 
@@ -9,9 +10,8 @@ const IDLE_MS = 10_000;
 
 let pool: Promise<Tinypool> | undefined;
 
-/** `LANDFALL_THREADS` overrides the number of cores. */
-export function threadCount(): number {
-  return Math.floor(Number(process.env['LANDFALL_THREADS'])) || availableParallelism();
+function threadCount(): number {
+  return threadLimit() ?? availableParallelism();
 }
 
 /** Results are in the order of the tasks. The main thread scans too, so a single piece needs no worker. */

@@ -33,6 +33,11 @@ export function driver(): typeof DuckDB {
   return createRequire(import.meta.url)('@duckdb/node-api') as typeof DuckDB;
 }
 
+/** `LANDFALL_THREADS` overrides the number of cores. */
+export function threadLimit(): number | undefined {
+  return Math.max(0, Math.floor(Number(process.env['LANDFALL_THREADS']))) || undefined;
+}
+
 function sharedInstance(): Promise<DuckDBInstance> {
   // Keeping the order of rows would buffer them, and rules out a limit on a row group's bytes.
   shared ??= createInstance({ preserve_insertion_order: 'false' }).catch((error: unknown) => {
@@ -50,6 +55,7 @@ async function createInstance(settings: Record<string, string>): Promise<DuckDBI
     autoinstall_known_extensions: 'false',
     autoload_known_extensions: 'false',
     temp_directory: spillFolder,
+    ...(threadLimit() && { threads: String(threadLimit()) }),
     ...settings,
   });
   removeAtExit(spillFolder);

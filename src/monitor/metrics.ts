@@ -1,7 +1,8 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { Totals } from '../checkpoint/records.js';
+
 import type { Reply } from './server.js';
-import type { CountBatch, Watch } from './watch.js';
+import type { CountBatch, QueueState, Watch } from './watch.js';
 
 const COUNTERS: [name: string, help: string, total: keyof Totals][] = [
   ['landfall_rows_total', 'Rows loaded.', 'rows'],
@@ -16,7 +17,13 @@ const COUNTERS: [name: string, help: string, total: keyof Totals][] = [
 const seconds = (ms: number | undefined): number | undefined => ms && ms / 1000;
 
 /** Read at each scrape. A value that is not known leaves its series out. */
-const GAUGES: [name: string, help: string, read: (watch: Watch) => number | undefined][] = [
+const GAUGES: [
+  name: string,
+  help: string,
+  read: (watch: Watch, cluster: QueueState | undefined) => number | undefined,
+][] = [
+  ['landfall_workers', 'Workers connected to the queue.', (_, cluster) => cluster?.workers],
+  ['landfall_queue_depth', 'Jobs that no worker has taken yet.', (_, cluster) => cluster?.waiting],
   ['landfall_backlog_files', 'Files found and not yet loaded.', (watch) => watch.backlog()?.files],
   ['landfall_backlog_bytes', 'Bytes found and not yet loaded.', (watch) => watch.backlog()?.bytes],
   [
@@ -62,10 +69,11 @@ export class Metrics {
   }
 
   async reply(watches: readonly Watch[]): Promise<Reply> {
+    const clusters = await Promise.all(watches.map((watch) => watch.askCluster?.()));
     for (const { gauge, read } of this.gauges) {
       gauge.reset();
-      for (const watch of watches) {
-        const value = read(watch);
+      for (const [at, watch] of watches.entries()) {
+        const value = read(watch, clusters[at]);
         if (value !== undefined) gauge.set({ pipeline: watch.name }, value);
       }
     }

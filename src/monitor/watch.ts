@@ -1,9 +1,15 @@
 import type { Ledger } from '../checkpoint/ledger.js';
 import type { Totals } from '../checkpoint/records.js';
 import { statusOf, type LedgerStatus } from '../checkpoint/status.js';
+
 import { messageOf } from '../errors.js';
 import type { Observer } from '../pipeline/context.js';
 import { Timeline } from './timeline.js';
+
+export interface QueueState {
+  workers: number;
+  waiting: number;
+}
 
 export type CountBatch = (totals: Totals, durationMs: number) => void;
 
@@ -17,6 +23,7 @@ export class Watch implements Observer {
   isRunning = true;
   lastSuccessAt: number | undefined;
   lastBatchAt: number | undefined;
+
   private rows = 0;
   private ledger: Ledger | undefined;
   private readonly failures = new Map<string, { times: number; cause: string }>();
@@ -27,6 +34,8 @@ export class Watch implements Observer {
   constructor(
     readonly name: string,
     private readonly countBatch: CountBatch,
+    /** Gives undefined while Redis is away. */
+    readonly askCluster?: () => Promise<QueueState | undefined>,
   ) {
     this.sample();
   }

@@ -8,7 +8,7 @@ import type { Context } from './context.js';
 import { versionOf, type Intake } from './intake.js';
 import { MissingManifestError } from './manifests.js';
 import type { OldRows } from './old-rows.js';
-import { discard, produce, type Produced } from './produce.js';
+import { discard, jobSettings, produce, type Produced, type Producer } from './produce.js';
 import { appIdOf, catchUp } from './recovery.js';
 import { plural, type Reporter } from './report.js';
 
@@ -33,6 +33,7 @@ export class Loader {
     private readonly context: Context,
     private readonly intake: Intake,
     private readonly reporter: Reporter,
+    private readonly producer?: Producer,
   ) {}
 
   /** Brings the ledger level with the table's log. */
@@ -112,26 +113,26 @@ export class Loader {
     const plan = { batch: (ledger.get('head')?.batch ?? 0) + 1, base, files, job: this.jobFor(files, base) };
     ledger.openBatch(plan.batch, files, plan.job.ingestedAt);
     try {
-      return await work(plan, await produce(this.context, plan.job, this.reporter.batchStarted()));
+      const onProgress = this.reporter.batchStarted();
+      return await work(
+        plan,
+        await (this.producer?.produce(plan.job, onProgress) ?? produce(this.context, plan.job, onProgress)),
+      );
     } finally {
       ledger.releaseOpenBatch();
     }
   }
 
   private jobFor(files: WaitingFile[], base: Snapshot | undefined): ConvertJob {
-    const { source, sink, reader, rules, shape } = this.context.config;
+    const { config, derivations } = this.context;
+    const { sink } = config;
     return {
-      source: source.root,
+      ...jobSettings(config, derivations),
       files,
-      reader,
-      rules,
-      shape,
-      derivations: this.context.derivations,
-      badRecords: source.badRecords,
       state: this.context.ledger.get('schemaState'),
       tableColumns: base?.columns ?? [],
       partitionBy: sink.partitionBy.length > 0 ? sink.partitionBy : (base?.partitionColumns ?? []),
-      targetFileSize: sink.targetFileSize,
+
       ingestedAt: Date.now(),
     };
   }

@@ -16,7 +16,7 @@ import { Loader } from './loader.js';
 import { Maintenance } from './maintenance.js';
 import { Manifests } from './manifests.js';
 import { Notifications } from './notifications.js';
-import { scratchFolderOf } from './produce.js';
+import { scratchFolderOf, type Producer } from './produce.js';
 import { rebuildingLedger } from './rebuilding.js';
 import { Reporter } from './report.js';
 import { sideBySide } from './waiting.js';
@@ -36,6 +36,8 @@ export interface Pipeline {
 export interface PipelineOptions extends RunOptions {
   logger: Logger;
   observer?: Observer;
+  /** Without it, this process converts. */
+  openProducer?: (context: Context) => Producer;
   /** Work to do in place of the trigger's. It may run under hints that contradict the stored schema. */
   task?: (pipeline: Pipeline) => Promise<void>;
   /** Stores to use in place of the config's. A conversion opens the source by itself. */
@@ -74,6 +76,7 @@ async function runWithLedger(
   const stop = (): void => stopper.abort();
   const lock = lockCheckpoint(config.checkpointLocation);
   let ledger: Ledger | undefined;
+  let producer: Producer | undefined;
   let notifications: Notifications | undefined;
   try {
     options.signal?.addEventListener('abort', stop);
@@ -92,7 +95,8 @@ async function runWithLedger(
     const cleaner = clean && new Cleaner(context, intake, clean);
     if (queue)
       notifications = new Notifications(context, intake, await openQueue(queue, root), options.maxHeldMessages);
-    const loader = new Loader(context, intake, reporter);
+    producer = options.openProducer?.(context);
+    const loader = new Loader(context, intake, reporter, producer);
     const pipeline = { context, intake, loader, maintenance, cleaner, notifications, stop };
     try {
       await prepare(pipeline, options.task === undefined);
@@ -111,6 +115,7 @@ async function runWithLedger(
   } finally {
     stop();
     options.signal?.removeEventListener('abort', stop);
+    await producer?.close();
     notifications?.close();
     observer?.useLedger(undefined);
     ledger?.close();

@@ -1,6 +1,7 @@
 import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { ConvertJob, ConvertResult } from '../convert/job.js';
+import type { PipelineConfig } from '../config/pipeline-config.js';
+import type { ConvertJob, ConvertResult, Derivation } from '../convert/job.js';
 import type { AddFile } from '../delta/actions.js';
 import { warmUpEngine } from '../engine/duckdb.js';
 import { LandfallError, messageOf } from '../errors.js';
@@ -12,6 +13,28 @@ const DISK_FULL = /ENOSPC|EDQUOT|no space left|quota exceeded/i;
 /** A conversion whose data files are in the sink, named by no commit yet. */
 export interface Produced extends Omit<ConvertResult, 'parquet'> {
   adds: AddFile[];
+}
+
+/** Does the work of `produce` elsewhere. */
+export interface Producer {
+  produce(job: ConvertJob, onProgress: (bytes: number) => void): Promise<Produced>;
+  close(): Promise<void>;
+}
+
+/** The part of every job that follows from the config. */
+export function jobSettings(
+  { source, sink, reader, rules, shape }: PipelineConfig,
+  derivations: Derivation[],
+): Omit<ConvertJob, 'files' | 'state' | 'tableColumns' | 'partitionBy' | 'ingestedAt'> {
+  return {
+    source: source.root,
+    badRecords: source.badRecords,
+    reader,
+    rules,
+    shape,
+    derivations,
+    targetFileSize: sink.targetFileSize,
+  };
 }
 
 export function scratchFolderOf(checkpointLocation: string): string {

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { localPath } from '../locations.js';
 import { optional, required, type SectionDeclaration } from '../option.js';
 import { expected, scalar } from '../value-types.js';
+import { clusterOptions } from './cluster.js';
 import { discoveryOptions } from './discovery.js';
 import { fileOptions } from './files.js';
 import { foreignSinkOptions, foreignSourceOptions } from './foreign.js';
@@ -35,9 +36,10 @@ export const TOP_LEVEL = {
     sink: required(section, 'The table to write.'),
     checkpointLocation: optional(localPath, 'A local folder for the ledger of loaded files.', '`.landfall/<name>`'),
     trigger: triggerOption,
+    cluster: optional(section, 'Hands conversion to [workers](cluster.md).'),
     monitor: optional(section, 'Serves [metrics and a status page](monitoring.md) while the pipeline runs.'),
   },
-  foreign: [{ names: ['cluster', 'publish'] }],
+  foreign: [{ names: ['publish'] }],
 };
 
 export const SOURCE = {
@@ -64,6 +66,8 @@ export const SINK_STORAGE = { ...SOURCE_STORAGE, key: 'sink.storage' };
 
 export const MONITOR = { key: 'monitor', options: monitorOptions, foreign: [] };
 
+export const CLUSTER = { key: 'cluster', options: clusterOptions, foreign: [] };
+
 export const SECTIONS: SectionDeclaration[] = [
   TOP_LEVEL,
   SOURCE,
@@ -72,4 +76,5 @@ export const SECTIONS: SectionDeclaration[] = [
   SOURCE_STORAGE,
   SINK_STORAGE,
   MONITOR,
+  CLUSTER,
 ];

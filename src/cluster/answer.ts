@@ -1,0 +1,57 @@
+/** A worker's part: scans one piece, and stores its rows under the schema that the piece ends with. */
+import { join } from 'node:path';
+import type { PipelineConfig } from '../config/pipeline-config.js';
+import { RejectedDataError } from '../convert/errors.js';
+import type { ConvertJob, Derivation } from '../convert/job.js';
+import scanPiece from '../convert/scan-piece.js';
+import { writeRows } from '../convert/write-rows.js';
+import { storeDataFiles } from '../delta/data-files.js';
+import { ConfigError } from '../errors.js';
+import { jobSettings } from '../pipeline/produce.js';
+import type { ObjectInfo } from '../storage/object-store.js';
+import { openStore } from '../storage/open-store.js';
+import type { Answer, Ticket } from './protocol.js';
+
+/** Stands at the positions of the batch's other files. */
+const ELSEWHERE: ObjectInfo = { path: '', size: 0, version: '', modifiedAt: 0 };
+
+export async function answer(
+  config: PipelineConfig,
+  derivations: Derivation[],
+  { task, batch }: Ticket,
+  folder: string,
+): Promise<Answer> {
+  const files = new Array<ObjectInfo>(task.units.at(-1)!.position + 1).fill(ELSEWHERE);
+  for (const { position, file } of task.units) files[position] = file;
+  const job: ConvertJob = { ...jobSettings(config, derivations), ...batch, files };
+  for (;;) {
+    const scanned = await scanPiece({ ...task, settings: job, folder });
+    if (!scanned.staged) return scanned;
+    const units = task.units
+      .map((unit, at) => ({ unit, result: scanned.units[at]! }))
+      .filter(({ result }) => !result.failure);
+    try {
+      const written = await writeRows(
+        { root: scanned.root, pieces: [scanned], units, failures: new Map() },
+        job,
+        await openStore(job.source),
+        join(folder, 'out'),
+      );
+      if (!written) continue;
+      const { parquet, columns, warnings } = written;
+      const adds = await storeDataFiles(await openStore(config.sink.root), parquet, columns);
+      return {
+        ...scanned,
+        stored: { adds, rows: parquet.reduce((sum, { rows }) => sum + rows, 0), columns, warnings },
+      };
+    } catch (error) {
+      if (!(error instanceof ConfigError || error instanceof RejectedDataError)) throw error;
+      // A partition column, or one that an expression needs, may still come from another piece.
+      if (task.goal === 'learn') return { ...scanned, staged: false };
+      return {
+        ...scanned,
+        ...(error instanceof ConfigError ? { configError: error.message } : { rejection: error.message }),
+      };
+    }
+  }
+}

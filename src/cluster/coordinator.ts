@@ -1,0 +1,142 @@
+/**
+ * Converts a batch on workers. They get the very pieces that threads would, and their schemas are merged by the same code,
+ * so the table is the one that a single process makes.
+ */
+import { setMaxListeners } from 'node:events';
+import { scanBatch } from '../convert/convert.js';
+import type { ConvertJob } from '../convert/job.js';
+import type { PieceTask, Unit, UnitResult } from '../convert/piece.js';
+import { planPieces } from '../convert/plan-pieces.js';
+import type { PieceRunner } from '../convert/scan-batch.js';
+import { nameColumns } from '../convert/table-columns.js';
+import { checkRowCount, resultOf } from '../convert/write-rows.js';
+import { discardDataFiles } from '../delta/data-files.js';
+import { ConfigError, LandfallError } from '../errors.js';
+import type { Context } from '../pipeline/context.js';
+import type { Produced, Producer } from '../pipeline/produce.js';
+import { signatureOf, type StructNode } from '../schema/tree.js';
+import { readWhole } from '../storage/object-store.js';
+import { Dispatcher } from './dispatcher.js';
+import { identityOf, type Answer, type Identity } from './protocol.js';
+
+/** A piece that kills workers is cut into this many, again and again, until one file is left. */
+const SUSPECT_GROUPS = 8;
+const KILLS_WORKERS: UnitResult = {
+  ...{ rows: 0, rescuedRows: 0, corruptRecords: 0, droppedValues: 0, records: 0, lines: 0, rescues: [], notices: [] },
+  failure: {
+    status: 'quarantined',
+    reason: 'Every worker that tried it died or hung. Check their logs and memory, then run `landfall reload` on it.',
+  },
+};
+
+type Surroundings = Pick<Context, 'config' | 'source' | 'sink' | 'logger' | 'signal'>;
+
+export function coordinate(context: Surroundings): Producer {
+  const dispatcher = new Dispatcher(context);
+  const identity = identityOf(context.config);
+  return {
+    produce: (job, onProgress) => new RemoteBatch(context, dispatcher, identity, job).produce(onProgress),
+    close: () => dispatcher.close(),
+  };
+}
+
+class RemoteBatch implements PieceRunner {
+  /** Also those that the batch's schema has overtaken, whose data files must go. */
+  private readonly answers: Answer[] = [];
+  private readonly ended = new AbortController();
+
+  constructor(
+    private readonly context: Surroundings,
+    private readonly dispatcher: Dispatcher,
+    private readonly identity: Identity,
+    private readonly job: ConvertJob,
+  ) {
+    setMaxListeners(0, this.ended.signal);
+  }
+
+  async produce(onProgress: (bytes: number) => void): Promise<Produced> {
+    const { job } = this;
+    const { source, sink, signal } = this.context;
+    const end = (): void => this.ended.abort();
+    let kept: Answer[] = [];
+    signal.addEventListener('abort', end);
+    try {
+      signal.throwIfAborted();
+      const batch = await scanBatch(job, await planPieces(job, source), { folder: '', signal, onProgress }, this);
+      const stored = (batch.pieces as Answer[]).flatMap((answer) => answer.stored ?? []);
+      checkRowCount(
+        batch,
+        stored.reduce((sum, { rows }) => sum + rows, 0),
+      );
+      const columns = stored.find(({ rows }) => rows > 0)?.columns ?? job.tableColumns;
+      const result = resultOf(batch, job, { columns, warnings: stored.flatMap(({ warnings }) => warnings) });
+      kept = batch.pieces;
+      return { ...result, adds: stored.flatMap(({ adds }) => adds) };
+    } finally {
+      end();
+      signal.removeEventListener('abort', end);
+      const spare = this.answers
+        .filter((answer) => !kept.includes(answer))
+        .flatMap((answer) => answer.stored?.adds ?? []);
+      // What cannot be removed now is left to vacuum.
+      await discardDataFiles(sink, spare).catch(() => undefined);
+    }
+  }
+
+  /** A worker's files have their column names in them, which depend on more than the tree. */
+  layoutOf(root: StructNode): string {
+    return signatureOf(root) + JSON.stringify(nameColumns(root, this.job).leaves.map(({ name }) => name));
+  }
+
+  run(tasks: PieceTask[], onDone: (task: PieceTask) => void): Promise<Answer[]> {
+    return Promise.all(tasks.map((task) => this.convert(task).finally(() => onDone(task))));
+  }
+
+  private async convert(task: PieceTask): Promise<Answer> {
+    const answer = await this.ask(task);
+    if (answer) return answer;
+    // A sample only saves time. The pass that follows will meet the same file, and find it.
+    if (task.goal === 'sample') return { root: task.schema.root, units: [], staged: false };
+    const killers = await this.findKillers(task, task.units);
+    const others = task.units.filter((unit) => !killers.includes(unit));
+    const rest = await this.ask({ ...task, units: others });
+    if (!rest)
+      throw new LandfallError(
+        `Workers keep dying on ${others[0]!.file.path} and the files after it, though on none of them alone. Give them more memory.`,
+      );
+    if (rest.rejection === undefined)
+      rest.units = task.units.map((unit) => rest.units[others.indexOf(unit)] ?? KILLS_WORKERS);
+    return rest;
+  }
+
+  /** A file is blamed only after it has killed workers on its own, apart from the ticket that raised the suspicion. */
+  private async findKillers(task: PieceTask, suspects: Unit[]): Promise<Unit[]> {
+    const size = Math.ceil(suspects.length / SUSPECT_GROUPS);
+    const killers: Unit[] = [];
+    // In turn, so that one group's death does not take another's job with it.
+    for (let at = 0; at < suspects.length; at += size) {
+      const units = suspects.slice(at, at + size);
+      if (!(await this.ask({ ...task, units })))
+        killers.push(...(units.length === 1 ? units : await this.findKillers(task, units)));
+    }
+    return killers;
+  }
+
+  private async ask({ units, schema, goal, rank }: PieceTask): Promise<Answer | undefined> {
+    if (units.length === 0) return { root: structuredClone(schema.root), units: [], staged: true };
+    const { state, tableColumns, partitionBy, ingestedAt } = this.job;
+    const ticket = {
+      identity: this.identity,
+      task: { units, schema, goal, rank },
+      batch: { state, tableColumns, partitionBy, ingestedAt },
+    };
+    const path = await this.dispatcher.dispatch(ticket, this.ended.signal);
+    if (path === undefined) return undefined;
+    const { sink } = this.context;
+    const answer = JSON.parse((await readWhole(sink, path)).toString()) as Answer;
+    this.answers.push(answer);
+    await sink.delete(path);
+    if (answer.configError !== undefined) throw new ConfigError(answer.configError);
+    return answer;
+  }
+}

@@ -1,0 +1,74 @@
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Worker } from 'bullmq';
+import type { PipelineConfig } from '../config/pipeline-config.js';
+import { warmUpEngine } from '../engine/duckdb.js';
+import { ConfigError, LandfallError, messageOf } from '../errors.js';
+import type { Logger } from '../pipeline/api.js';
+import { derivationsOf } from '../pipeline/derivations.js';
+import { plural } from '../pipeline/report.js';
+import { openStore } from '../storage/open-store.js';
+import { withScratchFolder } from '../storage/scratch.js';
+import { answer } from './answer.js';
+import { identityOf, refusalOf, type Ticket } from './protocol.js';
+import { connect, queueName, redisAddress, troubleReporter } from './redis.js';
+
+/** A job fails at its third dead worker. */
+const DEATHS_FORGIVEN = 2;
+/** After a refusal, which leaves the job's next tries to other workers. */
+const STAND_BACK_MS = 2000;
+
+/** Takes one job at a time, so that a file that kills it takes no other job along. Ends when the signal aborts. */
+export async function runWorker(config: PipelineConfig, logger: Logger, signal: AbortSignal): Promise<void> {
+  if (!config.cluster)
+    throw new ConfigError(`${config.file} has no cluster block. Add cluster: {redis: URL}, as the coordinator has it.`);
+  const { leaseTimeMs } = config.cluster;
+  const [identity, derivations, sink] = [identityOf(config), derivationsOf(config), await openStore(config.sink.root)];
+  let refusedAt = 0;
+  warmUpEngine();
+
+  async function work(ticket: Ticket): Promise<string> {
+    const refusal = refusalOf(identity, ticket);
+    if (refusal !== undefined) {
+      refusedAt = Date.now();
+      throw new LandfallError(`Refused a job: ${refusal}`);
+    }
+    const { goal, units } = ticket.task;
+    logger.debug({ goal }, `Took a job of ${plural(units.length, 'file')}, from ${units[0]!.file.path}`);
+    const result = await withScratchFolder((folder) => answer(config, derivations, ticket, folder));
+    // Under a visible name in the table's folder, so that vacuum clears one that is never read.
+    const path = `answer-${randomUUID()}.json`;
+    await sink.put(path, Buffer.from(JSON.stringify(result)));
+    if (result.stored)
+      logger.info(
+        { rows: result.stored.rows },
+        `Converted ${plural(result.stored.rows, 'row')} from ${plural(units.length, 'file')}`,
+      );
+    return path;
+  }
+
+  const onError = troubleReporter(config, logger);
+  const connection = connect(config, onError);
+  const options = {
+    connection,
+    lockDuration: leaseTimeMs,
+    stalledInterval: leaseTimeMs / 2,
+    maxStalledCount: DEATHS_FORGIVEN,
+  };
+  const worker = new Worker<Ticket, string>(queueName(config), (job) => work(job.data), options);
+  worker.on('error', onError).once('ready', () => logger.info({}, `Waiting for jobs from ${redisAddress(config)}`));
+  worker.on('failed', (_, error): void => {
+    logger.error({}, messageOf(error));
+    if (Date.now() - refusedAt < STAND_BACK_MS)
+      void worker
+        .pause(true)
+        .then(() => sleep(STAND_BACK_MS, undefined, { ref: false }))
+        .then(() => (signal.aborted ? undefined : worker.resume()));
+  });
+
+  if (!signal.aborted) await once(signal, 'abort');
+  // With Redis away, no job could be handed back anyway.
+  await worker.close(connection.status !== 'ready');
+  connection.disconnect();
+}
