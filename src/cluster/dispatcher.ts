@@ -1,7 +1,8 @@
 /** Hands tickets to BullMQ and waits for each to end. Leases, retries and stalled jobs are BullMQ's business. */
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Queue, QueueEvents } from 'bullmq';
-import type { Redis } from 'ioredis';
+
 import { LandfallError } from '../errors.js';
 import type { Context } from '../pipeline/context.js';
 import { Alarm } from '../pipeline/waiting.js';
@@ -18,7 +19,7 @@ const JOB_OPTIONS = {
 };
 
 export class Dispatcher {
-  private readonly connection: Redis;
+  private readonly redis: ReturnType<typeof connect>;
   private readonly queue: Queue<Ticket, string>;
   private readonly events: QueueEvents;
   private readonly alarms = new Map<string, Alarm>();
@@ -29,8 +30,8 @@ export class Dispatcher {
   constructor(private readonly context: Pick<Context, 'config' | 'logger' | 'signal'>) {
     const { config, logger } = context;
     const onError = troubleReporter(config, logger);
-    this.connection = connect(config, onError);
-    const { connection } = this;
+    this.redis = connect(config, onError);
+    const { connection } = this.redis;
     this.queue = new Queue<Ticket, string>(queueName(config), { connection, defaultJobOptions: JOB_OPTIONS }).on(
       'error',
       onError,
@@ -69,11 +70,10 @@ export class Dispatcher {
   }
 
   async close(): Promise<void> {
-    await Promise.race([
-      Promise.allSettled([this.events.close(), this.queue.close()]),
-      new Promise((resolve) => setTimeout(resolve, CHECK_MS).unref()),
-    ]);
-    this.connection.disconnect();
+    const closing = Promise.allSettled([this.events.close(), this.queue.close()]);
+    if (this.redis.connection.status === 'ready')
+      await Promise.race([closing, sleep(CHECK_MS, undefined, { ref: false })]);
+    this.redis.hangUp();
   }
 
   private async lookForWorkers(): Promise<void> {

@@ -14,12 +14,21 @@ export function redisAddress({ cluster }: PipelineConfig): string {
   return new URL(cluster!.redis).host;
 }
 
-/** Commands wait through an outage. */
-export function connect({ cluster }: PipelineConfig, onError: (error: Error) => void): Redis {
-  return new Redis(cluster!.redis, {
-    maxRetriesPerRequest: null,
-    retryStrategy: (tries) => Math.min(tries * 200, 2000),
-  }).on('error', onError);
+/** Commands wait through an outage. `hangUp` also ends the retries of the copies that BullMQ makes of the connection. */
+export function connect(
+  { cluster }: PipelineConfig,
+  onError: (error: Error) => void,
+): { connection: Redis; hangUp(): void } {
+  let isOver = false;
+  const retryStrategy = (tries: number): number | null => (isOver ? null : Math.min(tries * 200, 1000));
+  const connection = new Redis(cluster!.redis, { maxRetriesPerRequest: null, retryStrategy }).on('error', onError);
+  return {
+    connection,
+    hangUp(): void {
+      isOver = true;
+      connection.disconnect();
+    },
+  };
 }
 
 /** Each of several connections reports every failed try, so most are left out. */

@@ -15,7 +15,7 @@ const PATIENCE_MS = 2000;
 /** Undefined if Redis does not answer soon. */
 export async function clusterStatus(config: PipelineConfig): Promise<ClusterStatus | undefined> {
   const ignore = (): undefined => undefined;
-  const connection = connect(config, ignore);
+  const { connection, hangUp } = connect(config, ignore);
   const queue = new Queue(queueName(config), { connection, skipMetasUpdate: true }).on('error', ignore);
   const ask = async (): Promise<ClusterStatus> => {
     const { waiting = 0, delayed = 0, active = 0 } = await queue.getJobCounts('waiting', 'delayed', 'active');
@@ -24,7 +24,7 @@ export async function clusterStatus(config: PipelineConfig): Promise<ClusterStat
   try {
     return await Promise.race([ask().catch(ignore), sleep(PATIENCE_MS, undefined, { ref: false })]);
   } finally {
-    connection.disconnect();
+    hangUp();
     queue.close().catch(ignore);
   }
 }

@@ -49,7 +49,7 @@ export async function runWorker(config: PipelineConfig, logger: Logger, signal: 
   }
 
   const onError = troubleReporter(config, logger);
-  const connection = connect(config, onError);
+  const { connection, hangUp } = connect(config, onError);
   const options = {
     connection,
     lockDuration: leaseTimeMs,
@@ -70,5 +70,5 @@ export async function runWorker(config: PipelineConfig, logger: Logger, signal: 
   if (!signal.aborted) await once(signal, 'abort');
   // With Redis away, no job could be handed back anyway.
   await worker.close(connection.status !== 'ready');
-  connection.disconnect();
+  hangUp();
 }
