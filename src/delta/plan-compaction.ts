@@ -6,7 +6,7 @@ export type Bin = AddFile[];
 export type CompactionPlanner = (files: Iterable<AddFile>, targetFileSize: number) => Bin[];
 
 /** The number of small files in one partition at which automatic compaction starts. */
-export const AUTO_COMPACT_FILES = 50;
+const AUTO_COMPACT_FILES = 50;
 /** Each size tier holds files this many times larger than the last, so merging this many lifts their rows a tier. */
 const TIER_RATIO = 8;
 /** Bounds the SQL text and the footers that one rewrite holds. */

@@ -9,6 +9,7 @@ import { jsonAs, jsonAt, jsonEntries, withoutNulls } from './json-functions.js';
 const MACROS = `
   CREATE OR REPLACE TEMP MACRO landfall_json_text(x) AS
     CASE WHEN typeof(x) IN ('VARCHAR', 'JSON') THEN CAST(x AS VARCHAR) ELSE CAST(to_json(x) AS VARCHAR) END;
+  CREATE OR REPLACE TEMP MACRO landfall_number(x VARCHAR) AS CAST(x AS DOUBLE), (x) AS x;
   CREATE OR REPLACE TEMP MACRO landfall_item(x, i) AS
     x[CASE WHEN NOT ends_with(typeof(x), ']') THEN i WHEN TRY_CAST(i AS BIGINT) >= 0 THEN cast_to_type(TRY_CAST(i AS BIGINT) + 1, i) END];
   CREATE OR REPLACE TEMP MACRO landfall_size(x) AS

@@ -27,7 +27,7 @@ export function signatureOf(head: Buffer): Signature | undefined {
   return (Object.keys(SIGNATURES) as Signature[]).find((name) => SIGNATURES[name][0].test(start));
 }
 
-export function binaryFormatOf(head: Buffer): string | undefined {
+function binaryFormatOf(head: Buffer): string | undefined {
   const signature = signatureOf(head);
   return signature && SIGNATURES[signature][1];
 }

@@ -47,7 +47,7 @@ export function titleNotice(titles: string[][]): string {
 }
 
 /** As in Spark, a blank header is named by its position, and a repeat has its position added. */
-export function columnKeys(header: string[]): string[] {
+function columnKeys(header: string[]): string[] {
   const taken = new Set<string>();
   return header.map((cell, position) => {
     const name = cell.trim() || `_c${position}`;

@@ -12,7 +12,7 @@ const MAX_PENDING_EVENTS = 10_000;
 const LONG_POLL_SECONDS = 20;
 
 /** Keeps listing to a fiftieth of the time while events bring the news, and to a fifth when only listing does. */
-export function listingInterval(lastDurationMs: number, watching: boolean): number {
+function listingInterval(lastDurationMs: number, watching: boolean): number {
   return watching ? Math.max(5000, 50 * lastDurationMs) : Math.max(1000, 5 * lastDurationMs);
 }
 

@@ -50,7 +50,7 @@ export function leavesOf(root: StructNode, shape: Shape): Leaf[] {
 }
 
 /** The columns that Landfall adds itself. A source field of the same name gives way to them. */
-export function reservedNames(rules: SchemaRules, shape: Shape): string[] {
+function reservedNames(rules: SchemaRules, shape: Shape): string[] {
   const names = [
     ...shape.explode.map(({ index }) => index),
     rules.corruptRecordColumn,

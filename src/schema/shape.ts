@@ -24,7 +24,7 @@ export function throughElements(path: string[], exploded: string[][]): string[] 
   return full;
 }
 
-export function samePath(a: readonly string[], b: readonly string[]): boolean {
+function samePath(a: readonly string[], b: readonly string[]): boolean {
   return a.length === b.length && a.every((segment, at) => foldCase(segment) === foldCase(b[at]!));
 }
 

@@ -28,7 +28,7 @@ export function booleanEnd(bytes: Buffer, at: number): number {
   return isFalse && bytes[at + 4] === 0x65 ? at + 5 : -1;
 }
 
-export function numberEnd(bytes: Buffer, at: number): number {
+function numberEnd(bytes: Buffer, at: number): number {
   if (bytes[at] === Byte.Minus) at++;
   at = bytes[at] === Byte.Zero ? at + 1 : digitsEnd(bytes, at);
   if (at > 0 && bytes[at] === Byte.Dot) at = digitsEnd(bytes, at + 1);

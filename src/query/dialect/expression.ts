@@ -58,11 +58,25 @@ export function translateExpression(tokens: Token[], scope: Scope): string {
       at++;
     } else {
       const { sql, end } = operand(tokens, at, scope);
-      parts.push(`${mark(token)}${sql}`);
+      parts.push(mark(token) + (meetsNumber(tokens, at, end) ? `landfall_number(${sql})` : sql));
       at = end;
     }
   }
   return parts.join('');
+}
+
+/** Spark reads text as a number where it is compared or computed with one. */
+function meetsNumber(tokens: Token[], start: number, end: number): boolean {
+  const isLiteral = (token: Token | undefined): boolean => token?.kind === 'number' || token?.kind === 'string';
+  if (isLiteral(tokens[start]) && end === start + 1) return false;
+  // The unit of an interval, or the text of a typed literal, is no operand.
+  if (isLiteral(tokens[start - 1]) || is(tokens[start], 'NULL')) return false;
+  const across = (from: number, step: number): boolean => {
+    let at = from;
+    while (is(tokens[at], '<', '>', '=', '+', '-', '*', '/', '%')) at += step;
+    return at !== from && tokens[at]?.kind === 'number' && !(at === from + step && is(tokens[from], '='));
+  };
+  return across(end, 1) || across(start - 1, -1) || (is(tokens[end], 'BETWEEN') && tokens[end + 1]?.kind === 'number');
 }
 
 function operand(tokens: Token[], start: number, scope: Scope): Operand {
@@ -151,7 +165,7 @@ function caseExpression(tokens: Token[], start: number, scope: Scope): Operand {
 }
 
 /** Names ignore case, unless they stand in brackets. */
-export function readColonPath(tokens: Token[], at: number): { steps: JsonPath['steps']; end: number } {
+function readColonPath(tokens: Token[], at: number): { steps: JsonPath['steps']; end: number } {
   const steps: JsonPath['steps'] = [];
   for (; ; at++) {
     if (steps.length > 0 && is(tokens[at], '.')) at++;

@@ -120,6 +120,12 @@ function arraysZip(call: Call): string {
     .join(' AND ')} THEN ${zipped} END)`;
 }
 
+/** Spark reads text as a number here. */
+function numeric(call: Call): string {
+  const quantifier = is(call.tokens(0)[0], 'DISTINCT', 'ALL') ? call.tokens(0).shift()!.text : '';
+  return `${call.name.text}(${quantifier} ${[`landfall_number(${call.sql(0)})`, ...call.all().slice(1)].join(', ')})`;
+}
+
 const alternate = (call: Call, parity: number): string =>
   call
     .all()
@@ -138,6 +144,10 @@ const FUNCTIONS: Record<string, (call: Call) => string> = {
   bigint: (call) => cast(call.sql(0), 'BIGINT'),
   double: (call) => cast(call.sql(0), 'DOUBLE'),
   boolean: (call) => cast(call.sql(0), 'BOOLEAN'),
+  sum: numeric,
+  avg: numeric,
+  round: numeric,
+  abs: numeric,
   nvl: (call) => `coalesce(${call.all().join(', ')})`,
   isnull: (call) => (call.args[1] ? `coalesce(${call.all().join(', ')})` : `(${call.sql(0)} IS NULL)`),
   isnotnull: (call) => `(${call.sql(0)} IS NOT NULL)`,
