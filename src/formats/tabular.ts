@@ -34,11 +34,10 @@ export function countTitleRows(rows: string[][]): number {
   )
     return 0;
   // One cell above rows of text may be the header of a one-column file whose cells hold the separator.
-  const isProse = rows[header]!.slice(1).every((cell) => cell.startsWith(' '));
-  const isWord = rows[0]!.length === 1 && (isProse || /^[\p{L}\p{N}_]+$/u.test(filled[0]![0]!));
+  const isProse = rows[0]!.length === 1 && rows[header]!.slice(1).every((cell) => cell.startsWith(' '));
   const hasData = below.some((cells) => cells.some((cell) => LOOKS_LIKE_DATA.test(cell)));
   const namesLookLikeData = names.some((name) => LOOKS_LIKE_DATA.test(name) && !/^(?:19|20)\d\d/.test(name));
-  return (isWord && !hasData) || namesLookLikeData ? 0 : header;
+  return (isProse && !hasData) || namesLookLikeData ? 0 : header;
 }
 
 export function titleNotice(titles: string[][]): string {

@@ -71,6 +71,10 @@ function sampleRows(head: Buffer, start: number, complete: boolean, syntax: Synt
 
 /** The one that splits the most rows, the first above all, into the same number of cells. */
 function bestSeparator(sample: (sep: string) => SampleRow[]): string {
+  // Under a header of one cell, commas between digits part no cells.
+  const [first, ...rest] = sample(',').map(({ cells }) => cells);
+  if (first?.length === 1 && !/[\t;|]/.test(first[0]!) && rest.every((cells) => COMMA_NUMBER.test(cells.join())))
+    return ';';
   const scored = SEPARATORS.map((sep) => {
     const rows = sample(sep);
     const split = rows.filter(
