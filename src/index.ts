@@ -43,7 +43,8 @@ async function run(config: Config, { logger, signal, onProgress }: RunOptions, t
   const contents = config as unknown as PipelineConfig;
   logger ??= (await import('./pipeline/logger.js')).createLogger('warn').child({ pipeline: config.name });
   const openProducer = contents.cluster && (await import('./cluster/coordinator.js')).coordinate;
-  const options = { logger, signal, onProgress, openProducer };
+  const startFollower = contents.adx && (await import('./publish/publisher.js')).publishToAdx;
+  const options = { logger, signal, onProgress, openProducer, startFollower };
   trigger ??= contents.trigger;
   if (!contents.monitor) return runPipeline(contents, trigger, options);
   const { monitored } = await import('./monitor/monitor.js');

@@ -4,6 +4,7 @@ import { loadConfig } from '../config/load-config.js';
 import { pathOf } from '../pipeline/file-keys.js';
 import { compareWithSource, inspect } from '../pipeline/inspection.js';
 import { plural } from '../pipeline/report.js';
+import type { AdxStatus } from '../publish/status.js';
 import { EXIT } from './exit-status.js';
 import { aligned, byteSize, isoTime, print, rescueLines, section, warn, withIsoTime } from './terminal-text.js';
 
@@ -22,6 +23,8 @@ export async function statusCommand(file: string, { json }: StatusFlags): Promis
     for (const each of status.quarantined) each.path = pathOf(context.ledger.get('origin')!, each.path) ?? each.path;
     const table = config.sink.root.url;
     const cluster = config.cluster && ((await (await import('../cluster/status.js')).clusterStatus(config)) ?? null);
+    const adx =
+      config.adx && (await (await import('../publish/status.js')).adxStatus(context.sink, config.name, config.adx));
     warn(warnings);
     await print(
       json
@@ -32,12 +35,14 @@ export async function statusCommand(file: string, { json }: StatusFlags): Promis
               tableVersion: snapshot?.version ?? null,
               ...asJson(status),
               cluster,
+              adx,
             }),
           ]
         : [
             `${config.name}: ${table}, ${snapshot ? `version ${snapshot.version}` : 'not made yet'}`,
             ...asText(status),
             ...clusterLines(cluster),
+            ...adxLines(adx),
           ],
     );
   });
@@ -50,6 +55,18 @@ function clusterLines(cluster: ClusterStatus | null | undefined): string[] {
     cluster
       ? `${plural(cluster.workers, 'worker')}, ${plural(cluster.waiting, 'job')} waiting, ${cluster.active} active`
       : 'Redis does not answer.',
+  ]);
+}
+
+function adxLines(adx: AdxStatus | undefined): string[] {
+  if (!adx) return [];
+  const { tableVersion, confirmedBlobs, unconfirmedBlobs, skippedCommits, failures } = adx;
+  return section('Azure Data Explorer', [
+    tableVersion === null ? 'No table version is sent in full yet' : `Sent up to table version ${tableVersion}`,
+    `${plural(confirmedBlobs, 'blob')} confirmed, ${unconfirmedBlobs} not yet`,
+    ...(skippedCommits > 0 ? [`Left out ${plural(skippedCommits, 'commit')} that replaced rows`] : []),
+    ...failures.slice(0, SHOWN).map((failure) => `Failed: ${failure}`),
+    ...(failures.length > SHOWN ? [`and ${failures.length - SHOWN} more: see \`landfall status --json\``] : []),
   ]);
 }
 

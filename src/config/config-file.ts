@@ -1,6 +1,8 @@
 import {
+  ADX,
   CLUSTER,
   MONITOR,
+  PUBLISH,
   SECTIONS,
   SINK,
   SINK_STORAGE,
@@ -21,6 +23,7 @@ export interface ConfigFile {
   sink: Section<typeof SINK.options>;
   cluster: Section<typeof CLUSTER.options> | undefined;
   monitor: Section<typeof MONITOR.options> | undefined;
+  adx: Section<typeof ADX.options> | undefined;
   sourceStorage: Section<typeof SOURCE_STORAGE.options>;
   sinkStorage: Section<typeof SINK_STORAGE.options>;
 }
@@ -36,6 +39,7 @@ export function parseConfigFile(text: string, env: NodeJS.ProcessEnv, report: Re
     sink,
     cluster: top.isGiven('cluster') ? top.child(CLUSTER) : undefined,
     monitor: top.isGiven('monitor') ? top.child(MONITOR) : undefined,
+    adx: top.isGiven('publish') ? top.child(PUBLISH).child(ADX) : undefined,
     sourceStorage: source.child(SOURCE_STORAGE),
     sinkStorage: sink.child(SINK_STORAGE),
   };

@@ -8,6 +8,7 @@ import { parseConfigFile, type ConfigFile } from './config-file.js';
 import { locate } from './locations.js';
 import type { PipelineConfig } from './pipeline-config.js';
 import { Report } from './report.js';
+import { resolveAdx } from './resolve-adx.js';
 import { resolveReader } from './resolve-reader.js';
 import { resolveRules } from './resolve-rules.js';
 import { resolveSource } from './resolve-source.js';
@@ -58,6 +59,7 @@ function resolve(options: ConfigFile, file: string, notices: string[]): Pipeline
       leaseTimeMs: options.cluster.values.leaseTime,
     },
     monitor: options.monitor && { ...options.monitor.values, port: options.monitor.values.port ?? 0 },
+    adx: resolveAdx(options),
     notices,
   };
 }

@@ -61,6 +61,18 @@ export interface PipelineConfig {
   /** The URL may hold a password. */
   cluster: { redis: string; leaseTimeMs: number } | undefined;
   monitor: { port: number; host: string } | undefined;
+  adx: AdxConfig | undefined;
   /** Things to tell the user once, such as an accepted Auto Loader option that has no job here. */
   notices: string[];
+}
+
+export interface AdxConfig {
+  cluster: string;
+  database: string;
+  table: string;
+  creationTime: string | undefined;
+  maxFileSize: number;
+  onRewrite: 'stop' | 'skip';
+  statusTimeoutMs: number;
+  principal: { tenantId: string; clientId: string; clientSecret: string } | undefined;
 }

@@ -17,6 +17,14 @@ export interface Observer {
   attemptSucceeded(what: string): void;
 }
 
+/** Work that trails the table beside the batch loop, until the context's signal aborts. */
+export interface Follower {
+  /** Catches up, once loading has ended by itself. Rejects if it cannot. */
+  finish(): Promise<void>;
+  /** Called after the signal has aborted. */
+  close(): Promise<void>;
+}
+
 /** What the parts of one running pipeline share. */
 export interface Context {
   config: PipelineConfig;

@@ -9,7 +9,7 @@ import type { ObjectStore } from '../storage/object-store.js';
 import { openStore } from '../storage/open-store.js';
 import type { Logger, RunOptions, RunSummary } from './api.js';
 import { Cleaner } from './cleaner.js';
-import type { Context, Observer } from './context.js';
+import type { Context, Follower, Observer } from './context.js';
 import { drain } from './drain.js';
 import { Intake } from './intake.js';
 import { Loader } from './loader.js';
@@ -38,6 +38,7 @@ export interface PipelineOptions extends RunOptions {
   observer?: Observer;
   /** Without it, this process converts. */
   openProducer?: (context: Context) => Producer;
+  startFollower?: (context: Context) => Follower;
   /** Work to do in place of the trigger's. It may run under hints that contradict the stored schema. */
   task?: (pipeline: Pipeline) => Promise<void>;
   /** Stores to use in place of the config's. A conversion opens the source by itself. */
@@ -77,6 +78,7 @@ async function runWithLedger(
   const lock = lockCheckpoint(config.checkpointLocation);
   let ledger: Ledger | undefined;
   let producer: Producer | undefined;
+  let follower: Follower | undefined;
   let notifications: Notifications | undefined;
   try {
     options.signal?.addEventListener('abort', stop);
@@ -100,8 +102,10 @@ async function runWithLedger(
     const pipeline = { context, intake, loader, maintenance, cleaner, notifications, stop };
     try {
       await prepare(pipeline, options.task === undefined);
+      follower = options.startFollower?.(context);
       await (options.task ? options.task(pipeline) : drive(pipeline, trigger, options));
       await maintenance.idle();
+      await follower?.finish();
     } catch (error) {
       if (!(stopper.signal.aborted && error instanceof Error && error.name === 'AbortError')) throw error;
     } finally {
@@ -115,6 +119,7 @@ async function runWithLedger(
   } finally {
     stop();
     options.signal?.removeEventListener('abort', stop);
+    await follower?.close();
     await producer?.close();
     notifications?.close();
     observer?.useLedger(undefined);

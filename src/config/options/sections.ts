@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { localPath } from '../locations.js';
 import { optional, required, type SectionDeclaration } from '../option.js';
 import { expected, scalar } from '../value-types.js';
+import { adxOptions } from './adx.js';
 import { clusterOptions } from './cluster.js';
 import { discoveryOptions } from './discovery.js';
 import { fileOptions } from './files.js';
@@ -38,8 +39,9 @@ export const TOP_LEVEL = {
     trigger: triggerOption,
     cluster: optional(section, 'Hands conversion to [workers](cluster.md).'),
     monitor: optional(section, 'Serves [metrics and a status page](monitoring.md) while the pipeline runs.'),
+    publish: optional(section, 'Also sends the rows elsewhere.'),
   },
-  foreign: [{ names: ['publish'] }],
+  foreign: [],
 };
 
 export const SOURCE = {
@@ -68,6 +70,14 @@ export const MONITOR = { key: 'monitor', options: monitorOptions, foreign: [] };
 
 export const CLUSTER = { key: 'cluster', options: clusterOptions, foreign: [] };
 
+export const PUBLISH = {
+  key: 'publish',
+  options: { adx: required(section, 'Sends the rows to [Azure Data Explorer](adx.md).') },
+  foreign: [],
+};
+
+export const ADX = { key: 'publish.adx', options: adxOptions, foreign: [] };
+
 export const SECTIONS: SectionDeclaration[] = [
   TOP_LEVEL,
   SOURCE,
@@ -77,4 +87,6 @@ export const SECTIONS: SectionDeclaration[] = [
   SINK_STORAGE,
   MONITOR,
   CLUSTER,
+  PUBLISH,
+  ADX,
 ];

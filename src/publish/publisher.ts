@@ -1,0 +1,77 @@
+/** Runs the sender beside the batch loop. */
+import { LandfallError, messageOf } from '../errors.js';
+import type { Context, Follower } from '../pipeline/context.js';
+import { plural } from '../pipeline/report.js';
+import { Alarm, sleepUntil } from '../pipeline/waiting.js';
+import { blobsOf, failuresOf, PublishError } from './progress.js';
+import { Sender } from './sender.js';
+
+const WHAT = 'Publishing to ADX';
+const POLL_MS = 2000;
+const LAST_POLL_MS = 500;
+const LONGEST_PAUSE_MS = 300_000;
+/** Rounds that may fail in a row once a run has nothing else to do. */
+const LAST_TRIES = 3;
+
+export function publishToAdx(context: Context): Follower {
+  const { logger, signal, observer } = context;
+  const config = context.config.adx!;
+  const sender = new Sender(context, config);
+  const alarm = new Alarm(signal);
+  let following = true;
+
+  async function follow(): Promise<void> {
+    for (let pause = POLL_MS; following && !signal.aborted; await alarm.sleepUntil(Date.now() + pause)) {
+      try {
+        await sender.round();
+        const [failure] = failuresOf(sender.progress);
+        if (failure) observer?.attemptFailed(WHAT, new PublishError(failure));
+        else observer?.attemptSucceeded(WHAT);
+        pause = POLL_MS;
+      } catch (error) {
+        if (signal.aborted) return;
+        observer?.attemptFailed(WHAT, error);
+        if (following) logger.error({}, `${WHAT} failed; loading goes on. ${messageOf(error)}`);
+        pause = error instanceof PublishError ? LONGEST_PAUSE_MS : Math.min(2 * pause, LONGEST_PAUSE_MS);
+      }
+    }
+  }
+
+  async function catchUp(): Promise<void> {
+    let deadline: number | undefined;
+    for (let failures = 0; !signal.aborted; await sleepUntil(Date.now() + LAST_POLL_MS * 2 ** failures, signal)) {
+      try {
+        await sender.round();
+        failures = 0;
+      } catch (error) {
+        if (error instanceof PublishError || ++failures === LAST_TRIES) throw error;
+        continue;
+      }
+      deadline ??= Date.now() + config.statusTimeoutMs;
+      if (Date.now() >= deadline || blobsOf(sender.progress).every(({ state }) => state === 'failed')) break;
+    }
+    const failures = failuresOf(sender.progress);
+    if (failures.length > 0)
+      throw new PublishError(`${plural(failures.length, 'blob')} failed, and the next run tries again. ${failures[0]}`);
+    const waiting = blobsOf(sender.progress).length;
+    if (waiting > 0) logger.warn({}, `ADX has yet to confirm ${plural(waiting, 'blob')}. The next run looks again.`);
+  }
+
+  const followed = follow();
+  return {
+    async finish(): Promise<void> {
+      following = false;
+      alarm.ring();
+      await followed;
+      try {
+        if (!signal.aborted) await catchUp();
+      } catch (error) {
+        if (!signal.aborted) throw new LandfallError(`The table is loaded, but ADX is behind it. ${messageOf(error)}`);
+      }
+    },
+    async close(): Promise<void> {
+      await followed;
+      sender.close();
+    },
+  };
+}
