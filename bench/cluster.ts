@@ -21,7 +21,7 @@ async function withWorkers<T>(config: string, count: number, work: () => Promise
     await Promise.all(workers.map((worker) => once(worker.stderr!, 'data').then(() => worker.stderr!.resume())));
     return await work();
   } finally {
-    await Promise.all(workers.map((worker) => worker.kill() && once(worker, 'exit')));
+    await Promise.all(workers.filter((worker) => worker.kill()).map((worker) => once(worker, 'exit')));
   }
 }
 

@@ -69,7 +69,7 @@ export class Metrics {
   }
 
   async reply(watches: readonly Watch[]): Promise<Reply> {
-    const clusters = await Promise.all(watches.map((watch) => watch.askCluster?.()));
+    const clusters = await Promise.all(watches.map(async (watch) => watch.askCluster?.()));
     for (const { gauge, read } of this.gauges) {
       gauge.reset();
       for (const [at, watch] of watches.entries()) {
