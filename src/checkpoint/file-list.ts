@@ -1,7 +1,7 @@
 import type { Connection } from './connection.js';
 import type { Counts } from './records.js';
 
-export const FILE_STATES = ['waiting', 'loading', 'loaded', 'changed', 'quarantined', 'skipped'] as const;
+const FILE_STATES = ['waiting', 'loading', 'loaded', 'changed', 'quarantined', 'skipped'] as const;
 export type FileState = (typeof FILE_STATES)[number];
 
 /** Times are epoch milliseconds. */

@@ -69,6 +69,6 @@ export function mappingOf<O extends Options>(options: O, error: string): z.ZodTy
   return z.preprocess(filled, z.object(shape, { error })) as z.ZodType<Values<O>>;
 }
 
-export function isMapping(value: unknown): value is Record<string, unknown> {
+function isMapping(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

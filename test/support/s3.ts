@@ -10,8 +10,6 @@ const NO_SQLITE = `export const resolve = (name, context, next) =>
     ? { url: 'data:text/javascript,export class DatabaseSync {}', shortCircuit: true }
     : next(name, context);`;
 
-export type S3Server = Awaited<ReturnType<typeof startS3>>;
-
 /** Start it in `beforeAll`, and `stop` it in `afterAll`. */
 export async function startS3() {
   process.env.AWS_EC2_METADATA_DISABLED = 'true';
