@@ -66,7 +66,7 @@ test.each([
   const stopper = new AbortController();
   let url = '';
   const logger = { info: (fields) => (url = fields.url) };
-  const done = monitored('t', { host: '127.0.0.1', port: 0 }, logger, (observer) =>
+  const done = monitored({ name: 't' }, { host: '127.0.0.1', port: 0 }, logger, (observer) =>
     run(site, { [side]: store, observer, signal: stopper.signal }, trigger),
   );
   onTestFinished(async () => void (stopper.abort(), await done));
