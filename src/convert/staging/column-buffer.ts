@@ -13,11 +13,26 @@ export const enum Physical {
 }
 
 const TWO_TO_32 = 4294967296;
+const CACHE_LINE_BYTES = 64;
+const PAGE_BYTES = 4096;
+
+let buffersMade = 0;
+
+/**
+ * Large buffers all start at the same place in a page, and columns fill in step, so they would evict one another from the
+ * processor's cache. Each copy therefore starts a cache line further on.
+ */
+function enlarged(old: Uint8Array, length: number): Buffer {
+  const skew = length > PAGE_BYTES ? (buffersMade++ * CACHE_LINE_BYTES) % PAGE_BYTES : 0;
+  const larger = Buffer.allocUnsafeSlow(skew + length).subarray(skew);
+  larger.set(old);
+  return larger;
+}
 
 /** One leaf column of the row group being built: Parquet's repetition and definition levels, and the values in plain encoding. */
 export class ColumnBuffer {
-  repetitions = new Uint8Array(64);
-  definitions = new Uint8Array(64);
+  repetitions: Buffer = Buffer.allocUnsafeSlow(64);
+  definitions: Buffer = Buffer.allocUnsafeSlow(64);
   /** Entries, nulls included. */
   count = 0;
   bytes: Buffer = Buffer.allocUnsafeSlow(256);
@@ -43,7 +58,7 @@ export class ColumnBuffer {
       this.sizeBeforeRow = this.size;
     }
     if (count === this.definitions.length) this.growLevels();
-    this.repetitions[count] = repetition;
+    if (this.maxRepetition > 0) this.repetitions[count] = repetition;
     this.definitions[count] = definition;
     this.count = count + 1;
   }
@@ -142,20 +157,13 @@ export class ColumnBuffer {
   }
 
   private growLevels(): void {
-    const grown = (levels: Uint8Array): Uint8Array<ArrayBuffer> => {
-      const larger = new Uint8Array(levels.length * 4);
-      larger.set(levels);
-      return larger;
-    };
-    this.repetitions = grown(this.repetitions);
-    this.definitions = grown(this.definitions);
+    this.repetitions = enlarged(this.repetitions, this.repetitions.length * 4);
+    this.definitions = enlarged(this.definitions, this.definitions.length * 4);
   }
 
   /** Keeps all the old bytes, also those of a value that is only partly written. */
   private growBytes(length: number): void {
-    const larger = Buffer.allocUnsafeSlow(Math.max(this.bytes.length * 2, this.size + length));
-    larger.set(this.bytes);
-    this.bytes = larger;
-    this.view = new DataView(larger.buffer);
+    this.bytes = enlarged(this.bytes, Math.max(this.bytes.length * 2, this.size + length));
+    this.view = new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length);
   }
 }

@@ -6,7 +6,7 @@ const DATA_PAGE = 0;
 export const PLAIN = 0;
 export const RLE = 3;
 
-/** The page's header and content. The last buffer is the column's own, so write it before the column is used again. */
+/** The page's header and content. They share the column's memory, so write them before the column is used again. */
 export function encodePage(column: ColumnBuffer): Uint8Array[] {
   const values = column.bytes.subarray(0, column.size);
   const content = [
@@ -27,7 +27,7 @@ function encodeLevels(levels: Uint8Array, maxLevel: number): Uint8Array[] {
   const allEqual = Buffer.compare(levels.subarray(1), levels.subarray(0, -1)) === 0;
   const header: number[] = [0, 0, 0, 0];
   pushVarint(header, allEqual ? levels.length * 2 : Math.ceil(levels.length / 8) * 2 + 1);
-  const run = allEqual ? levels.slice(0, 1) : packBits(levels, 32 - Math.clz32(maxLevel));
+  const run = allEqual ? levels.subarray(0, 1) : packBits(levels, 32 - Math.clz32(maxLevel));
   const prefix = Buffer.from(header);
   prefix.writeInt32LE(header.length - 4 + run.length);
   return [prefix, run];
