@@ -1,5 +1,6 @@
 /** Files and a schema in; Parquet files, a schema and counts out. Keeps no state between calls. */
 import { join } from 'node:path';
+import { warmUpEngine } from '../engine/duckdb.js';
 import { startingSchema } from '../schema/starting-schema.js';
 import { signatureOf } from '../schema/tree.js';
 import { openStore } from '../storage/open-store.js';
@@ -7,7 +8,7 @@ import type { ConvertContext, ConvertJob, ConvertResult } from './job.js';
 import type { Unit } from './piece.js';
 import { planPieces } from './plan-pieces.js';
 import { BatchScan, type PieceRunner, type ScannedBatch } from './scan-batch.js';
-import { scanPieces } from './scan-pool.js';
+import { scanPieces, warmUpThreads } from './scan-pool.js';
 import { conformToTable } from './table-columns.js';
 import { resultOf, writeRows } from './write-rows.js';
 
@@ -17,6 +18,9 @@ const ON_THREADS: PieceRunner = { run: scanPieces, layoutOf: signatureOf };
 export async function convert(job: ConvertJob, context: ConvertContext): Promise<ConvertResult> {
   const source = await openStore(job.source);
   const plan = await planPieces(job, source);
+  // In this order, the workers start while DuckDB loads.
+  await warmUpThreads(job, plan.length);
+  warmUpEngine();
   for (let { onProgress } = context; ; onProgress = undefined) {
     const batch = await scanBatch(job, plan, { ...context, onProgress }, ON_THREADS);
     context.signal?.throwIfAborted();

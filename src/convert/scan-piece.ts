@@ -18,6 +18,11 @@ const SAMPLE_BYTES = 512 * 1024;
 
 class SampleTaken extends Error {}
 
+/** Loads a worker's code ahead of its first piece. */
+export async function warmUp(format: Parameters<typeof loadFormat>[0]): Promise<void> {
+  await loadFormat(format);
+}
+
 export default async function scanPiece(task: PieceTask): Promise<PieceResult> {
   const scan = new PieceScan(
     task,

@@ -2,6 +2,7 @@
 import { availableParallelism } from 'node:os';
 import type { Tinypool } from 'tinypool';
 import { threadLimit } from '../engine/duckdb.js';
+import type { ConvertJob } from './job.js';
 import type { PieceResult, PieceTask } from './piece.js';
 import scanPiece from './scan-piece.js';
 
@@ -9,6 +10,18 @@ import scanPiece from './scan-piece.js';
 const IDLE_MS = 10_000;
 
 let pool: Promise<Tinypool> | undefined;
+
+/** Starts the workers that these pieces will need. One that fails will fail again at its first piece. */
+export async function warmUpThreads({ reader }: ConvertJob, pieces: number): Promise<void> {
+  if (reader.format === 'parquet' || helpersFor(pieces) === 0) return;
+  const threads = await sharedPool();
+  for (let left = helpersFor(pieces); left > 0; left--)
+    threads.run(reader.format, { name: 'warmUp' }).catch(() => undefined);
+}
+
+function helpersFor(pieces: number): number {
+  return Math.max(0, Math.min(threadCount(), pieces) - 1);
+}
 
 function threadCount(): number {
   return threadLimit() ?? availableParallelism();
@@ -38,17 +51,20 @@ export async function scanPieces(
   };
   // DuckDB has threads of its own, and a worker would start a second database.
   const scanElsewhere = tasks[0]?.settings.reader.format === 'parquet' ? scanPiece : scanOnWorker;
-  const helpers = Math.max(0, Math.min(threadCount(), tasks.length) - 1);
   // Wait for every lane, also after a failure, so that none writes into a folder that is being removed.
   const lanes = await Promise.allSettled([
     work(scanPiece),
-    ...Array.from({ length: helpers }, () => work(scanElsewhere)),
+    ...Array.from({ length: helpersFor(tasks.length) }, () => work(scanElsewhere)),
   ]);
   for (const lane of lanes) if (lane.status === 'rejected') throw lane.reason;
   return results;
 }
 
 async function scanOnWorker(task: PieceTask): Promise<PieceResult> {
+  return (await sharedPool()).run(task) as Promise<PieceResult>;
+}
+
+function sharedPool(): Promise<Tinypool> {
   pool ??= import('tinypool').then(
     ({ Tinypool }) =>
       new Tinypool({
@@ -58,5 +74,5 @@ async function scanOnWorker(task: PieceTask): Promise<PieceResult> {
         idleTimeout: IDLE_MS,
       }),
   );
-  return (await pool).run(task) as Promise<PieceResult>;
+  return pool;
 }

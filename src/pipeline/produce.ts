@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import type { ConvertJob, ConvertResult, Derivation } from '../convert/job.js';
 import type { AddFile } from '../delta/actions.js';
-import { warmUpEngine } from '../engine/duckdb.js';
 import { LandfallError, messageOf } from '../errors.js';
 import type { Context } from './context.js';
 
@@ -47,7 +46,6 @@ export async function produce(
   job: ConvertJob,
   onProgress: (bytes: number) => void,
 ): Promise<Produced> {
-  warmUpEngine();
   // Loaded here, so that a run with nothing new does not pay for them.
   const [{ convert }, { storeDataFiles }] = await Promise.all([
     import('../convert/convert.js'),
