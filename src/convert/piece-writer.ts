@@ -6,6 +6,7 @@ import type { StructNode } from '../schema/tree.js';
 import type { ObjectValue } from '../schema/values.js';
 import { fillFolderCells, folderCells, type FolderCells } from './folder-values.js';
 import type { PieceTask } from './piece.js';
+import { CellColumns } from './scan/cell-columns.js';
 import { CellScanner } from './scan/cell-scanner.js';
 import { JsonScanner } from './scan/json-scanner.js';
 import { layOut } from './staging/slots.js';
@@ -20,6 +21,7 @@ const LEAVES_PER_RECORD = 10;
 export interface Staging {
   stage: Stage;
   json: JsonScanner;
+  columns: CellColumns;
   cells: CellScanner;
   /** Worked out for the first record of a file that fits. */
   folderCells?: FolderCells | undefined;
@@ -120,10 +122,12 @@ export class PieceWriter {
     const { rules, shape } = this.task.settings;
     const layout = layOut(this.learner.schema.root, shape);
     const stage = new Stage(layout, this.staging ? this.path : undefined);
+    const columns = new CellColumns(layout.root, rules);
     return (this.current = {
       stage,
+      columns,
       json: new JsonScanner(layout.root, this.learner, rules),
-      cells: new CellScanner(layout.root, this.learner, rules),
+      cells: new CellScanner(columns, this.learner, rules),
     });
   }
 }

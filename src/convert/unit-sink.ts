@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { UnreadableFileError, type CellRow, type RecordSink } from '../formats/reader.js';
+import { UnreadableFileError, type CellRow, type PlainLines, type RecordSink } from '../formats/reader.js';
 import { Exploder } from '../schema/explode.js';
 import { Fitter, withDistinctKeys, type RescueReason } from '../schema/fit.js';
 import { formatPath } from '../schema/types.js';
@@ -11,6 +11,7 @@ import { folderValuesOf, withFolderValues } from './folder-values.js';
 import type { PieceWriter } from './piece-writer.js';
 import type { PieceTask, Unit, UnitResult } from './piece.js';
 import { RescueTally } from './rescue-tally.js';
+import { scanLine } from './scan/line-scanner.js';
 
 const FILE_PATH = '_file_path';
 const BAD_RECORDS_BUFFERED = 256 * 1024;
@@ -64,6 +65,16 @@ export class UnitSink implements RecordSink {
     this.result.records++;
     this.result.rows++;
     return true;
+  }
+
+  scanLine(lines: PlainLines, start: number): number {
+    const staging = this.writer.beginScan();
+    if (!staging) return -1;
+    const next = scanLine(staging.columns, lines, start);
+    if (!this.writer.endScan(staging, next >= 0, this.unit.position, next - start)) return -1;
+    this.result.records++;
+    this.result.rows++;
+    return next;
   }
 
   columns(keys: string[]): void {

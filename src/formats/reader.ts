@@ -21,6 +21,18 @@ export interface CellRow {
   value(cell: number): TextValue | null;
 }
 
+/**
+ * Lines of valid UTF-8 whose cells mean what they say, within double quotes or not. The separator is an ASCII character
+ * that no number or time holds. A line on offer ends with a line feed, at least four bytes before the end.
+ */
+export interface PlainLines {
+  keys: readonly string[];
+  bytes: Buffer;
+  /** Covers the same memory as `bytes`. */
+  view: DataView;
+  sep: number;
+}
+
 export interface FileInput {
   path: string;
   /** The full path or URL. */
@@ -51,6 +63,8 @@ export interface RecordSink {
   scanJson(bytes: Buffer, start: number, end: number, offsets?: readonly number[]): boolean;
   /** The same for a row of `size` bytes. */
   scanCells(cells: CellRow, size: number): boolean;
+  /** The same for a line that is not cut into cells yet. Returns where the next one starts, or -1. */
+  scanLine(lines: PlainLines, start: number): number;
   /** `surplus` holds values that belong to no field. They are rescued in every mode. */
   record(record: ObjectValue, offsets?: readonly number[], surplus?: ObjectValue): void;
   /** Gives the order of the fields to come, which the first row cannot if it has empty cells. */

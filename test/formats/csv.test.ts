@@ -5,6 +5,9 @@ import { Row } from '../../src/formats/csv/tokenizer.js';
 import { plainRows } from '../support/rows.js';
 import { Site } from '../support/site.js';
 
+/** The line scanner is passed over for a few rows after one that it gave up on. */
+const afterPlainRows = (rows, plain) => rows.flatMap((row) => [...Array(8).fill(plain), row]);
+
 test('the tokenizer agrees with csv-parse, wherever the bytes end', () => {
   const cell = fc
     .string({ unit: fc.constantFrom(...'ab ,"\\\né') })
@@ -26,36 +29,72 @@ test('the tokenizer agrees with csv-parse, wherever the bytes end', () => {
   );
 });
 
-test('the fast path and the fit rules give the same rows', async () => {
-  const time = fc
-    .date({ min: new Date('1600-01-01'), max: new Date('2400-01-01'), noInvalidDate: true })
-    .map((date) => date.toISOString());
+// A nullValue keeps a file from the line scanner, and leaves it to the cell scanner.
+test.each([undefined, 'n/a'])(
+  'the fast path and the fit rules give the same rows (nullValue %s)',
+  async (nullValue) => {
+    const time = fc
+      .date({ min: new Date('1600-01-01'), max: new Date('2400-01-01'), noInvalidDate: true })
+      .map((date) => date.toISOString());
+    const cell = fc.oneof(
+      fc.stringMatching(/^ ?[+-]?[0-9]{0,18}(\.[0-9]{0,4})?(e[0-9])?$/),
+      fc
+        .tuple(time, fc.constantFrom(10, 16, 19, 20, 22, 24), fc.constantFrom('', 'Z', '1234', '+02:00'))
+        .map(([text, length, end]) => text.slice(0, length) + end),
+      fc.constantFrom('true', 'False', 'truex', 'n/a', '2031-02-30', '2031-01-01 24:00:00', '"a""b"'),
+      fc.constantFrom(
+        '"1"',
+        '"1" ',
+        ' "1"',
+        '"1"2',
+        '1"',
+        '""',
+        '"true"',
+        '"2031-01-01"',
+        '"a,é"',
+        '"a\nb"',
+        'a\tb',
+        ' ',
+      ),
+    );
+    const types = ['STRING', 'INT', 'BIGINT', 'DOUBLE', 'BOOLEAN', 'DATE', 'TIMESTAMP'];
+    // One value a row, since a value to rescue sends its whole row down the slow path.
+    const rows = fc
+      .sample(cell, { seed: 5, numRuns: 500 })
+      .flatMap((text, id) => types.map((_, at) => [id, ...types.map((_, other) => (other === at ? text : ''))].join()));
+    const load = async (ending) => {
+      const schemaHints = types.map((type, at) => `c${at} ${type}`).join();
+      const site = new Site({ source: { format: 'csv', schemaHints, nullValue, timeZone: '+05:30' } });
+      const padded = afterPlainRows(
+        rows.map((row) => row + ending),
+        `-1${','.repeat(types.length)}`,
+      );
+      await site.put({ 'a.csv': [['id', ...types.map((_, at) => `c${at}`)].join(), ...padded].join('\n') }).runOnce();
+      return (await plainRows(site)).filter(({ id }) => id !== '-1');
+    };
+    // An empty surplus cell changes nothing, but keeps a row from the fast path.
+    const slow = await load(',');
+    expect(slow).toHaveLength(rows.length);
+    expect(await load('')).toEqual(slow);
+  },
+);
+
+test.each([',', '\t'])('the line scanner and the tokenizer read any line alike (sep %j)', async (sep) => {
   const cell = fc.oneof(
-    fc.stringMatching(/^ ?[+-]?[0-9]{0,18}(\.[0-9]{0,4})?(e[0-9])?$/),
-    fc
-      .tuple(time, fc.constantFrom(10, 16, 19, 20, 22, 24), fc.constantFrom('', 'Z', '1234', '+02:00'))
-      .map(([text, length, end]) => text.slice(0, length) + end),
-    fc.constantFrom('true', 'False', 'truex', 'n/a', '2031-02-30', '2031-01-01 24:00:00', '"a""b"'),
+    fc.constantFrom('', '', '7', '"7"', '""', ' ', '" "', '#', 'a longer text, in no quotes', '"a longer text, é"'),
+    fc.string({ unit: fc.constantFrom(...'7a ,\t"\r\n\\é'), maxLength: 5 }),
   );
-  const types = ['STRING', 'INT', 'BIGINT', 'DOUBLE', 'BOOLEAN', 'DATE', 'TIMESTAMP'];
-  // One value a row, since a value to rescue sends its whole row down the slow path.
-  const rows = fc
-    .sample(cell, { seed: 5, numRuns: 400 })
-    .flatMap((text, id) => types.map((_, at) => [id, ...types.map((_, other) => (other === at ? text : ''))].join()));
-  const load = async (ending) => {
-    const schemaHints = types.map((type, at) => `c${at} ${type}`).join();
-    const site = new Site({ source: { format: 'csv', schemaHints, nullValue: 'n/a', timeZone: '+05:30' } });
-    await site
-      .put({
-        'a.csv': [['id', ...types.map((_, at) => `c${at}`)].join(), ...rows.map((row) => row + ending)].join('\n'),
-      })
-      .runOnce();
+  const line = fc.tuple(fc.array(cell, { minLength: 2, maxLength: 4 }), fc.constantFrom('', '\r'));
+  const lines = fc.sample(line, { seed: 5, numRuns: 3000 }).map(([cells, end]) => cells.join(sep) + end);
+  const text = [['a', 'n', 'b'].join(sep), ...afterPlainRows(lines, ['plain', 1, 'row'].join(sep))].join('\n');
+  const load = async (nullValue) => {
+    const site = new Site({ source: { format: 'csv', sep, comment: '#', schemaHints: 'n INT', nullValue } });
+    await site.put({ 'a.csv': text }).runOnce();
     return plainRows(site);
   };
-  // An empty surplus cell changes nothing, but keeps a row from the fast path.
-  const slow = await load(',');
-  expect(slow).toHaveLength(rows.length);
-  expect(await load('')).toEqual(slow);
+  const tokenized = await load('in no cell');
+  expect(tokenized.filter(({ rescued }) => rescued?.includes('_line')).length).toBeGreaterThan(10);
+  expect(await load(undefined)).toEqual(tokenized);
 });
 
 test('a long file is cut among threads, unless a cell spans lines', async () => {

@@ -1,6 +1,10 @@
-/** The commonest ISO 8601 forms, from bytes into a column. False leaves the value to the full fit rules. */
+/**
+ * The commonest ISO 8601 forms, from bytes into a column. Each copy returns the position after the value, or -1 to
+ * leave it to the full fit rules.
+ */
 import { epochDay } from '../../schema/time.js';
 import type { ColumnBuffer } from '../staging/column-buffer.js';
+import { isDigit } from './json-tokens.js';
 
 const [DASH, COLON, DOT, SPACE, T, Z] = [0x2d, 0x3a, 0x2e, 0x20, 0x54, 0x5a];
 const ZERO = 0x30;
@@ -18,43 +22,38 @@ function dayAt(bytes: Buffer, at: number): number | undefined {
   return epochDay(year, pair(bytes, at + 5), pair(bytes, at + 8));
 }
 
-export function copyDate(bytes: Buffer, start: number, column: ColumnBuffer): boolean {
+export function copyDate(bytes: Buffer, start: number, column: ColumnBuffer): number {
   const day = dayAt(bytes, start);
-  if (day !== undefined) column.int32(day);
-  return day !== undefined;
+  if (day === undefined) return -1;
+  column.int32(day);
+  return start + 10;
 }
 
 /** `offset` is that of a time without Z, in milliseconds; undefined if it varies. */
-export function copyTimestamp(
-  bytes: Buffer,
-  start: number,
-  end: number,
-  offset: number | undefined,
-  column: ColumnBuffer,
-): boolean {
-  if (bytes[end - 1] === Z) {
-    end--;
-    offset = 0;
-  }
-  const length = end - start;
-  const hasFraction = length > 20 && length <= 26 && bytes[start + 19] === DOT;
+export function copyTimestamp(bytes: Buffer, start: number, offset: number | undefined, column: ColumnBuffer): number {
   const isShaped =
     (bytes[start + 10] === T || bytes[start + 10] === SPACE) &&
     bytes[start + 13] === COLON &&
     bytes[start + 16] === COLON;
-  const day = isShaped && (length === 19 || hasFraction) ? dayAt(bytes, start) : undefined;
+  const day = isShaped ? dayAt(bytes, start) : undefined;
   const hour = pair(bytes, start + 11);
   const minute = pair(bytes, start + 14);
   const second = pair(bytes, start + 17);
-  if (day === undefined || offset === undefined || hour > 23 || minute > 59 || second > 59) return false;
+  if (day === undefined || hour > 23 || minute > 59 || second > 59) return -1;
+  let end = start + 19;
   let fraction = 0;
-  for (let at = start + 20; at < start + 26; at++) {
-    const digit = at < end ? bytes[at]! ^ ZERO : 0;
-    if (digit > 9) return false;
-    fraction = fraction * 10 + digit;
+  if (bytes[end] === DOT) {
+    for (end++; end < start + 26 && isDigit(bytes[end]!); end++) fraction = fraction * 10 + (bytes[end]! - ZERO);
+    if (end === start + 20) return -1;
+    for (let missing = start + 26 - end; missing > 0; missing--) fraction *= 10;
   }
+  if (bytes[end] === Z) {
+    end++;
+    offset = 0;
+  }
+  if (offset === undefined) return -1;
   const microseconds = ((((day * 24 + hour) * 60 + minute) * 60 + second) * 1000 - offset) * 1000 + fraction;
-  if (!Number.isSafeInteger(microseconds)) return false;
+  if (!Number.isSafeInteger(microseconds)) return -1;
   column.int64(microseconds);
-  return true;
+  return end;
 }

@@ -5,10 +5,12 @@
 import { Byte } from '../../schema/json-bytes.js';
 import { Physical, type ColumnBuffer } from '../staging/column-buffer.js';
 import { isDigit, valueEnd } from './json-tokens.js';
+import { firstMarked, markBytes } from './words.js';
 
 /** A double holds every integer of this many digits, and dividing one by a power of ten rounds correctly. */
 const EXACT_DIGITS = 15;
 const INT32_DIGITS = 9;
+const BACKSLASHES = 0x5c5c5c5c;
 const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 
 /** A string without escapes. `at` is the opening quote, and `view` covers the same memory as `bytes`. */
@@ -23,9 +25,9 @@ export function copyString(bytes: Buffer, view: DataView, at: number, column: Co
     for (const full = column.bytes.length - 8; out < full && at <= lastWord; at += 4, out += 4) {
       const word = view.getInt32(at, true);
       target.setInt32(out, word, true);
-      const special = specialBytes(word);
-      if (special !== 0) {
-        const plain = (31 - Math.clz32(special & -special)) >> 3;
+      const marks = markBytes(word, BACKSLASHES);
+      if (marks !== 0) {
+        const plain = firstMarked(marks);
         at += plain;
         out += plain;
         break;
@@ -40,12 +42,6 @@ export function copyString(bytes: Buffer, view: DataView, at: number, column: Co
     if (!(byte >= Byte.Space) || byte === Byte.Backslash) return -1;
     target.setUint8(out++, byte);
   }
-}
-
-/** Sets the top bit of the first byte that is a quote, a backslash or a control character, and of none before it. */
-function specialBytes(word: number): number {
-  const borrows = (word - 0x20202020) | ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101);
-  return borrows & ~word & 0x80808080;
 }
 
 /** Any value but a string, as its own text without white space. */

@@ -1,3 +1,4 @@
+import { Byte } from '../../schema/json-bytes.js';
 import { TextValue } from '../../schema/values.js';
 import { join, peek, sliceOf, type Chunks, type Peeked } from '../chunks.js';
 import { HEAD_SIZE, isPlainText, openText } from '../open-text.js';
@@ -17,6 +18,9 @@ import { Row } from './tokenizer.js';
 
 /** The first rows take the slow path, which looks at them for dates that need a format. */
 const ROWS_LOOKED_AT = 5;
+/** After a line that was not plain, this many go straight to the tokenizer, so a file of them is not read twice. */
+const ROWS_BETWEEN_OFFERS = 8;
+const PLAIN_SEPARATORS = ',;|\t';
 const OTHER_FORMAT = /^\s*(?:\{\s*(?:"[^"]*"\s*:|\})|\[\s*[[{]|<(?:\?xml|!|[\w:-]+[^>]*>\s*<))|^[^\n]*\0/i;
 
 export const csv: Format = { read, canSplit: (head, options) => isPlainText(head, options) && head.includes(0x0a) };
@@ -59,7 +63,10 @@ class RowReader implements CellRow {
   private readonly writer: RowWriter;
   private readonly nullBytes: Buffer | undefined;
   private readonly trims: boolean;
+  private readonly isPlainFile: boolean;
   private rows = 0;
+  private lines = 0;
+  private nextOffer = ROWS_LOOKED_AT;
 
   constructor(
     private readonly dialect: Dialect,
@@ -73,24 +80,27 @@ class RowReader implements CellRow {
     this.keys = this.writer.keys;
     this.nullBytes = options.nullValue ? Buffer.from(options.nullValue) : undefined;
     this.trims = options.ignoreLeadingWhiteSpace || options.ignoreTrailingWhiteSpace;
+    const { sep, quote, escape } = dialect.syntax;
+    this.isPlainFile =
+      sep.length === 1 &&
+      PLAIN_SEPARATORS.includes(sep.toString()) &&
+      quote === Byte.Quote &&
+      (escape < 0 || escape === quote) &&
+      !(this.nullBytes || this.trims || dialect.commaColumns.includes(true));
   }
 
   /** Returns the number of lines. */
   async readAll(chunks: Chunks, lines: number): Promise<number> {
+    this.lines = lines;
     let held: Buffer[] = [];
     let size = 0;
     let triedAt = 0;
     const readRows = (isLast: boolean): void => {
       const bytes = join(held);
-      let at = 0;
-      for (let next; at < bytes.length && (next = this.row.read(bytes, at, isLast)) >= 0; at = next) {
-        if (next - at > this.context.options.maxRecordSize) throw this.tooLarge(lines + 1);
-        this.deliver(at, ++lines);
-        lines += this.row.innerLines;
-      }
+      const at = this.readRows(bytes, isLast);
       held = at < bytes.length ? [bytes.subarray(at)] : [];
       size = triedAt = bytes.length - at;
-      if (size > this.context.options.maxRecordSize) throw this.tooLarge(lines + 1);
+      this.checkSize(size);
     };
     for await (const chunk of chunks) {
       held.push(chunk);
@@ -98,7 +108,7 @@ class RowReader implements CellRow {
       if ((size += chunk.length) >= 2 * triedAt) readRows(false);
     }
     readRows(true);
-    return lines;
+    return this.lines;
   }
 
   isPlain(cell: number): boolean {
@@ -122,6 +132,29 @@ class RowReader implements CellRow {
     return new TextValue(text, reading);
   }
 
+  /** Returns where the first unfinished row starts. */
+  private readRows(bytes: Buffer, isLast: boolean): number {
+    const { row, sink, keys } = this;
+    const { sep, comment } = this.dialect.syntax;
+    const plain = { keys, bytes, view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), sep: sep[0]! };
+    const lastOffer = this.isPlainFile ? bytes.subarray(0, -4).lastIndexOf(Byte.LineFeed) : -1;
+    for (let at = 0, next; at < bytes.length; at = next) {
+      if (at <= lastOffer && this.rows >= this.nextOffer && bytes[at] !== comment) {
+        if ((next = sink.scanLine(plain, at)) >= 0) {
+          this.checkSize(next - at);
+          this.lines++;
+          continue;
+        }
+        this.nextOffer = this.rows + ROWS_BETWEEN_OFFERS;
+      }
+      if ((next = row.read(bytes, at, isLast)) < 0) return at;
+      this.checkSize(next - at);
+      this.deliver(at, ++this.lines);
+      this.lines += row.innerLines;
+    }
+    return bytes.length;
+  }
+
   private deliver(start: number, line: number): void {
     const { row, sink } = this;
     if (this.isPart && (row.innerLines > 0 || row.broken)) throw new CannotSplitError();
@@ -131,10 +164,11 @@ class RowReader implements CellRow {
     this.writer.write(Array.from({ length: row.count }, (_, cell) => this.value(cell)));
   }
 
-  private tooLarge(line: number): Error {
-    if (this.isPart) return new CannotSplitError();
-    return new UnreadableFileError(
-      `The row on line ${line} is larger than maxRecordSize, or has a quote that never closes. Mend it, or raise that limit.`,
+  private checkSize(rowSize: number): void {
+    if (rowSize <= this.context.options.maxRecordSize) return;
+    if (this.isPart) throw new CannotSplitError();
+    throw new UnreadableFileError(
+      `The row on line ${this.lines + 1} is larger than maxRecordSize, or has a quote that never closes. Mend it, or raise that limit.`,
     );
   }
 }

@@ -110,6 +110,7 @@ async function readRecords(file: FileInput, options: ReaderOptions, records: Obj
   const sink: RecordSink = {
     scanJson: () => false,
     scanCells: () => false,
+    scanLine: () => -1,
     record: (record): void => {
       records.push(record);
       count();

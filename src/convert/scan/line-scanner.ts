@@ -1,0 +1,55 @@
+/**
+ * Reads a plain CSV line in one pass: each value is copied as its column's type, and must end where its cell does. It
+ * gives up on any other line, which the tokenizer then takes.
+ */
+import type { PlainLines } from '../../formats/reader.js';
+import { Byte } from '../../schema/json-bytes.js';
+import type { ColumnBuffer } from '../staging/column-buffer.js';
+import { SlotKind } from '../staging/slots.js';
+import type { CellColumns } from './cell-columns.js';
+import { firstMarked, markBytes } from './words.js';
+
+const GIVE_UP = -1;
+
+/** Returns where the next line starts. After -1 the columns may hold a part of the row. */
+export function scanLine(columns: CellColumns, { keys, bytes, view, sep }: PlainLines, at: number): number {
+  if (!columns.beginRow(keys)) return GIVE_UP;
+  const { slots } = columns;
+  let isBlank = true;
+  for (let cell = 0; cell < slots.length; cell++) {
+    if (cell > 0 && bytes[at++] !== sep) return GIVE_UP;
+    const isQuoted = bytes[at] === Byte.Quote;
+    const stop = isQuoted ? Byte.Quote : sep;
+    const first = bytes[isQuoted ? ++at : at]!;
+    const slot = slots[cell];
+    if (first === stop || first === Byte.LineFeed || first === Byte.Return) slot?.writeNull(0);
+    else {
+      if (slot === undefined || slot.kind > SlotKind.OtherScalar) return GIVE_UP;
+      const column = slot.column!;
+      column.entry(0, slot.definition);
+      at =
+        slot.kind === SlotKind.String ? copyText(view, at, stop, column) : columns.copyTyped(slot, column, bytes, at);
+      if (at < 0) return GIVE_UP;
+      if (first > Byte.Space) isBlank = false;
+    }
+    if (isQuoted && bytes[at++] !== Byte.Quote) return GIVE_UP;
+  }
+  if (bytes[at] === Byte.Return) at++;
+  return bytes[at] === Byte.LineFeed && !isBlank ? at + 1 : GIVE_UP;
+}
+
+/** Copies up to the first quote, control character or `stop`, and returns its position. */
+function copyText(view: DataView, at: number, stop: number, column: ColumnBuffer): number {
+  const stops = Math.imul(stop, 0x01010101);
+  for (let length = 0; ; length += 4) {
+    column.reserve(length + 8);
+    const word = view.getInt32(at + length, true);
+    column.view.setInt32(column.size + 4 + length, word, true);
+    const marks = markBytes(word, stops);
+    if (marks === 0) continue;
+    length += firstMarked(marks);
+    column.view.setInt32(column.size, length, true);
+    column.size += 4 + length;
+    return at + length;
+  }
+}
