@@ -74,12 +74,20 @@ function exploded(rows: string, layout: Layout, job: ConvertJob): string {
 }
 
 function metadata(name: MetadataColumn, job: ConvertJob, urls: string[]): Omit<Output, 'name'> {
-  const byFile = (values: (string | number)[]): string => `[${values.join(', ')}][staged.${FILE} + 1]`;
+  // DuckDB takes one text much faster than thousands of literals.
+  const byFile = (values: (string | number)[], type: 'VARCHAR' | 'BIGINT' = 'BIGINT'): string =>
+    `from_json(${quoteString(JSON.stringify(values))}, '["${type}"]')[staged.${FILE} + 1]`;
   const timestamp = (milliseconds: string | number): string =>
     `make_timestamptz(CAST(${milliseconds} AS BIGINT) * 1000)`;
   switch (name) {
     case '_source_file':
-      return { type: { kind: 'string' }, sql: byFile(urls.map(quoteString)) };
+      return {
+        type: { kind: 'string' },
+        sql: byFile(
+          urls.map((url) => url.toWellFormed()),
+          'VARCHAR',
+        ),
+      };
     case '_ingested_at':
       return { type: { kind: 'timestamp' }, sql: timestamp(job.ingestedAt) };
     case '_source_size':

@@ -131,7 +131,7 @@ export class UnitSink implements RecordSink {
 
   finish(lines: number, failure: UnitResult['failure']): UnitResult {
     this.flushBadRecords();
-    return { ...this.result, lines, failure, rescues: this.tally?.counts() ?? [] };
+    return Object.assign(this.result, { lines, failure, rescues: this.tally?.counts() ?? [] });
   }
 
   /** Returns the record with its folders' values. */

@@ -2,6 +2,8 @@
 
 export type Chunks = AsyncIterable<Buffer>;
 
+const ENDED = Promise.resolve({ done: true, value: undefined } as const);
+
 export interface Peeked {
   /** At least the bytes asked for, unless the stream is shorter. */
   head: Buffer;
@@ -26,20 +28,31 @@ export async function peek(chunks: Chunks, size: number): Promise<Peeked> {
     }
   }
   const head = join(taken);
-  const close = async (): Promise<void> => void (await iterator.return?.());
-  async function* all(): Chunks {
-    try {
-      if (head.length > 0) yield head;
-      while (!complete) {
-        const next = await iterator.next();
-        if (next.done) complete = true;
-        else yield next.value;
-      }
-    } finally {
-      if (!complete) await close();
-    }
+  const all = new Resumed(head, complete ? undefined : iterator);
+  return { head, complete, chunks: all, close: async (): Promise<void> => void (await all.return()) };
+}
+
+/** A stream behind the head that was taken from it. Each file passes several of these, and a generator costs far more. */
+class Resumed implements AsyncIterableIterator<Buffer> {
+  constructor(
+    private head: Buffer | undefined,
+    private readonly rest: AsyncIterator<Buffer> | undefined,
+  ) {}
+
+  [Symbol.asyncIterator](): this {
+    return this;
   }
-  return { head, complete, chunks: all(), close };
+
+  next(): Promise<IteratorResult<Buffer>> {
+    const { head } = this;
+    this.head = undefined;
+    return head?.length ? Promise.resolve({ done: false, value: head }) : (this.rest?.next() ?? ENDED);
+  }
+
+  return(): Promise<IteratorResult<Buffer>> {
+    this.head = undefined;
+    return this.rest?.return?.() ?? ENDED;
+  }
 }
 
 export function join(buffers: Buffer[]): Buffer {

@@ -147,7 +147,7 @@ export class Loader {
     const { batch, base, files, job } = plan;
     const origin = this.intake.origin();
     const entries = produced.outcomes.flatMap((outcome, index): FileEntry[] =>
-      outcome.status === 'changed' ? [] : [{ ...versionOf(origin, files[index]!), ...outcome }],
+      outcome.status === 'changed' ? [] : [Object.assign(versionOf(origin, files[index]!), outcome)],
     );
     if (entries.length === 0) return undefined;
     const done = (committedAs: number | undefined): void => {
