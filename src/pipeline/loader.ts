@@ -83,11 +83,8 @@ export class Loader {
     if (files.length === 0) return undefined;
 
     return this.withProduced(files, base, async (plan, produced) => {
-      await this.finish(
-        plan,
-        produced,
-        (file) => this.context.config.source.onChange === 'replace' && file.cleanedAt === null,
-      );
+      const mayReplace = this.context.config.source.onChange === 'replace';
+      await this.finish(plan, produced, mayReplace ? (file): boolean => file.cleanedAt === null : undefined);
       const changed = files.filter((_, index) => produced.outcomes[index]!.status === 'changed');
       await this.intake.putBack(changed);
       if (!ledger.backlog.readyTimes()) this.reporter.backlogEmptied();
@@ -141,7 +138,7 @@ export class Loader {
   private async finish(
     plan: Plan,
     produced: Produced,
-    replaces: (file: KnownFile) => boolean,
+    replaces: ((file: KnownFile) => boolean) | undefined,
   ): Promise<number | undefined> {
     const { ledger, manifests } = this.context;
     const { batch, base, files, job } = plan;
@@ -207,11 +204,11 @@ export class Loader {
   private async oldRows(
     entries: FileEntry[],
     base: Snapshot | undefined,
-    replaces: (file: KnownFile) => boolean,
+    replaces: ((file: KnownFile) => boolean) | undefined,
   ): Promise<OldRows> {
     const keys = entries.flatMap(({ key, status }) => {
-      const known = status === 'loaded' ? this.context.ledger.files.get(key) : undefined;
-      return known?.loadedVersion && replaces(known) ? [key] : [];
+      const known = replaces && status === 'loaded' ? this.context.ledger.files.get(key) : undefined;
+      return known?.loadedVersion && replaces?.(known) ? [key] : [];
     });
     if (!base || keys.length === 0) return { rows: 0, adds: [], removes: [] };
     return (await import('./old-rows.js')).withoutOldRows(this.context, base, keys);
