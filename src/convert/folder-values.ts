@@ -73,7 +73,7 @@ export function folderCells(
 export function fillFolderCells(cells: FolderCells): boolean {
   for (const { column, cell } of cells) {
     if (column.definitions[column.count - 1] === column.maxDefinition) return false;
-    column.definitions[column.count - 1] = column.maxDefinition;
+    column.redefineLast(column.maxDefinition);
     column.cell(cell);
   }
   return true;

@@ -10,7 +10,7 @@ import { CellColumns } from './scan/cell-columns.js';
 import { CellScanner } from './scan/cell-scanner.js';
 import { JsonScanner } from './scan/json-scanner.js';
 import { layOut } from './staging/slots.js';
-import { Stage } from './staging/stage.js';
+import { Stage, type RowNotes } from './staging/stage.js';
 
 /** No piece sees this many new fields. */
 const SIGHTINGS_PER_PIECE = 2 ** 32;
@@ -64,9 +64,9 @@ export class PieceWriter {
   }
 
   /** Keeps the scanned row or takes it back, and says which. `weight` is the record's size in bytes. */
-  endScan(staging: Staging, scanned: boolean, file: number, weight: number): boolean {
+  endScan(staging: Staging, scanned: boolean, file: number, weight: number, notes?: RowNotes): boolean {
     const kept = scanned && (this.folders === undefined || this.fillFolders(staging, this.folders));
-    if (kept) staging.stage.endRow(file, weight);
+    if (kept) staging.stage.endRow(file, weight, notes);
     else staging.stage.abandonRow();
     return kept;
   }

@@ -4,14 +4,16 @@ import { join } from 'node:path';
 import { UnreadableFileError, type CellRow, type PlainLines, type RecordSink } from '../formats/reader.js';
 import { Exploder } from '../schema/explode.js';
 import { Fitter, withDistinctKeys, type RescueReason } from '../schema/fit.js';
+import { foldCase } from '../schema/names.js';
 import { formatPath } from '../schema/types.js';
 import { Numeral, ObjectValue, toCompactJson, type Value } from '../schema/values.js';
 import { RejectedDataError } from './errors.js';
 import { folderValuesOf, withFolderValues } from './folder-values.js';
-import type { PieceWriter } from './piece-writer.js';
+import type { PieceWriter, Staging } from './piece-writer.js';
 import type { PieceTask, Unit, UnitResult } from './piece.js';
 import { RescueTally } from './rescue-tally.js';
 import { scanLine } from './scan/line-scanner.js';
+import { onlyMisfits } from './scan/misfits.js';
 
 const FILE_PATH = '_file_path';
 const BAD_RECORDS_BUFFERED = 256 * 1024;
@@ -53,6 +55,7 @@ export class UnitSink implements RecordSink {
     const staging = this.writer.beginScan();
     if (!staging) return false;
     const rows = staging.json.scan(bytes, start, end, offsets);
+    if (rows >= 0 && staging.json.misfits.length > 0) return this.keepWithMisfits(staging, bytes, start, end);
     if (!this.writer.endScan(staging, rows >= 0, this.unit.position, end - start)) return false;
     this.result.records++;
     this.result.rows += rows;
@@ -132,6 +135,24 @@ export class UnitSink implements RecordSink {
   finish(lines: number, failure: UnitResult['failure']): UnitResult {
     this.flushBadRecords();
     return Object.assign(this.result, { lines, failure, rescues: this.tally?.counts() ?? [] });
+  }
+
+  /** Ends a scanned record that has values to rescue, unless an explode or a folder's value has a say in where they go. */
+  private keepWithMisfits(staging: Staging, bytes: Buffer, start: number, end: number): boolean {
+    const { misfits } = staging.json;
+    const { rules, shape } = this.task.settings;
+    const isSimple =
+      shape.explode.length === 0 &&
+      !this.folders?.keys.some((key) => misfits.some(({ path }) => foldCase(path[0]!) === foldCase(key)));
+    const rescues = isSimple && rules.rescuedDataColumn !== undefined;
+    const rescued = rescues ? this.rescuedText(onlyMisfits(bytes, start, misfits)) : undefined;
+    const weight = end - start + (rescued?.length ?? 0);
+    if (!this.writer.endScan(staging, isSimple, this.unit.position, weight, { rescued, keep: true })) return false;
+    for (const { path, value } of misfits) this.onRescue(path, 'type mismatch', value);
+    if (rescues) this.result.rescuedRows++;
+    this.result.records++;
+    this.result.rows++;
+    return true;
   }
 
   /** Returns the record with its folders' values. */

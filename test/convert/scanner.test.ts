@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { JsonScanner } from '../../src/convert/scan/json-scanner.js';
+import { onlyMisfits } from '../../src/convert/scan/misfits.js';
 import { layOut } from '../../src/convert/staging/slots.js';
 import { Stage } from '../../src/convert/staging/stage.js';
 import { JsonProblem, parseDocuments } from '../../src/schema/json-parser.js';
@@ -40,25 +41,31 @@ const contents = (layout) =>
     values: column.bytes.toString('hex', 0, column.size),
   }));
 
-/** Whether the scanner takes the text. If it does, the parser and the fit rules must agree with it to the byte. */
-function scanAndCompare({ rules, shape, learner }, text: string): boolean {
+/** What the scanner makes of the text. Unless it gives up, the parser and the fit rules must agree with it to the byte. */
+function scanAndCompare({ rules, shape, learner }, text: string): 'gave up' | 'fits' | 'rescued' {
   const scanned = layOut(learner.schema.root, shape);
   // What follows the record must not matter.
   const bytes = Buffer.from(`${text.trim()}\n"}]}`);
-  if (new JsonScanner(scanned.root, learner, rules).scan(bytes, 0, bytes.length - 5, undefined) < 0) {
+  const scanner = new JsonScanner(scanned.root, learner, rules);
+  if (scanner.scan(bytes, 0, bytes.length - 5, undefined) < 0) {
     new Stage(scanned, undefined).abandonRow();
     expect(contents(scanned)).toEqual(contents(layOut(learner.schema.root, shape)));
-    return false;
+    return 'gave up';
   }
   expect(reference(text.trim())).toBeDefined();
   const [record] = parseDocuments(text.trim());
   const fitted = layOut(learner.schema.root, shape);
-  const { cells, rescued } = new Fitter(learner.schema, rules, () => {}).fit(record);
+  const told = [];
+  const { cells, rescued } = new Fitter(learner.schema, rules, (path, reason, value) =>
+    told.push([[...path], reason, value]),
+  ).fit(record);
   new Stage(fitted, undefined).write(cells, []);
-  expect(rescued).toBeNull();
+  const { misfits } = scanner;
+  expect(misfits.map(({ path, value }) => [path, 'type mismatch', value])).toEqual(told);
+  expect(toCompactJson(misfits.length > 0 ? onlyMisfits(bytes, 0, misfits) : null)).toBe(toCompactJson(rescued));
   expect(contents(scanned)).toEqual(contents(fitted));
   expect(learner.observe(record, 0)).not.toBe(Change.Layout);
-  return true;
+  return rescued ? 'rescued' : 'fits';
 }
 
 const settings = fc.record({
@@ -95,14 +102,45 @@ test('the scanner takes only valid JSON, and writes what the fit rules would', (
     fc.property(settings, texts, (chosen, [text, broken, other]) => {
       const setup = learnerFor(chosen);
       for (const known of [text, other]) setup.learner.observe(parseDocuments(known)[0], 0);
-      if (scanAndCompare(setup, text)) taken.valid++;
-      if (scanAndCompare(setup, broken)) taken.damaged++;
+      if (scanAndCompare(setup, text) !== 'gave up') taken.valid++;
+      if (scanAndCompare(setup, broken) !== 'gave up') taken.damaged++;
     }),
     runs,
   );
   // A scanner that gave up on everything would pass the rest.
   expect(taken.valid).toBeGreaterThan(runs.numRuns / 3);
   expect(taken.damaged).toBeGreaterThan(runs.numRuns / 50);
+});
+
+test('the scanner rescues scalars at any depth as the fit rules would', () => {
+  const scalar = fc.constantFrom('1', '2', 'null', '1.50', 'true', '"two"', '"\\u00e9]}"');
+  const comma = fc.constantFrom(',', ' , ');
+  const list = (item) =>
+    fc.tuple(fc.array(item, { maxLength: 3 }), comma).map(([items, sep]) => `[ ${items.join(sep)}]`);
+  const object = (fields) =>
+    fc
+      .tuple(
+        fc.record(fields).chain((chosen) => fc.shuffledSubarray(Object.entries(chosen))),
+        comma,
+      )
+      .map(([entries, sep]) => `{${entries.map(([key, text]) => `"${key}" : ${text}`).join(sep)} }`);
+  const record = object({
+    N: scalar,
+    text: list(object({ x: scalar })),
+    'it\\u0065ms': list(object({ q: scalar, grid: list(list(scalar)) })),
+    s: object({ t: object({ n: scalar }) }),
+  });
+  const hints = 'n INT, text STRING, items ARRAY<STRUCT<q: INT, grid: ARRAY<ARRAY<INT>>>>, s STRUCT<t: STRUCT<n: INT>>';
+  let rescued = 0;
+  fc.assert(
+    fc.property(record, fc.boolean(), (text, flatten) => {
+      const outcome = scanAndCompare(learnerFor({ hints, flatten }), text);
+      expect(outcome).not.toBe('gave up');
+      if (outcome === 'rescued') rescued++;
+    }),
+    runs,
+  );
+  expect(rescued).toBeGreaterThan(runs.numRuns / 4);
 });
 
 test('the scanner takes every number that fits, to the last bit', () => {
@@ -112,7 +150,7 @@ test('the scanner takes every number that fits, to the last bit', () => {
       const text = `{"n":${number}}`;
       const fits =
         new Fitter(setup.learner.schema, setup.rules, () => {}).fit(parseDocuments(text)[0]).rescued === null;
-      expect(scanAndCompare(setup, text)).toBe(fits);
+      expect(scanAndCompare(setup, text)).toBe(fits ? 'fits' : 'rescued');
     }),
     runs,
   );

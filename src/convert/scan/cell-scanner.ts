@@ -39,7 +39,7 @@ export class CellScanner {
 
     const value = cells.value(cell);
     if (value === null) {
-      column.definitions[column.count - 1] = slot.nullDefinition;
+      column.redefineLast(slot.nullDefinition);
       return true;
     }
     const node = slot.node as ScalarNode;

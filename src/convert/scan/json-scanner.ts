@@ -1,7 +1,7 @@
 /**
  * The fast path: walks a JSON record's bytes along the schema and writes its values into column buffers, building no
- * objects. It gives up on any record that is broken, would change the schema or has something to rescue. What it does
- * write is exactly what the parser and the fit rules would have written.
+ * objects. It gives up on any record that is broken, would change the schema or has more to rescue than scalars of the
+ * wrong type. What it does write is exactly what the parser and the fit rules would have written.
  */
 import { Byte } from '../../schema/json-bytes.js';
 import { fitScalar } from '../../schema/fit-scalar.js';
@@ -13,10 +13,14 @@ import { SlotKind, type Slot } from '../staging/slots.js';
 import { copyAsText, copyDouble, copyInteger, copyString } from './json-scalars.js';
 import { booleanEnd, emptyEnd, isNull, skipSpace, stringAt, stringEnd, valueEnd } from './json-tokens.js';
 import { hashOf, KeyTable, type Key } from './key-table.js';
+import { pathsBelow, type Misfit } from './misfits.js';
 
 const GIVE_UP = -1;
 
 export class JsonScanner {
+  /** Of the last record. Their columns have NULL. */
+  readonly misfits: Misfit[] = [];
+  private paths: Map<Slot, string[]> | undefined;
   private bytes: Buffer = Buffer.alloc(0);
   private view: DataView = new DataView(new ArrayBuffer(0));
   private offsets: readonly number[] | undefined;
@@ -35,6 +39,7 @@ export class JsonScanner {
       this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     }
     this.offsets = offsets;
+    if (this.misfits.length > 0) this.misfits.length = 0;
     return bytes[start] === Byte.OpenBrace && this.struct(this.root, start, 0) === end ? this.root.rows : GIVE_UP;
   }
 
@@ -71,10 +76,18 @@ export class JsonScanner {
     else value = new Numeral(bytes.toString('latin1', at, end));
 
     const node = slot.node as ScalarNode;
-    const cell = this.learner.learnsFrom(node, value) ? undefined : fitScalar(node, value, this.rules);
-    if (cell === undefined) return GIVE_UP;
-    slot.column!.cell(cell);
-    return end;
+    if (this.learner.learnsFrom(node, value)) return GIVE_UP;
+    const cell = fitScalar(node, value, this.rules);
+    if (cell !== undefined) slot.column!.cell(cell);
+    return cell !== undefined || this.setAside(slot, at, value) ? end : GIVE_UP;
+  }
+
+  private setAside(slot: Slot, at: number, value: ScalarValue): boolean {
+    const path = (this.paths ??= pathsBelow(this.root)).get(slot);
+    if (path === undefined) return false;
+    this.misfits.push({ at, path, value });
+    slot.column!.redefineLast(slot.nullDefinition);
+    return true;
   }
 
   private nested(slot: Slot, at: number, repetition: number): number {

@@ -63,6 +63,10 @@ export class ColumnBuffer {
     this.count = count + 1;
   }
 
+  redefineLast(definition: number): void {
+    this.definitions[this.count - 1] = definition;
+  }
+
   /** Forgets the row in progress, if this column has seen any of it. */
   rollBackTo(rows: number): void {
     if (this.rows === rows) return;
