@@ -1,8 +1,8 @@
 /** Reads the files of one piece. Runs on the main thread or on a worker thread. */
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { loadFormat } from '../formats/load-format.js';
+import { loadFormat, type StreamedFormat } from '../formats/load-format.js';
 import { readFile } from '../formats/read-file.js';
-import { CannotSplitError, type FileInput, type Format, type ReadContext } from '../formats/reader.js';
+import { CannotSplitError, type FileInput, type ReadContext } from '../formats/reader.js';
 import { explodePaths } from '../schema/shape.js';
 import { signatureOf } from '../schema/tree.js';
 import type { ObjectStore } from '../storage/object-store.js';
@@ -22,7 +22,7 @@ const FILES_PER_TURN = 32;
 class SampleTaken extends Error {}
 
 /** Loads a worker's code ahead of its first piece. */
-export async function warmUp(format: Parameters<typeof loadFormat>[0]): Promise<void> {
+export async function warmUp(format: StreamedFormat): Promise<void> {
   await loadFormat(format);
 }
 
@@ -38,7 +38,8 @@ export default async function scanPiece(task: PieceTask): Promise<PieceResult> {
   const units: UnitResult[] = [];
   try {
     for (const unit of task.units) {
-      if (units.push(await scan.read(unit)) % FILES_PER_TURN === 0) await nextTurn();
+      units.push(await scan.read(unit));
+      if (units.length % FILES_PER_TURN === 0) await nextTurn();
     }
     if (scan.directSignature && scan.directSignature !== signatureOf(writer.learner.schema.root)) writer.stopStaging();
     return { root: writer.learner.schema.root, units, staged: writer.staging, stagedFile: writer.finish() };
@@ -55,7 +56,6 @@ export default async function scanPiece(task: PieceTask): Promise<PieceResult> {
 class PieceScan {
   readonly writer: PieceWriter;
   private readonly context: ReadContext;
-  private format: Format | undefined;
   private sampled = 0;
   /** The schema that the piece's first direct file was fitted to. */
   directSignature: string | undefined;
@@ -80,7 +80,7 @@ class PieceScan {
     try {
       const name = this.task.settings.reader.format;
       if (name === 'parquet') return await this.readParquet(unit, sink);
-      const format = (this.format ??= await loadFormat(name));
+      const format = await loadFormat(name);
       return sink.finish((await readFile(format, this.inputOf(unit), this.context, sink)) ?? 0, undefined);
     } catch (error) {
       if (error instanceof CannotSplitError) {

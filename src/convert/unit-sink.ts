@@ -14,7 +14,9 @@ import type { PieceTask, Unit, UnitResult } from './piece.js';
 import { RescueTally } from './rescue-tally.js';
 import { scanLine } from './scan/line-scanner.js';
 import { onlyMisfits } from './scan/misfits.js';
+import type { RowNotes } from './staging/stage.js';
 
+const GAVE_UP = -1;
 const FILE_PATH = '_file_path';
 const BAD_RECORDS_BUFFERED = 256 * 1024;
 
@@ -56,28 +58,19 @@ export class UnitSink implements RecordSink {
     if (!staging) return false;
     const rows = staging.json.scan(bytes, start, end, offsets);
     if (rows >= 0 && staging.json.misfits.length > 0) return this.keepWithMisfits(staging, bytes, start, end);
-    if (!this.writer.endScan(staging, rows >= 0, this.unit.position, end - start)) return false;
-    this.result.records++;
-    this.result.rows += rows;
-    return true;
+    return this.endScan(staging, rows, end - start);
   }
 
   scanCells(cells: CellRow, size: number): boolean {
     const staging = this.writer.beginScan();
-    if (!staging || !this.writer.endScan(staging, staging.cells.scan(cells), this.unit.position, size)) return false;
-    this.result.records++;
-    this.result.rows++;
-    return true;
+    return staging !== undefined && this.endScan(staging, staging.cells.scan(cells) ? 1 : GAVE_UP, size);
   }
 
   scanLine(lines: PlainLines, start: number): number {
     const staging = this.writer.beginScan();
-    if (!staging) return -1;
+    if (!staging) return GAVE_UP;
     const next = scanLine(staging.columns, lines, start);
-    if (!this.writer.endScan(staging, next >= 0, this.unit.position, next - start)) return -1;
-    this.result.records++;
-    this.result.rows++;
-    return next;
+    return this.endScan(staging, next >= 0 ? 1 : GAVE_UP, next - start) ? next : GAVE_UP;
   }
 
   columns(keys: string[]): void {
@@ -137,21 +130,26 @@ export class UnitSink implements RecordSink {
     return Object.assign(this.result, { lines, failure, rescues: this.tally?.counts() ?? [] });
   }
 
+  /** Keeps and counts a scanned record that makes this many rows, or takes it back, and says which. */
+  private endScan(staging: Staging, rows: number, weight: number, notes?: RowNotes): boolean {
+    if (!this.writer.endScan(staging, rows >= 0, this.unit.position, weight, notes)) return false;
+    this.result.records++;
+    this.result.rows += rows;
+    return true;
+  }
+
   /** Ends a scanned record that has values to rescue, unless an explode or a folder's value has a say in where they go. */
   private keepWithMisfits(staging: Staging, bytes: Buffer, start: number, end: number): boolean {
     const { misfits } = staging.json;
     const { rules, shape } = this.task.settings;
-    const isSimple =
-      shape.explode.length === 0 &&
-      !this.folders?.keys.some((key) => misfits.some(({ path }) => foldCase(path[0]!) === foldCase(key)));
-    const rescues = isSimple && rules.rescuedDataColumn !== undefined;
-    const rescued = rescues ? this.rescuedText(onlyMisfits(bytes, start, misfits)) : undefined;
-    const weight = end - start + (rescued?.length ?? 0);
-    if (!this.writer.endScan(staging, isSimple, this.unit.position, weight, { rescued, keep: true })) return false;
+    const hasMisfit = (key: string): boolean => misfits.some(({ path }) => foldCase(path[0]!) === foldCase(key));
+    if (shape.explode.length > 0 || this.folders?.keys.some(hasMisfit)) return this.endScan(staging, GAVE_UP, 0);
+
+    const rescued =
+      rules.rescuedDataColumn === undefined ? undefined : this.rescuedText(onlyMisfits(bytes, start, misfits));
+    if (!this.endScan(staging, 1, end - start + (rescued?.length ?? 0), { rescued, keep: true })) return false;
     for (const { path, value } of misfits) this.onRescue(path, 'type mismatch', value);
-    if (rescues) this.result.rescuedRows++;
-    this.result.records++;
-    this.result.rows++;
+    if (rescued !== undefined) this.result.rescuedRows++;
     return true;
   }
 

@@ -2,7 +2,7 @@ import type { ReaderOptions } from '../schema/rules.js';
 import type { Format } from './reader.js';
 
 /** Parquet needs the engine, so its reader is in convert/parquet. */
-type StreamedFormat = Exclude<ReaderOptions['format'], 'parquet'>;
+export type StreamedFormat = Exclude<ReaderOptions['format'], 'parquet'>;
 
 const FORMATS: Record<StreamedFormat, () => Promise<Format>> = {
   json: async () => (await import('./json/read-json.js')).json,
@@ -14,6 +14,9 @@ const FORMATS: Record<StreamedFormat, () => Promise<Format>> = {
   binaryFile: async () => (await import('./binary-file.js')).binaryFile,
 };
 
+/** It is asked for each file, and even a repeated import is slow. */
+const loaded: Partial<Record<StreamedFormat, Promise<Format>>> = {};
+
 export function loadFormat(name: StreamedFormat): Promise<Format> {
-  return FORMATS[name]();
+  return (loaded[name] ??= FORMATS[name]());
 }

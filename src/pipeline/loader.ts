@@ -206,11 +206,13 @@ export class Loader {
     base: Snapshot | undefined,
     replaces: ((file: KnownFile) => boolean) | undefined,
   ): Promise<OldRows> {
+    const none = { rows: 0, adds: [], removes: [] };
+    if (!base || !replaces) return none;
     const keys = entries.flatMap(({ key, status }) => {
-      const known = replaces && status === 'loaded' ? this.context.ledger.files.get(key) : undefined;
-      return known?.loadedVersion && replaces?.(known) ? [key] : [];
+      const known = status === 'loaded' ? this.context.ledger.files.get(key) : undefined;
+      return known?.loadedVersion && replaces(known) ? [key] : [];
     });
-    if (!base || keys.length === 0) return { rows: 0, adds: [], removes: [] };
+    if (keys.length === 0) return none;
     return (await import('./old-rows.js')).withoutOldRows(this.context, base, keys);
   }
 

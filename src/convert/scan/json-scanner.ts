@@ -78,8 +78,9 @@ export class JsonScanner {
     const node = slot.node as ScalarNode;
     if (this.learner.learnsFrom(node, value)) return GIVE_UP;
     const cell = fitScalar(node, value, this.rules);
-    if (cell !== undefined) slot.column!.cell(cell);
-    return cell !== undefined || this.setAside(slot, at, value) ? end : GIVE_UP;
+    if (cell === undefined) return this.setAside(slot, at, value) ? end : GIVE_UP;
+    slot.column!.cell(cell);
+    return end;
   }
 
   private setAside(slot: Slot, at: number, value: ScalarValue): boolean {

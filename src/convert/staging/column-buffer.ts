@@ -31,8 +31,8 @@ function enlarged(old: Uint8Array, length: number): Buffer {
 
 /** One leaf column of the row group being built: Parquet's repetition and definition levels, and the values in plain encoding. */
 export class ColumnBuffer {
-  repetitions: Buffer = Buffer.allocUnsafeSlow(64);
-  definitions: Buffer = Buffer.allocUnsafeSlow(64);
+  repetitions: Buffer = Buffer.alloc(64);
+  definitions: Buffer = Buffer.alloc(64);
   /** Entries, nulls included. */
   count = 0;
   bytes: Buffer = Buffer.allocUnsafeSlow(256);

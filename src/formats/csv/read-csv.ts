@@ -95,7 +95,7 @@ class RowReader implements CellRow {
     let held: Buffer[] = [];
     let size = 0;
     let triedAt = 0;
-    const readRows = (isLast: boolean): void => {
+    const readHeld = (isLast: boolean): void => {
       const bytes = join(held);
       const at = this.readRows(bytes, isLast);
       held = at < bytes.length ? [bytes.subarray(at)] : [];
@@ -105,9 +105,9 @@ class RowReader implements CellRow {
     for await (const chunk of chunks) {
       held.push(chunk);
       // Waiting for twice the bytes keeps a very long row from being read again for every chunk.
-      if ((size += chunk.length) >= 2 * triedAt) readRows(false);
+      if ((size += chunk.length) >= 2 * triedAt) readHeld(false);
     }
-    readRows(true);
+    readHeld(true);
     return this.lines;
   }
 
