@@ -1,53 +1,7 @@
-import path from 'node:path';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
-
-const CORE = {
-  schema: [],
-  storage: [],
-  config: ['schema'],
-  formats: ['schema'],
-  engine: ['schema'],
-  delta: ['schema', 'storage', 'engine'],
-  checkpoint: ['schema'],
-  discovery: ['storage'],
-  convert: ['formats', 'schema', 'engine', 'storage'],
-  query: ['delta', 'engine', 'schema', 'storage'],
-};
-const PIPELINE = [...Object.keys(CORE), 'pipeline'];
-const EVERYTHING = [...PIPELINE, 'cluster', 'publish', 'monitor', 'index'];
-
-/** What each part of src/ may import, besides itself and the leaf modules at the root. */
-const MAY_IMPORT = {
-  ...CORE,
-  pipeline: PIPELINE,
-  cluster: PIPELINE,
-  publish: PIPELINE,
-  monitor: PIPELINE,
-  index: EVERYTHING,
-  cli: EVERYTHING,
-};
-
-function partOf(file) {
-  const [first, ...rest] = path.relative(path.join(import.meta.dirname, 'src'), file).split(path.sep);
-  if (rest.length > 0) return first;
-  return path.parse(first).name === 'index' ? 'index' : 'root';
-}
-
-// A rule of our own, since no-restricted-imports neither resolves paths nor sees import().
-const importDirections = {
-  create(context) {
-    const from = partOf(context.filename);
-    const check = ({ source }) => {
-      if (typeof source?.value !== 'string' || !source.value.startsWith('.')) return;
-      const to = partOf(path.resolve(path.dirname(context.filename), source.value));
-      if (to === from || to === 'root' || MAY_IMPORT[from]?.includes(to)) return;
-      context.report({ node: source, message: `${from} may not import ${to}: see MAY_IMPORT in eslint.config.js` });
-    };
-    return { 'ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration': check };
-  },
-};
+import { importRules } from './scripts/import-rules.js';
 
 export default defineConfig(
   { ignores: ['dist/', '**/node_modules/'] },
@@ -66,7 +20,7 @@ export default defineConfig(
   },
   {
     files: ['src/**/*.ts'],
-    plugins: { landfall: { rules: { 'import-directions': importDirections } } },
-    rules: { 'landfall/import-directions': 'error' },
+    plugins: { landfall: { rules: importRules } },
+    rules: { 'landfall/import-directions': 'error', 'landfall/no-import-cycles': 'error' },
   },
 );

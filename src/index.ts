@@ -1,7 +1,7 @@
 import { loadConfig as readConfig } from './config/load-config.js';
 import type { PipelineConfig, Trigger } from './config/pipeline-config.js';
 import type { RunningPipeline, RunOptions, RunSummary, StartOptions } from './pipeline/api.js';
-import { runPipeline } from './pipeline/pipeline.js';
+import { runPipeline } from './pipeline/run-pipeline.js';
 
 export { ConfigError, LandfallError } from './errors.js';
 export type { Logger, Progress, RunningPipeline, RunOptions, RunSummary, StartOptions } from './pipeline/api.js';

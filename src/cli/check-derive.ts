@@ -1,14 +1,14 @@
 /** Lets DuckDB check `transform.derive`, as far as the columns are known without reading a file. */
 import { Ledger } from '../checkpoint/ledger.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
-import { derive } from '../convert/derive.js';
+import { derive } from '../convert/output/derive.js';
 import { withPrivateDatabase } from '../engine/duckdb.js';
-import { installSparkFunctions } from '../engine/spark-functions.js';
 import { duckType, quoteIdentifier } from '../engine/sql.js';
 import { ConfigError, messageOf } from '../errors.js';
 import { derivationsOf } from '../pipeline/derivations.js';
 import { extendColumnMap, leavesOf, pathKey } from '../schema/columns.js';
 import { startingSchema } from '../schema/starting-schema.js';
+import { installSparkFunctions } from '../sql/functions/spark-functions.js';
 
 export async function checkDerive(config: PipelineConfig): Promise<void> {
   const { rules, shape } = config;

@@ -2,11 +2,11 @@ import type { ListedFile } from '../checkpoint/file-list.js';
 import { loadConfig } from '../config/load-config.js';
 import { parseDuration } from '../config/value-types.js';
 import { ConfigError } from '../errors.js';
+import { compareWithSource, inspect } from '../inspect/inspection.js';
 import { compileGlob } from '../path-patterns.js';
-import { pathOf } from '../pipeline/file-keys.js';
-import { compareWithSource, inspect } from '../pipeline/inspection.js';
+import { pathOf } from '../pipeline/intake/file-keys.js';
 import { plural } from '../pipeline/report.js';
-import { parseTimestamp } from '../schema/time.js';
+import { parseTimestamp } from '../values/time.js';
 import { EXIT } from './exit-status.js';
 import { byteSize, isoTime, print, warn } from './terminal-text.js';
 

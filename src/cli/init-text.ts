@@ -1,7 +1,7 @@
 /** The YAML that `init` writes. A suggestion is a comment that works once its `# ` is removed. */
 import { posix } from 'node:path';
+import type { Survey } from '../inspect/survey/survey.js';
 import { escapeGlob } from '../path-patterns.js';
-import type { Survey } from '../pipeline/survey/survey.js';
 import { printable, yamlString } from './terminal-text.js';
 
 export interface Draft {

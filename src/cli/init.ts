@@ -7,7 +7,7 @@ import { locate, path as pathOption, pathWithin, splitSourcePath, statOf } from 
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import { createFileFilter } from '../discovery/file-filter.js';
 import { ConfigError, LandfallError, messageOf } from '../errors.js';
-import { survey } from '../pipeline/survey/survey.js';
+import { survey } from '../inspect/survey/survey.js';
 import { withScratchFolder } from '../storage/scratch.js';
 import { EXIT } from './exit-status.js';
 import { configText } from './init-text.js';

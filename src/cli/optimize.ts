@@ -1,7 +1,7 @@
 import { loadConfig } from '../config/load-config.js';
 import { compact } from '../delta/compact.js';
 import { planFullCompaction } from '../delta/plan-compaction.js';
-import { describeCompaction } from '../pipeline/maintenance.js';
+import { describeCompaction } from '../pipeline/commit/maintenance.js';
 import { withScratchFolder } from '../storage/scratch.js';
 import { EXIT } from './exit-status.js';
 import { openTable } from './open-table.js';

@@ -1,9 +1,9 @@
 import { loadConfig } from '../config/load-config.js';
-import { inspect } from '../pipeline/inspection.js';
-import { preview, type Preview } from '../pipeline/preview.js';
+import { inspect } from '../inspect/inspection.js';
+import { preview, type Preview } from '../inspect/preview.js';
 import { plural } from '../pipeline/report.js';
 import { cellJson, type Cell } from '../query/cells.js';
-import { formatType } from '../schema/types.js';
+import { formatType } from '../values/types.js';
 import { EXIT } from './exit-status.js';
 import { formatResult } from './query-output.js';
 import { columnTree } from './schema.js';

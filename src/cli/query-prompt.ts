@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline';
 import { LandfallError } from '../errors.js';
-import { is, tokenize, UnfinishedSqlError } from '../query/dialect/tokens.js';
 import type { Dialect } from '../query/session.js';
+import { is, tokenize, UnfinishedSqlError } from '../sql/dialect/tokens.js';
 
 /** Reads statements from the terminal until Ctrl-D. Ctrl-C ends the running query, or clears what was typed. */
 export async function prompt(

@@ -1,8 +1,9 @@
 import { loadConfig } from '../config/load-config.js';
 import type { RunSummary } from '../pipeline/api.js';
 import { createLogger } from '../pipeline/logger.js';
-import { runPipeline, type Pipeline } from '../pipeline/pipeline.js';
+import type { Pipeline } from '../pipeline/pipeline.js';
 import { plural } from '../pipeline/report.js';
+import { runPipeline } from '../pipeline/run-pipeline.js';
 import { EXIT } from './exit-status.js';
 
 export interface RepairFlags {
@@ -32,7 +33,7 @@ function print(lines: string[], json: object, flags: RepairFlags): void {
 }
 
 export async function reloadCommand(file: string, glob: string, flags: RepairFlags): Promise<number> {
-  const { reload } = await import('../pipeline/reload.js');
+  const { reload } = await import('../repair/reload.js');
   const { result, summary } = await repair(file, (pipeline) => reload(pipeline, glob, Boolean(flags.dryRun)));
   const { paths, rowsRemoved } = result;
   const old = plural(rowsRemoved, 'old row');
@@ -49,7 +50,7 @@ export async function reloadCommand(file: string, glob: string, flags: RepairFla
 }
 
 export async function replayCommand(file: string, flags: RepairFlags): Promise<number> {
-  const { replay } = await import('../pipeline/replay.js');
+  const { replay } = await import('../repair/replay/replay.js');
   const { result, summary } = await repair(file, (pipeline) => replay(pipeline, Boolean(flags.dryRun)));
   const { changes, rowsMended, rowsNewlyRescued, rowsStillRescued, filesRewritten, tableVersion } = result;
   const columns = changes.map(

@@ -1,6 +1,6 @@
 import { loadConfig } from '../config/load-config.js';
-import { inspect } from '../pipeline/inspection.js';
-import { formatPath, formatType, type Column, type DataType } from '../schema/types.js';
+import { inspect } from '../inspect/inspection.js';
+import { formatPath, formatType, type Column, type DataType } from '../values/types.js';
 import { EXIT } from './exit-status.js';
 import { aligned, isoTime, print, section, warn, withIsoTime } from './terminal-text.js';
 

@@ -1,8 +1,8 @@
 import { statusOf, type LedgerStatus } from '../checkpoint/status.js';
 import type { ClusterStatus } from '../cluster/status.js';
 import { loadConfig } from '../config/load-config.js';
-import { pathOf } from '../pipeline/file-keys.js';
-import { compareWithSource, inspect } from '../pipeline/inspection.js';
+import { compareWithSource, inspect } from '../inspect/inspection.js';
+import { pathOf } from '../pipeline/intake/file-keys.js';
 import { plural } from '../pipeline/report.js';
 import type { AdxStatus } from '../publish/status.js';
 import { EXIT } from './exit-status.js';

@@ -3,9 +3,9 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import type { ConvertJob } from '../convert/job.js';
-import type { PieceResult, PieceTask } from '../convert/piece.js';
+import type { PieceResult, PieceTask } from '../convert/pieces/piece.js';
 import type { AddFile } from '../delta/table.js';
-import type { Column } from '../schema/types.js';
+import type { Column } from '../values/types.js';
 
 /** Paths, versions and a schema. The worker takes everything else, credentials included, from its own config. */
 export interface Ticket {

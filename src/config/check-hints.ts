@@ -1,5 +1,5 @@
 import type { Hint } from '../schema/rules.js';
-import { formatPath, formatType, isScalar, sameType, type DataType } from '../schema/types.js';
+import { formatPath, formatType, isScalar, sameType, type DataType } from '../values/types.js';
 import type { ConfigFile } from './config-file.js';
 import type { PipelineConfig } from './pipeline-config.js';
 

@@ -1,4 +1,4 @@
-import { parseTimestamp } from '../schema/time.js';
+import { parseTimestamp } from '../values/time.js';
 import type { ConfigFile } from './config-file.js';
 import { locate, reachedLike, splitSourcePath } from './locations.js';
 import type { Location, SourceConfig } from './pipeline-config.js';

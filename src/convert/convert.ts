@@ -5,12 +5,12 @@ import { startingSchema } from '../schema/starting-schema.js';
 import { signatureOf } from '../schema/tree.js';
 import { openStore } from '../storage/open-store.js';
 import type { ConvertContext, ConvertJob, ConvertResult } from './job.js';
-import type { Unit } from './piece.js';
-import { planPieces } from './plan-pieces.js';
+import { resultOf, writeRows } from './output/write-rows.js';
+import type { Unit } from './pieces/piece.js';
+import { planPieces } from './pieces/plan-pieces.js';
+import { scanPieces, warmUpThreads } from './pieces/scan-pool.js';
 import { BatchScan, type PieceRunner, type ScannedBatch } from './scan-batch.js';
-import { scanPieces, warmUpThreads } from './scan-pool.js';
 import { conformToTable } from './table-columns.js';
-import { resultOf, writeRows } from './write-rows.js';
 
 const ON_THREADS: PieceRunner = { run: scanPieces, layoutOf: signatureOf };
 

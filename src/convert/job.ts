@@ -3,8 +3,8 @@ import type { ParquetFile } from '../engine/parquet-file.js';
 import type { RescueReason } from '../schema/fit.js';
 import type { ReaderOptions, SchemaRules, Shape } from '../schema/rules.js';
 import type { SchemaState } from '../schema/state.js';
-import type { Column } from '../schema/types.js';
 import type { ObjectInfo, StoreLocation } from '../storage/object-store.js';
+import type { Column } from '../values/types.js';
 
 export interface Derivation {
   name: string;

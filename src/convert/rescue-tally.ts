@@ -5,8 +5,8 @@ import { inferScalar, joinScalars } from '../schema/infer-scalar.js';
 import { holdingType, OTHER_PATHS } from '../schema/mending.js';
 import type { SchemaRules } from '../schema/rules.js';
 import { scalarTypeOf, type ScalarNode } from '../schema/tree.js';
-import { formatPath, formatType } from '../schema/types.js';
-import type { Value } from '../schema/values.js';
+import { formatPath, formatType } from '../values/types.js';
+import type { Value } from '../values/value.js';
 import type { RescueCount } from './job.js';
 
 /** Records with ever new keys must not fill the memory; the rest are counted under one name. */

@@ -2,12 +2,12 @@
  * Scans a batch into staged files of one schema. The first pass learns from every record and stages as it goes; a second
  * pass stages again only the pieces whose schema turned out not to be the batch's.
  */
+import { mergeSchemas } from '../schema/join.js';
 import type { WorkingSchema } from '../schema/learner.js';
-import { mergeSchemas } from '../schema/merge.js';
 import { signatureOf, type StructNode } from '../schema/tree.js';
 import { RejectedDataError } from './errors.js';
 import type { ConvertContext, ConvertJob } from './job.js';
-import type { PieceResult, PieceTask, Unit, UnitResult } from './piece.js';
+import type { PieceResult, PieceTask, Unit, UnitResult } from './pieces/piece.js';
 
 /** Below this, a second pass costs less than a sample for every batch. */
 const SAMPLE_WORTH_BYTES = 2 * 1024 * 1024;

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { ParquetFile } from '../engine/parquet-file.js';
-import type { Column } from '../schema/types.js';
 import type { ObjectStore } from '../storage/object-store.js';
+import type { Column } from '../values/types.js';
 import type { AddFile } from './actions.js';
 import { partitionFolder, storePathOf, toLogPath } from './paths.js';
 import { formatStats } from './stats.js';

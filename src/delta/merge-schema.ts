@@ -1,6 +1,6 @@
 import { LandfallError } from '../errors.js';
-import { formatPath, formatType, isScalar, sameType, type Column, type DataType } from '../schema/types.js';
-import { canWiden } from '../schema/widening.js';
+import { formatPath, formatType, isScalar, sameType, type Column, type DataType } from '../values/types.js';
+import { canWiden } from '../values/widening.js';
 import {
   toDataType,
   toDeltaField,

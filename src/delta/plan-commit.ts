@@ -1,7 +1,7 @@
 /** Decides what a commit holds, and whether it may follow the commits that came before it. Pure but for new ids. */
 import { randomUUID } from 'node:crypto';
 import { ConfigError } from '../errors.js';
-import type { Column } from '../schema/types.js';
+import type { Column } from '../values/types.js';
 import type { Action, AddFile, Metadata, RemoveFile, Transaction } from './actions.js';
 import { assertWritable, protocolFor } from './features.js';
 import { mergeSchema, MisfitError } from './merge-schema.js';

@@ -2,9 +2,9 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { withConnection } from '../engine/duckdb.js';
 import type { ParquetFile } from '../engine/parquet-file.js';
-import type { Column } from '../schema/types.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { localFilesIn, withScratchFolder } from '../storage/scratch.js';
+import type { Column } from '../values/types.js';
 import { discardDataFiles, storeDataFiles } from './data-files.js';
 import { storePathOf } from './paths.js';
 import { scanSql } from './scan.js';

@@ -1,7 +1,7 @@
 import { fromPartitionText } from '../engine/partition-text.js';
 import { parquetScan } from '../engine/read-parquet.js';
 import { duckType, quoteIdentifier, quoteString } from '../engine/sql.js';
-import type { Column } from '../schema/types.js';
+import type { Column } from '../values/types.js';
 import type { AddFile } from './actions.js';
 import { physicalField, withLogicalNames } from './column-mapping.js';
 import { mapsColumns } from './features.js';

@@ -1,6 +1,6 @@
 /** Between column types and the JSON of Delta's `schemaString`. */
 import { LandfallError } from '../errors.js';
-import type { Column, DataType, SimpleKind } from '../schema/types.js';
+import type { Column, DataType, SimpleKind } from '../values/types.js';
 
 export interface DeltaField {
   name: string;

@@ -1,5 +1,5 @@
 import { LandfallError, messageOf } from '../errors.js';
-import type { Column } from '../schema/types.js';
+import type { Column } from '../values/types.js';
 import type { Action, AddFile, Metadata, Protocol, RemoveFile, Transaction } from './actions.js';
 import { assertReadable, type TableTraits } from './features.js';
 import { decodeLogPath } from './paths.js';

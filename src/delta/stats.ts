@@ -1,6 +1,6 @@
 /** The `stats` of an add action. A wrong bound hides rows from other readers, so a doubtful one is left out. */
 import type { ColumnStats, ParquetFile } from '../engine/parquet-file.js';
-import type { Column, DataType } from '../schema/types.js';
+import type { Column, DataType } from '../values/types.js';
 
 const INDEXED_COLUMNS = 32;
 const STRING_CHARS = 32;

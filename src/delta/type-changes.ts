@@ -1,6 +1,6 @@
 /** The history of a field's type, which the typeWidening feature keeps in the field's metadata. */
-import { isScalar } from '../schema/types.js';
-import { canWiden } from '../schema/widening.js';
+import { isScalar } from '../values/types.js';
+import { canWiden } from '../values/widening.js';
 import { fieldsWithin, toDataType, type DeltaField, type DeltaStruct, type DeltaType } from './schema-string.js';
 
 export interface TypeChange {

@@ -1,6 +1,4 @@
-import { parseCloudUrl } from '../cloud-location.js';
 import { ConfigError } from '../errors.js';
-import type { StoreLocation } from '../storage/object-store.js';
 
 export interface QueueMessage {
   /** The same in every delivery. */
@@ -25,11 +23,6 @@ export interface Queue {
 
 /** The queue does not exist, or may not be used. */
 export class WrongQueueError extends ConfigError {}
-
-export async function openQueue(queue: string, root: StoreLocation): Promise<Queue> {
-  if (parseCloudUrl(root.url)?.cloud === 's3') return (await import('./sqs-queue.js')).openSqsQueue(queue, root);
-  return (await import('./storage-queue.js')).openStorageQueue(queue, root);
-}
 
 /** Longer than a long poll. */
 const DEADLINE_MS = 45_000;

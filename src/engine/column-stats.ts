@@ -1,4 +1,4 @@
-import type { Column, DataType } from '../schema/types.js';
+import type { Column, DataType } from '../values/types.js';
 import type { ColumnStats } from './parquet-file.js';
 import { quoteIdentifier } from './sql.js';
 

@@ -1,5 +1,5 @@
 import type { DuckDBType } from '@duckdb/node-api';
-import type { DataType, SimpleKind } from '../schema/types.js';
+import type { DataType, SimpleKind } from '../values/types.js';
 import { DUCK_TYPES } from './sql.js';
 
 const BY_NAME = new Map<string, DataType>([

@@ -1,6 +1,6 @@
 /** SQL between a partition column's values and their text in Delta's log. */
 import { ConfigError } from '../errors.js';
-import { formatType, isScalar, type Column, type DataType } from '../schema/types.js';
+import { formatType, isScalar, type Column, type DataType } from '../values/types.js';
 import { duckType, quoteIdentifier } from './sql.js';
 
 export function toPartitionText({ name, type }: Column): string {

@@ -1,5 +1,5 @@
 /** Turns names, text, types and paths into DuckDB SQL. */
-import type { DataType, SimpleKind } from '../schema/types.js';
+import type { DataType, SimpleKind } from '../values/types.js';
 
 export const DUCK_TYPES: Record<SimpleKind, string> = {
   string: 'VARCHAR',

@@ -3,7 +3,7 @@ import { mkdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { ConfigError, LandfallError } from '../errors.js';
-import type { Column } from '../schema/types.js';
+import type { Column } from '../values/types.js';
 import { trustedStats } from './column-stats.js';
 import type { ParquetFile } from './parquet-file.js';
 import { toPartitionText } from './partition-text.js';

@@ -1,5 +1,5 @@
 /** A row for each file, with its bytes as they are stored. */
-import { ObjectValue, TypedValue } from '../schema/values.js';
+import { ObjectValue, TypedValue } from '../values/value.js';
 import { UnreadableFileError, type Format } from './reader.js';
 
 export const binaryFile: Format = {

@@ -1,7 +1,7 @@
 /** The seam between a file format and the conversion. */
 import { LandfallError } from '../errors.js';
 import type { ReaderOptions } from '../schema/rules.js';
-import type { ObjectValue, TextValue } from '../schema/values.js';
+import type { ObjectValue, TextValue } from '../values/value.js';
 
 /** The whole file is unusable. The message gives the cause and the next step; the caller adds the file's name. */
 export class UnreadableFileError extends LandfallError {

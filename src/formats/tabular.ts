@@ -1,8 +1,8 @@
 /** What CSV files and sheets share: finding the header, and turning a row of cells into a record. */
-import { needsDateFormat } from '../schema/date-pattern.js';
 import { foldCase, freeName } from '../schema/names.js';
 import type { ReaderOptions } from '../schema/rules.js';
-import { ObjectValue, TextValue, type Value } from '../schema/values.js';
+import { needsDateFormat } from '../values/date-pattern.js';
+import { ObjectValue, TextValue, type Value } from '../values/value.js';
 import type { RecordSink } from './reader.js';
 
 const MAX_TITLE_ROWS = 20;

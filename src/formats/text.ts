@@ -1,5 +1,5 @@
 /** A row for each line, or for the whole file, in the column `value`. */
-import { ObjectValue } from '../schema/values.js';
+import { ObjectValue } from '../values/value.js';
 import { isPlainText, openText } from './open-text.js';
 import { UnreadableFileError, type FileInput, type Format, type ReadContext, type RecordSink } from './reader.js';
 import { wrongFormat } from './sniff.js';

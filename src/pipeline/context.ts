@@ -5,7 +5,7 @@ import type { Derivation } from '../convert/job.js';
 import type { DeltaTable } from '../delta/table.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import type { Logger } from './api.js';
-import type { Manifests } from './manifests.js';
+import type { Manifests } from './commit/manifests.js';
 
 /** Hears what a pipeline does, as the monitor needs to. No method may throw. */
 export interface Observer {

@@ -2,9 +2,9 @@
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import type { Derivation } from '../convert/job.js';
 import { ConfigError, messageOf } from '../errors.js';
-import { is, SqlError, tokenize, type Token } from '../query/dialect/tokens.js';
-import { translate } from '../query/dialect/translate.js';
-import { located } from '../query/errors.js';
+import { is, SqlError, tokenize, type Token } from '../sql/dialect/tokens.js';
+import { translate } from '../sql/dialect/translate.js';
+import { located } from '../sql/locate-error.js';
 
 export function derivationsOf({ file, shape }: PipelineConfig): Derivation[] {
   return Object.entries(shape.derive).map(([name, expression]) => {

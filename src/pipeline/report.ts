@@ -2,8 +2,8 @@ import type { WaitingFile } from '../checkpoint/backlog.js';
 import { totalsOf, type FileEntry } from '../checkpoint/records.js';
 import type { RescueCount } from '../convert/job.js';
 import type { Progress, RunSummary } from './api.js';
+import type { Produced } from './commit/produce.js';
 import type { Context } from './context.js';
-import type { Produced } from './produce.js';
 
 export interface FinishedBatch {
   /** Undefined when there was nothing to commit and no table to commit it to. */

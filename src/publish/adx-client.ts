@@ -4,7 +4,7 @@ import { Client, KustoConnectionStringBuilder } from 'azure-kusto-data';
 import { DataFormat, FileDescriptor, IngestClient, ReportLevel, ReportMethod } from 'azure-kusto-ingest';
 import type { AdxConfig } from '../config/pipeline-config.js';
 import { LandfallError, messageOf } from '../errors.js';
-import type { Column } from '../schema/types.js';
+import type { Column } from '../values/types.js';
 import { gzipped, type Blob } from './cut-blobs.js';
 import { declarationOf } from './kusto-schema.js';
 

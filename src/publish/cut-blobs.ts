@@ -9,9 +9,9 @@ import { scanSql } from '../delta/scan.js';
 import type { Snapshot } from '../delta/snapshot.js';
 import { withConnection } from '../engine/duckdb.js';
 import { quoteIdentifier, quoteString } from '../engine/sql.js';
-import type { Column, DataType } from '../schema/types.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { localFilesIn } from '../storage/scratch.js';
+import type { Column, DataType } from '../values/types.js';
 import { kustoName, kustoType } from './kusto-schema.js';
 import { PublishError, START_AGAIN, type OpenFile } from './progress.js';
 

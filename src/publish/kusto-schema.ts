@@ -1,5 +1,5 @@
 /** The table's columns as ADX names and types them, and the commands that declare them. */
-import type { Column, DataType } from '../schema/types.js';
+import type { Column, DataType } from '../values/types.js';
 import { digest, PublishError, START_AGAIN } from './progress.js';
 
 const DECIMAL_DIGITS = 34;

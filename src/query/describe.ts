@@ -2,8 +2,8 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { historyOf } from '../delta/history.js';
 import { dataTypeOf } from '../engine/data-type.js';
-import { formatType, type DataType } from '../schema/types.js';
 import type { ObjectStore } from '../storage/object-store.js';
+import { formatType, type DataType } from '../values/types.js';
 import type { Cell } from './cells.js';
 import type { QueryResult } from './execute.js';
 import { snapshotOf } from './table-views.js';

@@ -1,7 +1,7 @@
 /** Turns DuckDB's errors into ones that point at the user's own SQL. */
-import { ConfigError, LandfallError, messageOf } from '../errors.js';
-import { sourceOffset } from './dialect/scope.js';
-import { SqlError } from './dialect/tokens.js';
+import { LandfallError, messageOf } from '../errors.js';
+import { sourceOffset } from '../sql/dialect/scope.js';
+import { SqlError } from '../sql/dialect/tokens.js';
 
 export interface DuckError {
   type: string;
@@ -41,13 +41,4 @@ export function explained(error: unknown, sent: string, verbatimAt?: number): Er
   const at = position === undefined ? undefined : Buffer.from(sent).toString('utf8', 0, position).length;
   if (at === undefined) return new SqlError(message, undefined);
   return new SqlError(message, verbatimAt === undefined ? sourceOffset(sent, at) : verbatimAt + at);
-}
-
-/** The error with the line that it is about, and a caret under the place. */
-export function located(error: unknown, sql: string): unknown {
-  if (!(error instanceof SqlError) || error.offset === undefined) return error;
-  const before = sql.slice(0, error.offset).split('\n');
-  const lead = `LINE ${before.length}: ${before.at(-1)!.slice(-60)}`;
-  const rest = sql.slice(error.offset, error.offset + 60).split('\n')[0]!;
-  return new ConfigError(`${error.message}\n\n${lead}${rest}\n${lead.replace(/[^\t]/g, ' ')}^`);
 }

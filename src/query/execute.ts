@@ -2,8 +2,8 @@
 import type { DuckDBConnection, DuckDBResult } from '@duckdb/node-api';
 import { driver } from '../engine/duckdb.js';
 import { ConfigError, LandfallError } from '../errors.js';
+import { is, tokenize } from '../sql/dialect/tokens.js';
 import { cellAt, type Cell } from './cells.js';
-import { is, tokenize } from './dialect/tokens.js';
 import { explained } from './errors.js';
 
 export interface QueryResult {

@@ -1,17 +1,18 @@
 /** One run of `landfall query`: a private database, the tables that have names in it, and the statements given to it. */
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { withPrivateDatabase } from '../engine/duckdb.js';
-import { installSparkFunctions } from '../engine/spark-functions.js';
 import { quoteIdentifier } from '../engine/sql.js';
 import { foldCase } from '../schema/names.js';
+import type { Relation } from '../sql/dialect/scope.js';
+import { parseStatement, type Statement } from '../sql/dialect/statements.js';
+import { split, SqlError, tokenize, type Token } from '../sql/dialect/tokens.js';
+import { translate } from '../sql/dialect/translate.js';
+import { installSparkFunctions } from '../sql/functions/spark-functions.js';
+import { located } from '../sql/locate-error.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { withScratchFolder } from '../storage/scratch.js';
 import { describeHistory, describeQuery } from './describe.js';
-import type { Relation } from './dialect/scope.js';
-import { parseStatement, type Statement } from './dialect/statements.js';
-import { split, SqlError, tokenize, type Token } from './dialect/tokens.js';
-import { translate } from './dialect/translate.js';
-import { duckError, explained, located } from './errors.js';
+import { duckError, explained } from './errors.js';
 import { execute, type QueryResult } from './execute.js';
 import { createFilesState, type FileState } from './files-state.js';
 import { snapshotOf, TableViews } from './table-views.js';

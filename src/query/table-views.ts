@@ -9,10 +9,10 @@ import { DeltaTable, type AddFile, type Snapshot } from '../delta/table.js';
 import { fileList, quoteIdentifier } from '../engine/sql.js';
 import { ConfigError, LandfallError } from '../errors.js';
 import { foldCase } from '../schema/names.js';
-import { parseTimestamp } from '../schema/time.js';
+import type { TableUse } from '../sql/dialect/scope.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { localFilesIn } from '../storage/scratch.js';
-import type { TableUse } from './dialect/scope.js';
+import { parseTimestamp } from '../values/time.js';
 import { duckError } from './errors.js';
 
 export async function snapshotOf(store: ObjectStore, { version, timestamp }: TableUse): Promise<Snapshot> {

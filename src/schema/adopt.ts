@@ -1,9 +1,9 @@
 /** Where the table already has a column, made by another pipeline or engine, its type wins over ours. */
 import { ConfigError } from '../errors.js';
+import { formatPath, formatType, isScalar, sameType, type DataType } from '../values/types.js';
+import { canWiden } from '../values/widening.js';
 import { foldCase } from './names.js';
 import { isScalarNode, nodeOf, retyped, scalarTypeOf, type ScalarNode, type SourceNode } from './tree.js';
-import { formatPath, formatType, isScalar, sameType, type DataType } from './types.js';
-import { canWiden } from './widening.js';
 
 export function adoptType(node: SourceNode, type: DataType, path: string[]): SourceNode {
   if (node.kind === 'struct' && type.kind === 'struct') {

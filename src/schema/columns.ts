@@ -1,11 +1,11 @@
 /** From the source tree to the table's columns: flattened names, collisions, `rename` and `drop`. */
 import { ConfigError } from '../errors.js';
+import { formatPath, type DataType } from '../values/types.js';
 import { foldCase, freeName, safeName } from './names.js';
 import type { SchemaRules, Shape } from './rules.js';
 import { pathMatcher } from './shape.js';
 import type { MappedColumn } from './state.js';
 import { typeOf, type Field, type SourceNode, type StructNode } from './tree.js';
-import { formatPath, type DataType } from './types.js';
 
 /** A place in the tree that becomes one column. */
 export interface Leaf {

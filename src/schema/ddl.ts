@@ -1,7 +1,7 @@
 /** Parses Spark's DDL: types, whole schemas, schema hints and source paths. Bad text throws a ConfigError with the position. */
 import { ConfigError } from '../errors.js';
+import { isScalar, type Column, type DataType, type SimpleKind } from '../values/types.js';
 import type { Hint } from './rules.js';
-import { isScalar, type Column, type DataType, type SimpleKind } from './types.js';
 
 const SIMPLE_TYPES = new Map<string, SimpleKind>(
   Object.entries({

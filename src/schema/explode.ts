@@ -1,8 +1,8 @@
 /** Cuts a record into one record per output row, so that each row rescues only its own values. */
-import { asNodeExpects } from './markup.js';
+import { ArrayValue, ObjectValue, type Value } from '../values/value.js';
 import type { SchemaRules, Shape } from './rules.js';
 import { winningEntries, type ArrayNode, type SourceNode, type StructNode } from './tree.js';
-import { ArrayValue, ObjectValue, type Value } from './values.js';
+import { asNodeExpects } from './xml-forms.js';
 
 export interface Row<T extends Value = Value> {
   /** Each exploded array in it has at most one element. */

@@ -1,11 +1,9 @@
 /** Whether one value fits a scalar column with nothing lost, and what is then stored. */
-import { isNumberText, toDouble, toFloat, toInteger, toUnscaled } from './numbers.js';
-import { readDate, readTimestamp, readTimestampNtz, type TimeRules } from './read-time.js';
+import { isNumberText, toDouble, toFloat, toInteger, toUnscaled } from '../values/numbers.js';
+import { readDate, readTimestamp, readTimestampNtz, type TimeRules } from '../values/read-time.js';
+import type { Cell } from '../values/types.js';
+import { isNested, Numeral, textOf, TextValue, toCompactJson, TypedValue, type Value } from '../values/value.js';
 import type { ScalarNode } from './tree.js';
-import { isNested, Numeral, textOf, TextValue, toCompactJson, TypedValue, type Value } from './values.js';
-
-/** A stored value. Integers, unscaled decimals, epoch days and epoch microseconds are bigints. */
-export type Cell = boolean | number | bigint | string | Uint8Array;
 
 const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
 const NON_FINITE = new Map([

@@ -1,7 +1,8 @@
 /** Parts a record into what its columns take and what must be rescued. */
-import { fitScalar, type Cell } from './fit-scalar.js';
+import type { Cell } from '../values/types.js';
+import { ArrayValue, isVacant, ObjectValue, type Value } from '../values/value.js';
+import { fitScalar } from './fit-scalar.js';
 import { welcomesFields, type WorkingSchema } from './learner.js';
-import { asNodeExpects } from './markup.js';
 import type { SchemaRules } from './rules.js';
 import {
   fieldPosition,
@@ -13,7 +14,7 @@ import {
   type SourceNode,
   type StructNode,
 } from './tree.js';
-import { ArrayValue, isVacant, ObjectValue, type Value } from './values.js';
+import { asNodeExpects } from './xml-forms.js';
 
 /** A struct is a list by field position, an array a list of elements, a map a list of keys and values in turn. */
 export type Fitted = null | Cell | Fitted[];

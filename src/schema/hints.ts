@@ -1,5 +1,7 @@
 /** Lays `schema` and `schemaHints` over the stored tree. */
 import { ConfigError } from '../errors.js';
+import { formatPath, formatType, sameType, type DataType, type ScalarType } from '../values/types.js';
+import { canWiden } from '../values/widening.js';
 import { widensTypes, type SchemaRules } from './rules.js';
 import { throughElements } from './shape.js';
 import {
@@ -14,8 +16,6 @@ import {
   type SourceNode,
   type StructNode,
 } from './tree.js';
-import { formatPath, formatType, sameType, type DataType, type ScalarType } from './types.js';
-import { canWiden } from './widening.js';
 
 /** Adds what the config declares to `root`. A declaration that contradicts a stored type is a ConfigError, unless it may `retype`. */
 export function applyHints(

@@ -7,13 +7,13 @@ import {
   MAX_DECIMAL_DIGITS,
   toDouble,
   toInteger,
-} from './numbers.js';
+} from '../values/numbers.js';
+import { readDate, readTimestamp } from '../values/read-time.js';
+import { sameType } from '../values/types.js';
+import { childrenOf, isNested, Numeral, TextValue, TypedValue, type Value } from '../values/value.js';
+import { coveringType } from '../values/widening.js';
 import type { SchemaRules } from './rules.js';
-import { readDate, readTimestamp } from './read-time.js';
 import { scalarTypeOf, type ScalarNode } from './tree.js';
-import { sameType } from './types.js';
-import { childrenOf, isNested, Numeral, TextValue, TypedValue, type Value } from './values.js';
-import { coveringType } from './widening.js';
 
 const LONG_DIGITS = 19;
 /** Room for any long, which is also what Delta asks of a decimal that a long widens to. */

@@ -1,8 +1,19 @@
 /** Grows a schema, in place, from the records it is shown. */
+import { isNumberText } from '../values/numbers.js';
+import { sameType } from '../values/types.js';
+import {
+  ArrayValue,
+  isNested,
+  MapValue,
+  ObjectValue,
+  textOf,
+  TextValue,
+  TypedValue,
+  type Value,
+} from '../values/value.js';
+import { canWiden, widerTypes } from '../values/widening.js';
 import { fitScalar } from './fit-scalar.js';
 import { inferScalar, joinScalars } from './infer-scalar.js';
-import { asNodeExpects, enriched } from './markup.js';
-import { isNumberText } from './numbers.js';
 import { widensTypes, type SchemaRules, type Shape } from './rules.js';
 import { dropMatcher, spreadsElement } from './shape.js';
 import {
@@ -18,9 +29,7 @@ import {
   type SourceNode,
   type StructNode,
 } from './tree.js';
-import { sameType } from './types.js';
-import { ArrayValue, isNested, MapValue, ObjectValue, textOf, TextValue, TypedValue, type Value } from './values.js';
-import { canWiden, widerTypes } from './widening.js';
+import { asNodeExpects, enriched } from './xml-forms.js';
 
 /** Deeper values are kept as JSON text. Delta's Rust readers give up on a schema of about 40 nested structs. */
 const MAX_TYPED_DEPTH = 32;

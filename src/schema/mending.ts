@@ -1,9 +1,9 @@
 /** What would keep rescued values in columns. */
+import { INTEGER_BITS } from '../values/numbers.js';
+import { formatType, isScalar, sameType, type DataType } from '../values/types.js';
+import { coveringType } from '../values/widening.js';
 import { parsePath } from './ddl.js';
-import { INTEGER_BITS } from './numbers.js';
 import { findField, typeOf, type SourceNode } from './tree.js';
-import { formatType, isScalar, sameType, type DataType } from './types.js';
-import { coveringType } from './widening.js';
 
 /** Stands for the paths past the limit of a tally. No real path is spelt so. */
 export const OTHER_PATHS = '(other fields)';

@@ -1,5 +1,5 @@
 /** What a pipeline's config says about reading, typing and shaping records. Plain data, with every default filled in. */
-import type { Column, DataType } from './types.js';
+import type { Column, DataType } from '../values/types.js';
 
 export interface Hint {
   /** Source keys, with `element`, `key` and `value` for the parts of arrays and maps. */

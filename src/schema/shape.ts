@@ -1,10 +1,10 @@
 /** What `explode`, `flatten` and `drop` mean for the source tree. */
 import { ConfigError } from '../errors.js';
+import { formatPath, formatType } from '../values/types.js';
 import { parsePath } from './ddl.js';
 import { foldCase } from './names.js';
 import type { Shape } from './rules.js';
 import { addField, findField, NOT_SEEN, typeOf, type ArrayNode, type SourceNode, type StructNode } from './tree.js';
-import { formatPath, formatType } from './types.js';
 
 /** Each explode's path, with `element` spelled out after every exploded array on the way. */
 export function explodePaths(shape: Shape): string[][] {

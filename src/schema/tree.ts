@@ -1,7 +1,7 @@
 /** The schema on the source's side: a tree that mirrors the records, before flattening and renaming. Plain data. */
+import type { DataType, ScalarType } from '../values/types.js';
+import type { ObjectValue } from '../values/value.js';
 import { foldCase, freeName, safeName } from './names.js';
-import type { DataType, ScalarType } from './types.js';
-import type { ObjectValue } from './values.js';
 
 interface Marks {
   /** The type is settled, by an earlier batch or by the config. A value that does not fit it is rescued. */

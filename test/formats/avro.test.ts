@@ -5,7 +5,7 @@ import snappy from 'snappyjs';
 import { expect, test } from 'vitest';
 import { avro } from '../../src/formats/avro/read-avro.js';
 import { UnreadableFileError } from '../../src/formats/reader.js';
-import { toCompactJson } from '../../src/schema/values.js';
+import { toCompactJson } from '../../src/values/value.js';
 import { Site } from '../support/site.js';
 
 const SYNC = Buffer.from('0123456789abcdef');

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { json } from '../../src/formats/json/read-json.js';
-import { toCompactJson } from '../../src/schema/values.js';
+import { toCompactJson } from '../../src/values/value.js';
 
 async function read(content: Buffer, chunkSize: number, part?) {
   const found = [];

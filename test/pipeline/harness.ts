@@ -1,5 +1,5 @@
 import { loadConfig } from '../../src/config/load-config.js';
-import { runPipeline } from '../../src/pipeline/pipeline.js';
+import { runPipeline } from '../../src/pipeline/run-pipeline.js';
 import { openStore } from '../../src/storage/open-store.js';
 
 /** Runs the site's pipeline from source, where its stores can be swapped. */

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { parseHints, parsePath, parseType } from '../../src/schema/ddl.js';
-import { formatType } from '../../src/schema/types.js';
+import { formatType } from '../../src/values/types.js';
 
 test('types read in any of their spellings', () => {
   expect(formatType(parseType("map<varchar(9), struct<`a b` long comment 'x', c:array<dec(5, 2)>>>"))).toBe(

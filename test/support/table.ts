@@ -1,7 +1,7 @@
 /** Reads a table back, for assertions. */
 import { DeltaTable } from '../../src/delta/table.js';
-import { formatType } from '../../src/schema/types.js';
 import { openStore } from '../../src/storage/open-store.js';
+import { formatType } from '../../src/values/types.js';
 
 /** JSON.parse, except that a number whose digits a double would change comes as text. */
 export function parseExact(json: string) {

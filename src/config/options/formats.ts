@@ -1,7 +1,7 @@
 /** The reader options that belong to some formats only. */
 import { ConfigError } from '../../errors.js';
-import { datePattern } from '../../schema/date-pattern.js';
 import type { FormatName } from '../../schema/rules.js';
+import { datePattern } from '../../values/date-pattern.js';
 import { defaulted, optional, type Option } from '../option.js';
 import { boolean, count, expected, scalar, size, text } from '../value-types.js';
 

@@ -1,6 +1,6 @@
 /** Which columns there are, and of what type. */
 import { parseHints, parseSchema } from '../../schema/ddl.js';
-import { isTimeZone } from '../../schema/time.js';
+import { isTimeZone } from '../../values/time.js';
 import { defaulted, optional } from '../option.js';
 import { boolean, checkNamePart, choice, count, expected, nonEmpty, parseBoolean, scalar } from '../value-types.js';
 

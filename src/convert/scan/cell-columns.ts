@@ -1,7 +1,7 @@
+import type { ColumnBuffer } from '../../parquet/column-buffer.js';
 import type { SchemaRules } from '../../schema/rules.js';
-import { fixedOffset } from '../../schema/time.js';
 import { fieldPosition, type StructNode } from '../../schema/tree.js';
-import type { ColumnBuffer } from '../staging/column-buffer.js';
+import { fixedOffset } from '../../values/time.js';
 import { SlotKind, type Slot } from '../staging/slots.js';
 import { copyDate, copyTimestamp } from './iso-times.js';
 import { copyDouble, copyInteger } from './json-scalars.js';

@@ -1,10 +1,10 @@
 /** The fast path for rows of text cells. Like the JSON scanner, it writes what the fit rules would, or gives up. */
 import type { CellRow } from '../../formats/reader.js';
+import type { ColumnBuffer } from '../../parquet/column-buffer.js';
 import { fitScalar } from '../../schema/fit-scalar.js';
 import type { Learner } from '../../schema/learner.js';
 import type { SchemaRules } from '../../schema/rules.js';
 import type { ScalarNode } from '../../schema/tree.js';
-import type { ColumnBuffer } from '../staging/column-buffer.js';
 import { SlotKind, type Slot } from '../staging/slots.js';
 import type { CellColumns } from './cell-columns.js';
 

@@ -2,8 +2,8 @@
  * The commonest ISO 8601 forms, from bytes into a column. Each copy returns the position after the value, or -1 to
  * leave it to the full fit rules.
  */
-import { epochDay } from '../../schema/time.js';
-import type { ColumnBuffer } from '../staging/column-buffer.js';
+import type { ColumnBuffer } from '../../parquet/column-buffer.js';
+import { epochDay } from '../../values/time.js';
 import { isDigit } from './json-tokens.js';
 
 const [DASH, COLON, DOT, SPACE, T, Z] = [0x2d, 0x3a, 0x2e, 0x20, 0x54, 0x5a];

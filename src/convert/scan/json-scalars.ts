@@ -2,8 +2,8 @@
  * Moves the commonest JSON values straight from the input into a column. Each function returns the position after the
  * value, or -1, having written nothing, for anything that needs the full fit rules.
  */
-import { Byte } from '../../schema/json-bytes.js';
-import { Physical, type ColumnBuffer } from '../staging/column-buffer.js';
+import { Physical, type ColumnBuffer } from '../../parquet/column-buffer.js';
+import { Byte } from '../../values/json-bytes.js';
 import { isDigit, valueEnd } from './json-tokens.js';
 import { firstMarked, markBytes } from './words.js';
 

@@ -3,17 +3,17 @@
  * objects. It gives up on any record that is broken, would change the schema or has more to rescue than scalars of the
  * wrong type. What it does write is exactly what the parser and the fit rules would have written.
  */
-import { Byte } from '../../schema/json-bytes.js';
 import { fitScalar } from '../../schema/fit-scalar.js';
 import { welcomesFields, type Learner } from '../../schema/learner.js';
 import type { SchemaRules } from '../../schema/rules.js';
-import { isScalarNode, type MapNode, type ScalarNode } from '../../schema/tree.js';
-import { Numeral, type ScalarValue } from '../../schema/values.js';
+import { fieldPosition, isScalarNode, type MapNode, type ScalarNode, type StructNode } from '../../schema/tree.js';
+import { Byte } from '../../values/json-bytes.js';
+import { Numeral, type ScalarValue } from '../../values/value.js';
 import { SlotKind, type Slot } from '../staging/slots.js';
 import { copyAsText, copyDouble, copyInteger, copyString } from './json-scalars.js';
 import { booleanEnd, emptyEnd, isNull, skipSpace, stringAt, stringEnd, valueEnd } from './json-tokens.js';
 import { hashOf, KeyTable, type Key } from './key-table.js';
-import { pathsBelow, type Misfit } from './misfits.js';
+import { pathsBelow, type Misfit } from './mismatches.js';
 
 const GIVE_UP = -1;
 
@@ -110,14 +110,14 @@ export class JsonScanner {
   private struct(slot: Slot, at: number, repetition: number): number {
     const { bytes, view } = this;
     const object = ++this.objects;
-    const keys = (slot.keys ??= new KeyTable(slot));
-    let previous: Key | undefined;
+    const keys = (slot.keys ??= this.keyTableOf(slot));
+    let previous: Key<Slot> | undefined;
     let filled = 0;
     at = skipSpace(bytes, at + 1);
     for (let more = bytes[at] !== Byte.CloseBrace; more;) {
       let key = previous === undefined ? keys.first : previous.next;
       if (key === undefined || !key.standsAt(view, bytes.length, at)) {
-        key = keys.lookUp(bytes, view, at, this.rules.caseSensitive);
+        key = keys.lookUp(bytes, view, at);
         if (key === undefined) return GIVE_UP;
         if (previous === undefined) keys.first = key;
         else previous.next = key;
@@ -127,7 +127,7 @@ export class JsonScanner {
       if (bytes[at] !== Byte.Colon) return GIVE_UP;
       at = skipSpace(bytes, at + 1);
 
-      const field = key.slot;
+      const { field } = key;
       if (field === undefined) at = this.valueWithoutField(slot, at);
       else if (field.filledIn === object) return GIVE_UP;
       else {
@@ -147,6 +147,10 @@ export class JsonScanner {
     slot.rows = 1;
     for (let index = 0; index < slot.exploding.length; index++) slot.rows *= slot.exploding[index]!.rows;
     return at + 1;
+  }
+
+  private keyTableOf({ node, children }: Slot): KeyTable<Slot> {
+    return new KeyTable((key) => children[fieldPosition(node as StructNode, key, this.rules.caseSensitive)]);
   }
 
   private valueWithoutField(struct: Slot, at: number): number {

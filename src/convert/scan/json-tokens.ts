@@ -2,7 +2,7 @@
  * Finds the end of a JSON token in bytes. Each function returns the position after it, or -1 if it is not valid.
  * A read past the buffer gives undefined, which every test here rejects.
  */
-import { Byte, isSpace } from '../../schema/json-bytes.js';
+import { Byte, isSpace } from '../../values/json-bytes.js';
 
 /** The scanner leaves anything deeper to the parser, which knows the real limit. */
 const MAX_DEPTH = 200;

@@ -1,24 +1,22 @@
-import { Byte } from '../../schema/json-bytes.js';
-import { fieldPosition, type StructNode } from '../../schema/tree.js';
-import type { Slot } from '../staging/slots.js';
+import { Byte } from '../../values/json-bytes.js';
 import { stringAt, stringEnd } from './json-tokens.js';
 
 /** Keeps records with ever new keys from filling the memory. */
 const MAX_KEYS = 8192;
 
 /** One spelling of a key, quotes included. */
-export class Key {
+export class Key<Field> {
   readonly length: number;
   /** The bytes four at a time, and the mask for those of the last four that count. */
   private readonly words: Int32Array;
   private readonly lastMask: number;
   /** The key that followed it last time, which is nearly always the one that follows it now. */
-  next: Key | undefined = undefined;
+  next: Key<Field> | undefined = undefined;
 
   constructor(
     spelling: Buffer,
     /** Undefined when the struct has no such field. */
-    readonly slot: Slot | undefined,
+    readonly field: Field | undefined,
   ) {
     this.length = spelling.length;
     const padded = Buffer.concat([spelling], Math.ceil(spelling.length / 4) * 4);
@@ -37,22 +35,21 @@ export class Key {
 }
 
 /** The keys that have been met in one struct, found by their bytes. */
-export class KeyTable {
-  first: Key | undefined = undefined;
-  private readonly byHash = new Map<number, Key>();
+export class KeyTable<Field> {
+  first: Key<Field> | undefined = undefined;
+  private readonly byHash = new Map<number, Key<Field>>();
 
-  constructor(private readonly struct: Slot) {}
+  constructor(private readonly fieldOf: (key: string) => Field | undefined) {}
 
   /** Undefined if no valid string starts here. */
-  lookUp(bytes: Buffer, view: DataView, at: number, caseSensitive: boolean): Key | undefined {
+  lookUp(bytes: Buffer, view: DataView, at: number): Key<Field> | undefined {
     const end = bytes[at] === Byte.Quote ? stringEnd(bytes, at) : -1;
     if (end < 0) return undefined;
     const hash = hashOf(bytes, at, end);
     const known = this.byHash.get(hash);
     if (known?.standsAt(view, bytes.length, at)) return known;
 
-    const position = fieldPosition(this.struct.node as StructNode, stringAt(bytes, at, end), caseSensitive);
-    const key = new Key(bytes.subarray(at, end), this.struct.children[position]);
+    const key = new Key(bytes.subarray(at, end), this.fieldOf(stringAt(bytes, at, end)));
     if (this.byHash.size < MAX_KEYS) this.byHash.set(hash, key);
     return key;
   }

@@ -3,8 +3,8 @@
  * gives up on any other line, which the tokenizer then takes.
  */
 import type { PlainLines } from '../../formats/reader.js';
-import { Byte } from '../../schema/json-bytes.js';
-import type { ColumnBuffer } from '../staging/column-buffer.js';
+import type { ColumnBuffer } from '../../parquet/column-buffer.js';
+import { Byte } from '../../values/json-bytes.js';
 import { SlotKind } from '../staging/slots.js';
 import type { CellColumns } from './cell-columns.js';
 import { firstMarked, markBytes } from './words.js';

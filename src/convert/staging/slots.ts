@@ -2,12 +2,7 @@
  * Lays the source tree out as staged columns. Flattening happens here: a flattened struct has no group of its own, and
  * its leaves stand in the row, or in the element of the exploded array around them.
  */
-import { explodes, keepsEmpty } from '../../schema/explode.js';
-import type { Shape } from '../../schema/rules.js';
-import { isScalarNode, scalarTypeOf, typeOf, type SourceNode, type StructNode } from '../../schema/tree.js';
-import type { ScalarType } from '../../schema/types.js';
-import type { KeyTable } from '../scan/key-table.js';
-import { ColumnBuffer } from './column-buffer.js';
+import { ColumnBuffer } from '../../parquet/column-buffer.js';
 import {
   groupElement,
   leafElement,
@@ -16,7 +11,12 @@ import {
   physicalOf,
   Repetition,
   type Elements,
-} from './parquet-schema.js';
+} from '../../parquet/schema-elements.js';
+import { explodes, keepsEmpty } from '../../schema/explode.js';
+import type { Shape } from '../../schema/rules.js';
+import { isScalarNode, scalarTypeOf, typeOf, type SourceNode, type StructNode } from '../../schema/tree.js';
+import type { ScalarType } from '../../values/types.js';
+import type { KeyTable } from '../scan/key-table.js';
 
 export const enum SlotKind {
   String,
@@ -55,7 +55,7 @@ export class Slot {
   /** Tells whether the object being scanned has filled this field. */
   filledIn = 0;
   /** The keys that the scanner has met in this struct. */
-  keys: KeyTable | undefined = undefined;
+  keys: KeyTable<Slot> | undefined = undefined;
 
   constructor(
     readonly node: SourceNode,

@@ -1,8 +1,8 @@
-import type { Cell } from '../../schema/fit-scalar.js';
+import type { ColumnBuffer } from '../../parquet/column-buffer.js';
+import { ParquetFileWriter } from '../../parquet/file-writer.js';
 import type { Fitted } from '../../schema/fit.js';
-import type { ColumnBuffer } from './column-buffer.js';
+import type { Cell } from '../../values/types.js';
 import { SlotKind, type Layout, type Slot } from './slots.js';
-import { StagedFile } from './staged-file.js';
 
 const ROW_GROUP_ROWS = 122_880;
 /** Of input. It bounds the memory of the scanner, and of DuckDB, which reads a row group at once. */
@@ -21,7 +21,7 @@ export interface RowNotes {
 
 /** Collects rows in column buffers and writes them out as row groups. With no path, it only pretends to. */
 export class Stage {
-  private file: StagedFile | undefined;
+  private file: ParquetFileWriter | undefined;
   private rows = 0;
   private weight = 0;
   private readonly maxRows: number;
@@ -80,7 +80,7 @@ export class Stage {
 
   private flush(): void {
     if (this.rows > 0 && this.path !== undefined) {
-      this.file ??= new StagedFile(this.path, this.layout.schema);
+      this.file ??= new ParquetFileWriter(this.path, this.layout.schema);
       this.file.writeRowGroup(this.layout.columns, this.rows);
     }
     for (const column of this.layout.columns) column.clear();

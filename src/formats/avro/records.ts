@@ -1,7 +1,7 @@
 /** Avro data as the schema's values. */
-import type { ScalarType } from '../../schema/types.js';
-import { exampleText } from '../../schema/value-text.js';
-import { ArrayValue, MapValue, ObjectValue, TypedValue, type Value } from '../../schema/values.js';
+import type { ScalarType } from '../../values/types.js';
+import { exampleText } from '../../values/value-text.js';
+import { ArrayValue, MapValue, ObjectValue, TypedValue, type Value } from '../../values/value.js';
 import { OverLimit, type Cursor } from './cursor.js';
 import { MAX_DEPTH, type AvroType, type AvroUnion } from './schema.js';
 

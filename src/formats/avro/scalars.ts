@@ -1,6 +1,6 @@
 /** Avro's primitive, fixed and logical types as Delta's. */
-import { MAX_DECIMAL_DIGITS } from '../../schema/numbers.js';
-import type { ScalarType, SimpleKind } from '../../schema/types.js';
+import { MAX_DECIMAL_DIGITS } from '../../values/numbers.js';
+import type { ScalarType, SimpleKind } from '../../values/types.js';
 import {
   dateText,
   DAY_NANOS,
@@ -10,8 +10,8 @@ import {
   signedBigEndian,
   timestampText,
   timeText,
-} from '../../schema/value-text.js';
-import { TypedValue } from '../../schema/values.js';
+} from '../../values/value-text.js';
+import { TypedValue } from '../../values/value.js';
 import type { Cursor } from './cursor.js';
 
 export interface AvroScalar {

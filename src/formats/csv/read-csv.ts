@@ -1,5 +1,5 @@
-import { Byte } from '../../schema/json-bytes.js';
-import { TextValue } from '../../schema/values.js';
+import { Byte } from '../../values/json-bytes.js';
+import { TextValue } from '../../values/value.js';
 import { join, peek, sliceOf, type Chunks, type Peeked } from '../chunks.js';
 import { HEAD_SIZE, isPlainText, openText } from '../open-text.js';
 import {

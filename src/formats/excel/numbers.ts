@@ -1,5 +1,5 @@
 /** A cell's number, read by its format: as a date, a time, a zero-padded code, or the number itself. */
-import { Numeral, TextValue } from '../../schema/values.js';
+import { Numeral, TextValue } from '../../values/value.js';
 
 export type NumberStyle = 'number' | 'date' | 'timestamp' | 'time' | 'duration' | { digits: string };
 

@@ -1,5 +1,5 @@
 import type { ReaderOptions } from '../../schema/rules.js';
-import { textOf } from '../../schema/values.js';
+import { textOf } from '../../values/value.js';
 import type { FileInput, Format, ReadContext, RecordSink } from '../reader.js';
 import { countTitleRows, RowWriter, titleNotice } from '../tabular.js';
 import { resolveAddress } from './address.js';

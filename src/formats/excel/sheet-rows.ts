@@ -1,5 +1,5 @@
 /** Turns a sheet's XML into rows of values. */
-import { textOf, TextValue, type ScalarValue } from '../../schema/values.js';
+import { textOf, TextValue, type ScalarValue } from '../../values/value.js';
 import { UnreadableFileError } from '../reader.js';
 import { columnOf, type Range } from './address.js';
 import { numberValue } from './numbers.js';

@@ -1,6 +1,6 @@
 /** Finds where records start and end in a stream of chunks, without parsing them. */
+import { Byte, isSpace } from '../../values/json-bytes.js';
 import { UnreadableFileError } from '../reader.js';
-import { Byte, isSpace } from '../../schema/json-bytes.js';
 
 /** Takes the bytes of one record after another. */
 export interface FrameSink {

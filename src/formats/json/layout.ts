@@ -1,6 +1,6 @@
 /** Tells JSON Lines from documents that span lines, by the start of a file. */
+import { JsonProblem, parseDocuments, type Leniency } from '../../values/json-parser.js';
 import { HEAD_SIZE } from '../open-text.js';
-import { JsonProblem, parseDocuments, type Leniency } from '../../schema/json-parser.js';
 
 /** `documents` covers one pretty document, several in a row, and top-level arrays. */
 export type Layout = 'lines' | 'documents' | 'not JSON';

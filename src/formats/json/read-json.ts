@@ -1,8 +1,8 @@
 import type { ReaderOptions } from '../../schema/rules.js';
+import { Byte } from '../../values/json-bytes.js';
 import { isPlainText, openText } from '../open-text.js';
 import type { FileInput, Format, ReadContext, RecordSink } from '../reader.js';
 import { wrongFormat } from '../sniff.js';
-import { Byte } from '../../schema/json-bytes.js';
 import { DocumentFramer, LineFramer } from './framer.js';
 import { detectLayout } from './layout.js';
 import { toStrictSyntax } from './lenient.js';

@@ -1,9 +1,9 @@
 /** Joins the parts of each JSON record and hands it to the sink, as bytes if the sink takes them and parsed if not. */
-import { ArrayValue, ObjectValue, toCompactJson } from '../../schema/values.js';
+import { Byte, skipSpace, trimEnd } from '../../values/json-bytes.js';
+import { JsonProblem, parseDocuments } from '../../values/json-parser.js';
+import { ArrayValue, ObjectValue, toCompactJson } from '../../values/value.js';
 import { UnreadableFileError, type ReadContext, type RecordSink } from '../reader.js';
-import { Byte, skipSpace, trimEnd } from '../../schema/json-bytes.js';
 import type { FrameSink } from './framer.js';
-import { JsonProblem, parseDocuments } from '../../schema/json-parser.js';
 import { sliceRecord } from './slices.js';
 import { Spool } from './spool.js';
 

@@ -3,8 +3,8 @@
  * a run of its elements, and all that stands after it. Together the slices explode to the rows of the original.
  */
 import { foldCase } from '../../schema/names.js';
+import { Byte } from '../../values/json-bytes.js';
 import type { ReadContext } from '../reader.js';
-import { Byte } from '../../schema/json-bytes.js';
 import type { Spool } from './spool.js';
 
 const SLICE_BYTES = 256 * 1024;

@@ -1,6 +1,6 @@
 /** Builds the value of one element from its attributes, text and children. */
 import type { ReaderOptions } from '../../schema/rules.js';
-import { ArrayValue, ObjectValue, TextValue, type Value } from '../../schema/values.js';
+import { ArrayValue, ObjectValue, TextValue, type Value } from '../../values/value.js';
 
 const SPACE = 0x20;
 

@@ -1,5 +1,5 @@
 import type { ReaderOptions } from '../../schema/rules.js';
-import { MAX_NESTING } from '../../schema/json-parser.js';
+import { MAX_NESTING } from '../../values/json-parser.js';
 import { openText } from '../open-text.js';
 import { UnreadableFileError, type FileInput, type Format, type ReadContext, type RecordSink } from '../reader.js';
 import { describeContent, wrongFormat } from '../sniff.js';

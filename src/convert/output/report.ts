@@ -1,0 +1,91 @@
+/** What a scanned batch has to tell: each file's outcome, the schema's changes, and warnings. */
+import { idleRenames } from '../../schema/columns.js';
+import type { MappedColumn } from '../../schema/state.js';
+import { isScalarNode, typeOf, type Field, type SourceNode } from '../../schema/tree.js';
+import { formatPath, formatType, type Column } from '../../values/types.js';
+import type { ConvertJob, FileOutcome, RescueCount, SchemaChange } from '../job.js';
+import type { ScannedBatch } from '../scan-batch.js';
+import type { NamedLeaf } from '../table-columns.js';
+
+const FILES_NAMED_PER_NOTICE = 3;
+
+export function outcomesOf(batch: ScannedBatch, job: ConvertJob): FileOutcome[] {
+  const loaded = job.files.map(() => ({
+    status: 'loaded' as const,
+    rows: 0,
+    rescuedRows: 0,
+    corruptRecords: 0,
+    droppedValues: 0,
+  }));
+  for (const { unit, result } of batch.units) {
+    const counts = loaded[unit.position]!;
+    counts.rows += result.rows;
+    counts.rescuedRows += result.rescuedRows;
+    counts.corruptRecords += result.corruptRecords;
+    counts.droppedValues += result.droppedValues;
+  }
+  return loaded.map((counts, position) => batch.failures.get(position) ?? counts);
+}
+
+/** New columns, new fields inside old ones, and widened types. */
+export function schemaChangesOf(leaves: NamedLeaf[], columns: Column[], job: ConvertJob): SchemaChange[] {
+  const changesAt = (column: string, field: Field | undefined, node: SourceNode, path: string[]): SchemaChange[] => {
+    const type = typeOf(node);
+    if (!type || field?.dropped) return [];
+    if (field?.novel) {
+      const file = field.novel.file === undefined ? undefined : job.files[field.novel.file]?.path;
+      return [{ column, sourcePath: formatPath(path), type: formatType(type), file }];
+    }
+    if (isScalarNode(node) && node.widenedBy !== undefined) {
+      return [{ column, sourcePath: formatPath(path), type: formatType(type), file: job.files[node.widenedBy]?.path }];
+    }
+    if (node.kind === 'array') return changesAt(column, undefined, node.element, [...path, 'element']);
+    if (node.kind === 'map') return changesAt(column, undefined, node.value, [...path, 'value']);
+    return node.kind === 'struct'
+      ? node.fields.flatMap((child) => changesAt(column, child, child.node, [...path, child.key]))
+      : [];
+  };
+  const derived = columns.filter(
+    ({ name }) => Object.hasOwn(job.shape.derive, name) && !job.tableColumns.some((column) => column.name === name),
+  );
+  return [
+    ...leaves.flatMap(({ name, field, node, path }) => changesAt(name, field, node, path)),
+    ...derived.map(({ name, type }) => ({
+      column: name,
+      sourcePath: job.shape.derive[name]!,
+      type: formatType(type),
+      file: undefined,
+    })),
+  ];
+}
+
+export function warningsOf(
+  batch: ScannedBatch,
+  map: MappedColumn[],
+  rescues: RescueCount[],
+  job: ConvertJob,
+): string[] {
+  const filesByNotice = new Map<string, Set<string>>();
+  for (const { unit, result } of batch.units) {
+    for (const notice of result.notices)
+      filesByNotice.set(notice, (filesByNotice.get(notice) ?? new Set<string>()).add(unit.file.path));
+  }
+  const warnings = [...filesByNotice].map(([notice, files]) => {
+    const others = files.size - FILES_NAMED_PER_NOTICE;
+    return `${[...files].slice(0, FILES_NAMED_PER_NOTICE).join(', ')}${others > 0 ? ` and ${others} more` : ''}: ${notice}`;
+  });
+
+  const overflow = rescues.find(({ reason }) => reason === 'too many columns');
+  if (overflow) {
+    warnings.push(
+      `The schema has reached maxColumns (${job.rules.maxColumns}), so new fields such as ${overflow.sourcePath} get no column. ` +
+        'If the keys of an object are data, give it a hint such as MAP<STRING, STRING>; if not, raise maxColumns.',
+    );
+  }
+  if (!job.state?.inferred && map.length > 0) {
+    warnings.push(
+      ...idleRenames(map, job.shape).map((from) => `transform.rename names ${from}, but there is no such column yet.`),
+    );
+  }
+  return warnings;
+}

@@ -1,0 +1,101 @@
+/** The query that turns staged rows into the table's rows: explodes, column names and metadata. */
+import { fileList, quoteIdentifier, quoteString } from '../../engine/sql.js';
+import { foldCase } from '../../schema/names.js';
+import type { MetadataColumn } from '../../schema/rules.js';
+import type { StructNode } from '../../schema/tree.js';
+import type { Column, DataType } from '../../values/types.js';
+import type { ConvertJob } from '../job.js';
+import { CORRUPT, FILE, KEEP, layOut, POSITION, RESCUED, type Layout, type StagedPlace } from '../staging/slots.js';
+import type { NamedLeaf } from '../table-columns.js';
+
+export interface Output extends Column {
+  sql: string;
+}
+
+export interface Projection {
+  columns: Output[];
+  /** `direct` are queries that give further rows in the staged layout. */
+  select(stagedFiles: string[], direct: string[]): string;
+}
+
+/** `urls` has one entry for each of the job's files. */
+export function project(root: StructNode, leaves: NamedLeaf[], job: ConvertJob, urls: string[]): Projection {
+  const layout = layOut(root, job.shape);
+  const text: DataType = { kind: 'string' };
+  const wanted: (Omit<Output, 'name'> & { name: string | undefined })[] = [
+    ...leaves.map(({ name, type, node }) => ({ name, type, sql: reference(layout.places.get(node)!) })),
+    ...job.shape.explode.map(({ index }, explode) => ({
+      name: index,
+      type: { kind: 'long' } as const,
+      sql: reference({ name: POSITION, within: explode }),
+    })),
+    { name: job.rules.corruptRecordColumn, type: text, sql: `staged.${CORRUPT}` },
+    { name: job.rules.rescuedDataColumn, type: text, sql: `staged.${RESCUED}` },
+    ...job.shape.metadata.map((name) => ({ name, ...metadata(name, job, urls) })),
+  ];
+  // Every file needs a value for each partition column, also for one that only other writers fill.
+  const unfilled = new Set(job.partitionBy.map(foldCase));
+  for (const { name } of wanted) unfilled.delete(foldCase(name ?? ''));
+  wanted.push(
+    ...job.tableColumns
+      .filter(({ name }) => unfilled.has(foldCase(name)))
+      .map((column) => ({ ...column, sql: 'NULL' })),
+  );
+  const spellings = new Map(job.tableColumns.map(({ name }) => [foldCase(name), name]));
+  const columns = wanted.flatMap(({ name, ...rest }) =>
+    name === undefined ? [] : [{ name: spellings.get(foldCase(name)) ?? name, ...rest }],
+  );
+  const list = columns.map(({ name, sql }) => `${sql} AS ${quoteIdentifier(name)}`).join(', ');
+  return {
+    columns,
+    select: (files, direct) => `SELECT ${list} FROM ${exploded(stagedRows(files, direct), layout, job)} AS staged`,
+  };
+}
+
+function stagedRows(files: string[], direct: string[]): string {
+  const staged = `read_parquet(${fileList(files)}, hive_partitioning = false)`;
+  if (direct.length === 0) return staged;
+  return `(${[...(files.length > 0 ? [`SELECT * FROM ${staged}`] : []), ...direct].join(' UNION ALL BY NAME ')})`;
+}
+
+/** Qualified, so that an output column of the same name cannot hide it. */
+function reference({ name, within }: StagedPlace, row: string = 'staged'): string {
+  return `${row}.${within === undefined ? '' : `e${within}.`}"${name}"`;
+}
+
+/** Two unnests side by side run to the longer list, so a list of one beside the array keeps the row of an empty one. */
+function exploded(rows: string, layout: Layout, job: ConvertJob): string {
+  for (const [node, place] of layout.places) {
+    if (node.kind !== 'array' || node.explode === undefined) continue;
+    const padding = job.shape.explode[node.explode]!.outer ? '[true]' : `CASE WHEN ${KEEP} THEN [true] END`;
+    rows = `(SELECT *, unnest(${reference(place, 'parent')}) AS e${node.explode}, unnest(${padding}) AS p${node.explode} FROM ${rows} AS parent)`;
+  }
+  return rows;
+}
+
+function metadata(name: MetadataColumn, job: ConvertJob, urls: string[]): Omit<Output, 'name'> {
+  // DuckDB takes one text much faster than thousands of literals.
+  const byFile = (values: (string | number)[], type: 'VARCHAR' | 'BIGINT' = 'BIGINT'): string =>
+    `from_json(${quoteString(JSON.stringify(values))}, '["${type}"]')[staged.${FILE} + 1]`;
+  const timestamp = (milliseconds: string | number): string =>
+    `make_timestamptz(CAST(${milliseconds} AS BIGINT) * 1000)`;
+  switch (name) {
+    case '_source_file':
+      return {
+        type: { kind: 'string' },
+        sql: byFile(
+          urls.map((url) => url.toWellFormed()),
+          'VARCHAR',
+        ),
+      };
+    case '_ingested_at':
+      return { type: { kind: 'timestamp' }, sql: timestamp(job.ingestedAt) };
+    case '_source_size':
+      return { type: { kind: 'long' }, sql: byFile(job.files.map(({ size }) => size)) };
+    case '_source_modified_at':
+      return {
+        type: { kind: 'timestamp' },
+        sql: timestamp(byFile(job.files.map(({ modifiedAt }) => Math.floor(modifiedAt)))),
+      };
+  }
+}

@@ -1,0 +1,128 @@
+/** Reads a Parquet source file through DuckDB. */
+import { rm } from 'node:fs/promises';
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { withConnection } from '../../engine/duckdb.js';
+import { messageOf } from '../../errors.js';
+import type { RecordSink } from '../../formats/reader.js';
+import type { StructNode } from '../../schema/tree.js';
+import { ObjectChangedError, type ObjectStore } from '../../storage/object-store.js';
+import { ObjectValue } from '../../values/value.js';
+import { folderValuesOf } from '../pieces/folder-values.js';
+import type { DirectFile, PieceTask, Unit } from '../pieces/piece.js';
+import { directColumns, scanOf } from './direct.js';
+import { exampleOf, fileStruct, valueOf, type FileStruct } from './file-types.js';
+import { damaged, hasChanged, localParquet } from './local-file.js';
+import { hasInt96Nanos, probe } from './probe.js';
+
+/** Faults of the machine, which fail the batch and not the file. */
+const NOT_THE_FILE = /^(?:Out of Memory|FATAL|INTERRUPT)|Too many open files|No space left|Input\/output error/i;
+
+/** Gives the rows to the sink, unless DuckDB can select them itself: then it returns how. */
+export async function readParquet(
+  task: PieceTask,
+  store: ObjectStore,
+  { file, byValues }: Unit,
+  sink: RecordSink,
+  currentRoot: () => StructNode,
+): Promise<DirectFile | undefined> {
+  if (file.size === 0) return undefined;
+
+  const checkVersion = async (): Promise<void> => {
+    if (await hasChanged(store, file)) throw new ObjectChangedError(`${file.path} changed while it was read.`);
+  };
+  try {
+    const direct = await withConnection(async (connection) => {
+      const { path, type, rows } = await open(connection, store, file, task.folder);
+      const scan = scanOf([path]);
+      sink.declare(exampleOf(type) as ObjectValue);
+      if (task.goal === 'sample' || rows === 0) return undefined;
+      const folders = folderValuesOf(file.path, task.settings.reader.partitionColumns);
+      const select = byValues ? undefined : directColumns(currentRoot(), type, folders, task.settings);
+      if (select) {
+        const { rowsPerRecord, ...layout } = select;
+        const schema = JSON.stringify(type, (key, value: unknown) => (key === 'inexact' ? undefined : value));
+        const exploded =
+          rowsPerRecord === '1'
+            ? undefined
+            : await blamingFile(connection.runAndReadAll(`SELECT sum(${rowsPerRecord}) FROM ${scan} AS source`));
+        return { ...layout, path, schema, records: rows, rows: Number(exploded?.getRows()[0]![0] ?? rows) };
+      }
+      const read = await streamRows(connection, scan, type, sink);
+      // A stream that meets a bad page may just end.
+      if (read !== rows) throw damaged(`only ${read} of its ${rows} rows can be read`);
+      return undefined;
+    });
+    await checkVersion();
+    return direct;
+  } catch (error) {
+    await checkVersion();
+    throw error;
+  }
+}
+
+/** DuckDB would cut INT96 times to microseconds, so they are first looked at as bytes, and stay so if they have more digits. */
+async function open(
+  connection: DuckDBConnection,
+  store: ObjectStore,
+  file: Unit['file'],
+  scratch: string,
+  int96AsBytes: boolean = true,
+): Promise<{ path: string; type: FileStruct; rows: number }> {
+  const { path, leaves } = await localParquet(store, file, scratch, int96AsBytes);
+  const hasBytes = int96AsBytes && leaves.some(({ int96 }) => int96);
+  const empty = await blamingFile(connection.run(`FROM ${scanOf([path])} LIMIT 0`));
+  const type = fileStruct(empty.columnNames(), empty.columnTypes(), leaves);
+  const rows = await blamingFile(probe(connection, scanOf([path]), type));
+  if (!hasBytes || hasInt96Nanos(type)) return { path, type, rows };
+  await rm(path);
+  return open(connection, store, file, scratch, false);
+}
+
+async function streamRows(
+  connection: DuckDBConnection,
+  scan: string,
+  type: FileStruct,
+  sink: RecordSink,
+): Promise<number> {
+  const result = await blamingFile(connection.stream(`FROM ${scan}`));
+  const keys = type.fields.map(({ key }) => key);
+  for (let count = 0; ;) {
+    const chunk = await blamingFile(result.fetchChunk());
+    if (!chunk?.rowCount) return count;
+    for (const row of chunk.getRows())
+      sink.record(
+        new ObjectValue(
+          keys,
+          type.fields.map((field, at) => valueOf(field.type, row[at] ?? null)),
+        ),
+      );
+    count += chunk.rowCount;
+  }
+}
+
+async function blamingFile<T>(work: Promise<T>): Promise<T> {
+  try {
+    return await work;
+  } catch (error) {
+    throw NOT_THE_FILE.test(messageOf(error)) ? error : damaged(messageOf(error).split('\n')[0]!);
+  }
+}
+
+/** The units that changed since their scan and, after a failed write, those with a page that cannot be read. */
+export async function spoiledUnits(
+  store: ObjectStore,
+  files: { unit: Unit; direct: DirectFile }[],
+  writeFailed: boolean,
+): Promise<Unit[]> {
+  const isBroken = ({ path, records }: DirectFile): Promise<boolean> =>
+    withConnection((connection) =>
+      connection.runAndReadAll(`SELECT count(*), max(hash(COLUMNS(*))) FROM ${scanOf([path])}`),
+    ).then(
+      (result) => Number(result.getRows()[0]![0]) !== records,
+      () => true,
+    );
+  const spoiled: Unit[] = [];
+  for (const { unit, direct } of files)
+    if ((await hasChanged(store, unit.file)) || (writeFailed && (await isBroken(direct)))) spoiled.push(unit);
+  return spoiled;
+}

@@ -1,0 +1,81 @@
+/** `key=value` folders below the source path, as fields of every record in the file. */
+import type { ColumnBuffer } from '../../parquet/column-buffer.js';
+import { fitScalar } from '../../schema/fit-scalar.js';
+import type { Learner } from '../../schema/learner.js';
+import { foldCase } from '../../schema/names.js';
+import type { SchemaRules } from '../../schema/rules.js';
+import { fieldPosition, isScalarNode } from '../../schema/tree.js';
+import type { Cell } from '../../values/types.js';
+import { isNested, ObjectValue, textOf, TextValue } from '../../values/value.js';
+import { SlotKind, type Slot } from '../staging/slots.js';
+
+const HIVE_NULL = '__HIVE_DEFAULT_PARTITION__';
+
+/** `wanted` limits the keys. Undefined when the path has none. */
+export function folderValuesOf(path: string, wanted: string[] | undefined): ObjectValue | undefined {
+  const values = new ObjectValue();
+  for (const folder of path.split('/').slice(0, -1)) {
+    const equals = folder.indexOf('=');
+    const key = unescaped(folder.slice(0, Math.max(0, equals)));
+    if (key === '' || (wanted && !wanted.some((name) => foldCase(name) === foldCase(key)))) continue;
+    const text = folder.slice(equals + 1);
+    if (text !== '' && text !== HIVE_NULL) values.add(key, new TextValue(unescaped(text)));
+  }
+  return values.keys.length > 0 ? values : undefined;
+}
+
+/** Hive escapes with %XX. A percent sign that starts no such escape is plain text. */
+function unescaped(text: string): string {
+  return text.replace(/(?:%[0-9a-f]{2})+/gi, (escapes) => {
+    try {
+      return decodeURIComponent(escapes);
+    } catch {
+      return escapes;
+    }
+  });
+}
+
+/** The folder's value comes last, so it wins over a different one in the record, which is then rescued. */
+export function withFolderValues(record: ObjectValue, folders: ObjectValue, caseSensitive: boolean): ObjectValue {
+  const fold = caseSensitive ? String : foldCase;
+  const joined = new ObjectValue([...record.keys], [...record.values]);
+  folders.keys.forEach((key, at) => {
+    const value = folders.values[at] as TextValue;
+    const entry = record.keys.findLastIndex((other) => fold(other) === fold(key));
+    const own = record.values[entry] ?? null;
+    if (own === null || isNested(own) || textOf(own) !== value.text) joined.add(record.keys[entry] ?? key, value);
+  });
+  return joined;
+}
+
+export type FolderCells = { column: ColumnBuffer; cell: Cell }[];
+
+/** For the fast path. Undefined if a folder's value would change the schema or need rescue. */
+export function folderCells(
+  folders: ObjectValue,
+  root: Slot,
+  learner: Learner,
+  rules: SchemaRules,
+): FolderCells | undefined {
+  const cells: FolderCells = [];
+  for (const [at, key] of folders.keys.entries()) {
+    const value = folders.values[at] as TextValue;
+    const slot = root.children[fieldPosition(learner.schema.root, key, rules.caseSensitive)];
+    if (slot?.kind === SlotKind.Dropped) continue;
+    if (!slot?.column || !isScalarNode(slot.node) || learner.learnsFrom(slot.node, value)) return undefined;
+    const cell = fitScalar(slot.node, value, rules);
+    if (cell === undefined) return undefined;
+    cells.push({ column: slot.column, cell });
+  }
+  return cells;
+}
+
+/** Puts the cells in place of the nulls that the scanned row has there. False if the record had a value of its own. */
+export function fillFolderCells(cells: FolderCells): boolean {
+  for (const { column, cell } of cells) {
+    if (column.definitions[column.count - 1] === column.maxDefinition) return false;
+    column.redefineLast(column.maxDefinition);
+    column.cell(cell);
+  }
+  return true;
+}

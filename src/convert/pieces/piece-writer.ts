@@ -1,0 +1,133 @@
+import { randomUUID } from 'node:crypto';
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { Change, Learner } from '../../schema/learner.js';
+import type { StructNode } from '../../schema/tree.js';
+import type { ObjectValue } from '../../values/value.js';
+import { CellColumns } from '../scan/cell-columns.js';
+import { CellScanner } from '../scan/cell-scanner.js';
+import { JsonScanner } from '../scan/json-scanner.js';
+import { layOut } from '../staging/slots.js';
+import { Stage, type RowNotes } from '../staging/stage.js';
+import { fillFolderCells, folderCells, type FolderCells } from './folder-values.js';
+import type { PieceTask } from './piece.js';
+
+/** No piece sees this many new fields. */
+const SIGHTINGS_PER_PIECE = 2 ** 32;
+/** Laying out this many leaves costs about as much as parsing one record. */
+const LEAVES_PER_RECORD = 10;
+
+/** One layout in use. A scanner made for it lasts as long as this object does. */
+export interface Staging {
+  stage: Stage;
+  json: JsonScanner;
+  columns: CellColumns;
+  cells: CellScanner;
+  /** Worked out for the first record of a file that fits. */
+  folderCells?: FolderCells | undefined;
+}
+
+/**
+ * The schema of a piece and the stage that its rows go to. A staged file has one schema, so a change after its first row
+ * gives up on staging; the piece is then read on only to learn, and is staged again once the batch's schema is known.
+ */
+export class PieceWriter {
+  learner: Learner;
+  /** False once this pass's rows are worthless. */
+  staging: boolean;
+  private current: Staging | undefined;
+  /** The current file's `key=value` folders. */
+  private folders: ObjectValue | undefined;
+  private recordsWithoutScanner = 0;
+  /** The schema as the current file found it. */
+  private beforeFile: StructNode;
+  private changedByFile = false;
+  private readonly path: string;
+
+  constructor(private readonly task: PieceTask) {
+    this.learner = this.learnerFrom(task.schema.root, task.rank * SIGHTINGS_PER_PIECE);
+    this.beforeFile = task.schema.root;
+    this.staging = task.goal !== 'sample';
+    this.path = join(task.folder, `${randomUUID()}.parquet`);
+  }
+
+  get stage(): Stage {
+    return this.prepare().stage;
+  }
+
+  /** Where a scanner may write the next record; undefined if it should be parsed instead. Follow with `endScan`. */
+  beginScan(): Staging | undefined {
+    // While the schema changes with every record, a new layout for each would cost more than it saves.
+    const tooSoon =
+      !this.current && !this.staging && this.recordsWithoutScanner++ * LEAVES_PER_RECORD < this.learner.leaves;
+    return tooSoon ? undefined : this.prepare();
+  }
+
+  /** Keeps the scanned row or takes it back, and says which. `weight` is the record's size in bytes. */
+  endScan(staging: Staging, scanned: boolean, file: number, weight: number, notes?: RowNotes): boolean {
+    const kept = scanned && (this.folders === undefined || this.fillFolders(staging, this.folders));
+    if (kept) staging.stage.endRow(file, weight, notes);
+    else staging.stage.abandonRow();
+    return kept;
+  }
+
+  /** Takes a record, or just the keys of those to come. */
+  learn(seen: ObjectValue | string[], file: number): void {
+    if (this.task.goal === 'stage') return;
+    const change = Array.isArray(seen) ? this.learner.expect(seen, file) : this.learner.observe(seen, file);
+    this.changedByFile ||= change !== Change.None;
+    if (change !== Change.Layout) return;
+    if (this.staging && (this.current?.stage.isEmpty ?? true)) this.current = undefined;
+    else this.stopStaging();
+  }
+
+  beginFile(folders: ObjectValue | undefined): void {
+    this.folders = folders;
+    if (this.current) this.current.folderCells = undefined;
+    if (this.changedByFile) this.beforeFile = structuredClone(this.learner.schema.root);
+    this.changedByFile = false;
+  }
+
+  /** Takes back what the current file has taught and staged. */
+  forgetFile(): void {
+    this.learner = this.learnerFrom(this.beforeFile, this.learner.nextOrder);
+    this.stopStaging();
+  }
+
+  stopStaging(): void {
+    this.current?.stage.close();
+    if (this.staging) rmSync(this.path, { force: true });
+    this.staging = false;
+    this.current = undefined;
+    this.recordsWithoutScanner = 0;
+  }
+
+  /** Returns the staged file, if there is one. */
+  finish(): string | undefined {
+    return this.current?.stage.finish();
+  }
+
+  private fillFolders(staging: Staging, folders: ObjectValue): boolean {
+    staging.folderCells ??= folderCells(folders, staging.stage.layout.root, this.learner, this.task.settings.rules);
+    return staging.folderCells !== undefined && fillFolderCells(staging.folderCells);
+  }
+
+  private learnerFrom(root: StructNode, firstOrder: number): Learner {
+    const { schema, settings } = this.task;
+    return new Learner({ ...schema, root: structuredClone(root) }, settings.rules, settings.shape, firstOrder);
+  }
+
+  private prepare(): Staging {
+    if (this.current) return this.current;
+    const { rules, shape } = this.task.settings;
+    const layout = layOut(this.learner.schema.root, shape);
+    const stage = new Stage(layout, this.staging ? this.path : undefined);
+    const columns = new CellColumns(layout.root, rules);
+    return (this.current = {
+      stage,
+      columns,
+      json: new JsonScanner(layout.root, this.learner, rules),
+      cells: new CellScanner(columns, this.learner, rules),
+    });
+  }
+}

@@ -1,0 +1,51 @@
+/** Cuts a batch into pieces. The cut depends on the files alone, so the result is the same for any number of threads. */
+import { loadFormat } from '../../formats/load-format.js';
+import { readWhole, type ObjectInfo, type ObjectStore } from '../../storage/object-store.js';
+import type { ConvertJob } from '../job.js';
+import { fileFailure } from './file-failure.js';
+import type { Unit } from './piece.js';
+
+const PIECE_BYTES = 16 * 1024 * 1024;
+/** Opening a file costs about as much as scanning this many bytes. */
+const FILE_COST_BYTES = 8 * 1024;
+const HEAD_BYTES = 512 * 1024;
+const COMPRESSION_RATIO = 8;
+
+export async function planPieces(job: ConvertJob, store: ObjectStore): Promise<Unit[][]> {
+  const pieces: Unit[][] = [];
+  let room = 0;
+  for (const [position, file] of job.files.entries()) {
+    if (file.size > 1.5 * PIECE_BYTES && (await canSplit(job, store, file))) {
+      pieces.push(...partsOf(file).map((part) => [{ position, file, part }]));
+      room = 0;
+      continue;
+    }
+    const cost =
+      FILE_COST_BYTES + file.size * (/\.(?:gz|gzip|zst|zstd|bz2|zip|xlsx)$/i.test(file.path) ? COMPRESSION_RATIO : 1);
+    if (cost > room) {
+      pieces.push([]);
+      room = PIECE_BYTES;
+    }
+    pieces.at(-1)!.push({ position, file });
+    room -= cost;
+  }
+  return pieces;
+}
+
+function partsOf({ size }: ObjectInfo): { start: number; end: number }[] {
+  const count = Math.ceil(size / PIECE_BYTES);
+  const boundary = (part: number): number => Math.round((size * part) / count);
+  return Array.from({ length: count }, (_, part) => ({ start: boundary(part), end: boundary(part + 1) }));
+}
+
+async function canSplit(job: ConvertJob, store: ObjectStore, { path, version }: ObjectInfo): Promise<boolean> {
+  if (job.reader.format === 'parquet') return false;
+  const format = await loadFormat(job.reader.format);
+  try {
+    return format.canSplit?.(await readWhole(store, path, { version, end: HEAD_BYTES }), job.reader) ?? false;
+  } catch (error) {
+    // The scan will meet the same fault, and record it.
+    if (fileFailure(error)) return false;
+    throw error;
+  }
+}

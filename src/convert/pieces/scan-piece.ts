@@ -1,0 +1,126 @@
+/** Reads the files of one piece. Runs on the main thread or on a worker thread. */
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { loadFormat, type StreamedFormat } from '../../formats/load-format.js';
+import { readFile } from '../../formats/read-file.js';
+import { CannotSplitError, type FileInput, type ReadContext } from '../../formats/reader.js';
+import { explodePaths } from '../../schema/shape.js';
+import { signatureOf } from '../../schema/tree.js';
+import type { ObjectStore } from '../../storage/object-store.js';
+import { openStore } from '../../storage/open-store.js';
+import { RejectedDataError } from '../errors.js';
+import { fileFailure } from './file-failure.js';
+import { PieceWriter } from './piece-writer.js';
+import type { PieceResult, PieceTask, Unit, UnitResult } from './piece.js';
+import { prefetching } from './prefetch.js';
+import { UnitSink } from './split-sink.js';
+
+/** A sample reads about this much, counting each file as at least a hundredth of it. */
+const SAMPLE_BYTES = 512 * 1024;
+/** Small local files are read without a wait, and the main thread must still feed the workers and answer signals. */
+const FILES_PER_TURN = 32;
+
+class SampleTaken extends Error {}
+
+/** Loads a worker's code ahead of its first piece. */
+export async function warmUp(format: StreamedFormat): Promise<void> {
+  await loadFormat(format);
+}
+
+export default async function scanPiece(task: PieceTask): Promise<PieceResult> {
+  const scan = new PieceScan(
+    task,
+    prefetching(
+      await openStore(task.settings.source),
+      task.units.map(({ file }) => file),
+    ),
+  );
+  const { writer } = scan;
+  const units: UnitResult[] = [];
+  try {
+    for (const unit of task.units) {
+      units.push(await scan.read(unit));
+      if (units.length % FILES_PER_TURN === 0) await nextTurn();
+    }
+    if (scan.directSignature && scan.directSignature !== signatureOf(writer.learner.schema.root)) writer.stopStaging();
+    return { root: writer.learner.schema.root, units, staged: writer.staging, stagedFile: writer.finish() };
+  } catch (error) {
+    writer.stopStaging();
+    const stopped = { root: writer.learner.schema.root, units, staged: false };
+    if (error instanceof SampleTaken) return stopped;
+    // As data, since an error loses its class between threads.
+    if (error instanceof RejectedDataError) return { ...stopped, rejection: error.message };
+    throw error;
+  }
+}
+
+class PieceScan {
+  readonly writer: PieceWriter;
+  private readonly context: ReadContext;
+  private sampled = 0;
+  /** The schema that the piece's first direct file was fitted to. */
+  directSignature: string | undefined;
+
+  constructor(
+    private readonly task: PieceTask,
+    private readonly store: ObjectStore,
+  ) {
+    const { reader, rules, shape } = task.settings;
+    this.writer = new PieceWriter(task);
+    this.context = {
+      options: reader,
+      exploded: explodePaths(shape),
+      caseSensitive: rules.caseSensitive,
+      scratch: task.folder,
+    };
+  }
+
+  async read(unit: Unit): Promise<UnitResult> {
+    const sink = new UnitSink(this.task, this.writer, unit, this.store.urlOf(unit.file.path));
+
+    try {
+      const name = this.task.settings.reader.format;
+      if (name === 'parquet') return await this.readParquet(unit, sink);
+      const format = await loadFormat(name);
+      return sink.finish((await readFile(format, this.inputOf(unit), this.context, sink)) ?? 0, undefined);
+    } catch (error) {
+      if (error instanceof CannotSplitError) {
+        this.writer.forgetFile();
+        return { ...sink.finish(0, undefined), cannotSplit: true };
+      }
+      const failure = fileFailure(error);
+      if (!failure) throw error;
+      if (sink.hasLeftTraces) this.writer.forgetFile();
+      return sink.finish(0, failure);
+    }
+  }
+
+  private async readParquet(unit: Unit, sink: UnitSink): Promise<UnitResult> {
+    if (this.task.goal === 'sample' && this.sampled++ > 0) throw new SampleTaken();
+    const { readParquet } = await import('../parquet-source/read-parquet.js');
+    const direct = await readParquet(this.task, this.store, unit, sink, () => this.writer.learner.schema.root);
+    const result = sink.finish(0, undefined);
+    if (!direct) return result;
+    this.directSignature ??= signatureOf(this.writer.learner.schema.root);
+    return { ...result, direct, rows: direct.rows, records: direct.records };
+  }
+
+  private inputOf({ file: { path, size, version, modifiedAt }, part }: Unit): FileInput {
+    const read: FileInput['read'] = (start, end) => this.store.read(path, { version, start, end });
+    return {
+      path,
+      url: this.store.urlOf(path),
+      size,
+      modifiedAt,
+      part,
+      read: this.task.goal === 'sample' ? (start, end) => this.untilSampled(read(start, end)) : read,
+    };
+  }
+
+  private async *untilSampled(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+    for await (const chunk of chunks) {
+      if (this.sampled > SAMPLE_BYTES) throw new SampleTaken();
+      this.sampled += Math.max(chunk.length, SAMPLE_BYTES / 100);
+      yield chunk;
+    }
+  }
+}

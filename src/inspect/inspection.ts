@@ -1,0 +1,97 @@
+/** A private, current copy of a pipeline's ledger. It takes no lock, and writes only to a temporary folder. */
+import { CheckpointError } from '../checkpoint/errors.js';
+import { Ledger } from '../checkpoint/ledger.js';
+import type { PipelineConfig } from '../config/pipeline-config.js';
+import { DeltaTable, type Snapshot } from '../delta/table.js';
+import type { Logger } from '../pipeline/api.js';
+import { Manifests, MissingManifestError, type Baseline } from '../pipeline/commit/manifests.js';
+import { catchUp } from '../pipeline/commit/recovery.js';
+import type { Context } from '../pipeline/context.js';
+import { readCleanMark } from '../pipeline/intake/clean-mark.js';
+import { Intake } from '../pipeline/intake/intake.js';
+import { openStore } from '../storage/open-store.js';
+import { withScratchFolder } from '../storage/scratch.js';
+
+export interface Inspection {
+  context: Context;
+  snapshot: Snapshot | undefined;
+  /** A temporary folder. */
+  scratch: string;
+  warnings: string[];
+}
+
+/** Lets includeExistingFiles be foreseen without being decided. */
+class UnwrittenBaseline extends Manifests {
+  override writeBaseline(baseline: Baseline): Promise<Baseline> {
+    return Promise.resolve(baseline);
+  }
+}
+
+export function inspect<T>(config: PipelineConfig, work: (inspection: Inspection) => Promise<T>): Promise<T> {
+  return withScratchFolder(async (scratch) => {
+    const warnings: string[] = [];
+    const [source, sink] = await Promise.all([openStore(config.source.root), openStore(config.sink.root)]);
+    // Copied before the log is read, so that a daemon's commit cannot put the copy ahead of it.
+    copyCheckpoint(config, scratch, warnings);
+    const ledger = Ledger.open(scratch, config.name);
+    try {
+      const context: Context = {
+        config,
+        derivations: [],
+        source,
+        sink,
+        table: new DeltaTable(sink, (warning) => warnings.push(warning)),
+        manifests: new UnwrittenBaseline(sink, config.name),
+        ledger,
+        logger: collectingLogger(warnings),
+        signal: new AbortController().signal,
+      };
+      ledger.backlog.clear();
+      ledger.releaseOpenBatch();
+      return await work({ context, snapshot: await followLog(context), scratch, warnings });
+    } finally {
+      ledger.close();
+    }
+  });
+}
+
+/** Fills the backlog and marks changed files, as the start of a run would. */
+export async function compareWithSource({ context }: Inspection): Promise<void> {
+  const mark = context.ledger.get('head') && (await readCleanMark(context));
+  if (mark) context.ledger.cleanups.adopt(mark);
+  const intake = new Intake(context);
+  await intake.begin();
+  await intake.list();
+}
+
+function copyCheckpoint({ checkpointLocation, name }: PipelineConfig, folder: string, warnings: string[]): void {
+  try {
+    Ledger.copy(checkpointLocation, name, folder);
+  } catch (error) {
+    if (!(error instanceof CheckpointError)) throw error;
+    warnings.push(`${error.message} What follows comes from the table alone.`);
+  }
+}
+
+async function followLog(context: Context): Promise<Snapshot | undefined> {
+  for (let snapshot = await context.table.refresh(); ;) {
+    try {
+      await catchUp(context, snapshot);
+      return snapshot;
+    } catch (error) {
+      // A newer commit may have folded the manifest, and vacuum taken it.
+      const newer = error instanceof MissingManifestError ? await context.table.refresh() : snapshot;
+      if (newer?.version === snapshot?.version) throw error;
+      snapshot = newer;
+    }
+  }
+}
+
+/** What is said of one file is left out, since its state shows it. */
+function collectingLogger(warnings: string[]): Logger {
+  const ignore = (): void => undefined;
+  const keep = (fields: object, message: string): void => {
+    if (!('file' in fields)) warnings.push(message);
+  };
+  return { debug: ignore, info: ignore, warn: keep, error: keep };
+}

@@ -1,0 +1,116 @@
+/** Converts a few files as a run would, and keeps nothing. */
+import { mkdtemp } from 'node:fs/promises';
+import { join } from 'node:path';
+import { totalsOf, type Totals } from '../checkpoint/records.js';
+import { rescuedField, type RescuedField } from '../checkpoint/status.js';
+import { convert } from '../convert/convert.js';
+import type { ConvertResult, FileOutcome, SchemaChange } from '../convert/job.js';
+import { createFileFilter } from '../discovery/file-filter.js';
+import { listFiles } from '../discovery/listing.js';
+import { withPrivateDatabase } from '../engine/duckdb.js';
+import { parquetScan } from '../engine/read-parquet.js';
+import { duckType, quoteString } from '../engine/sql.js';
+import { derivationsOf } from '../pipeline/derivations.js';
+import type { Cell } from '../query/cells.js';
+import { execute } from '../query/execute.js';
+import { checkStoredSchema } from '../schema/starting-schema.js';
+import type { ObjectInfo } from '../storage/object-store.js';
+import type { Column } from '../values/types.js';
+import { compareWithSource, type Inspection } from './inspection.js';
+
+export interface Preview {
+  /** With none, the files shown are ones that a run would pass over. */
+  waitingFiles: number;
+  files: ({ path: string } & FileOutcome)[];
+  totals: Totals;
+  columns: Column[];
+  schemaChanges: SchemaChange[];
+  rows: Cell[][];
+  rescuedFields: RescuedField[];
+  /** The rescued data of the first rows that have any. */
+  rescuedExamples: string[];
+}
+
+const MAX_FILES = 100;
+const MAX_BYTES = 64 * 2 ** 20;
+const MAX_EXAMPLES = 5;
+
+export async function preview(inspection: Inspection, maxRows: number): Promise<Preview> {
+  const { config, ledger } = inspection.context;
+  checkStoredSchema(ledger.get('schemaState'), config.rules, config.shape);
+  await compareWithSource(inspection);
+  const waitingFiles = ledger.backlog.size().files;
+  if (waitingFiles === 0) await queueFirstFiles(inspection);
+  const files = ledger.backlog
+    .oldestReady(
+      Number.MAX_SAFE_INTEGER,
+      Math.min(MAX_FILES, config.source.maxFilesPerTrigger),
+      Math.min(MAX_BYTES, config.source.maxBytesPerTrigger),
+    )
+    .sort((a, b) => (a.path < b.path ? -1 : 1));
+
+  const result = await convertOnTrial(inspection, files);
+  const { outcomes, columns, schemaChanges, rescues, state } = result;
+  inspection.warnings.push(...result.warnings);
+  const rescuedAt = columns.findIndex(({ name }) => name === config.rules.rescuedDataColumn);
+  const rescued = rescuedAt < 0 ? [] : await firstRows(result, MAX_EXAMPLES, `c${rescuedAt} IS NOT NULL`);
+  return {
+    waitingFiles,
+    files: outcomes.map((outcome, at) => ({ path: files[at]!.path, ...outcome })),
+    totals: totalsOf(
+      outcomes.flatMap((outcome, at) => (outcome.status === 'changed' ? [] : { key: '', ...files[at]!, ...outcome })),
+    ),
+    columns: files.length > 0 ? columns : [],
+    schemaChanges,
+    rows: await firstRows(result, maxRows, 'true'),
+    rescuedFields: rescues.map(({ sourcePath, reason, count, fittingType }) =>
+      rescuedField({ path: sourcePath, reason, count, fittingTypes: fittingType }, state.root),
+    ),
+    rescuedExamples: rescued.map((row) => row[rescuedAt]!.text),
+  };
+}
+
+async function queueFirstFiles({ context: { config, source, ledger } }: Inspection): Promise<void> {
+  for await (const page of listFiles(source, createFileFilter(config.source), () => undefined)) {
+    ledger.backlog.add(page, ({ modifiedAt }) => modifiedAt);
+    if (ledger.backlog.size().files >= MAX_FILES) return;
+  }
+}
+
+async function convertOnTrial({ context, snapshot, scratch }: Inspection, files: ObjectInfo[]): Promise<ConvertResult> {
+  const { source, sink, reader, rules, shape } = context.config;
+  return convert(
+    {
+      source: source.root,
+      files,
+      reader,
+      rules,
+      shape,
+      derivations: derivationsOf(context.config),
+      // Moved, not turned off, since it decides whether corrupt records become rows.
+      badRecords: source.badRecords && { url: join(scratch, 'bad-records') },
+      state: context.ledger.get('schemaState'),
+      tableColumns: snapshot?.columns ?? [],
+      partitionBy: sink.partitionBy.length > 0 ? sink.partitionBy : (snapshot?.partitionColumns ?? []),
+      targetFileSize: sink.targetFileSize,
+      ingestedAt: Date.now(),
+    },
+    { folder: await mkdtemp(join(scratch, 'batch-')) },
+  );
+}
+
+function firstRows({ parquet, columns }: ConvertResult, limit: number, condition: string): Promise<Cell[][]> {
+  return withPrivateDatabase(async (connection) => {
+    const rows: Cell[][] = [];
+    for (const { localFile, partitionValues } of parquet) {
+      if (rows.length >= limit) break;
+      const values = columns.map(({ name, type }, at) => {
+        const text = Object.hasOwn(partitionValues, name) ? partitionValues[name] : null;
+        return typeof text === 'string' ? `CAST(${quoteString(text)} AS ${duckType(type)})` : `c${at}`;
+      });
+      const sql = `SELECT ${values.join(', ')} FROM ${parquetScan([localFile], columns)} WHERE ${condition} LIMIT ${limit - rows.length}`;
+      for await (const page of (await execute(connection, sql))!.pages) rows.push(...page);
+    }
+    return rows;
+  });
+}

@@ -1,0 +1,79 @@
+/** What a sample of records suggests for a config. Pure. */
+import { epochDay, parseDate, parseWallClock } from '../../values/time.js';
+import { formatPath } from '../../values/types.js';
+import { ArrayValue, childrenOf, isNested, MapValue, ObjectValue, TextValue, type Value } from '../../values/value.js';
+
+export interface Suggestions {
+  /** Each as `schemaHints` spells it. */
+  hints: { hint: string; why: string }[];
+  /** The patterns that read every date that is not ISO: two if day and month cannot be told apart. */
+  dateFormats: string[];
+  /** Source paths of the outermost arrays. */
+  arrays: string[];
+}
+
+const LOCAL_DATE = /^(\d\d?)([/.-])(\d\d?)\2(\d{4})$/;
+/** Numbers, dates, UUIDs, hashes and addresses. */
+const DATA_KEY = /^\d[\d:.T_-]*$|^[\da-f-]{16,}$|@.+\./i;
+const MANY_KEYS = 20;
+
+export function suggest(records: ObjectValue[]): Suggestions {
+  const found: Suggestions = { hints: [], dateFormats: [], arrays: [] };
+  const visit = (path: string[], values: Value[], inArray: boolean): void => {
+    const hint = (type: string, why: string): void =>
+      void found.hints.push({ hint: `${formatPath(path)} ${type}`, why });
+    if (values.length === 0) return;
+    if (values.every((value) => value instanceof ArrayValue)) {
+      const items = values.flatMap(childrenOf).filter((item) => item !== null);
+      if (!inArray && items.length > 0) found.arrays.push(formatPath(path));
+      visit([...path, 'element'], items, true);
+    } else if (values.every((value) => value instanceof ObjectValue)) {
+      if (values[0] instanceof MapValue) return;
+      const fields = fieldsOf(values);
+      if (path.length > 0 && keysAreData(fields, values.length)) hint('MAP<STRING, STRING>', 'its keys look like data');
+      else for (const [key, children] of fields) visit([...path, key], children, inArray);
+    } else if (!values.some(isNested)) {
+      const texts = values.map((value) => (value instanceof TextValue ? value.reading : value));
+      if (!texts.every((text) => typeof text === 'string')) return;
+      const patterns = datePatterns(texts);
+      const shared = patterns.filter((each) => found.dateFormats.length === 0 || found.dateFormats.includes(each));
+      if (shared.length > 0) {
+        found.dateFormats = shared;
+        hint('DATE', `dates such as ${texts[0]}, which need dateFormat too`);
+      } else if (typeof values[0] === 'string') {
+        // Cells and XML text become dates without a hint.
+        if (texts.every((text) => parseDate(text) !== undefined)) hint('DATE', 'ISO dates');
+        else if (texts.every((text) => parseWallClock(text) !== undefined)) hint('TIMESTAMP', 'ISO times');
+      }
+    }
+  };
+  visit([], records, false);
+  return found;
+}
+
+function fieldsOf(objects: ObjectValue[]): Map<string, Value[]> {
+  const fields = new Map<string, Value[]>();
+  for (const { keys, values } of objects) {
+    keys.forEach((key, at) => {
+      if (!fields.has(key)) fields.set(key, []);
+      if (values[at] !== null) fields.get(key)!.push(values[at]!);
+    });
+  }
+  return fields;
+}
+
+function keysAreData(fields: Map<string, Value[]>, objects: number): boolean {
+  if (fields.size > 1 && [...fields.keys()].every((key) => DATA_KEY.test(key))) return true;
+  const counts = [...fields.values()].map(({ length }) => length);
+  return fields.size >= MANY_KEYS && counts.some(Boolean) && counts.every((count) => count <= objects / 4);
+}
+
+function datePatterns(texts: string[]): string[] {
+  const mark = LOCAL_DATE.exec(texts[0]!)?.[2];
+  const readsAll = (day: number, month: number): boolean =>
+    texts.every((text) => {
+      const parts = LOCAL_DATE.exec(text);
+      return !!parts && parts[2] === mark && epochDay(+parts[4]!, +parts[month]!, +parts[day]!) !== undefined;
+    });
+  return [...(readsAll(1, 3) ? [`d${mark}M${mark}yyyy`] : []), ...(readsAll(3, 1) ? [`M${mark}d${mark}yyyy`] : [])];
+}

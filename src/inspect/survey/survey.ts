@@ -1,0 +1,145 @@
+/** Looks at the first records of a few files, to say how a config should read them. */
+import { posix } from 'node:path';
+import type { PipelineConfig } from '../../config/pipeline-config.js';
+import { createFileFilter } from '../../discovery/file-filter.js';
+import { listFiles } from '../../discovery/listing.js';
+import { withConnection } from '../../engine/duckdb.js';
+import { fileList } from '../../engine/sql.js';
+import { ConfigError, LandfallError, messageOf } from '../../errors.js';
+import { loadFormat } from '../../formats/load-format.js';
+import { readFile } from '../../formats/read-file.js';
+import type { FileInput, RecordSink } from '../../formats/reader.js';
+import type { FormatName, ReaderOptions } from '../../schema/rules.js';
+import type { ObjectStore } from '../../storage/object-store.js';
+import { openStore } from '../../storage/open-store.js';
+import { withLocalFiles, withScratchFolder } from '../../storage/scratch.js';
+import { formatPath } from '../../values/types.js';
+import type { ObjectValue } from '../../values/value.js';
+import { guessRowTag } from './row-tag.js';
+import { suggest, type Suggestions } from './suggest.js';
+import { tellFormat, type Told } from './tell-format.js';
+
+export interface Survey extends Suggestions {
+  format: FormatName;
+  rowTag: string | undefined;
+  /** The extensions of the files in that format; empty if one has none. */
+  extensions: string[];
+  /** Sampled files in other formats. */
+  others: string[];
+  warnings: string[];
+}
+
+const MAX_LISTED = 1000;
+const MAX_FILES = 20;
+const RECORDS_PER_FILE = 500;
+const MAX_DOWNLOAD = 64 * 2 ** 20;
+/** A few notes or images beside the data do not decide the format. */
+const WEIGHTS: Partial<Record<FormatName, number>> = { text: 0.3, binaryFile: 0.3 };
+
+class SeenEnough extends Error {}
+
+/** `isOwn` tells the paths that are not data, such as the config's. */
+export async function survey(config: PipelineConfig, isOwn: (url: string) => boolean): Promise<Survey> {
+  const store = await openStore(config.source.root);
+  const warnings: string[] = [];
+  const told: (Told & { file: FileInput })[] = [];
+  const noting =
+    (file: FileInput) =>
+    (error: unknown): void => {
+      if (!(error instanceof LandfallError)) throw error;
+      warnings.push(`${file.url}: ${error.message}`);
+    };
+  for (const file of await sampleFiles(store, config, isOwn, warnings))
+    await tellFormat(file, config.reader).then((each) => told.push({ ...each, file }), noting(file));
+
+  const votes = (name: FormatName): number =>
+    told.filter(({ format }) => format === name).length * (WEIGHTS[name] ?? 1);
+  const format = told.map((each) => each.format).sort((a, b) => votes(b) - votes(a))[0];
+  if (!format) {
+    throw new ConfigError(
+      `Found no file to look at in ${store.urlOf(config.source.glob ?? '')}. Give a folder or glob with at least one readable file that is not empty or hidden.` +
+        (warnings[0] ? ` ${warnings[0]}` : ''),
+    );
+  }
+  const chosen = told.filter((each) => each.format === format);
+  const rowTag = format === 'xml' ? (guessRowTag(chosen.map(({ text }) => text!)) ?? 'row') : undefined;
+  const records: ObjectValue[] = [];
+  for (const { file } of chosen)
+    await readRecords(file, { ...config.reader, format, rowTag }, records).catch(noting(file));
+  const extensions = [...new Set(chosen.map(({ file }) => posix.extname(file.path)))].sort();
+  return {
+    ...suggest(records),
+    ...(format === 'parquet' && { arrays: await parquetArrays(store, chosen[0]!.file, warnings) }),
+    format,
+    rowTag,
+    extensions: extensions.includes('') ? [] : extensions,
+    others: told.filter((each) => each.format !== format).map(({ file }) => file.path),
+    warnings,
+  };
+}
+
+/** Spread over the start of the listing, with every extension that it has. */
+async function sampleFiles(
+  store: ObjectStore,
+  { source }: PipelineConfig,
+  isOwn: (url: string) => boolean,
+  warnings: string[],
+): Promise<FileInput[]> {
+  const files: FileInput[] = [];
+  for await (const page of listFiles(store, createFileFilter(source), (problem) => warnings.push(problem))) {
+    for (const file of page) {
+      const url = store.urlOf(file.path);
+      if (!isOwn(url)) files.push({ ...file, url, read: (start, end) => store.read(file.path, { start, end }) });
+    }
+    if (files.length >= MAX_LISTED) break;
+  }
+  files.sort((a, b) => (a.path < b.path ? -1 : 1));
+  const step = Math.ceil(files.length / MAX_FILES);
+  const ofEachKind = [...new Map(files.map((file) => [posix.extname(file.path), file])).values()].slice(0, MAX_FILES);
+  return files.filter((file, at) => at % step === 0 || ofEachKind.includes(file));
+}
+
+async function readRecords(file: FileInput, options: ReaderOptions, records: ObjectValue[]): Promise<void> {
+  const { format } = options;
+  if (format === 'parquet' || format === 'text' || format === 'binaryFile') return;
+  let seen = 0;
+  const count = (): void => {
+    if (++seen >= RECORDS_PER_FILE) throw new SeenEnough();
+  };
+  const ignore = (): void => undefined;
+  const sink: RecordSink = {
+    scanJson: () => false,
+    scanCells: () => false,
+    scanLine: () => -1,
+    record: (record): void => {
+      records.push(record);
+      count();
+    },
+    corrupt: count,
+    columns: ignore,
+    declare: ignore,
+    notice: ignore,
+  };
+  try {
+    await withScratchFolder(async (scratch) =>
+      readFile(await loadFormat(format), file, { options, exploded: [], caseSensitive: false, scratch }, sink),
+    );
+  } catch (error) {
+    if (seen < RECORDS_PER_FILE) throw error;
+  }
+}
+
+async function parquetArrays(store: ObjectStore, file: FileInput, warnings: string[]): Promise<string[]> {
+  if (!store.localPath && file.size > MAX_DOWNLOAD) return [];
+  try {
+    const columns = await withLocalFiles(store, [file.path], (files) =>
+      withConnection(async (connection) =>
+        (await connection.runAndReadAll(`DESCRIBE FROM read_parquet(${fileList(files)})`)).getRows(),
+      ),
+    );
+    return columns.flatMap(([name, type]) => (String(type).endsWith('[]') ? formatPath([String(name)]) : []));
+  } catch (error) {
+    warnings.push(`${file.url}: ${messageOf(error)}`);
+    return [];
+  }
+}

@@ -1,0 +1,80 @@
+/** The Delta log decides what was committed. An open batch, a lost checkpoint and a second host are all a ledger behind the log. */
+import { CheckpointError } from '../../checkpoint/errors.js';
+import { sameBatch, type BatchId, type BatchRecord } from '../../checkpoint/records.js';
+import type { Snapshot } from '../../delta/snapshot.js';
+import type { Context } from '../context.js';
+import { baseOf, batchesOf, entriesOf, type Manifest } from './folding.js';
+
+/** Past this many entries, manifests are read twice, so memory does not grow with the table's history. */
+const MAX_KEPT_ENTRIES = 200_000;
+
+export function appIdOf(pipeline: string): string {
+  return `landfall:${pipeline}`;
+}
+
+/**
+ * Applies every committed batch that the ledger lacks, and returns how many there were.
+ * `own` is the batch that this process last tried to commit: it need not be read back, and `onLanded` hears if it landed.
+ */
+export async function catchUp(
+  context: Context,
+  snapshot: Snapshot | undefined,
+  own?: { record: BatchRecord; onLanded(): void },
+): Promise<number> {
+  const { ledger, manifests } = context;
+  const tableId = ledger.get('tableId');
+  if (!snapshot) {
+    if (tableId !== undefined) throw mismatch(context, 'is gone');
+    return 0;
+  }
+  if (tableId !== undefined && tableId !== snapshot.tableId) throw mismatch(context, 'was replaced by another table');
+
+  const read = async (id: BatchId): Promise<Manifest> =>
+    own && sameBatch(id, own.record) ? own.record : manifests.read(id);
+  const head = ledger.get('head');
+  const known = head?.batch ?? 0;
+  const committed = committedHead(snapshot, context.config.name);
+  const missing: { id: BatchId; kept: Manifest | undefined }[] = [];
+  let entries = 0;
+  let id = committed;
+  while (id && id.batch > known) {
+    const manifest = await read(id);
+    const batches = batchesOf(manifest);
+    entries += entriesOf(batches);
+    missing.push({ id, kept: entries <= MAX_KEPT_ENTRIES ? manifest : undefined });
+    id = batches.find(({ batch }) => batch === known) ?? baseOf(manifest);
+  }
+  if (!sameBatch(id, head))
+    throw mismatch(context, `lacks batch ${head?.batch}, as if an older copy of it had been restored`);
+
+  for (const next of missing.reverse()) {
+    const records = batchesOf(next.kept ?? (await read(next.id))).filter(({ batch }) => batch > known);
+    ledger.applyAll(records, snapshot.tableId);
+    if (own && records.some((record) => sameBatch(record, own.record))) own.onLanded();
+  }
+  return (committed?.batch ?? 0) - known;
+}
+
+export function committedHead(snapshot: Snapshot, pipeline: string): BatchId | undefined {
+  if (snapshot.configuration['delta.setTransactionRetentionDuration'] !== undefined) {
+    throw new CheckpointError(
+      `The table ${snapshot.url} sets delta.setTransactionRetentionDuration, which would expire the record of what is loaded. Unset that property.`,
+    );
+  }
+  const txn = snapshot.transactions.get(appIdOf(pipeline));
+  if (!txn) return undefined;
+  if (txn.lastUpdated === undefined) {
+    throw new CheckpointError(
+      `The log of ${snapshot.url} has a transaction ${appIdOf(pipeline)} without lastUpdated, so the checkpoint cannot be checked against it. ` +
+        'Restore the log, or load into a new table with a new checkpoint.',
+    );
+  }
+  return { batch: txn.version, stamp: txn.lastUpdated };
+}
+
+function mismatch({ config, sink }: Context, problem: string): CheckpointError {
+  return new CheckpointError(
+    `The table ${sink.urlOf('')} does not match the checkpoint ${config.checkpointLocation}: the table ${problem}. ` +
+      'Check sink.path or restore the table; or delete the checkpoint folder to load every file that the table lacks.',
+  );
+}

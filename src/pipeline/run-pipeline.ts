@@ -1,0 +1,144 @@
+import { rm } from 'node:fs/promises';
+import { Ledger } from '../checkpoint/ledger.js';
+import { lockCheckpoint } from '../checkpoint/lock.js';
+import type { PipelineConfig, Trigger } from '../config/pipeline-config.js';
+import { DeltaTable } from '../delta/table.js';
+import { openQueue } from '../discovery/open-queue.js';
+import { checkStoredSchema } from '../schema/starting-schema.js';
+import type { ObjectStore } from '../storage/object-store.js';
+import { openStore } from '../storage/open-store.js';
+import type { Logger, RunOptions, RunSummary } from './api.js';
+import { Loader } from './commit/loader.js';
+import { Maintenance } from './commit/maintenance.js';
+import { Manifests } from './commit/manifests.js';
+import { scratchFolderOf, type Producer } from './commit/produce.js';
+import { rebuildingLedger } from './commit/rebuilding.js';
+import type { Context, Follower, Observer } from './context.js';
+import { Cleaner } from './intake/cleaner.js';
+import { Intake } from './intake/intake.js';
+import { Notifications } from './intake/notifications.js';
+import type { Pipeline } from './pipeline.js';
+import { Reporter } from './report.js';
+import { drain } from './triggers/drain.js';
+import { sideBySide } from './waiting.js';
+
+export interface PipelineOptions extends RunOptions {
+  logger: Logger;
+  observer?: Observer;
+  /** Without it, this process converts. */
+  openProducer?: (context: Context) => Producer;
+  startFollower?: (context: Context) => Follower;
+  /** Work to do in place of the trigger's. It may run under hints that contradict the stored schema. */
+  task?: (pipeline: Pipeline) => Promise<void>;
+  /** Stores to use in place of the config's. A conversion opens the source by itself. */
+  source?: ObjectStore;
+  sink?: ObjectStore;
+  /** How long a run that ends by itself waits for a file that keeps changing. */
+  patienceMs?: number;
+  /** How many queue messages may wait for their files' commit. */
+  maxHeldMessages?: number;
+}
+
+/** Runs a pipeline under a trigger until that ends or the signal aborts. */
+export async function runPipeline(
+  config: PipelineConfig,
+  trigger: Trigger,
+  options: PipelineOptions,
+): Promise<RunSummary> {
+  const { logger } = options;
+  for (const notice of config.notices) logger.warn({}, notice);
+  return rebuildingLedger(logger, (track) => runWithLedger(config, trigger, options, track));
+}
+
+async function runWithLedger(
+  config: PipelineConfig,
+  trigger: Trigger,
+  options: PipelineOptions,
+  track: (summary: RunSummary) => void,
+): Promise<RunSummary> {
+  const { logger, observer } = options;
+  const derivations =
+    Object.keys(config.shape.derive).length > 0 ? (await import('./derivations.js')).derivationsOf(config) : [];
+  const source = options.source ?? (await openStore(config.source.root));
+  const sink = options.sink ?? (await openStore(config.sink.root));
+
+  const stopper = new AbortController();
+  const stop = (): void => stopper.abort();
+  const lock = lockCheckpoint(config.checkpointLocation);
+  let ledger: Ledger | undefined;
+  let producer: Producer | undefined;
+  let follower: Follower | undefined;
+  let notifications: Notifications | undefined;
+  try {
+    options.signal?.addEventListener('abort', stop);
+    if (options.signal?.aborted) stop();
+    ledger = Ledger.open(config.checkpointLocation, config.name);
+    observer?.useLedger(ledger);
+    const table = new DeltaTable(sink, (warning) => logger.warn({}, warning));
+    const manifests = new Manifests(sink, config.name);
+    const { signal } = stopper;
+    const context = { config, derivations, source, sink, table, manifests, ledger, logger, signal, observer };
+    const intake = new Intake(context);
+    const reporter = new Reporter(context, options.onProgress);
+    track(reporter.summary);
+    const maintenance = new Maintenance(context);
+    const { clean, queue, root } = config.source;
+    const cleaner = clean && new Cleaner(context, intake, clean);
+    if (queue)
+      notifications = new Notifications(context, intake, await openQueue(queue, root), options.maxHeldMessages);
+    producer = options.openProducer?.(context);
+    const loader = new Loader(context, intake, reporter, producer);
+    const pipeline = { context, intake, loader, maintenance, cleaner, notifications, stop };
+    try {
+      await prepare(pipeline, options.task === undefined);
+      follower = options.startFollower?.(context);
+      await (options.task ? options.task(pipeline) : drive(pipeline, trigger, options));
+      await maintenance.idle();
+      await follower?.finish();
+    } catch (error) {
+      if (!(stopper.signal.aborted && error instanceof Error && error.name === 'AbortError')) throw error;
+    } finally {
+      stop();
+      await maintenance.idle();
+    }
+    const { summary } = reporter;
+    if ((maintenance.tableVersion ?? -1) > (summary.tableVersion ?? -1))
+      summary.tableVersion = maintenance.tableVersion;
+    return summary;
+  } finally {
+    stop();
+    options.signal?.removeEventListener('abort', stop);
+    await follower?.close();
+    await producer?.close();
+    notifications?.close();
+    observer?.useLedger(undefined);
+    ledger?.close();
+    lock.release();
+  }
+}
+
+async function prepare({ context, intake, loader, cleaner }: Pipeline, checksHints: boolean): Promise<void> {
+  const { config, ledger } = context;
+  await rm(scratchFolderOf(config.checkpointLocation), { recursive: true, force: true });
+  // The last run's backlog came from its own config and listing.
+  ledger.backlog.clear();
+  ledger.releaseOpenBatch();
+  await loader.settle();
+  if (checksHints) checkStoredSchema(ledger.get('schemaState'), config.rules, config.shape);
+  await intake.begin();
+  await cleaner?.begin();
+}
+
+async function drive(pipeline: Pipeline, trigger: Trigger, options: PipelineOptions): Promise<void> {
+  const { cleaner, stop } = pipeline;
+  if (trigger.kind === 'once') {
+    await drain(pipeline, options.patienceMs);
+    await cleaner?.pass();
+  } else await sideBySide([runDaemon(pipeline, trigger), cleaner?.run()], stop);
+}
+
+async function runDaemon(pipeline: Pipeline, trigger: Exclude<Trigger, { kind: 'once' }>): Promise<void> {
+  if (trigger.kind !== 'continuous') return (await import('./triggers/scheduled.js')).runScheduled(pipeline, trigger);
+  const { ContinuousRun } = await import('./triggers/continuous.js');
+  return new ContinuousRun(pipeline).run();
+}

@@ -1,0 +1,103 @@
+/** Works out what today's hints change in the stored schema. Pure. */
+import type { NamedLeaf } from '../../convert/table-columns.js';
+import { ConfigError } from '../../errors.js';
+import { extendColumnMap, leavesOf, pathKey } from '../../schema/columns.js';
+import { applyHints } from '../../schema/hints.js';
+import { foldCase } from '../../schema/names.js';
+import type { SchemaRules, Shape } from '../../schema/rules.js';
+import { applyShape, explodePaths } from '../../schema/shape.js';
+import { settle, type MappedColumn, type SchemaState } from '../../schema/state.js';
+import type { StructNode } from '../../schema/tree.js';
+import { formatPath, formatType, sameType, type Column } from '../../values/types.js';
+
+export interface ColumnChange {
+  column: string;
+  sourcePath: string;
+  /** Null for a column that is new, and for one that goes. */
+  from: string | null;
+  to: string | null;
+}
+
+export interface ReplayPlan {
+  root: StructNode;
+  state: SchemaState;
+  before: NamedLeaf[];
+  after: NamedLeaf[];
+  /** The whole table's, afterwards. */
+  columns: Column[];
+  changes: ColumnChange[];
+}
+
+export function planReplay(
+  stored: SchemaState,
+  rules: SchemaRules,
+  given: Shape,
+  table: { columns: Column[]; partitionColumns: string[] },
+): ReplayPlan {
+  // What `drop` now leaves out is still in the old rows, and must stay there.
+  const shape = { ...given, drop: [] };
+  const inTable = (name: string): Column | undefined =>
+    table.columns.find((column) => foldCase(column.name) === foldCase(name));
+  const named = (root: StructNode, map: MappedColumn[]): NamedLeaf[] =>
+    leavesOf(root, shape).flatMap((leaf) => {
+      const name = map.find(({ path }) => pathKey(path) === pathKey(leaf.path))?.name;
+      return name === undefined ? [] : [{ ...leaf, name: inTable(name)?.name ?? name }];
+    });
+
+  const oldRoot = structuredClone(stored.root);
+  applyShape(oldRoot, shape, rules.caseSensitive);
+  const storedLeaves = named(oldRoot, stored.columns);
+  if (storedLeaves.length < stored.columns.length)
+    throw new ConfigError('replay applies hints, not a changed flatten or explode. Take that change back.');
+  const before = storedLeaves.filter(({ name }) => inTable(name));
+
+  const root = structuredClone(stored.root);
+  applyHints(root, rules, explodePaths(shape), { retype: true });
+  applyShape(root, shape, rules.caseSensitive);
+  const leaves = leavesOf(root, shape);
+  const staying = stored.columns.filter(({ path }) => leaves.some((leaf) => pathKey(leaf.path) === pathKey(path)));
+  const map = extendColumnMap(staying, leaves, rules, shape);
+  const after = named(root, map);
+  for (const { name, node } of after)
+    if (node.kind === 'string' && table.partitionColumns.includes(name)) node.neverEmpty = true;
+
+  for (const { name } of [...before, ...after]) {
+    const [ours, theirs] = [before.find((leaf) => leaf.name === name), inTable(name)];
+    if (theirs && !(ours && sameType(ours.type, theirs.type))) {
+      throw new ConfigError(
+        `Another writer has made or changed the column ${name}, so replay cannot rewrite it. Replay with that writer's config.`,
+      );
+    }
+  }
+  const changes = changesOf(before, after);
+  const gone = changes.filter(({ to }) => to === null).map(({ column }) => column);
+  const partition = gone.find((name) => table.partitionColumns.includes(name));
+  if (partition)
+    throw new ConfigError(`The hints would take away ${partition}, which partitions the table. Take that hint back.`);
+  const added: Column[] = [
+    ...after,
+    ...(rules.rescuedDataColumn ? [{ name: rules.rescuedDataColumn, type: { kind: 'string' } as const }] : []),
+  ];
+  const columns = [
+    ...table.columns
+      .filter(({ name }) => !gone.includes(name))
+      .map((column) => after.find(({ name }) => name === column.name) ?? column),
+    ...added.filter(({ name }) => !inTable(name)),
+  ].map(({ name, type }) => ({ name, type }));
+  return { root, state: { ...stored, root: settle(root), columns: map }, before, after, columns, changes };
+}
+
+function changesOf(before: NamedLeaf[], after: NamedLeaf[]): ColumnChange[] {
+  const typeIn = (leaves: NamedLeaf[], column: string): string | null => {
+    const leaf = leaves.find(({ name }) => name === column);
+    return leaf ? formatType(leaf.type) : null;
+  };
+  const all = [...after, ...before.filter(({ name }) => typeIn(after, name) === null)];
+  const changes = all.map(({ name, path }) => ({
+    column: name,
+    sourcePath: formatPath(path),
+    from: typeIn(before, name),
+    to: typeIn(after, name),
+  }));
+  return changes.filter(({ from, to }) => from !== to);
+}

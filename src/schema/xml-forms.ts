@@ -1,0 +1,30 @@
+/** XML cannot show that one element is a list of one, or that a bare text is an element that sometimes has attributes. */
+import { ArrayValue, isNested, ObjectValue, type Value } from '../values/value.js';
+import type { SchemaRules } from './rules.js';
+import { addField, forEachStruct, isScalarNode, type Novel, type SourceNode, type StructNode } from './tree.js';
+
+/** The value in the form that the node has. Values of other formats come back as they are. */
+export function asNodeExpects(node: SourceNode, value: Value, { valueTag }: Pick<SchemaRules, 'valueTag'>): Value {
+  if (valueTag === undefined || value === null) return value;
+  if (node.kind === 'array' && !(value instanceof ArrayValue)) return new ArrayValue([value]);
+  return node.kind === 'struct' && !isNested(value) ? new ObjectValue([valueTag], [value]) : value;
+}
+
+/** What a new column's node becomes on meeting the richer form `kind`; undefined if that is a conflict. */
+export function enriched(
+  node: SourceNode,
+  richer: { kind: 'array' } | { kind: 'struct'; flat?: boolean; novel: Novel },
+  { valueTag, inferColumnTypes }: SchemaRules,
+): SourceNode | undefined {
+  if (valueTag === undefined || node.fixed || node.kind === richer.kind || node.kind === 'unknown') return undefined;
+  if (richer.kind === 'array') return inferColumnTypes ? { kind: 'array', element: unflattened(node) } : undefined;
+  if (!isScalarNode(node) || node.heldNested || !(inferColumnTypes || richer.flat)) return undefined;
+  const struct: StructNode = richer.flat ? { kind: 'struct', fields: [], flat: true } : { kind: 'struct', fields: [] };
+  addField(struct, { key: valueTag, node, novel: richer.novel });
+  return struct;
+}
+
+function unflattened(node: SourceNode): SourceNode {
+  forEachStruct(node, (struct) => delete struct.flat);
+  return node;
+}

@@ -1,0 +1,63 @@
+/** OPENROWSET and OPENJSON, as subqueries. */
+import { quoteIdentifier, quoteString } from '../../engine/sql.js';
+import { ConfigError } from '../../errors.js';
+import { parseDollarPath, type JsonPath } from '../functions/json-path.js';
+import { jsonAt } from './json-at.js';
+import { mark, type Scope } from './scope.js';
+import { expected, is, nameOf, split, SqlError, startsWith, type Token } from './tokens.js';
+import { readType } from './types.js';
+
+export function openRowset(group: Token, columns: Token | undefined, scope: Scope): string {
+  const settings = new Map<string, string>();
+  for (const tokens of split(group.inner)) {
+    const [name, value] = [tokens[0]!, tokens.at(-1)!];
+    if (!is(name, 'BULK', 'FORMAT'))
+      throw new SqlError(`OPENROWSET takes BULK and FORMAT, not ${name.text}.`, name.start);
+    settings.set(
+      name.text.toUpperCase(),
+      value.kind === 'string' ? nameOf(value) : expected('text in quotes', value, name),
+    );
+  }
+  const [path, kind] = [settings.get('BULK'), settings.get('FORMAT')?.toLowerCase()];
+  if (path === undefined || (kind !== 'parquet' && kind !== 'delta')) {
+    throw new SqlError("Write it as OPENROWSET(BULK 'path', FORMAT = 'PARQUET' or 'DELTA').", group.start);
+  }
+  const view = scope.uniqueName();
+  scope.relations.push({ kind, path, view, offset: group.start });
+  if (!columns) return `(FROM ${view})`;
+  // As JSON, names keep their case and a missing one is NULL, as in Synapse.
+  const items = withColumns(columns, 'landfall_row', (name) => name.split('.'), 'any');
+  return `(SELECT ${items} FROM (SELECT CAST(to_json(${view}) AS VARCHAR) AS landfall_row FROM ${view}))`;
+}
+
+export function openJson(group: Token, columns: Token | undefined, scope: Scope): string {
+  const [json = expected('JSON text', undefined, group), path] = split(group.inner);
+  const settings = { ...(path ? pathIn(path[0]!) : { steps: [] }), wholeObject: columns !== undefined };
+  const entries = `landfall_json_entries(landfall_json_text(${scope.translate(json, scope)}), ${quoteString(JSON.stringify(settings))})`;
+  const rows = `(SELECT unnest(from_json(${entries}, '[["VARCHAR"]]')) AS landfall_entry)`;
+  if (columns) return `(SELECT ${withColumns(columns, 'landfall_entry[4]', (name) => [name], 'scalar')} FROM ${rows})`;
+  return `(SELECT landfall_entry[1] AS "key", landfall_entry[2] AS "value", CAST(landfall_entry[3] AS INTEGER) AS "type" FROM ${rows})`;
+}
+
+/** Each is `name type [COLLATE x] ['path'] [AS JSON]`. */
+function withColumns(group: Token, json: string, keysOf: (name: string) => string[], want: JsonPath['want']): string {
+  const items = split(group.inner).map((tokens) => {
+    const name = nameOf(tokens[0]!);
+    const { type, end } = readType(tokens, 1, true);
+    let at = is(tokens[end], 'COLLATE') ? end + 2 : end;
+    const path =
+      tokens[at]?.kind === 'string' ? pathIn(tokens[at++]!) : { steps: keysOf(name).map((key) => ({ key })) };
+    const asJson = startsWith(tokens, at, 'AS', 'JSON');
+    if (tokens.length > at + (asJson ? 2 : 0)) expected('a path in quotes, AS JSON or a comma', tokens[at], group);
+    return `${mark(tokens[0]!)}CAST(${jsonAt(json, { ...path, want: asJson ? 'nested' : want })} AS ${type}) AS ${quoteIdentifier(name)}`;
+  });
+  return items.join(',');
+}
+
+function pathIn(token: Token): Omit<JsonPath, 'want'> {
+  try {
+    return parseDollarPath(token.kind === 'string' ? nameOf(token) : '');
+  } catch (error) {
+    throw error instanceof ConfigError ? new SqlError(`In this text, ${error.message}.`, token.start) : error;
+  }
+}

@@ -1,0 +1,77 @@
+/** Column types, under Delta's names. Plain data, so they travel to threads and into manifests as JSON. */
+
+export type SimpleKind =
+  | 'string'
+  | 'long'
+  | 'integer'
+  | 'short'
+  | 'byte'
+  | 'float'
+  | 'double'
+  | 'boolean'
+  | 'binary'
+  | 'date'
+  | 'timestamp'
+  | 'timestamp_ntz';
+
+export interface DecimalType {
+  kind: 'decimal';
+  precision: number;
+  scale: number;
+}
+
+export type ScalarType = { kind: SimpleKind } | DecimalType;
+
+export type DataType =
+  | ScalarType
+  | { kind: 'struct'; fields: Column[] }
+  | { kind: 'array'; element: DataType }
+  | { kind: 'map'; key: DataType; value: DataType };
+
+export interface Column {
+  name: string;
+  type: DataType;
+}
+
+/** A stored value. Integers, unscaled decimals, epoch days and epoch microseconds are bigints. */
+export type Cell = boolean | number | bigint | string | Uint8Array;
+
+export function isScalar(type: DataType): type is ScalarType {
+  return type.kind !== 'struct' && type.kind !== 'array' && type.kind !== 'map';
+}
+
+const SQL_NAMES: Partial<Record<SimpleKind, string>> = {
+  long: 'BIGINT',
+  integer: 'INT',
+  short: 'SMALLINT',
+  byte: 'TINYINT',
+};
+
+/** The type as a schema hint would spell it. */
+export function formatType(type: DataType): string {
+  switch (type.kind) {
+    case 'decimal':
+      return `DECIMAL(${type.precision},${type.scale})`;
+    case 'struct':
+      return `STRUCT<${type.fields.map((field) => `${quoteName(field.name)}: ${formatType(field.type)}`).join(', ')}>`;
+    case 'array':
+      return `ARRAY<${formatType(type.element)}>`;
+    case 'map':
+      return `MAP<${formatType(type.key)}, ${formatType(type.value)}>`;
+    default:
+      return SQL_NAMES[type.kind] ?? type.kind.toUpperCase();
+  }
+}
+
+export function sameType(a: DataType, b: DataType): boolean {
+  return formatType(a) === formatType(b);
+}
+
+/** A source path as a schema hint would spell it. */
+export function formatPath(path: readonly string[]): string {
+  return path.map(quoteName).join('.');
+}
+
+function quoteName(name: string): string {
+  return /^[\p{L}\p{N}_]+$/u.test(name) ? name : `\`${name.replaceAll('`', '``')}\``;
+}
