@@ -1,12 +1,13 @@
-/** A worker's part: scans one piece, and stores its rows under the schema that the piece ends with. */
+/** A worker's job: scans one piece, and stores its rows under the schema that the piece ends with. */
 import { join } from 'node:path';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import { RejectedDataError } from '../convert/errors.js';
 import type { ConvertJob, Derivation } from '../convert/job.js';
 import { writeRows } from '../convert/output/write-rows.js';
-import scanPiece from '../convert/pieces/scan-piece.js';
+import { scanPiece } from '../convert/pieces/scan-piece.js';
 import { storeDataFiles } from '../delta/data-files.js';
 import { ConfigError } from '../errors.js';
+import type { BufferPool } from '../parquet/buffer-pool.js';
 import { jobSettings } from '../pipeline/commit/produce.js';
 import type { ObjectInfo } from '../storage/object-store.js';
 import { openStore } from '../storage/open-store.js';
@@ -20,19 +21,20 @@ export async function answer(
   derivations: Derivation[],
   { task, batch }: Ticket,
   folder: string,
+  buffers: BufferPool,
 ): Promise<Answer> {
-  const files = new Array<ObjectInfo>(task.units.at(-1)!.position + 1).fill(ELSEWHERE);
-  for (const { position, file } of task.units) files[position] = file;
+  const files = new Array<ObjectInfo>(task.splits.at(-1)!.position + 1).fill(ELSEWHERE);
+  for (const { position, file } of task.splits) files[position] = file;
   const job: ConvertJob = { ...jobSettings(config, derivations), ...batch, files };
   for (;;) {
-    const scanned = await scanPiece({ ...task, settings: job, folder });
+    const scanned = await scanPiece({ ...task, settings: job, folder }, buffers);
     if (!scanned.staged) return scanned;
-    const units = task.units
-      .map((unit, at) => ({ unit, result: scanned.units[at]! }))
+    const splits = task.splits
+      .map((split, at) => ({ split, result: scanned.splits[at]! }))
       .filter(({ result }) => !result.failure);
     try {
       const written = await writeRows(
-        { root: scanned.root, pieces: [scanned], units, failures: new Map() },
+        { root: scanned.root, pieces: [scanned], splits, failures: new Map() },
         job,
         await openStore(job.source),
         join(folder, 'out'),

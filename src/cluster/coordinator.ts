@@ -1,27 +1,27 @@
 /**
- * Converts a batch on workers. They get the very pieces that threads would, and their schemas are merged by the same code,
+ * Converts a batch on workers. They get the very pieces that threads would, and their schemas are joined by the same code,
  * so the table is the one that a single process makes.
  */
 import { setMaxListeners } from 'node:events';
-import { scanBatch } from '../convert/convert.js';
 import type { ConvertJob } from '../convert/job.js';
 import { checkRowCount, resultOf } from '../convert/output/write-rows.js';
-import type { PieceTask, Unit, UnitResult } from '../convert/pieces/piece.js';
+import type { PieceTask, Split, SplitResult } from '../convert/pieces/piece.js';
 import { planPieces } from '../convert/pieces/plan-pieces.js';
-import type { PieceRunner } from '../convert/scan-batch.js';
+import { BatchScan, type PieceRunner } from '../convert/scan-batch.js';
 import { nameColumns } from '../convert/table-columns.js';
 import { discardDataFiles } from '../delta/data-files.js';
 import { ConfigError, LandfallError } from '../errors.js';
 import type { Produced, Producer } from '../pipeline/commit/produce.js';
 import type { Context } from '../pipeline/context.js';
-import { signatureOf, type StructNode } from '../schema/tree.js';
+import { signatureOf } from '../schema/signature.js';
+import type { StructNode } from '../schema/tree.js';
 import { readWhole } from '../storage/object-store.js';
 import { Dispatcher } from './dispatcher.js';
 import { identityOf, type Answer, type Identity } from './protocol.js';
 
 /** A piece that kills workers is cut into this many, again and again, until one file is left. */
 const SUSPECT_GROUPS = 8;
-const KILLS_WORKERS: UnitResult = {
+const KILLS_WORKERS: SplitResult = {
   ...{ rows: 0, rescuedRows: 0, corruptRecords: 0, droppedValues: 0, records: 0, lines: 0, rescues: [], notices: [] },
   failure: {
     status: 'quarantined',
@@ -62,7 +62,12 @@ class RemoteBatch implements PieceRunner {
     signal.addEventListener('abort', end);
     try {
       signal.throwIfAborted();
-      const batch = await scanBatch(job, await planPieces(job, source), { folder: '', signal, onProgress }, this);
+      const batch = await new BatchScan(
+        job,
+        await planPieces(job, source),
+        { folder: '', signal, onProgress },
+        this,
+      ).run();
       const stored = (batch.pieces as Answer[]).flatMap((answer) => answer.stored ?? []);
       checkRowCount(
         batch,
@@ -96,38 +101,38 @@ class RemoteBatch implements PieceRunner {
     const answer = await this.ask(task);
     if (answer) return answer;
     // A sample only saves time. The pass that follows will meet the same file, and find it.
-    if (task.goal === 'sample') return { root: task.schema.root, units: [], staged: false };
-    const killers = await this.findKillers(task, task.units);
-    const others = task.units.filter((unit) => !killers.includes(unit));
-    const rest = await this.ask({ ...task, units: others });
+    if (task.goal === 'sample') return { root: task.schema.root, splits: [], staged: false };
+    const killers = await this.findKillers(task, task.splits);
+    const others = task.splits.filter((split) => !killers.includes(split));
+    const rest = await this.ask({ ...task, splits: others });
     if (!rest)
       throw new LandfallError(
         `Workers keep dying on ${others[0]!.file.path} and the files after it, though on none of them alone. Give them more memory.`,
       );
     if (rest.rejection === undefined)
-      rest.units = task.units.map((unit) => rest.units[others.indexOf(unit)] ?? KILLS_WORKERS);
+      rest.splits = task.splits.map((split) => rest.splits[others.indexOf(split)] ?? KILLS_WORKERS);
     return rest;
   }
 
   /** A file is blamed only after it has killed workers on its own, apart from the ticket that raised the suspicion. */
-  private async findKillers(task: PieceTask, suspects: Unit[]): Promise<Unit[]> {
+  private async findKillers(task: PieceTask, suspects: Split[]): Promise<Split[]> {
     const size = Math.ceil(suspects.length / SUSPECT_GROUPS);
-    const killers: Unit[] = [];
+    const killers: Split[] = [];
     // In turn, so that one group's death does not take another's job with it.
     for (let at = 0; at < suspects.length; at += size) {
-      const units = suspects.slice(at, at + size);
-      if (!(await this.ask({ ...task, units })))
-        killers.push(...(units.length === 1 ? units : await this.findKillers(task, units)));
+      const splits = suspects.slice(at, at + size);
+      if (!(await this.ask({ ...task, splits })))
+        killers.push(...(splits.length === 1 ? splits : await this.findKillers(task, splits)));
     }
     return killers;
   }
 
-  private async ask({ units, schema, goal, rank }: PieceTask): Promise<Answer | undefined> {
-    if (units.length === 0) return { root: structuredClone(schema.root), units: [], staged: true };
+  private async ask({ splits, schema, goal, rank }: PieceTask): Promise<Answer | undefined> {
+    if (splits.length === 0) return { root: structuredClone(schema.root), splits: [], staged: true };
     const { state, tableColumns, partitionBy, ingestedAt } = this.job;
     const ticket = {
       identity: this.identity,
-      task: { units, schema, goal, rank },
+      task: { splits, schema, goal, rank },
       batch: { state, tableColumns, partitionBy, ingestedAt },
     };
     const path = await this.dispatcher.dispatch(ticket, this.ended.signal);

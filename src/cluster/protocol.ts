@@ -10,7 +10,7 @@ import type { Column } from '../values/types.js';
 /** Paths, versions and a schema. The worker takes everything else, credentials included, from its own config. */
 export interface Ticket {
   identity: Identity;
-  task: Pick<PieceTask, 'units' | 'schema' | 'goal' | 'rank'>;
+  task: Pick<PieceTask, 'splits' | 'schema' | 'goal' | 'rank'>;
   batch: Pick<ConvertJob, 'state' | 'tableColumns' | 'partitionBy' | 'ingestedAt'>;
 }
 

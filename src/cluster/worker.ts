@@ -5,6 +5,7 @@ import { Worker } from 'bullmq';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import { warmUpEngine } from '../engine/duckdb.js';
 import { ConfigError, LandfallError, messageOf } from '../errors.js';
+import { BufferPool } from '../parquet/buffer-pool.js';
 import type { Logger } from '../pipeline/api.js';
 import { derivationsOf } from '../pipeline/derivations.js';
 import { plural } from '../pipeline/report.js';
@@ -25,6 +26,7 @@ export async function runWorker(config: PipelineConfig, logger: Logger, signal: 
     throw new ConfigError(`${config.file} has no cluster block. Add cluster: {redis: URL}, as the coordinator has it.`);
   const { leaseTimeMs } = config.cluster;
   const [identity, derivations, sink] = [identityOf(config), derivationsOf(config), await openStore(config.sink.root)];
+  const buffers = new BufferPool();
   let refusedAt = 0;
   warmUpEngine();
 
@@ -34,16 +36,16 @@ export async function runWorker(config: PipelineConfig, logger: Logger, signal: 
       refusedAt = Date.now();
       throw new LandfallError(`Refused a job: ${refusal}`);
     }
-    const { goal, units } = ticket.task;
-    logger.debug({ goal }, `Took a job of ${plural(units.length, 'file')}, from ${units[0]!.file.path}`);
-    const result = await withScratchFolder((folder) => answer(config, derivations, ticket, folder));
+    const { goal, splits } = ticket.task;
+    logger.debug({ goal }, `Took a job of ${plural(splits.length, 'file')}, from ${splits[0]!.file.path}`);
+    const result = await withScratchFolder((folder) => answer(config, derivations, ticket, folder, buffers));
     // Under a visible name in the table's folder, so that vacuum clears one that is never read.
     const path = `answer-${randomUUID()}.json`;
     await sink.put(path, Buffer.from(JSON.stringify(result)));
     if (result.stored)
       logger.info(
         { rows: result.stored.rows },
-        `Converted ${plural(result.stored.rows, 'row')} from ${plural(units.length, 'file')}`,
+        `Converted ${plural(result.stored.rows, 'row')} from ${plural(splits.length, 'file')}`,
       );
     return path;
   }

@@ -2,12 +2,15 @@
  * Scans a batch into staged files of one schema. The first pass learns from every record and stages as it goes; a second
  * pass stages again only the pieces whose schema turned out not to be the batch's.
  */
-import { mergeSchemas } from '../schema/join.js';
+import { joinSchemas } from '../schema/join.js';
 import type { WorkingSchema } from '../schema/learner.js';
-import { signatureOf, type StructNode } from '../schema/tree.js';
+import { signatureOf } from '../schema/signature.js';
+import { startingSchema } from '../schema/starting-schema.js';
+import type { StructNode } from '../schema/tree.js';
 import { RejectedDataError } from './errors.js';
 import type { ConvertContext, ConvertJob } from './job.js';
-import type { PieceResult, PieceTask, Unit, UnitResult } from './pieces/piece.js';
+import type { PieceResult, PieceTask, Split, SplitResult } from './pieces/piece.js';
+import { conformToTable } from './table-columns.js';
 
 /** Below this, a second pass costs less than a sample for every batch. */
 const SAMPLE_WORTH_BYTES = 2 * 1024 * 1024;
@@ -17,9 +20,9 @@ export interface ScannedBatch {
   /** Those whose rows stand, all staged under `root`. */
   pieces: PieceResult[];
   /** Of the files that did not fail. */
-  units: { unit: Unit; result: UnitResult }[];
+  splits: { split: Split; result: SplitResult }[];
   /** By position in the batch. */
-  failures: Map<number, NonNullable<UnitResult['failure']>>;
+  failures: Map<number, NonNullable<SplitResult['failure']>>;
 }
 
 /** Threads, or the workers of a cluster. */
@@ -31,83 +34,125 @@ export interface PieceRunner {
 }
 
 interface Piece {
-  units: Unit[];
+  splits: Split[];
   result: PieceResult;
+  /** The layout of its rows, noted before the join changes its tree. Undefined if it kept no rows. */
+  stagedAs?: string | undefined;
+}
+
+interface Sample {
+  root: StructNode;
+  /** Those that it has learned from. */
+  splits: Split[];
 }
 
 export class BatchScan {
   private readonly failures: ScannedBatch['failures'] = new Map();
+  private start: WorkingSchema;
 
   constructor(
     private readonly job: ConvertJob,
-    private start: WorkingSchema,
+    private plan: Split[][],
     private readonly context: ConvertContext,
     private readonly runner: PieceRunner,
-  ) {}
+  ) {
+    this.start = startingSchema(job.state, job.rules, job.shape);
+    conformToTable(this.start.root, job);
+  }
 
-  /** `conform` may change the schema that was learned, before the rows are staged for good. */
-  async run(plan: Unit[][], conform: (root: StructNode) => void): Promise<ScannedBatch> {
-    const { base, sampled } = await this.sample(plan);
-    conform(base);
-    const first = await this.pass(plan, base, 'learn');
-    const unsplit = withWholeFiles(first);
-    if (unsplit) {
-      // A part may have failed only because it was cut in the wrong place.
-      for (const { position } of unsplit.flat()) this.failures.delete(position);
-      return this.run(unsplit, conform);
+  /** An attempt can show that its plan or its starting schema was wrong. It then corrects that, and the next one starts. */
+  async run(): Promise<ScannedBatch> {
+    for (;;) {
+      const learned = await this.learn();
+      const batch = learned && (await this.stageUnder(learned.root, learned.pieces));
+      if (batch) return batch;
+      this.plan = this.withoutFailed(this.plan);
     }
-    const learned = this.surviving(first);
-    const stagedAs = learned.map(({ result }) => (result.staged ? this.runner.layoutOf(result.root) : undefined));
-    const root = this.merge([base, ...learned.map(({ result }) => result.root)]);
+  }
+
+  /** The first pass. Gives the batch's schema, or undefined if the pass must be made again. */
+  private async learn(): Promise<{ root: StructNode; pieces: Piece[] } | undefined> {
+    const sample = await this.sample();
+    const scanned = await this.pass(this.plan, sample.root, 'learn');
+    if (this.rejoinFiles(scanned) || this.wasMisledBy(sample)) return undefined;
+
+    const pieces = scanned.filter(({ splits }) => splits.some((split) => !this.failed(split)));
+    for (const piece of pieces)
+      piece.stagedAs = piece.result.staged ? this.runner.layoutOf(piece.result.root) : undefined;
+    const root = this.join([sample.root, ...pieces.map(({ result }) => result.root)]);
+    return this.adoptTableTypes(root) ? undefined : { root, pieces };
+  }
+
+  /** A look at the first records usually finds the whole schema, which saves the second pass. */
+  private async sample(): Promise<Sample> {
+    const { plan, start } = this;
+    if (bytesOf(plan.flat()) < SAMPLE_WORTH_BYTES && plan.length < 2) return { root: start.root, splits: [] };
+    const { splits, result } = (await this.pass(plan.slice(0, 1), start.root, 'sample'))[0]!;
+    const root = this.join([result.root]);
+    conformToTable(root, this.job);
+    return { root, splits: splits.slice(0, result.splits.length + 1).filter((_, at) => !result.splits[at]?.failure) };
+  }
+
+  /** Plans to read in one go each file that was cut inside a record. True if there is one. */
+  private rejoinFiles(pieces: Piece[]): boolean {
+    const plan = withWholeFiles(pieces);
+    if (!plan) return false;
+    // A split may have failed only because it was cut in the wrong place.
+    for (const { position } of plan.flat()) this.failures.delete(position);
+    this.plan = plan;
+    return true;
+  }
+
+  /** A file that fails must leave no columns behind, and the sample may have taken some from it. */
+  private wasMisledBy({ root, splits }: Sample): boolean {
+    return signatureOf(root) !== signatureOf(this.start.root) && splits.some((split) => this.failed(split));
+  }
+
+  /**
+   * Gives new columns the types that the table already has for them. True if that changed any: those types may have to
+   * widen or gain fields, so they become the start of the next attempt.
+   */
+  private adoptTableTypes(root: StructNode): boolean {
     const asLearned = signatureOf(root);
-    conform(root);
+    conformToTable(root, this.job);
+    if (signatureOf(root) === asLearned) return false;
+    this.start = { ...this.start, root };
+    return true;
+  }
 
-    // A file that fails after it has taught the schema must leave no columns behind, so the batch starts over without it.
+  /** The second pass, over the pieces that were not staged under `root`. Undefined if a file fails only now. */
+  private async stageUnder(root: StructNode, learned: Piece[]): Promise<ScannedBatch | undefined> {
     const failedSoFar = this.failures.size;
-    const sampleMisled =
-      signatureOf(base) !== signatureOf(this.start.root) && sampled.some((unit) => this.failed(unit));
-    if (sampleMisled) return this.run(this.withoutFailed(plan), conform);
-    if (signatureOf(root) !== asLearned) {
-      // The table's own types may widen or gain fields, which takes learning again.
-      this.start = { ...this.start, root };
-      return this.run(this.withoutFailed(plan), conform);
-    }
     const layout = this.runner.layoutOf(root);
-    const current = learned.filter((_, at) => stagedAs[at] === layout);
-    const stale = learned.filter((piece) => !current.includes(piece)).map(({ units }) => units);
+    const current = learned.filter(({ stagedAs }) => stagedAs === layout);
+    const stale = learned.filter(({ stagedAs }) => stagedAs !== layout).map(({ splits }) => splits);
     const pieces = [...current, ...(await this.pass(this.withoutFailed(stale), root, 'stage'))];
-    if (this.failures.size > failedSoFar) return this.run(this.withoutFailed(plan), conform);
+    if (this.failures.size > failedSoFar) return undefined;
 
-    const units = pieces.flatMap((piece) => piece.units.map((unit, at) => ({ unit, result: piece.result.units[at]! })));
+    const splits = pieces.flatMap((piece) =>
+      piece.splits.map((split, at) => ({ split, result: piece.result.splits[at]! })),
+    );
     return {
       root,
       pieces: pieces.map(({ result }) => result),
-      units: units.filter(({ unit }) => !this.failed(unit)),
+      splits: splits.filter(({ split }) => !this.failed(split)),
       failures: this.failures,
     };
   }
 
-  /** A look at the first records usually finds the whole schema, which saves the second pass. */
-  private async sample(plan: Unit[][]): Promise<{ base: StructNode; sampled: Unit[] }> {
-    if (bytesOf(plan.flat()) < SAMPLE_WORTH_BYTES && plan.length < 2) return { base: this.start.root, sampled: [] };
-    const { units, result } = (await this.pass(plan.slice(0, 1), this.start.root, 'sample'))[0]!;
-    const sampled = units.slice(0, result.units.length + 1).filter((_, at) => !result.units[at]?.failure);
-    return { base: this.merge([result.root]), sampled };
-  }
-
-  private failed({ position }: Unit): boolean {
+  private failed({ position }: Split): boolean {
     return this.failures.has(position);
   }
 
-  private withoutFailed(plan: Unit[][]): Unit[][] {
-    return plan.map((units) => units.filter((unit) => !this.failed(unit))).filter((units) => units.length > 0);
+  private withoutFailed(plan: Split[][]): Split[][] {
+    return plan.map((splits) => splits.filter((split) => !this.failed(split))).filter((splits) => splits.length > 0);
   }
 
-  private merge([first, ...rest]: [StructNode, ...StructNode[]]): StructNode {
-    return mergeSchemas([structuredClone(first), ...rest], this.job.rules);
+  private join([first, ...rest]: [StructNode, ...StructNode[]]): StructNode {
+    return joinSchemas([structuredClone(first), ...rest], this.job.rules);
   }
 
-  private async pass(plan: Unit[][], root: StructNode, goal: PieceTask['goal']): Promise<Piece[]> {
+  private async pass(plan: Split[][], root: StructNode, goal: PieceTask['goal']): Promise<Piece[]> {
     const { source, reader, rules, shape, badRecords } = this.job;
     const { folder, signal, onProgress } = this.context;
     const shared = {
@@ -116,65 +161,60 @@ export class BatchScan {
       goal,
       folder,
     };
-    const tasks = plan.map((units, at) => ({ ...shared, units, rank: goal === 'sample' ? 0 : at + 1 }));
+    const tasks = plan.map((splits, at) => ({ ...shared, splits, rank: goal === 'sample' ? 0 : at + 1 }));
     const results = await this.runner.run(
       tasks,
-      ({ units }) => goal === 'learn' && onProgress?.(bytesOf(units)),
+      ({ splits }) => goal === 'learn' && onProgress?.(bytesOf(splits)),
       signal,
     );
     const rejection = results.find((result) => result.rejection !== undefined)?.rejection;
-    const replans = results.some(({ units }) => units.some(({ cannotSplit }) => cannotSplit));
+    const replans = results.some(({ splits }) => splits.some(({ cannotSplit }) => cannotSplit));
     if (rejection !== undefined && !(replans && goal === 'learn')) throw new RejectedDataError(rejection);
 
-    const pieces = plan.map((units, at) => ({ units, result: results[at] ?? { root, units: [], staged: false } }));
+    const pieces = plan.map((splits, at) => ({ splits, result: results[at] ?? { root, splits: [], staged: false } }));
     if (goal !== 'sample') this.noteFailures(pieces);
     if (goal === 'learn') numberLines(pieces);
     return pieces;
   }
 
   private noteFailures(pieces: Piece[]): void {
-    for (const { units, result } of pieces) {
-      result.units.forEach(({ failure }, at) => {
+    for (const { splits, result } of pieces) {
+      result.splits.forEach(({ failure }, at) => {
         // What looks damaged may only have been half written.
-        if (failure && this.failures.get(units[at]!.position)?.status !== 'changed')
-          this.failures.set(units[at]!.position, failure);
+        if (failure && this.failures.get(splits[at]!.position)?.status !== 'changed')
+          this.failures.set(splits[at]!.position, failure);
       });
     }
   }
-
-  /** Leaves out the pieces that hold nothing but failed files, which covers every part of a file that failed in one. */
-  private surviving(pieces: Piece[]): Piece[] {
-    return pieces.filter(({ units }) => units.some((unit) => !this.failed(unit)));
-  }
 }
 
-/** The plan with one unit for each file that refused to be read in parts; undefined if none did. */
-function withWholeFiles(pieces: Piece[]): Unit[][] | undefined {
+/** The plan with one split for each file that was cut inside a record; undefined if none did. */
+function withWholeFiles(pieces: Piece[]): Split[][] | undefined {
   const whole = new Set(
-    pieces.filter(({ result }) => result.units[0]?.cannotSplit).map(({ units }) => units[0]!.position),
+    pieces.filter(({ result }) => result.splits[0]?.cannotSplit).map(({ splits }) => splits[0]!.position),
   );
   if (whole.size === 0) return undefined;
-  return pieces.flatMap(({ units }) => {
-    const { position, file, part } = units[0]!;
-    if (!whole.has(position)) return [units];
-    return part?.start === 0 ? [[{ position, file }]] : [];
+  return pieces.flatMap(({ splits }) => {
+    const { position, file, range } = splits[0]!;
+    if (!whole.has(position)) return [splits];
+    return range?.start === 0 ? [[{ position, file }]] : [];
   });
 }
 
-function bytesOf(units: Unit[]): number {
-  return units.reduce((sum, { file, part }) => sum + (part ? part.end - part.start : file.size), 0);
+function bytesOf(splits: Split[]): number {
+  return splits.reduce((sum, { file, range }) => sum + (range ? range.end - range.start : file.size), 0);
 }
 
-/** The parts of a file are pieces of their own, in order. */
+/** Tells each range of a file how many lines precede it. The ranges are pieces of their own, in order. */
 function numberLines(pieces: Piece[]): void {
   let lines = 0;
   for (const {
-    units: [unit],
+    splits: [split],
     result,
   } of pieces) {
-    if (!unit?.part) continue;
-    if (unit.part.start === 0) lines = 0;
-    unit.linesBefore = lines;
-    lines += result.units[0]?.lines ?? 0;
+    if (!split?.range) continue;
+    if (split.range.start === 0) lines = 0;
+    split.linesBefore = lines;
+    lines += result.splits[0]?.lines ?? 0;
   }
 }

@@ -2,6 +2,12 @@
 
 export type Chunks = AsyncIterable<Buffer>;
 
+/** `end` is exclusive. */
+export interface ByteRange {
+  start: number;
+  end: number;
+}
+
 const ENDED = Promise.resolve({ done: true, value: undefined } as const);
 
 export interface Peeked {
@@ -63,13 +69,13 @@ export function startsWith(bytes: Buffer, prefix: readonly number[]): boolean {
   return prefix.every((byte, at) => bytes[at] === byte);
 }
 
-/** The lines that start in the range. A line belongs to the part that holds its first byte. */
-export async function* linesOfPart(read: (start: number) => Chunks, part: { start: number; end: number }): Chunks {
-  let position = Math.max(0, part.start - 1);
-  let started = part.start === 0;
+/** The lines that start in the range. A line belongs to the range that holds its first byte. */
+export async function* linesInRange(read: (start: number) => Chunks, range: ByteRange): Chunks {
+  let position = Math.max(0, range.start - 1);
+  let started = range.start === 0;
   for await (const chunk of read(position)) {
     const from = started ? 0 : chunk.indexOf(0x0a) + 1;
-    const lastLineEnd = chunk.indexOf(0x0a, Math.max(0, part.end - 1 - position));
+    const lastLineEnd = chunk.indexOf(0x0a, Math.max(0, range.end - 1 - position));
     started ||= from > 0;
     if (started) yield chunk.subarray(from, lastLineEnd < 0 ? undefined : lastLineEnd + 1);
     if (lastLineEnd >= 0) return;
@@ -77,7 +83,7 @@ export async function* linesOfPart(read: (start: number) => Chunks, part: { star
   }
 }
 
-export async function* sliceOf(chunks: Chunks, start: number = 0, end: number = Infinity): Chunks {
+export async function* bytesBetween(chunks: Chunks, start: number = 0, end: number = Infinity): Chunks {
   let position = 0;
   for await (const chunk of chunks) {
     if (position + chunk.length > start)

@@ -1,6 +1,6 @@
 /** The one way into a text file: decompressed, and decoded to UTF-8. */
 import type { ReaderOptions } from '../schema/rules.js';
-import { linesOfPart, peek, type Peeked } from './chunks.js';
+import { linesInRange, peek, type Peeked } from './chunks.js';
 import { decompress } from './compression/decompress.js';
 import { ExpansionLimit } from './compression/limits.js';
 import { decodeText, isPlainUtf8 } from './decode-text.js';
@@ -27,11 +27,11 @@ export async function openText(
   expected: string,
   encoding?: string | ((head: Buffer) => string | undefined),
 ): Promise<Peeked> {
-  const stored = file.part
-    ? linesOfPart((start) => file.read(start), file.part)
+  const stored = file.range
+    ? linesInRange((start) => file.read(start), file.range)
     : await decompress(file.read(), new ExpansionLimit(file.size, options));
   const bytes = await peek(stored, Math.max(SIGNATURE_BYTES, DECLARATION_BYTES));
-  if (!file.part && signatureOf(bytes.head)) {
+  if (!file.range && signatureOf(bytes.head)) {
     await bytes.close();
     throw wrongFormat(bytes.head, expected);
   }

@@ -1,5 +1,5 @@
 /** Gives a file to its format: as it is, or member by member if it is a zip archive. */
-import { peek, sliceOf, type Chunks } from './chunks.js';
+import { peek, bytesBetween, type Chunks } from './chunks.js';
 import { UnreadableFileError, type FileInput, type Format, type ReadContext, type RecordSink } from './reader.js';
 import { signatureOf, SIGNATURE_BYTES } from './sniff.js';
 
@@ -12,7 +12,7 @@ export async function readFile(
   context: ReadContext,
   sink: RecordSink,
 ): Promise<number | void> {
-  if (file.part || format.isContainer) return format.read(file, context, sink);
+  if (file.range || format.isContainer) return format.read(file, context, sink);
   const opened = await peek(file.read(), SIGNATURE_BYTES);
   let unread: Chunks | undefined = opened.chunks;
   try {
@@ -46,7 +46,7 @@ async function readMembers(format: Format, file: FileInput, context: ReadContext
       },
     });
     try {
-      await format.read({ ...file, size, read: (start, end) => sliceOf(read(), start, end) }, context, memberSink);
+      await format.read({ ...file, size, read: (start, end) => bytesBetween(read(), start, end) }, context, memberSink);
     } catch (error) {
       throw error instanceof UnreadableFileError ? new UnreadableFileError(`In ${name}: ${error.message}`) : error;
     }

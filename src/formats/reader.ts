@@ -2,13 +2,14 @@
 import { LandfallError } from '../errors.js';
 import type { ReaderOptions } from '../schema/rules.js';
 import type { ObjectValue, TextValue } from '../values/value.js';
+import type { ByteRange } from './chunks.js';
 
 /** The whole file is unusable. The message gives the cause and the next step; the caller adds the file's name. */
 export class UnreadableFileError extends LandfallError {
   override name = 'UnreadableFileError';
 }
 
-/** A part turned out not to hold whole records, so the file must be read in one go. */
+/** A range of the file turned out not to hold whole records, so the file must be read in one go. */
 export class CannotSplitError extends Error {}
 
 /** A row of text cells as bytes of valid UTF-8. It is only good during the call. */
@@ -43,7 +44,7 @@ export interface FileInput {
   /** The stored bytes. */
   read(start?: number, end?: number): AsyncIterable<Buffer>;
   /** Present when only the records that start in this range of bytes are wanted. */
-  part?: { start: number; end: number };
+  range?: ByteRange;
 }
 
 export interface ReadContext {
@@ -71,7 +72,7 @@ export interface RecordSink {
   columns(keys: string[]): void;
   /** Shows the file's types by a record with a value in every place. It shapes the schema and makes no row. */
   declare(example: ObjectValue): void;
-  /** `line` counts from 1 at the start of the file, or of the part. */
+  /** `line` counts from 1 at the start of the file, or of its range. */
   corrupt(text: string, line: number, reason: string): void;
   /** Tells the user something about this file, once. */
   notice(message: string): void;
@@ -82,6 +83,6 @@ export interface Format {
   isContainer?: boolean;
   /** Returns the number of lines read, where the format has lines. */
   read(file: FileInput, context: ReadContext, sink: RecordSink): Promise<number | void>;
-  /** Whether `read` can take a part of the file that starts with these bytes. */
+  /** Whether `read` can take a range of the file that starts with these bytes. */
   canSplit?(head: Buffer, options: ReaderOptions): boolean;
 }

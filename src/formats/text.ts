@@ -16,7 +16,7 @@ export const text: Format = {
 async function read(file: FileInput, context: ReadContext, sink: RecordSink): Promise<number> {
   const { wholeText, lineSep, maxRecordSize } = context.options;
   const { head, chunks, close } = await openText(file, context, sink, 'text');
-  if (!file.part && lineSep !== '\0' && head.subarray(0, 4096).includes(0)) {
+  if (!file.range && lineSep !== '\0' && head.subarray(0, 4096).includes(0)) {
     await close();
     throw wrongFormat(head, 'text');
   }

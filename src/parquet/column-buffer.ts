@@ -16,15 +16,10 @@ const TWO_TO_32 = 4294967296;
 const CACHE_LINE_BYTES = 64;
 const PAGE_BYTES = 4096;
 
-let buffersMade = 0;
-
-/**
- * Large buffers all start at the same place in a page, and columns fill in step, so they would evict one another from the
- * processor's cache. Each copy therefore starts a cache line further on.
- */
-function enlarged(old: Uint8Array, length: number): Buffer {
-  const skew = length > PAGE_BYTES ? (buffersMade++ * CACHE_LINE_BYTES) % PAGE_BYTES : 0;
-  const larger = Buffer.allocUnsafeSlow(skew + length).subarray(skew);
+/** A larger copy. One of more than a page starts `skew` cache lines into its first page. */
+function enlarged(old: Uint8Array, length: number, skew: number): Buffer {
+  const offset = length > PAGE_BYTES ? (skew * CACHE_LINE_BYTES) % PAGE_BYTES : 0;
+  const larger = Buffer.allocUnsafeSlow(offset + length).subarray(offset);
   larger.set(old);
   return larger;
 }
@@ -38,6 +33,11 @@ export class ColumnBuffer {
   bytes: Buffer = Buffer.allocUnsafeSlow(256);
   view: DataView = new DataView(this.bytes.buffer);
   size = 0;
+  /**
+   * Its position among the columns that fill together. Large buffers would all start at the same place in a page, and
+   * evict one another from the processor's cache, so each starts at a cache line of its own.
+   */
+  ordinal = 0;
   private rows = 0;
   private countBeforeRow = 0;
   private sizeBeforeRow = 0;
@@ -161,13 +161,13 @@ export class ColumnBuffer {
   }
 
   private growLevels(): void {
-    this.repetitions = enlarged(this.repetitions, this.repetitions.length * 4);
-    this.definitions = enlarged(this.definitions, this.definitions.length * 4);
+    this.repetitions = enlarged(this.repetitions, this.repetitions.length * 4, this.ordinal * 3);
+    this.definitions = enlarged(this.definitions, this.definitions.length * 4, this.ordinal * 3 + 1);
   }
 
   /** Keeps all the old bytes, also those of a value that is only partly written. */
   private growBytes(length: number): void {
-    this.bytes = enlarged(this.bytes, Math.max(this.bytes.length * 2, this.size + length));
+    this.bytes = enlarged(this.bytes, Math.max(this.bytes.length * 2, this.size + length), this.ordinal * 3 + 2);
     this.view = new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length);
   }
 }

@@ -63,6 +63,11 @@ export class Reporter {
     this.onProgress?.({ filesDone: files, filesTotal: files, bytesDone: bytes, bytesTotal: bytes });
   }
 
+  rowsReplaced(batch: number, rows: number): void {
+    if (rows > 0)
+      this.context.logger.info({ batch, rowsReplaced: rows }, `Batch ${batch} replaced ${plural(rows, 'old row')}`);
+  }
+
   batchFinished({ batch, startedAt, files, entries, produced }: FinishedBatch): void {
     const { logger, source, observer } = this.context;
     const totals = totalsOf(entries);

@@ -80,7 +80,9 @@ export function extendColumnMap(
   const renamed = renamer(shape);
 
   const newLeaves = leaves.filter(({ path, dropped }) => !dropped && !mapped.has(pathKey(path)));
-  for (const { path, wanted } of newLeaves.sort((a, b) => (a.field.novel?.order ?? 0) - (b.field.novel?.order ?? 0))) {
+  for (const { path, wanted } of newLeaves.sort(
+    (a, b) => (a.field.firstSeen?.order ?? 0) - (b.field.firstSeen?.order ?? 0),
+  )) {
     const flattened = freeName(wanted, (name) => flattenedNames.has(name));
     const target = renamed(flattened, path);
     const name = freeName(

@@ -51,7 +51,7 @@ function fitTyped(node: ScalarNode, { type: { kind }, text }: TypedValue, rules:
   }
 }
 
-/** Whoever declares a number column for cells such as 007, +5 or .5 has said that the spelling does not matter. */
+/** Cells such as 007, +5 or .5. They fit only a column that is declared as a number, since their spelling is lost. */
 function fitPadded(node: ScalarNode, text: string): Cell | undefined {
   const [, sign, whole, fraction = ''] = /^([+-]?)(?=\.?\d)(\d*)(\.\d+)?$/.exec(text) ?? [];
   return whole === undefined

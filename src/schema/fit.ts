@@ -1,8 +1,9 @@
-/** Parts a record into what its columns take and what must be rescued. */
+/** Divides a record into what its columns take and what must be rescued. */
 import type { Cell } from '../values/types.js';
 import { ArrayValue, isVacant, ObjectValue, type Value } from '../values/value.js';
 import { fitScalar } from './fit-scalar.js';
 import { welcomesFields, type WorkingSchema } from './learner.js';
+import { withDistinctKeys, withElement } from './rescued-data.js';
 import type { SchemaRules } from './rules.js';
 import {
   fieldPosition,
@@ -84,18 +85,15 @@ export class Fitter {
   }
 
   private fitArray(array: ArrayNode, value: ArrayValue): Fitted {
-    const rescued: Value[] = [];
+    let rescued: ArrayValue | null = null;
     this.path.push('element');
     const cells = value.items.map((item, position) => {
       const cell = this.fitValue(array.element, item);
-      if (this.leftOver !== null) {
-        while (rescued.length < position) rescued.push(null);
-        rescued.push(this.leftOver);
-      }
+      if (this.leftOver !== null) rescued = withElement(rescued, position, this.leftOver);
       return cell;
     });
     this.path.pop();
-    this.leftOver = rescued.length > 0 ? new ArrayValue(rescued) : null;
+    this.leftOver = rescued;
     return cells;
   }
 
@@ -122,19 +120,4 @@ export class Fitter {
     this.leftOver = rescued && withDistinctKeys(rescued);
     return cells;
   }
-}
-
-/** JSON parsers keep one of two equal keys, so a repeat becomes `key#2`. */
-export function withDistinctKeys(object: ObjectValue, reserved: readonly string[] = []): ObjectValue {
-  const uses = new Map(reserved.map((key) => [key, 1]));
-  const keys = object.keys.map((key) => {
-    let distinct = key;
-    while (uses.has(distinct)) {
-      uses.set(key, uses.get(key)! + 1);
-      distinct = `${key}#${uses.get(key)}`;
-    }
-    uses.set(distinct, 1);
-    return distinct;
-  });
-  return new ObjectValue(keys, object.values);
 }

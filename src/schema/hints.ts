@@ -54,7 +54,7 @@ function declare(
   if (node.kind === 'struct') {
     const field =
       findField(node, segment, caseSensitive) ??
-      addField(node, { key: segment, node: { kind: 'unknown' }, novel: { order: NOT_SEEN } });
+      addField(node, { key: segment, node: { kind: 'unknown' }, firstSeen: { order: NOT_SEEN } });
     field.node = below(
       field.node,
       stored?.kind === 'struct' ? findField(stored, segment, caseSensitive)?.node : undefined,

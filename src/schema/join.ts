@@ -1,4 +1,8 @@
-/** Joins what several learners found, each starting from the same schema, into the schema of the batch. */
+/**
+ * The one place where two schemas become one. A learner joins its schema with that of each value, and a batch joins the
+ * schemas of its pieces, so both follow the same rules.
+ */
+import { sameType } from '../values/types.js';
 import { coveringType } from '../values/widening.js';
 import { joinScalars } from './infer-scalar.js';
 import type { SchemaRules } from './rules.js';
@@ -11,49 +15,54 @@ import {
   retyped,
   type Field,
   type ScalarNode,
+  type Sighting,
   type SourceNode,
   type StructNode,
 } from './tree.js';
 import { enriched } from './xml-forms.js';
 
 /** `learned` is in the order of the input. The first tree is changed and returned; parts of the others move into it. */
-export function mergeSchemas(learned: [StructNode, ...StructNode[]], rules: SchemaRules): StructNode {
+export function joinSchemas(learned: [StructNode, ...StructNode[]], rules: SchemaRules): StructNode {
   const [root, ...rest] = learned;
   for (const other of rest) {
-    mergeNodes(root, other, rules);
+    joinNodes(root, other, rules);
     capLeaves(root, rules.maxColumns);
   }
   if (!rules.schema) forEachStruct(root, sortBySighting);
   return root;
 }
 
-function mergeNodes(a: SourceNode, b: SourceNode, rules: SchemaRules): SourceNode {
+/** The node for the values of both. It may be `a`, changed in place. `now` dates a field that the join itself adds. */
+export function joinNodes(a: SourceNode, b: SourceNode, rules: SchemaRules, now?: Sighting): SourceNode {
   if (a.kind === 'unknown') return b;
   if (b.kind === 'unknown') return a;
   if (isScalarNode(a) && isScalarNode(b)) return a.fixed ? widerNode(a, b) : joinScalars(a, b);
-  if (a.kind === 'array' && b.kind === 'array') a.element = mergeNodes(a.element, b.element, rules);
-  else if (a.kind === 'map' && b.kind === 'map') a.value = mergeNodes(a.value, b.value, rules);
-  else if (a.kind === 'struct' && b.kind === 'struct') {
+  if (a.kind === 'array' && b.kind === 'array') a.element = joinNodes(a.element, b.element, rules);
+  else if (a.kind === 'map' && b.kind === 'map') {
+    if (!a.key.fixed && !sameType(a.key, b.key)) a.key = { kind: 'string' };
+    a.value = joinNodes(a.value, b.value, rules);
+  } else if (a.kind === 'struct' && b.kind === 'struct') {
     for (const theirs of b.fields) {
       const ours = findField(a, theirs.key, rules.caseSensitive);
       if (!ours) addField(a, theirs);
       else {
-        ours.node = mergeNodes(ours.node, theirs.node, rules);
-        if (orderOf(theirs) < orderOf(ours)) ours.novel = theirs.novel;
+        ours.node = joinNodes(ours.node, theirs.node, rules);
+        if (orderOf(theirs) < orderOf(ours)) ours.firstSeen = theirs.firstSeen;
       }
     }
-  } else return mergeUnlike(a, b, rules);
+  } else return joinUnlike(a, b, rules, now);
   return a;
 }
 
-function mergeUnlike(a: SourceNode, b: SourceNode, rules: SchemaRules): SourceNode {
+/** Nodes of two kinds give JSON text, unless XML's rules let one take the other's form. */
+function joinUnlike(a: SourceNode, b: SourceNode, rules: SchemaRules, now: Sighting | undefined): SourceNode {
   const towards = (node: SourceNode, other: SourceNode): SourceNode | undefined => {
     if (other.kind === 'struct')
-      return enriched(node, { ...other, novel: other.fields[0]?.novel ?? { order: 0 } }, rules);
+      return enriched(node, { ...other, firstSeen: other.fields[0]?.firstSeen ?? now ?? { order: 0 } }, rules);
     return other.kind === 'array' ? enriched(node, other, rules) : undefined;
   };
   const [richerA, richerB] = [towards(a, b), towards(b, a)];
-  return richerA || richerB ? mergeNodes(richerA ?? a, richerB ?? b, rules) : { kind: 'string', heldNested: true };
+  return richerA || richerB ? joinNodes(richerA ?? a, richerB ?? b, rules, now) : { kind: 'string', heldNested: true };
 }
 
 function widerNode(a: ScalarNode, b: ScalarNode): ScalarNode {
@@ -69,7 +78,7 @@ function capLeaves(root: StructNode, maxColumns: number): void {
   const inferred: { struct: StructNode; field: Field }[] = [];
   forEachStruct(root, (struct) => {
     for (const field of struct.fields) {
-      if (field.novel && !field.dropped && !field.node.fixed) inferred.push({ struct, field });
+      if (field.firstSeen && !field.dropped && !field.node.fixed) inferred.push({ struct, field });
     }
   });
   for (const { struct, field } of inferred.sort((a, b) => orderOf(b.field) - orderOf(a.field))) {
@@ -85,5 +94,5 @@ function sortBySighting(struct: StructNode): void {
 }
 
 function orderOf(field: Field): number {
-  return field.novel?.order ?? -1;
+  return field.firstSeen?.order ?? -1;
 }

@@ -14,6 +14,7 @@ import {
 import { canWiden, widerTypes } from '../values/widening.js';
 import { fitScalar } from './fit-scalar.js';
 import { inferScalar, joinScalars } from './infer-scalar.js';
+import { joinNodes } from './join.js';
 import { widensTypes, type SchemaRules, type Shape } from './rules.js';
 import { dropMatcher, spreadsElement } from './shape.js';
 import {
@@ -26,10 +27,11 @@ import {
   scalarTypeOf,
   winningEntries,
   type ScalarNode,
+  type Sighting,
   type SourceNode,
   type StructNode,
 } from './tree.js';
-import { asNodeExpects, enriched } from './xml-forms.js';
+import { asNodeExpects } from './xml-forms.js';
 
 /** Deeper values are kept as JSON text. Delta's Rust readers give up on a schema of about 40 nested structs. */
 const MAX_TYPED_DEPTH = 32;
@@ -49,7 +51,7 @@ export function welcomesFields(node: SourceNode, inferring: boolean, rules: Sche
 
 export const enum Change {
   None,
-  /** Something to remember, which leaves the stored rows as they are. */
+  /** Only marks changed, so the rows that are staged still stand. */
   Marks,
   Layout,
 }
@@ -88,7 +90,7 @@ export class Learner {
       this.path.push(key);
       const field = root.fields[fieldPosition(root, key, this.rules.caseSensitive)];
       if (!field) this.admit(root, key);
-      else if (field.novel?.order === NOT_SEEN) field.novel = this.sighting();
+      else if (field.firstSeen?.order === NOT_SEEN) field.firstSeen = this.sighting();
       this.path.pop();
     }
     return this.change;
@@ -110,7 +112,7 @@ export class Learner {
       if (position < 0 && this.admit(struct, key)) position = winners.push(object.keys.lastIndexOf(key)) - 1;
       const field = position < 0 ? undefined : struct.fields[position];
       if (field && !field.dropped && winners[position] === entry) {
-        if (field.novel?.order === NOT_SEEN) field.novel = this.sighting();
+        if (field.firstSeen?.order === NOT_SEEN) field.firstSeen = this.sighting();
         field.node = this.observeValue(field.node, value, Boolean(struct.flat) && this.shape.flatten);
       }
       this.path.pop();
@@ -126,12 +128,12 @@ export class Learner {
       if (this.leaves + cost > this.rules.maxColumns) return false;
       this.leaves += cost;
     }
-    addField(struct, { key, node: { kind: 'unknown' }, novel: this.sighting(), ...(dropped && { dropped }) });
+    addField(struct, { key, node: { kind: 'unknown' }, firstSeen: this.sighting(), ...(dropped && { dropped }) });
     this.change = Change.Layout;
     return true;
   }
 
-  private sighting(): { order: number; file: number } {
+  private sighting(): Sighting {
     this.change ||= Change.Marks;
     return { order: this.nextOrder++, file: this.file };
   }
@@ -139,50 +141,52 @@ export class Learner {
   /** `spread` says whether an object in this place is flattened. */
   private observeValue(known: SourceNode, given: Value, spread: boolean): SourceNode {
     if (given === null) return known;
-    const node =
-      known.kind === 'unknown' ? this.firstNode(known, given, spread) : this.enrichedBy(known, given, spread);
+    const node = this.hasFormOf(known, given) ? known : this.joinedWith(known, given, spread);
     const value = asNodeExpects(node, given, this.rules)!;
+    if (isScalarNode(node)) return this.observeScalar(node, value);
     if (node.kind === 'struct' && value instanceof ObjectValue) this.observeFields(node, value);
-    else if (node.kind === 'array' && value instanceof ArrayValue) {
+    else if (node.kind === 'array' && value instanceof ArrayValue)
       node.element = this.observeAll(node.element, value.items, 'element', spreadsElement(node, this.shape));
-    } else if (node.kind === 'map' && value instanceof ObjectValue) {
-      if (
-        value instanceof MapValue &&
-        !node.key.fixed &&
-        !sameType(node.key, value.keyType) &&
-        node.key.kind !== 'string'
-      ) {
-        node.key = { kind: 'string' };
-        this.change = Change.Layout;
-      }
+    else if (node.kind === 'map' && value instanceof ObjectValue)
       node.value = this.observeAll(node.value, value.values, 'value', false);
-    } else if (isScalarNode(node)) {
-      const next = this.nextScalar(node, value);
-      if (next === node) return node;
-      if (!node.vacant && sameType(scalarTypeOf(node), scalarTypeOf(next))) {
-        this.change ||= Change.Marks;
-        // In place, since the layout in use refers to this node.
-        return Object.assign(node, next);
-      }
-      this.change = Change.Layout;
-      return next;
-    } else if (node.kind !== 'unknown' && !node.fixed) {
-      this.change = Change.Layout;
-      this.leaves -= countLeaves(node) - 1;
-      return { kind: 'string', heldNested: true };
-    }
     return node;
   }
 
-  private enrichedBy(node: SourceNode, value: NonNullable<Value>, flat: boolean): SourceNode {
-    if (this.rules.valueTag === undefined || !isNested(value) || !this.mayNest()) return node;
-    const form =
-      value instanceof ArrayValue
-        ? ({ kind: 'array' } as const)
-        : ({ kind: 'struct', flat, novel: { order: this.nextOrder++, file: this.file } } as const);
-    const richer = enriched(node, form, this.rules);
-    if (richer) this.change = Change.Layout;
-    return richer ?? node;
+  /** Whether the node stays a struct, array, map or scalar as it is. What is inside it may still change. */
+  private hasFormOf(node: SourceNode, given: NonNullable<Value>): boolean {
+    if (node.kind === 'unknown') return !welcomesFields(node, this.schema.inferring, this.rules);
+    if (node.fixed) return true;
+    const value = asNodeExpects(node, given, this.rules);
+    if (node.kind === 'array') return value instanceof ArrayValue;
+    if (node.kind === 'map' && value instanceof MapValue)
+      return node.key.kind === 'string' || sameType(node.key, value.keyType);
+    if (node.kind === 'struct' || node.kind === 'map') return value instanceof ObjectValue;
+    // Only XML turns a scalar into something nested.
+    return !isNested(value) || this.rules.valueTag === undefined || (Boolean(node.heldNested) && !this.mayList(value));
+  }
+
+  private mayList(value: Value): boolean {
+    return value instanceof ArrayValue && this.rules.inferColumnTypes && this.mayNest();
+  }
+
+  private joinedWith(known: SourceNode, value: NonNullable<Value>, spread: boolean): SourceNode {
+    const leavesBefore = countLeaves(known);
+    const node = joinNodes(known, this.nodeFor(value, spread), this.rules, this.sighting());
+    this.leaves += countLeaves(node) - leavesBefore;
+    this.change = Change.Layout;
+    return node;
+  }
+
+  private observeScalar(node: ScalarNode, value: NonNullable<Value>): ScalarNode {
+    const next = this.nextScalar(node, value);
+    if (next === node) return node;
+    if (!node.vacant && sameType(scalarTypeOf(node), scalarTypeOf(next))) {
+      this.change ||= Change.Marks;
+      // In place, since the layout in use refers to this node.
+      return Object.assign(node, next);
+    }
+    this.change = Change.Layout;
+    return next;
   }
 
   private mayNest(): boolean {
@@ -199,9 +203,8 @@ export class Learner {
     return node;
   }
 
-  private firstNode(unknown: SourceNode, value: NonNullable<Value>, spread: boolean): SourceNode {
-    if (!welcomesFields(unknown, this.schema.inferring, this.rules)) return unknown;
-    this.change = Change.Layout;
+  /** The node that this value alone would get, with nothing inside it yet. */
+  private nodeFor(value: NonNullable<Value>, spread: boolean): SourceNode {
     if (isNested(value) && this.mayNest()) {
       if (value instanceof MapValue)
         return { kind: 'map', key: { ...value.keyType, declared: true }, value: { kind: 'unknown' } };

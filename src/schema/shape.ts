@@ -43,8 +43,8 @@ export function pathMatcher(entry: string): (path: readonly string[]) => boolean
 }
 
 /**
- * Whether `drop` names this source path or a parent of it. The rows of an exploded array have left their parents, so they stay.
- * A name that `rename` gives away or hands out is a column's, not a path.
+ * Whether `drop` names this source path or a parent of it. Dropping the parent of an exploded array keeps that array's
+ * elements. An entry that `rename` also mentions means that column, and is not read as a path.
  */
 export function dropMatcher(shape: Shape): (path: readonly string[]) => boolean {
   const renamed = new Set(Object.entries(shape.rename).flat().map(foldCase));
@@ -88,11 +88,11 @@ function pinExplode(
   else if (node.kind === 'array' && node.explode !== undefined) {
     node.element = pinExplode(node.element, path, depth + 1, position, caseSensitive);
   } else if (node.kind === 'struct' && segment !== undefined) {
-    // An array can only leave a struct that is taken apart.
+    // The structs on the way to an exploded array are always flattened.
     node.flat = true;
     const field =
       findField(node, segment, caseSensitive) ??
-      addField(node, { key: segment, node: { kind: 'unknown' }, novel: { order: NOT_SEEN } });
+      addField(node, { key: segment, node: { kind: 'unknown' }, firstSeen: { order: NOT_SEEN } });
     field.node = pinExplode(field.node, path, depth + 1, position, caseSensitive);
   } else {
     const here = formatPath(path.slice(0, depth));

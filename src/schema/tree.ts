@@ -10,23 +10,24 @@ interface Marks {
   declared?: boolean;
 }
 
-export type ScalarNode = ScalarType &
-  Marks & {
-    /** It has met an integer that a double cannot hold. */
-    inexact?: boolean;
-    /** The most digits that an inferred decimal has met before the point. */
-    whole?: number;
-    /** It has met only `[]` and `{}`, so it has no column yet. */
-    vacant?: boolean;
-    /** It is JSON text because of a nested value. */
-    heldNested?: boolean;
-    /** Its type is one that a file declared. */
-    typed?: boolean;
-    /** The position in the batch of the file that widened it. */
-    widenedBy?: number;
-    /** It partitions the table, where Delta would read an empty string as null. */
-    neverEmpty?: boolean;
-  };
+export interface ScalarMarks extends Marks {
+  /** It has met an integer that a double cannot hold. */
+  inexact?: boolean;
+  /** The most digits that an inferred decimal has met before the point. */
+  whole?: number;
+  /** It has met only `[]` and `{}`, so it has no column yet. */
+  vacant?: boolean;
+  /** It is JSON text because of a nested value. */
+  heldNested?: boolean;
+  /** Its type is one that a file declared. */
+  typed?: boolean;
+  /** The position in the batch of the file that widened it. */
+  widenedBy?: number;
+  /** It partitions the table, where Delta would read an empty string as null. */
+  neverEmpty?: boolean;
+}
+
+export type ScalarNode = ScalarType & ScalarMarks;
 
 export interface StructNode extends Marks {
   kind: 'struct';
@@ -55,9 +56,11 @@ export interface UnknownNode extends Marks {
 
 export type SourceNode = ScalarNode | StructNode | ArrayNode | MapNode | UnknownNode;
 
-/** `order` ranks first sightings; `file` is a position in the batch. */
-export interface Novel {
+/** Where a batch first met a field. */
+export interface Sighting {
+  /** Smaller for a field that was met earlier. */
   order: number;
+  /** The file's position in the batch. */
   file?: number;
 }
 
@@ -69,7 +72,7 @@ export interface Field {
   node: SourceNode;
   dropped?: boolean;
   /** Set on a field that no earlier batch stored. */
-  novel?: Novel;
+  firstSeen?: Sighting;
 }
 
 /** The order of a field that the config names and no record has shown yet. */
@@ -176,7 +179,7 @@ export function nodeOf(type: DataType, declared: boolean): SourceNode {
     case 'struct': {
       const struct: StructNode = { kind: 'struct', fields: [], ...marks };
       for (const field of type.fields) {
-        addField(struct, { key: field.name, node: nodeOf(field.type, declared), novel: { order: NOT_SEEN } });
+        addField(struct, { key: field.name, node: nodeOf(field.type, declared), firstSeen: { order: NOT_SEEN } });
       }
       return struct;
     }
@@ -212,12 +215,5 @@ export function countLeaves(node: SourceNode): number {
   return Math.max(
     1,
     node.fields.reduce((sum, field) => sum + (field.dropped ? 0 : countLeaves(field.node)), 0),
-  );
-}
-
-/** Equal for two trees exactly when the same records give the same staged rows under both. */
-export function signatureOf(root: StructNode): string {
-  return JSON.stringify(root, (property, value: unknown) =>
-    ['novel', 'inexact', 'whole', 'widenedBy', 'heldNested', 'typed'].includes(property) ? undefined : value,
   );
 }

@@ -1,7 +1,10 @@
-/** XML cannot show that one element is a list of one, or that a bare text is an element that sometimes has attributes. */
+/**
+ * In XML one field can come in several forms. An element that may repeat looks like a single value when it occurs once,
+ * and an element that may have attributes looks like plain text when it has none. The richer form takes the plainer.
+ */
 import { ArrayValue, isNested, ObjectValue, type Value } from '../values/value.js';
 import type { SchemaRules } from './rules.js';
-import { addField, forEachStruct, isScalarNode, type Novel, type SourceNode, type StructNode } from './tree.js';
+import { addField, forEachStruct, isScalarNode, type Sighting, type SourceNode, type StructNode } from './tree.js';
 
 /** The value in the form that the node has. Values of other formats come back as they are. */
 export function asNodeExpects(node: SourceNode, value: Value, { valueTag }: Pick<SchemaRules, 'valueTag'>): Value {
@@ -13,14 +16,14 @@ export function asNodeExpects(node: SourceNode, value: Value, { valueTag }: Pick
 /** What a new column's node becomes on meeting the richer form `kind`; undefined if that is a conflict. */
 export function enriched(
   node: SourceNode,
-  richer: { kind: 'array' } | { kind: 'struct'; flat?: boolean; novel: Novel },
+  richer: { kind: 'array' } | { kind: 'struct'; flat?: boolean; firstSeen: Sighting },
   { valueTag, inferColumnTypes }: SchemaRules,
 ): SourceNode | undefined {
   if (valueTag === undefined || node.fixed || node.kind === richer.kind || node.kind === 'unknown') return undefined;
   if (richer.kind === 'array') return inferColumnTypes ? { kind: 'array', element: unflattened(node) } : undefined;
   if (!isScalarNode(node) || node.heldNested || !(inferColumnTypes || richer.flat)) return undefined;
   const struct: StructNode = richer.flat ? { kind: 'struct', fields: [], flat: true } : { kind: 'struct', fields: [] };
-  addField(struct, { key: valueTag, node, novel: richer.novel });
+  addField(struct, { key: valueTag, node, firstSeen: richer.firstSeen });
   return struct;
 }
 

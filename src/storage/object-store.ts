@@ -71,6 +71,9 @@ export interface ObjectStore {
   move(path: string, version: string, destination: Destination): Promise<boolean>;
 }
 
+/** What reading known files takes. */
+export type ReadableStore = Pick<ObjectStore, 'urlOf' | 'localPath' | 'stat' | 'read'>;
+
 export class ObjectNotFoundError extends LandfallError {
   override name = 'ObjectNotFoundError';
 }
@@ -84,7 +87,7 @@ export class ObjectDeniedError extends LandfallError {
   override name = 'ObjectDeniedError';
 }
 
-export async function readWhole(store: ObjectStore, path: string, options?: ReadOptions): Promise<Buffer> {
+export async function readWhole(store: ReadableStore, path: string, options?: ReadOptions): Promise<Buffer> {
   const chunks: Buffer[] = [];
   for await (const chunk of store.read(path, options)) chunks.push(chunk);
   return chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks);

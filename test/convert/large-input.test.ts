@@ -5,7 +5,7 @@ import { plainRows } from '../support/rows.js';
 import { lines, Site } from '../support/site.js';
 
 const PADDING = 'x'.repeat(2000);
-/** Enough to be cut into three parts. */
+/** Enough to be cut into three splits. */
 const LONG_FILE_LINES = 20_000;
 const longFile = (special = {}) =>
   Array.from({ length: LONG_FILE_LINES }, (_, n) => special[n] ?? `{"n":${n},"v":1,"pad":"${PADDING}"}`).join('\n');
@@ -31,7 +31,7 @@ test('a file cut among threads gives the same table for any number of them', asy
   }
 });
 
-test('a long file that fails in its last part leaves no row and no column', async () => {
+test('a long file that fails in its last split leaves no row and no column', async () => {
   const site = new Site({ source: { rescuedDataColumn: false } }).put({
     'a.json': longFile({ 19999: 'broken' }),
     'b.json': lines({ k: 1 }),

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { json } from '../../src/formats/json/read-json.js';
 import { toCompactJson } from '../../src/values/value.js';
 
-async function read(content: Buffer, chunkSize: number, part?) {
+async function read(content: Buffer, chunkSize: number, range?) {
   const found = [];
   async function* chunks(start = 0) {
     for (let at = start; at < content.length; at += chunkSize) yield content.subarray(at, at + chunkSize);
@@ -15,7 +15,7 @@ async function read(content: Buffer, chunkSize: number, part?) {
     notice: () => {},
   };
   await json.read(
-    { path: 'a.json', size: content.length, read: chunks, part },
+    { path: 'a.json', size: content.length, read: chunks, range },
     { options: { format: 'json', maxRecordSize: 1e6 }, exploded: [] },
     sink,
   );
@@ -59,7 +59,7 @@ test.each(Object.keys(LAYOUTS))('%s give the same records for any encoding, line
   ),
 );
 
-test('the parts of a file hold each line once, wherever they are cut', () =>
+test('the splits of a file hold each line once, wherever they are cut', () =>
   fc.assert(
     fc.asyncProperty(
       records,

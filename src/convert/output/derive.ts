@@ -22,7 +22,7 @@ export async function derive(
   context: { map: MappedColumn[]; tableColumns: Column[] },
 ): Promise<Rows & { failures: Map<string, string> }> {
   const isDerived = (name: string): boolean => derivations.some((each) => foldCase(each.name) === foldCase(name));
-  // A source field with a derived column's name is stored under another, but expressions know it by its own until then.
+  // A source field `day` beside a derived `day` is stored as `day_2`. Until `day` is derived, expressions read the field.
   const displaced = context.map.filter(
     ({ flattened, name }) => isDerived(flattened) && rows.columns.some((column) => column.name === name),
   );
@@ -36,7 +36,7 @@ export async function derive(
     const kept = columns.map((column) => quoteIdentifier(column.name));
     const input = `(SELECT ${[...kept, ...waiting.map((column) => `${quoteIdentifier(column.name)} AS ${quoteIdentifier(column.flattened)}`)].join(', ')} FROM (${select}))`;
     const column = await typed(connection, name, sql, input, context.tableColumns);
-    // In a list, a result that is NULL differs from a failure. TRY refuses only what is random, which cannot fail.
+    // TRY([x]) is [NULL] for a NULL result, and NULL for a failure. DuckDB refuses TRY only around random functions.
     const mayFail = await connection.prepare(`SELECT TRY([${sql}]) FROM ${input}`).then(
       () => true,
       () => false,

@@ -17,8 +17,8 @@ export function outcomesOf(batch: ScannedBatch, job: ConvertJob): FileOutcome[] 
     corruptRecords: 0,
     droppedValues: 0,
   }));
-  for (const { unit, result } of batch.units) {
-    const counts = loaded[unit.position]!;
+  for (const { split, result } of batch.splits) {
+    const counts = loaded[split.position]!;
     counts.rows += result.rows;
     counts.rescuedRows += result.rescuedRows;
     counts.corruptRecords += result.corruptRecords;
@@ -32,8 +32,8 @@ export function schemaChangesOf(leaves: NamedLeaf[], columns: Column[], job: Con
   const changesAt = (column: string, field: Field | undefined, node: SourceNode, path: string[]): SchemaChange[] => {
     const type = typeOf(node);
     if (!type || field?.dropped) return [];
-    if (field?.novel) {
-      const file = field.novel.file === undefined ? undefined : job.files[field.novel.file]?.path;
+    if (field?.firstSeen) {
+      const file = field.firstSeen.file === undefined ? undefined : job.files[field.firstSeen.file]?.path;
       return [{ column, sourcePath: formatPath(path), type: formatType(type), file }];
     }
     if (isScalarNode(node) && node.widenedBy !== undefined) {
@@ -66,9 +66,9 @@ export function warningsOf(
   job: ConvertJob,
 ): string[] {
   const filesByNotice = new Map<string, Set<string>>();
-  for (const { unit, result } of batch.units) {
+  for (const { split, result } of batch.splits) {
     for (const notice of result.notices)
-      filesByNotice.set(notice, (filesByNotice.get(notice) ?? new Set<string>()).add(unit.file.path));
+      filesByNotice.set(notice, (filesByNotice.get(notice) ?? new Set<string>()).add(split.file.path));
   }
   const warnings = [...filesByNotice].map(([notice, files]) => {
     const others = files.size - FILES_NAMED_PER_NOTICE;

@@ -63,7 +63,7 @@ function reference({ name, within }: StagedPlace, row: string = 'staged'): strin
   return `${row}.${within === undefined ? '' : `e${within}.`}"${name}"`;
 }
 
-/** Two unnests side by side run to the longer list, so a list of one beside the array keeps the row of an empty one. */
+/** DuckDB pads the shorter of two unnested lists with NULL. So unnesting `[true]` too keeps a row for an empty array. */
 function exploded(rows: string, layout: Layout, job: ConvertJob): string {
   for (const [node, place] of layout.places) {
     if (node.kind !== 'array' || node.explode === undefined) continue;

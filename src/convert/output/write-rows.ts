@@ -5,7 +5,7 @@ import type { ObjectStore } from '../../storage/object-store.js';
 import { RejectedDataError } from '../errors.js';
 import type { ConvertJob, ConvertResult } from '../job.js';
 import { directSelects } from '../parquet-source/direct.js';
-import { spoiledUnits } from '../parquet-source/read-parquet.js';
+import { spoiledSplits } from '../parquet-source/read-parquet.js';
 import { sumRescues } from '../rescue-tally.js';
 import type { ScannedBatch } from '../scan-batch.js';
 import { nameColumns } from '../table-columns.js';
@@ -14,7 +14,7 @@ import { encode, type Encoded } from './encode.js';
 import { outcomesOf, schemaChangesOf, warningsOf } from './report.js';
 import { project } from './select.js';
 
-/** Undefined if some units must be scanned again first. They are marked for it. */
+/** Undefined if some splits must be scanned again first. They are marked for it. */
 export async function writeRows(
   batch: ScannedBatch,
   job: ConvertJob,
@@ -29,14 +29,14 @@ export async function writeRows(
     job.files.map(({ path }) => source.urlOf(path)),
   );
   const columns = projection.columns.map(({ name, type }) => ({ name, type }));
-  const scanned = batch.units.reduce((sum, { result }) => sum + result.rows, 0);
+  const scanned = batch.splits.reduce((sum, { result }) => sum + result.rows, 0);
   if (scanned > 0 && columns.length === 0) {
     throw new RejectedDataError(
       'The records hold no values and transform.metadata is empty, so their rows would have no column. Add a schema hint.',
     );
   }
 
-  const direct = batch.units.flatMap(({ unit, result }) => (result.direct ? [{ unit, direct: result.direct }] : []));
+  const direct = batch.splits.flatMap(({ split, result }) => (result.direct ? [{ split, direct: result.direct }] : []));
   const select = projection.select(
     batch.pieces.flatMap(({ stagedFile }) => stagedFile ?? []),
     directSelects(direct),
@@ -44,10 +44,10 @@ export async function writeRows(
   const [written] = await Promise.allSettled([
     scanned > 0 ? encode({ select, columns }, map, job, folder) : { parquet: [], columns, warnings: [] },
   ]);
-  // DuckDB has only now read the direct files. Reading a spoiled one by values records its failure.
-  const spoiled = await spoiledUnits(source, direct, written.status === 'rejected');
+  // DuckDB has only now read the Parquet sources. One that changed or is damaged is scanned again, which records why.
+  const spoiled = await spoiledSplits(source, direct, written.status === 'rejected');
   if (spoiled.length > 0) {
-    for (const unit of spoiled) unit.byValues = true;
+    for (const split of spoiled) split.byValues = true;
     await rm(folder, { recursive: true, force: true });
     return undefined;
   }
@@ -61,8 +61,8 @@ export async function writeRows(
 }
 
 /** The scan and DuckDB count rows independently, so a fault in either is caught before the commit. */
-export function checkRowCount({ units }: ScannedBatch, written: number): void {
-  const scanned = units.reduce((sum, { result }) => sum + result.rows, 0);
+export function checkRowCount({ splits }: ScannedBatch, written: number): void {
+  const scanned = splits.reduce((sum, { result }) => sum + result.rows, 0);
   if (scanned !== written)
     throw new Error(`Scanned ${scanned} rows but wrote ${written}; nothing was committed. This is a bug in Landfall.`);
 }
@@ -73,9 +73,9 @@ export function resultOf(
   { columns, warnings }: Omit<Encoded, 'parquet'>,
 ): Omit<ConvertResult, 'parquet'> {
   const { map, leaves } = nameColumns(batch.root, job);
-  const rescues = sumRescues(batch.units.flatMap(({ result }) => result.rescues));
+  const rescues = sumRescues(batch.splits.flatMap(({ result }) => result.rescues));
   const inferred =
-    Boolean(job.state?.inferred) || (map.length > 0 && batch.units.some(({ result }) => result.records > 0));
+    Boolean(job.state?.inferred) || (map.length > 0 && batch.splits.some(({ result }) => result.records > 0));
   return {
     outcomes: outcomesOf(batch, job),
     state: { root: settle(batch.root), columns: map, inferred },

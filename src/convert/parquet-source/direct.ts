@@ -15,11 +15,12 @@ import {
 import { sameType, type ScalarType, type Cell } from '../../values/types.js';
 import type { ObjectValue } from '../../values/value.js';
 import { canWiden } from '../../values/widening.js';
-import type { DirectFile, Unit } from '../pieces/piece.js';
+import type { DirectFile, Split } from '../pieces/piece.js';
 import { CORRUPT, FILE, KEEP, layOut, POSITION, RESCUED } from '../staging/slots.js';
 import type { FileStruct, FileType } from './file-types.js';
 
-class Misfit extends Error {}
+/** Leaves the walk over the types at the first one that DuckDB cannot copy as it is. */
+class MayNeedRescue extends Error {}
 
 type Source = { type: FileType; sql: string };
 
@@ -36,11 +37,11 @@ export function directColumns(
   const constants: DirectFile['constants'] = [];
 
   const match = (struct: StructNode, { type, sql }: Source): Map<Field, Source> => {
-    if (type.kind !== 'struct') throw new Misfit();
+    if (type.kind !== 'struct') throw new MayNeedRescue();
     const sources = new Map<Field, Source>();
     for (const own of type.fields) {
       const field = findField(struct, own.key, rules.caseSensitive);
-      if (!field || sources.has(field)) throw new Misfit();
+      if (!field || sources.has(field)) throw new MayNeedRescue();
       if (!field.dropped) sources.set(field, { type: own.type, sql: `${sql}.${quoteIdentifier(own.duckName)}` });
     }
     return sources;
@@ -48,7 +49,7 @@ export function directColumns(
   const nested = (node: SourceNode, source: Source, depth: number): string => {
     const { type, sql } = source;
     const item = `item${depth}`;
-    if (!typeOf(node)) throw new Misfit();
+    if (!typeOf(node)) throw new MayNeedRescue();
     if (node.kind === 'struct') {
       const sources = match(node, source);
       const fields = node.fields.filter((field) => sources.has(field) || (!field.dropped && typeOf(field.node)));
@@ -65,13 +66,13 @@ export function directColumns(
       const value = nested(node.value, { type: type.value, sql: `${item}.value` }, depth + 1);
       return `map_from_entries(list_transform(map_entries(${sql}), lambda ${item}: {'key': ${key}, 'value': ${value}}))`;
     }
-    if (!isScalarNode(node) || type.kind !== 'scalar' || type.irregular) throw new Misfit();
-    if (node.neverEmpty || !(sameType(node, type.type) || canWiden(type.type, node))) throw new Misfit();
+    if (!isScalarNode(node) || type.kind !== 'scalar' || type.irregular) throw new MayNeedRescue();
+    if (node.neverEmpty || !(sameType(node, type.type) || canWiden(type.type, node))) throw new MayNeedRescue();
     return type.duck === 'TIMESTAMP_NS' ? `CAST(${sql} AS TIMESTAMP)` : sql;
   };
   const spread = (node: SourceNode, source: Source): void => {
     if (node.kind === 'array' && node.explode !== undefined) {
-      if (source.type.kind !== 'array') throw new Misfit();
+      if (source.type.kind !== 'array') throw new MayNeedRescue();
       columns.set(node, source.sql);
       spread(node.element, { type: source.type.element, sql: `element${node.explode}` });
     } else if (node.kind !== 'struct' || !node.flat) columns.set(node, nested(node, source, 0));
@@ -81,7 +82,7 @@ export function directColumns(
   try {
     spread(root, { type: file, sql: 'source' });
   } catch (error) {
-    if (error instanceof Misfit) return undefined;
+    if (error instanceof MayNeedRescue) return undefined;
     throw error;
   }
   for (const [at, key] of (folders?.keys ?? []).entries()) {
@@ -142,7 +143,7 @@ export function scanOf(paths: string[]): string {
 }
 
 /** One query for each group of files with the same schema. */
-export function directSelects(files: { unit: Unit; direct: DirectFile }[]): string[] {
+export function directSelects(files: { split: Split; direct: DirectFile }[]): string[] {
   const groups = new Map<string, typeof files>();
   for (const file of files) {
     const { schema, columns, constants } = file.direct;
@@ -156,7 +157,7 @@ export function directSelects(files: { unit: Unit; direct: DirectFile }[]): stri
     const list = [
       ...columns,
       ...constants.map(({ name }, at) => `${byFile(group.map(({ direct }) => direct.constants[at]!.sql))} AS ${name}`),
-      `${byFile(group.map(({ unit }) => unit.position))} AS ${FILE}`,
+      `${byFile(group.map(({ split }) => split.position))} AS ${FILE}`,
       `CAST(NULL AS VARCHAR) AS ${RESCUED}, CAST(NULL AS VARCHAR) AS ${CORRUPT}, false AS ${KEEP}`,
     ];
     return `SELECT ${list.join(', ')} FROM ${scanOf(group.map(({ direct }) => direct.path))} AS source`;

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { messageOf } from '../../errors.js';
 import { UnreadableFileError } from '../../formats/reader.js';
 import { wrongFormat } from '../../formats/sniff.js';
-import { readWhole, type ObjectInfo, type ObjectStore } from '../../storage/object-store.js';
+import { readWhole, type ObjectInfo, type ReadableStore } from '../../storage/object-store.js';
 import { readFooter, type FileLeaf } from './footer.js';
 
 const MAGIC = 'PAR1';
@@ -17,7 +17,7 @@ export function damaged(cause: string): UnreadableFileError {
 }
 
 export async function localParquet(
-  store: ObjectStore,
+  store: ReadableStore,
   { path, size, version }: ObjectInfo,
   scratch: string,
   int96AsBytes: boolean,
@@ -51,6 +51,6 @@ function parsed(footer: Buffer, int96AsBytes: boolean): ReturnType<typeof readFo
   }
 }
 
-export async function hasChanged(store: ObjectStore, { path, version }: ObjectInfo): Promise<boolean> {
+export async function hasChanged(store: ReadableStore, { path, version }: ObjectInfo): Promise<boolean> {
   return (await store.stat(path))?.version !== version;
 }

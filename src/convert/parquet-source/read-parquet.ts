@@ -5,10 +5,10 @@ import { withConnection } from '../../engine/duckdb.js';
 import { messageOf } from '../../errors.js';
 import type { RecordSink } from '../../formats/reader.js';
 import type { StructNode } from '../../schema/tree.js';
-import { ObjectChangedError, type ObjectStore } from '../../storage/object-store.js';
+import { ObjectChangedError, type ReadableStore } from '../../storage/object-store.js';
 import { ObjectValue } from '../../values/value.js';
 import { folderValuesOf } from '../pieces/folder-values.js';
-import type { DirectFile, PieceTask, Unit } from '../pieces/piece.js';
+import type { DirectFile, PieceTask, Split } from '../pieces/piece.js';
 import { directColumns, scanOf } from './direct.js';
 import { exampleOf, fileStruct, valueOf, type FileStruct } from './file-types.js';
 import { damaged, hasChanged, localParquet } from './local-file.js';
@@ -20,8 +20,8 @@ const NOT_THE_FILE = /^(?:Out of Memory|FATAL|INTERRUPT)|Too many open files|No 
 /** Gives the rows to the sink, unless DuckDB can select them itself: then it returns how. */
 export async function readParquet(
   task: PieceTask,
-  store: ObjectStore,
-  { file, byValues }: Unit,
+  store: ReadableStore,
+  { file, byValues }: Split,
   sink: RecordSink,
   currentRoot: () => StructNode,
 ): Promise<DirectFile | undefined> {
@@ -63,8 +63,8 @@ export async function readParquet(
 /** DuckDB would cut INT96 times to microseconds, so they are first looked at as bytes, and stay so if they have more digits. */
 async function open(
   connection: DuckDBConnection,
-  store: ObjectStore,
-  file: Unit['file'],
+  store: ReadableStore,
+  file: Split['file'],
   scratch: string,
   int96AsBytes: boolean = true,
 ): Promise<{ path: string; type: FileStruct; rows: number }> {
@@ -108,12 +108,12 @@ async function blamingFile<T>(work: Promise<T>): Promise<T> {
   }
 }
 
-/** The units that changed since their scan and, after a failed write, those with a page that cannot be read. */
-export async function spoiledUnits(
-  store: ObjectStore,
-  files: { unit: Unit; direct: DirectFile }[],
+/** The splits that changed since their scan and, after a failed write, those with a page that cannot be read. */
+export async function spoiledSplits(
+  store: ReadableStore,
+  files: { split: Split; direct: DirectFile }[],
   writeFailed: boolean,
-): Promise<Unit[]> {
+): Promise<Split[]> {
   const isBroken = ({ path, records }: DirectFile): Promise<boolean> =>
     withConnection((connection) =>
       connection.runAndReadAll(`SELECT count(*), max(hash(COLUMNS(*))) FROM ${scanOf([path])}`),
@@ -121,8 +121,8 @@ export async function spoiledUnits(
       (result) => Number(result.getRows()[0]![0]) !== records,
       () => true,
     );
-  const spoiled: Unit[] = [];
-  for (const { unit, direct } of files)
-    if ((await hasChanged(store, unit.file)) || (writeFailed && (await isBroken(direct)))) spoiled.push(unit);
+  const spoiled: Split[] = [];
+  for (const { split, direct } of files)
+    if ((await hasChanged(store, split.file)) || (writeFailed && (await isBroken(direct)))) spoiled.push(split);
   return spoiled;
 }

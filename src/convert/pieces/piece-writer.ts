@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import type { BufferPool } from '../../parquet/buffer-pool.js';
 import { Change, Learner } from '../../schema/learner.js';
 import type { StructNode } from '../../schema/tree.js';
 import type { ObjectValue } from '../../values/value.js';
@@ -12,30 +13,30 @@ import { Stage, type RowNotes } from '../staging/stage.js';
 import { fillFolderCells, folderCells, type FolderCells } from './folder-values.js';
 import type { PieceTask } from './piece.js';
 
-/** No piece sees this many new fields. */
+/** Each piece numbers the fields that it sees first from its own multiple of this. */
 const SIGHTINGS_PER_PIECE = 2 ** 32;
 /** Laying out this many leaves costs about as much as parsing one record. */
 const LEAVES_PER_RECORD = 10;
 
-/** One layout in use. A scanner made for it lasts as long as this object does. */
-export interface Staging {
+/** A stage, and the scanners that write into its columns. All are made anew when the schema changes. */
+export interface Scanners {
   stage: Stage;
   json: JsonScanner;
   columns: CellColumns;
   cells: CellScanner;
-  /** Worked out for the first record of a file that fits. */
+  /** The current file's folder values, once they are known to fit their columns. */
   folderCells?: FolderCells | undefined;
 }
 
 /**
- * The schema of a piece and the stage that its rows go to. A staged file has one schema, so a change after its first row
- * gives up on staging; the piece is then read on only to learn, and is staged again once the batch's schema is known.
+ * Holds the schema of a piece, and the stage that its rows go to. A staged file has one schema. If that changes after the
+ * first row, the rows are discarded, and the piece is staged again once the batch's schema is known.
  */
 export class PieceWriter {
   learner: Learner;
-  /** False once this pass's rows are worthless. */
-  staging: boolean;
-  private current: Staging | undefined;
+  /** False once the schema has changed under rows that were staged. The piece is then read on only to learn. */
+  keepsRows: boolean;
+  private current: Scanners | undefined;
   /** The current file's `key=value` folders. */
   private folders: ObjectValue | undefined;
   private recordsWithoutScanner = 0;
@@ -44,10 +45,13 @@ export class PieceWriter {
   private changedByFile = false;
   private readonly path: string;
 
-  constructor(private readonly task: PieceTask) {
+  constructor(
+    private readonly task: PieceTask,
+    private readonly buffers: BufferPool,
+  ) {
     this.learner = this.learnerFrom(task.schema.root, task.rank * SIGHTINGS_PER_PIECE);
     this.beforeFile = task.schema.root;
-    this.staging = task.goal !== 'sample';
+    this.keepsRows = task.goal !== 'sample';
     this.path = join(task.folder, `${randomUUID()}.parquet`);
   }
 
@@ -56,18 +60,18 @@ export class PieceWriter {
   }
 
   /** Where a scanner may write the next record; undefined if it should be parsed instead. Follow with `endScan`. */
-  beginScan(): Staging | undefined {
+  beginScan(): Scanners | undefined {
     // While the schema changes with every record, a new layout for each would cost more than it saves.
     const tooSoon =
-      !this.current && !this.staging && this.recordsWithoutScanner++ * LEAVES_PER_RECORD < this.learner.leaves;
+      !this.current && !this.keepsRows && this.recordsWithoutScanner++ * LEAVES_PER_RECORD < this.learner.leaves;
     return tooSoon ? undefined : this.prepare();
   }
 
   /** Keeps the scanned row or takes it back, and says which. `weight` is the record's size in bytes. */
-  endScan(staging: Staging, scanned: boolean, file: number, weight: number, notes?: RowNotes): boolean {
-    const kept = scanned && (this.folders === undefined || this.fillFolders(staging, this.folders));
-    if (kept) staging.stage.endRow(file, weight, notes);
-    else staging.stage.abandonRow();
+  endScan(scanners: Scanners, scanned: boolean, file: number, weight: number, notes?: RowNotes): boolean {
+    const kept = scanned && (this.folders === undefined || this.fillFolders(scanners, this.folders));
+    if (kept) scanners.stage.endRow(file, weight, notes);
+    else scanners.stage.abandonRow();
     return kept;
   }
 
@@ -77,8 +81,8 @@ export class PieceWriter {
     const change = Array.isArray(seen) ? this.learner.expect(seen, file) : this.learner.observe(seen, file);
     this.changedByFile ||= change !== Change.None;
     if (change !== Change.Layout) return;
-    if (this.staging && (this.current?.stage.isEmpty ?? true)) this.current = undefined;
-    else this.stopStaging();
+    if (this.keepsRows && (this.current?.stage.isEmpty ?? true)) this.current = undefined;
+    else this.discardRows();
   }
 
   beginFile(folders: ObjectValue | undefined): void {
@@ -91,13 +95,13 @@ export class PieceWriter {
   /** Takes back what the current file has taught and staged. */
   forgetFile(): void {
     this.learner = this.learnerFrom(this.beforeFile, this.learner.nextOrder);
-    this.stopStaging();
+    this.discardRows();
   }
 
-  stopStaging(): void {
+  discardRows(): void {
     this.current?.stage.close();
-    if (this.staging) rmSync(this.path, { force: true });
-    this.staging = false;
+    if (this.keepsRows) rmSync(this.path, { force: true });
+    this.keepsRows = false;
     this.current = undefined;
     this.recordsWithoutScanner = 0;
   }
@@ -107,9 +111,9 @@ export class PieceWriter {
     return this.current?.stage.finish();
   }
 
-  private fillFolders(staging: Staging, folders: ObjectValue): boolean {
-    staging.folderCells ??= folderCells(folders, staging.stage.layout.root, this.learner, this.task.settings.rules);
-    return staging.folderCells !== undefined && fillFolderCells(staging.folderCells);
+  private fillFolders(scanners: Scanners, folders: ObjectValue): boolean {
+    scanners.folderCells ??= folderCells(folders, scanners.stage.layout.root, this.learner, this.task.settings.rules);
+    return scanners.folderCells !== undefined && fillFolderCells(scanners.folderCells);
   }
 
   private learnerFrom(root: StructNode, firstOrder: number): Learner {
@@ -117,11 +121,11 @@ export class PieceWriter {
     return new Learner({ ...schema, root: structuredClone(root) }, settings.rules, settings.shape, firstOrder);
   }
 
-  private prepare(): Staging {
+  private prepare(): Scanners {
     if (this.current) return this.current;
     const { rules, shape } = this.task.settings;
     const layout = layOut(this.learner.schema.root, shape);
-    const stage = new Stage(layout, this.staging ? this.path : undefined);
+    const stage = new Stage(layout, this.keepsRows ? this.path : undefined, this.buffers);
     const columns = new CellColumns(layout.root, rules);
     return (this.current = {
       stage,

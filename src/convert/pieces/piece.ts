@@ -1,16 +1,17 @@
 /** A piece is the share of a batch that one thread scans at a time. Plain data. */
+import type { ByteRange } from '../../formats/chunks.js';
 import type { WorkingSchema } from '../../schema/learner.js';
 import type { StructNode } from '../../schema/tree.js';
 import type { ObjectInfo } from '../../storage/object-store.js';
 import type { ConvertJob, FileCounts, FileOutcome, RescueCount } from '../job.js';
 
-/** A file, or a run of its lines. */
-export interface Unit {
+/** A whole file, or the lines of a large file that start in one range of its bytes. */
+export interface Split {
   /** The file's position in the batch. */
   position: number;
   file: ObjectInfo;
-  part?: { start: number; end: number };
-  /** Known for a part once the parts before it have been scanned. */
+  range?: ByteRange;
+  /** The file's lines before the range. Known once the earlier ranges have been scanned. */
   linesBefore?: number;
   /** A Parquet file that must be read value by value, even if its types fit. */
   byValues?: boolean;
@@ -34,16 +35,20 @@ export type ScanSettings = Pick<ConvertJob, 'source' | 'reader' | 'rules' | 'sha
 
 export interface PieceTask {
   settings: ScanSettings;
-  units: Unit[];
+  splits: Split[];
   schema: WorkingSchema;
-  /** `sample` only learns, from the first records. `learn` stages rows until the schema changes. `stage` never changes it. */
+  /**
+   * - `sample`: infer from the first records, and keep no rows.
+   * - `learn`: infer from every record, and keep the rows unless the schema changes after the first.
+   * - `stage`: keep the rows, under the schema as it is given.
+   */
   goal: 'sample' | 'learn' | 'stage';
-  /** Its rank among the batch's pieces. */
+  /** Its position among the batch's pieces, which orders the fields that it sees first. */
   rank: number;
   folder: string;
 }
 
-export interface UnitResult extends FileCounts {
+export interface SplitResult extends FileCounts {
   failure?: Exclude<FileOutcome, { status: 'loaded' }>;
   /** Before any explode, and without the corrupt ones. */
   records: number;
@@ -53,15 +58,15 @@ export interface UnitResult extends FileCounts {
   /** A local file of the records that go to `badRecordsPath`. */
   badRecords?: string;
   direct?: DirectFile;
-  /** It is a part of a file that must be read whole. */
+  /** The range began or ended inside a record, so its file must be read whole. */
   cannotSplit?: boolean;
 }
 
 export interface PieceResult {
   /** The schema after this piece. */
   root: StructNode;
-  /** One for each unit, unless the piece was rejected. */
-  units: UnitResult[];
+  /** One for each split, unless the piece was rejected. */
+  splits: SplitResult[];
   /** False when the rows must be staged again; only `root`, failures and line counts hold then. */
   staged: boolean;
   stagedFile?: string;

@@ -1,9 +1,10 @@
 /** Cuts a batch into pieces. The cut depends on the files alone, so the result is the same for any number of threads. */
+import type { ByteRange } from '../../formats/chunks.js';
 import { loadFormat } from '../../formats/load-format.js';
 import { readWhole, type ObjectInfo, type ObjectStore } from '../../storage/object-store.js';
 import type { ConvertJob } from '../job.js';
 import { fileFailure } from './file-failure.js';
-import type { Unit } from './piece.js';
+import type { Split } from './piece.js';
 
 const PIECE_BYTES = 16 * 1024 * 1024;
 /** Opening a file costs about as much as scanning this many bytes. */
@@ -11,12 +12,12 @@ const FILE_COST_BYTES = 8 * 1024;
 const HEAD_BYTES = 512 * 1024;
 const COMPRESSION_RATIO = 8;
 
-export async function planPieces(job: ConvertJob, store: ObjectStore): Promise<Unit[][]> {
-  const pieces: Unit[][] = [];
+export async function planPieces(job: ConvertJob, store: ObjectStore): Promise<Split[][]> {
+  const pieces: Split[][] = [];
   let room = 0;
   for (const [position, file] of job.files.entries()) {
     if (file.size > 1.5 * PIECE_BYTES && (await canSplit(job, store, file))) {
-      pieces.push(...partsOf(file).map((part) => [{ position, file, part }]));
+      pieces.push(...rangesOf(file).map((range) => [{ position, file, range }]));
       room = 0;
       continue;
     }
@@ -32,10 +33,10 @@ export async function planPieces(job: ConvertJob, store: ObjectStore): Promise<U
   return pieces;
 }
 
-function partsOf({ size }: ObjectInfo): { start: number; end: number }[] {
+function rangesOf({ size }: ObjectInfo): ByteRange[] {
   const count = Math.ceil(size / PIECE_BYTES);
-  const boundary = (part: number): number => Math.round((size * part) / count);
-  return Array.from({ length: count }, (_, part) => ({ start: boundary(part), end: boundary(part + 1) }));
+  const boundary = (at: number): number => Math.round((size * at) / count);
+  return Array.from({ length: count }, (_, at) => ({ start: boundary(at), end: boundary(at + 1) }));
 }
 
 async function canSplit(job: ConvertJob, store: ObjectStore, { path, version }: ObjectInfo): Promise<boolean> {

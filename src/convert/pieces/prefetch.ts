@@ -1,14 +1,14 @@
-import { readWhole, type ObjectInfo, type ObjectStore, type ReadOptions } from '../../storage/object-store.js';
+import { readWhole, type ObjectInfo, type ReadableStore, type ReadOptions } from '../../storage/object-store.js';
 
 /** With the number of downloads, this bounds the memory that waits for the scanner. */
 const SMALL_BYTES = 1024 * 1024;
 const DEFAULT_DOWNLOADS = 32;
 
 /**
- * The store, but reading one of these files starts the download of the small ones after it. In a cloud, the wait for
+ * Reads from the store, and with each of these files starts to download the small ones after it. In a cloud, the wait for
  * each request would otherwise be most of a batch's time. `LANDFALL_DOWNLOADS` sets how many run at once.
  */
-export function prefetching(store: ObjectStore, files: ObjectInfo[]): ObjectStore {
+export function prefetching(store: ReadableStore, files: ObjectInfo[]): ReadableStore {
   if (store.localPath) return store;
   const width = Math.floor(Number(process.env['LANDFALL_DOWNLOADS'])) || DEFAULT_DOWNLOADS;
   const positions = new Map(files.map(({ path }, position) => [path, position]));
@@ -34,5 +34,5 @@ export function prefetching(store: ObjectStore, files: ObjectInfo[]): ObjectStor
     if (download) yield (await download).subarray(options.start, options.end);
     else yield* store.read(path, options);
   }
-  return Object.assign(Object.create(store) as ObjectStore, { read });
+  return { urlOf: (path) => store.urlOf(path), stat: (path) => store.stat(path), read };
 }

@@ -1,18 +1,19 @@
 /** Reads the files of one piece. Runs on the main thread or on a worker thread. */
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { loadFormat, type StreamedFormat } from '../../formats/load-format.js';
+import { loadFormat } from '../../formats/load-format.js';
 import { readFile } from '../../formats/read-file.js';
 import { CannotSplitError, type FileInput, type ReadContext } from '../../formats/reader.js';
+import type { BufferPool } from '../../parquet/buffer-pool.js';
 import { explodePaths } from '../../schema/shape.js';
-import { signatureOf } from '../../schema/tree.js';
-import type { ObjectStore } from '../../storage/object-store.js';
+import { signatureOf } from '../../schema/signature.js';
+import type { ReadableStore } from '../../storage/object-store.js';
 import { openStore } from '../../storage/open-store.js';
 import { RejectedDataError } from '../errors.js';
 import { fileFailure } from './file-failure.js';
 import { PieceWriter } from './piece-writer.js';
-import type { PieceResult, PieceTask, Unit, UnitResult } from './piece.js';
+import type { PieceResult, PieceTask, Split, SplitResult } from './piece.js';
 import { prefetching } from './prefetch.js';
-import { UnitSink } from './split-sink.js';
+import { SplitSink } from './split-sink.js';
 
 /** A sample reads about this much, counting each file as at least a hundredth of it. */
 const SAMPLE_BYTES = 512 * 1024;
@@ -21,31 +22,21 @@ const FILES_PER_TURN = 32;
 
 class SampleTaken extends Error {}
 
-/** Loads a worker's code ahead of its first piece. */
-export async function warmUp(format: StreamedFormat): Promise<void> {
-  await loadFormat(format);
-}
-
-export default async function scanPiece(task: PieceTask): Promise<PieceResult> {
-  const scan = new PieceScan(
-    task,
-    prefetching(
-      await openStore(task.settings.source),
-      task.units.map(({ file }) => file),
-    ),
-  );
+export async function scanPiece(task: PieceTask, buffers: BufferPool): Promise<PieceResult> {
+  const files = task.splits.map(({ file }) => file);
+  const scan = new PieceScan(task, prefetching(await openStore(task.settings.source), files), buffers);
   const { writer } = scan;
-  const units: UnitResult[] = [];
+  const splits: SplitResult[] = [];
   try {
-    for (const unit of task.units) {
-      units.push(await scan.read(unit));
-      if (units.length % FILES_PER_TURN === 0) await nextTurn();
+    for (const split of task.splits) {
+      splits.push(await scan.read(split));
+      if (splits.length % FILES_PER_TURN === 0) await nextTurn();
     }
-    if (scan.directSignature && scan.directSignature !== signatureOf(writer.learner.schema.root)) writer.stopStaging();
-    return { root: writer.learner.schema.root, units, staged: writer.staging, stagedFile: writer.finish() };
+    if (scan.directSignature && scan.directSignature !== signatureOf(writer.learner.schema.root)) writer.discardRows();
+    return { root: writer.learner.schema.root, splits, staged: writer.keepsRows, stagedFile: writer.finish() };
   } catch (error) {
-    writer.stopStaging();
-    const stopped = { root: writer.learner.schema.root, units, staged: false };
+    writer.discardRows();
+    const stopped = { root: writer.learner.schema.root, splits, staged: false };
     if (error instanceof SampleTaken) return stopped;
     // As data, since an error loses its class between threads.
     if (error instanceof RejectedDataError) return { ...stopped, rejection: error.message };
@@ -62,10 +53,11 @@ class PieceScan {
 
   constructor(
     private readonly task: PieceTask,
-    private readonly store: ObjectStore,
+    private readonly store: ReadableStore,
+    buffers: BufferPool,
   ) {
     const { reader, rules, shape } = task.settings;
-    this.writer = new PieceWriter(task);
+    this.writer = new PieceWriter(task, buffers);
     this.context = {
       options: reader,
       exploded: explodePaths(shape),
@@ -74,14 +66,14 @@ class PieceScan {
     };
   }
 
-  async read(unit: Unit): Promise<UnitResult> {
-    const sink = new UnitSink(this.task, this.writer, unit, this.store.urlOf(unit.file.path));
+  async read(split: Split): Promise<SplitResult> {
+    const sink = new SplitSink(this.task, this.writer, split, this.store.urlOf(split.file.path));
 
     try {
       const name = this.task.settings.reader.format;
-      if (name === 'parquet') return await this.readParquet(unit, sink);
+      if (name === 'parquet') return await this.readParquet(split, sink);
       const format = await loadFormat(name);
-      return sink.finish((await readFile(format, this.inputOf(unit), this.context, sink)) ?? 0, undefined);
+      return sink.finish((await readFile(format, this.inputOf(split), this.context, sink)) ?? 0, undefined);
     } catch (error) {
       if (error instanceof CannotSplitError) {
         this.writer.forgetFile();
@@ -94,24 +86,24 @@ class PieceScan {
     }
   }
 
-  private async readParquet(unit: Unit, sink: UnitSink): Promise<UnitResult> {
+  private async readParquet(split: Split, sink: SplitSink): Promise<SplitResult> {
     if (this.task.goal === 'sample' && this.sampled++ > 0) throw new SampleTaken();
     const { readParquet } = await import('../parquet-source/read-parquet.js');
-    const direct = await readParquet(this.task, this.store, unit, sink, () => this.writer.learner.schema.root);
+    const direct = await readParquet(this.task, this.store, split, sink, () => this.writer.learner.schema.root);
     const result = sink.finish(0, undefined);
     if (!direct) return result;
     this.directSignature ??= signatureOf(this.writer.learner.schema.root);
     return { ...result, direct, rows: direct.rows, records: direct.records };
   }
 
-  private inputOf({ file: { path, size, version, modifiedAt }, part }: Unit): FileInput {
+  private inputOf({ file: { path, size, version, modifiedAt }, range }: Split): FileInput {
     const read: FileInput['read'] = (start, end) => this.store.read(path, { version, start, end });
     return {
       path,
       url: this.store.urlOf(path),
       size,
       modifiedAt,
-      part,
+      range,
       read: this.task.goal === 'sample' ? (start, end) => this.untilSampled(read(start, end)) : read,
     };
   }

@@ -2,9 +2,10 @@
 import { availableParallelism } from 'node:os';
 import type { Tinypool } from 'tinypool';
 import { threadLimit } from '../../engine/duckdb.js';
+import { BufferPool } from '../../parquet/buffer-pool.js';
 import type { ConvertJob } from '../job.js';
 import type { PieceResult, PieceTask } from './piece.js';
-import scanPiece from './scan-piece.js';
+import { scanPiece } from './scan-piece.js';
 
 /** Idle threads end after this long, which gives their memory back. */
 const IDLE_MS = 10_000;
@@ -49,11 +50,13 @@ export async function scanPieces(
       throw error;
     }
   };
+  const buffers = new BufferPool();
+  const scanHere = (task: PieceTask): Promise<PieceResult> => scanPiece(task, buffers);
   // DuckDB has threads of its own, and a worker would start a second database.
-  const scanElsewhere = tasks[0]?.settings.reader.format === 'parquet' ? scanPiece : scanOnWorker;
+  const scanElsewhere = tasks[0]?.settings.reader.format === 'parquet' ? scanHere : scanOnWorker;
   // Wait for every lane, also after a failure, so that none writes into a folder that is being removed.
   const lanes = await Promise.allSettled([
-    work(scanPiece),
+    work(scanHere),
     ...Array.from({ length: helpersFor(tasks.length) }, () => work(scanElsewhere)),
   ]);
   for (const lane of lanes) if (lane.status === 'rejected') throw lane.reason;
@@ -61,14 +64,14 @@ export async function scanPieces(
 }
 
 async function scanOnWorker(task: PieceTask): Promise<PieceResult> {
-  return (await sharedPool()).run(task) as Promise<PieceResult>;
+  return (await sharedPool()).run(task, { name: 'scan' }) as Promise<PieceResult>;
 }
 
 function sharedPool(): Promise<Tinypool> {
   pool ??= import('tinypool').then(
     ({ Tinypool }) =>
       new Tinypool({
-        filename: new URL('./scan-piece.js', import.meta.url).href,
+        filename: new URL('./scan-thread.js', import.meta.url).href,
         minThreads: 0,
         maxThreads: threadCount() - 1,
         idleTimeout: IDLE_MS,

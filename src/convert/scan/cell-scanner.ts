@@ -29,7 +29,7 @@ export class CellScanner {
   }
 
   private write(slot: Slot, cells: CellRow, cell: number): boolean {
-    if (slot.kind > SlotKind.OtherScalar) return false;
+    if (!slot.isScalar) return false;
     const column = slot.column!;
     column.entry(0, slot.definition);
     const { size } = column;

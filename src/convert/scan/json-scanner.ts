@@ -13,13 +13,13 @@ import { SlotKind, type Slot } from '../staging/slots.js';
 import { copyAsText, copyDouble, copyInteger, copyString } from './json-scalars.js';
 import { booleanEnd, emptyEnd, isNull, skipSpace, stringAt, stringEnd, valueEnd } from './json-tokens.js';
 import { hashOf, KeyTable, type Key } from './key-table.js';
-import { pathsBelow, type Misfit } from './mismatches.js';
+import { pathsBelow, type Mismatch } from './mismatches.js';
 
 const GIVE_UP = -1;
 
 export class JsonScanner {
   /** Of the last record. Their columns have NULL. */
-  readonly misfits: Misfit[] = [];
+  readonly mismatches: Mismatch[] = [];
   private paths: Map<Slot, string[]> | undefined;
   private bytes: Buffer = Buffer.alloc(0);
   private view: DataView = new DataView(new ArrayBuffer(0));
@@ -39,7 +39,7 @@ export class JsonScanner {
       this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     }
     this.offsets = offsets;
-    if (this.misfits.length > 0) this.misfits.length = 0;
+    if (this.mismatches.length > 0) this.mismatches.length = 0;
     return bytes[start] === Byte.OpenBrace && this.struct(this.root, start, 0) === end ? this.root.rows : GIVE_UP;
   }
 
@@ -51,7 +51,7 @@ export class JsonScanner {
       slot.writeNull(repetition);
       return isNull(bytes, at) ? at + 4 : GIVE_UP;
     }
-    if (slot.kind > SlotKind.OtherScalar) return this.nested(slot, at, repetition);
+    if (!slot.isScalar) return this.nested(slot, at, repetition);
 
     const column = slot.column!;
     column.entry(repetition, slot.definition);
@@ -86,7 +86,7 @@ export class JsonScanner {
   private setAside(slot: Slot, at: number, value: ScalarValue): boolean {
     const path = (this.paths ??= pathsBelow(this.root)).get(slot);
     if (path === undefined) return false;
-    this.misfits.push({ at, path, value });
+    this.mismatches.push({ at, path, value });
     slot.column!.redefineLast(slot.nullDefinition);
     return true;
   }

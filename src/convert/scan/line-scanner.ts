@@ -24,7 +24,7 @@ export function scanLine(columns: CellColumns, { keys, bytes, view, sep }: Plain
     const slot = slots[cell];
     if (first === stop || first === Byte.LineFeed || first === Byte.Return) slot?.writeNull(0);
     else {
-      if (slot === undefined || slot.kind > SlotKind.OtherScalar) return GIVE_UP;
+      if (slot === undefined || !slot.isScalar) return GIVE_UP;
       const column = slot.column!;
       column.entry(0, slot.definition);
       at =

@@ -1,18 +1,19 @@
-/** The scalars of a scanned record that missed their columns, and the form in which they are rescued. */
+/** The scalars of a scanned record that have the wrong type for their columns, and so are rescued. */
+import { withElement } from '../../schema/rescued-data.js';
 import type { StructNode } from '../../schema/tree.js';
 import { Byte } from '../../values/json-bytes.js';
-import { ArrayValue, ObjectValue, type ScalarValue, type Value } from '../../values/value.js';
+import { ObjectValue, type ArrayValue, type ScalarValue, type Value } from '../../values/value.js';
 import { SlotKind, type Slot } from '../staging/slots.js';
 import { skipSpace, stringAt, stringEnd, valueEnd } from './json-tokens.js';
 
-export interface Misfit {
+export interface Mismatch {
   /** Where the value starts in the record's bytes. */
   at: number;
   path: readonly string[];
   value: ScalarValue;
 }
 
-/** The source path of each slot. Those inside a map are left out, and so to the parser. */
+/** The source path of each slot. Slots inside a map get none, which leaves their mismatches to the parser. */
 export function pathsBelow(
   slot: Slot,
   path: string[] = [],
@@ -25,38 +26,36 @@ export function pathsBelow(
   return paths;
 }
 
-/** The valid record at `start`, cut down to the misfits, which are in the order of the text. */
-export function onlyMisfits(bytes: Buffer, start: number, misfits: readonly Misfit[]): ObjectValue {
+/** The valid record at `start`, cut down to the mismatches, which are in the order of the text. */
+export function onlyMismatches(bytes: Buffer, start: number, mismatches: readonly Mismatch[]): ObjectValue {
   let at = start;
   let found = 0;
 
-  /** Moves past a value, unless it holds the last misfit. Null if it holds none. */
+  /** Moves past a value, unless it holds the last mismatch. Null if it holds none. */
   function take(): Value {
     const opening = bytes[at];
     if (opening !== Byte.OpenBrace && opening !== Byte.OpenBracket) {
-      const value = misfits[found]!.at === at ? misfits[found++]!.value : null;
+      const value = mismatches[found]!.at === at ? mismatches[found++]!.value : null;
       at = valueEnd(bytes, at);
       return value;
     }
-    const keys: string[] = [];
-    const values: Value[] = [];
+    let object: ObjectValue | null = null;
+    let array: ArrayValue | null = null;
     at = skipSpace(bytes, at + 1);
-    for (let position = 0; found < misfits.length && bytes[at] !== opening + 2; position++) {
+    for (let position = 0; found < mismatches.length && bytes[at] !== opening + 2; position++) {
       const keyStart = at;
       const keyEnd = opening === Byte.OpenBrace ? stringEnd(bytes, at) : undefined;
       if (keyEnd !== undefined) at = skipSpace(bytes, skipSpace(bytes, keyEnd) + 1);
       const value = take();
       if (value !== null) {
-        if (keyEnd !== undefined) keys.push(stringAt(bytes, keyStart, keyEnd));
-        else while (values.length < position) values.push(null);
-        values.push(value);
+        if (keyEnd === undefined) array = withElement(array, position, value);
+        else (object ??= new ObjectValue()).add(stringAt(bytes, keyStart, keyEnd), value);
       }
       at = skipSpace(bytes, at);
       if (bytes[at] === Byte.Comma) at = skipSpace(bytes, at + 1);
     }
     at++;
-    if (values.length === 0) return null;
-    return opening === Byte.OpenBrace ? new ObjectValue(keys, values) : new ArrayValue(values);
+    return object ?? array;
   }
   return take() as ObjectValue;
 }

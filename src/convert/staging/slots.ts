@@ -35,6 +35,8 @@ export const enum SlotKind {
 /** Where the values of one node go. One class for all kinds keeps the scanner's property reads monomorphic. */
 export class Slot {
   kind = SlotKind.Vacant;
+  /** It is a scalar that has a column. */
+  isScalar = false;
   /** The definition level of a value that is present. For an array or map, of one that is empty. */
   definition: number;
   /** The repetition level of an array's or map's later entries. */
@@ -52,7 +54,7 @@ export class Slot {
   /** How many output rows a null or empty value here makes, and how many the last scanned value made. */
   rowsIfEmpty = 1;
   rows = 1;
-  /** Tells whether the object being scanned has filled this field. */
+  /** The scanner's number for the last object that had this field. It shows repeated and missing keys. */
   filledIn = 0;
   /** The keys that the scanner has met in this struct. */
   keys: KeyTable<Slot> | undefined = undefined;
@@ -87,7 +89,7 @@ export interface StagedPlace {
 
 export interface Layout {
   root: Slot;
-  /** The row's position in the batch's files, its rescued and corrupt text, and whether `outer: false` must spare it. */
+  /** Landfall's own columns: the position of the row's file in the batch, and the row's notes. */
   own: Record<typeof FILE | typeof RESCUED | typeof CORRUPT | typeof KEEP, ColumnBuffer>;
   columns: ColumnBuffer[];
   schema: Elements;
@@ -178,6 +180,7 @@ function buildNested(node: SourceNode, name: string, at: Position): Built {
   if (!isScalarNode(node) || !typed) return { slot, elements: [] };
   const { column, elements } = leaf(name, scalarTypeOf(node), at, Repetition.Optional);
   slot.kind = node.neverEmpty ? SlotKind.OtherScalar : (SCALAR_KINDS[node.kind] ?? SlotKind.OtherScalar);
+  slot.isScalar = true;
   slot.definition++;
   slot.column = column;
   slot.columns = [column];

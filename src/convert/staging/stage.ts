@@ -1,3 +1,4 @@
+import { BufferPool } from '../../parquet/buffer-pool.js';
 import type { ColumnBuffer } from '../../parquet/column-buffer.js';
 import { ParquetFileWriter } from '../../parquet/file-writer.js';
 import type { Fitted } from '../../schema/fit.js';
@@ -9,9 +10,6 @@ const ROW_GROUP_ROWS = 122_880;
 const ROW_GROUP_BYTES = 24 * 1024 * 1024;
 const ROW_GROUP_CELLS = 16 * 1024 * 1024;
 
-/** Fresh memory costs a page fault every 4 KB, so a stage takes over the last one's buffers, unless they were collected. */
-let spareColumns: WeakRef<ColumnBuffer[]> | undefined;
-
 export interface RowNotes {
   rescued?: string | undefined;
   corrupt?: string | undefined;
@@ -19,7 +17,7 @@ export interface RowNotes {
   keep?: boolean;
 }
 
-/** Collects rows in column buffers and writes them out as row groups. With no path, it only pretends to. */
+/** Collects rows in column buffers and writes them out as row groups. Without a path, the rows are thrown away. */
 export class Stage {
   private file: ParquetFileWriter | undefined;
   private rows = 0;
@@ -29,11 +27,10 @@ export class Stage {
   constructor(
     readonly layout: Layout,
     private readonly path: string | undefined,
+    private readonly buffers: BufferPool = new BufferPool(),
   ) {
     this.maxRows = Math.min(ROW_GROUP_ROWS, Math.ceil(ROW_GROUP_CELLS / layout.columns.length));
-    const spare = spareColumns?.deref() ?? [];
-    spareColumns = undefined;
-    spare.forEach((column, at) => layout.columns[at]?.inherit(column));
+    buffers.equip(layout.columns);
   }
 
   get isEmpty(): boolean {
@@ -69,7 +66,7 @@ export class Stage {
     this.file?.writeFooter();
     const path = this.file?.path;
     this.close();
-    spareColumns = new WeakRef(this.layout.columns);
+    this.buffers.release(this.layout.columns);
     return path;
   }
 

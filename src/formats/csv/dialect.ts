@@ -1,5 +1,4 @@
 /** Works out how one CSV file is written, from its start. */
-import { isDeepStrictEqual } from 'node:util';
 import type { ReaderOptions } from '../../schema/rules.js';
 import { commonest, countTitleRows, titleNotice } from '../tabular.js';
 import { lineEnd, Row, type Syntax } from './tokenizer.js';
@@ -29,17 +28,7 @@ export const COMMA_NUMBER = /^-?(?:[1-9]\d{0,2}(?:[. \u00a0\u202f]\d{3})+|\d+)(?
 /** Reads as 1234 in some countries and as 1.234 in others. */
 const THOUSANDS_OR_FRACTION = /^-?[1-9]\d{0,2},\d{3}$/;
 
-/** Every part of a large file asks about the same head. */
-let last: { question: unknown[]; dialect: Dialect } | undefined;
-
 export function detectDialect(head: Buffer, complete: boolean, options: ReaderOptions): Dialect {
-  const question = [head, complete, options];
-  if (!last || !isDeepStrictEqual(last.question, question))
-    last = { question, dialect: detect(head, complete, options) };
-  return last.dialect;
-}
-
-function detect(head: Buffer, complete: boolean, options: ReaderOptions): Dialect {
   const [, named] = /^"?sep=(.)"?[,;\t]*(?:[\r\n]|$)/i.exec(head.toString('utf8', 0, 256)) ?? [];
   let start = 0;
   for (let skip = (options.skipRows ?? 0) + (named ? 1 : 0); skip > 0 && start < head.length; skip--) {
@@ -82,7 +71,7 @@ function sampleRows(head: Buffer, start: number, complete: boolean, syntax: Synt
 
 /** The one that splits the most rows, the first above all, into the same number of cells. */
 function bestSeparator(sample: (sep: string) => SampleRow[]): string {
-  // Under a header of one cell, commas between digits part no cells.
+  // Under a header of one cell, a comma between digits is a decimal mark, not a separator.
   const [first, ...rest] = sample(',').map(({ cells }) => cells);
   if (first?.length === 1 && !/[\t;|]/.test(first[0]!) && rest.every((cells) => COMMA_NUMBER.test(cells.join())))
     return ';';

@@ -1,6 +1,6 @@
 import { Byte } from '../../values/json-bytes.js';
 import { TextValue } from '../../values/value.js';
-import { join, peek, sliceOf, type Chunks, type Peeked } from '../chunks.js';
+import { join, peek, bytesBetween, type Chunks, type Peeked } from '../chunks.js';
 import { HEAD_SIZE, isPlainText, openText } from '../open-text.js';
 import {
   CannotSplitError,
@@ -26,16 +26,18 @@ const OTHER_FORMAT = /^\s*(?:\{\s*(?:"[^"]*"\s*:|\})|\[\s*[[{]|<(?:\?xml|!|[\w:-
 export const csv: Format = { read, canSplit: (head, options) => isPlainText(head, options) && head.includes(0x0a) };
 
 async function read(file: FileInput, context: ReadContext, sink: RecordSink): Promise<number> {
-  const { dialect, text } = await openWithDialect({ ...file, part: undefined }, context, sink);
+  const { dialect, text } = await openWithDialect({ ...file, range: undefined }, context, sink);
   for (const notice of dialect.notices) sink.notice(notice);
-  if (file.part) await text.close();
+  if (file.range) await text.close();
   if (!dialect.header && context.options.header) return 0;
-  const chunks = file.part ? (await openText(file, context, sink, 'CSV')).chunks : text.chunks;
-  const reader = new RowReader(dialect, context, sink, file.part !== undefined);
-  return file.part?.start ? reader.readAll(chunks, 0) : reader.readAll(sliceOf(chunks, dialect.start), dialect.lines);
+  const chunks = file.range ? (await openText(file, context, sink, 'CSV')).chunks : text.chunks;
+  const reader = new RowReader(dialect, context, sink, file.range !== undefined);
+  return file.range?.start
+    ? reader.readAll(chunks, 0)
+    : reader.readAll(bytesBetween(chunks, dialect.start), dialect.lines);
 }
 
-/** Detection sees the same bytes however the file is chunked, so all its parts agree. */
+/** Detection sees the same bytes however the file is chunked, so all its splits agree. */
 async function openWithDialect(
   file: FileInput,
   context: ReadContext,
@@ -72,7 +74,7 @@ class RowReader implements CellRow {
     private readonly dialect: Dialect,
     private readonly context: ReadContext,
     private readonly sink: RecordSink,
-    private readonly isPart: boolean,
+    private readonly isRange: boolean,
   ) {
     const { options } = context;
     this.row = new Row(dialect.syntax);
@@ -157,7 +159,7 @@ class RowReader implements CellRow {
 
   private deliver(start: number, line: number): void {
     const { row, sink } = this;
-    if (this.isPart && (row.innerLines > 0 || row.broken)) throw new CannotSplitError();
+    if (this.isRange && (row.innerLines > 0 || row.broken)) throw new CannotSplitError();
     if (row.broken) return sink.corrupt(row.bytes.toString('utf8', start, row.end), line, 'a quote never closes');
     if (row.isBlank()) return;
     if (this.rows++ >= ROWS_LOOKED_AT && this.writer.covers(row.count) && sink.scanCells(this, row.end - start)) return;
@@ -166,7 +168,7 @@ class RowReader implements CellRow {
 
   private checkSize(rowSize: number): void {
     if (rowSize <= this.context.options.maxRecordSize) return;
-    if (this.isPart) throw new CannotSplitError();
+    if (this.isRange) throw new CannotSplitError();
     throw new UnreadableFileError(
       `The row on line ${this.lines + 1} is larger than maxRecordSize, or has a quote that never closes. Mend it, or raise that limit.`,
     );

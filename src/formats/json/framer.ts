@@ -5,7 +5,7 @@ import { UnreadableFileError } from '../reader.js';
 /** Takes the bytes of one record after another. */
 export interface FrameSink {
   /** More of this record follows. */
-  part(bytes: Buffer, start: number, end: number, line: number): void;
+  append(bytes: Buffer, start: number, end: number, line: number): void;
   /** The record's last bytes, often all of them. `line` is where it started. */
   finish(bytes: Buffer, start: number, end: number, line: number): void;
 }
@@ -32,7 +32,7 @@ export class LineFramer implements Framer {
       this.sink.finish(chunk, start, end, this.line++);
       start = end + 1;
     }
-    if (start < chunk.length) this.sink.part(chunk, start, chunk.length, this.line);
+    if (start < chunk.length) this.sink.append(chunk, start, chunk.length, this.line);
   }
 
   end(): number {
@@ -74,7 +74,7 @@ export class DocumentFramer implements Framer {
       const start = this.place === Place.Between ? this.findStart(chunk, at) : at;
       if (start === chunk.length) return;
       at = this.place === Place.Garbage ? this.findGarbageEnd(chunk, start) : this.findEnd(chunk, start);
-      if (at < 0) return this.sink.part(chunk, start, chunk.length, this.recordLine);
+      if (at < 0) return this.sink.append(chunk, start, chunk.length, this.recordLine);
       this.place = Place.Between;
       this.sink.finish(chunk, start, at, this.recordLine);
     }

@@ -11,14 +11,14 @@ import { JsonRecords } from './records.js';
 export const json: Format = { read, canSplit };
 
 function canSplit(head: Buffer, options: ReaderOptions): boolean {
-  // A part could start inside a comment.
+  // A range could start inside a comment.
   const isPlain = isPlainText(head, options) && !options.allowComments;
   return isPlain && lineEndOf(head) === Byte.LineFeed && detectLayout(head, false, options) === 'lines';
 }
 
 async function read(file: FileInput, context: ReadContext, sink: RecordSink): Promise<number> {
   const text = await toStrictSyntax(await openText(file, context, sink, 'JSON'), context.options);
-  const layout = file.part ? 'lines' : detectLayout(text.head, text.complete, context.options);
+  const layout = file.range ? 'lines' : detectLayout(text.head, text.complete, context.options);
   if (layout === 'not JSON') {
     await text.close();
     throw wrongFormat(text.head, 'JSON');
@@ -26,7 +26,7 @@ async function read(file: FileInput, context: ReadContext, sink: RecordSink): Pr
   const records = new JsonRecords(context, sink);
   const framer = new (layout === 'lines' ? LineFramer : DocumentFramer)(
     records,
-    file.part ? Byte.LineFeed : lineEndOf(text.head),
+    file.range ? Byte.LineFeed : lineEndOf(text.head),
   );
   try {
     for await (const chunk of text.chunks) framer.push(chunk);

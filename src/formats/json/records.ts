@@ -1,4 +1,4 @@
-/** Joins the parts of each JSON record and hands it to the sink, as bytes if the sink takes them and parsed if not. */
+/** Joins the chunks of each JSON record and hands it to the sink, as bytes if the sink takes them and parsed if not. */
 import { Byte, skipSpace, trimEnd } from '../../values/json-bytes.js';
 import { JsonProblem, parseDocuments } from '../../values/json-parser.js';
 import { ArrayValue, ObjectValue, toCompactJson } from '../../values/value.js';
@@ -15,7 +15,7 @@ const SLICE_ABOVE = 4 * 1024 * 1024;
 const PADDING = /(?<![\0\x1a])[\0\x1a]+$/;
 
 export class JsonRecords implements FrameSink {
-  private parts: Buffer[] = [];
+  private chunks: Buffer[] = [];
   private size = 0;
   private spool: Spool | undefined;
   private readonly heldAtMost: number;
@@ -27,27 +27,27 @@ export class JsonRecords implements FrameSink {
     this.heldAtMost = Math.min(context.options.maxRecordSize, context.exploded.length > 0 ? SLICE_ABOVE : Infinity);
   }
 
-  part(bytes: Buffer, start: number, end: number, line: number): void {
-    this.parts.push(bytes.subarray(start, end));
+  append(bytes: Buffer, start: number, end: number, line: number): void {
+    this.chunks.push(bytes.subarray(start, end));
     this.size += end - start;
     if (this.size <= this.heldAtMost) return;
     if (this.context.exploded.length === 0) throw this.tooLarge(line);
     this.spool ??= new Spool(this.context.scratch);
-    for (const part of this.parts.splice(0)) this.spool.append(part);
+    for (const chunk of this.chunks.splice(0)) this.spool.append(chunk);
   }
 
   finish(bytes: Buffer, start: number, end: number, line: number): void {
     if (this.size === 0 && end - start <= this.heldAtMost) return this.deliver(bytes, start, end, line);
-    this.part(bytes, start, end, line);
+    this.append(bytes, start, end, line);
     if (this.spool) this.deliverSlices(this.spool, line);
-    else this.deliver(Buffer.concat(this.parts), 0, this.size, line);
+    else this.deliver(Buffer.concat(this.chunks), 0, this.size, line);
     this.clear();
   }
 
   clear(): void {
     this.spool?.remove();
     this.spool = undefined;
-    this.parts = [];
+    this.chunks = [];
     this.size = 0;
   }
 

@@ -1,6 +1,6 @@
 /**
  * Cuts a huge record along an exploded array. Each slice is a whole record again: all that stands before the array,
- * a run of its elements, and all that stands after it. Together the slices explode to the rows of the original.
+ * some of its elements, and all that stands after it. Together the slices explode to the rows of the original.
  */
 import { foldCase } from '../../schema/names.js';
 import { Byte } from '../../values/json-bytes.js';
@@ -20,33 +20,33 @@ interface Span {
 }
 
 /** Neighbouring elements, or one large element. */
-interface Run extends Span {
+interface Elements extends Span {
   firstElement: number;
 }
 
 interface FoundArray extends Span {
   explode: number;
-  runs: Run[];
+  groups: Elements[];
 }
 
 export function* sliceRecord(spool: Spool, context: ReadContext, sliceAbove: number): Generator<Slice> {
   const { maxRecordSize } = context.options;
-  const runBytes = Math.min(SLICE_BYTES, sliceAbove / 4);
+  const groupBytes = Math.min(SLICE_BYTES, sliceAbove / 4);
 
   function* slices(span: Span, path: string[], before: Buffer[], after: Buffer[], offsets: number[]): Generator<Slice> {
     const around = [...before, ...after].reduce((sum, bytes) => sum + bytes.length, 0);
     const size = span.end - span.start;
     const array =
-      size > sliceAbove / 2 ? largest(new ArrayFinder(spool, context, runBytes).find(span, path)) : undefined;
+      size > sliceAbove / 2 ? largest(new ArrayFinder(spool, context, groupBytes).find(span, path)) : undefined;
     if (around + size - (array ? array.end - array.start : 0) > maxRecordSize) return yield 'too large';
     if (!array) return yield { bytes: Buffer.concat([...before, spool.read(span.start, span.end), ...after]), offsets };
 
     const opening = [...before, spool.read(span.start, array.start)];
     const closing = [spool.read(array.end, span.end), ...after];
-    for (const run of array.runs) {
+    for (const group of array.groups) {
       const positions = [...offsets];
-      positions[array.explode] = run.firstElement;
-      yield* slices(run, [...context.exploded[array.explode]!, 'element'], opening, closing, positions);
+      positions[array.explode] = group.firstElement;
+      yield* slices(group, [...context.exploded[array.explode]!, 'element'], opening, closing, positions);
     }
   }
   yield* slices({ start: 0, end: spool.size }, [], [], [], []);
@@ -55,7 +55,7 @@ export function* sliceRecord(spool: Spool, context: ReadContext, sliceAbove: num
 /** An array that occurs twice, under a repeated key, is partly rescued: slices would repeat its rows. */
 function largest(arrays: FoundArray[]): FoundArray | undefined {
   const single = arrays.filter((array) => arrays.every((other) => other === array || other.explode !== array.explode));
-  return single.filter(({ runs }) => runs.length > 0).sort((a, b) => b.end - b.start - (a.end - a.start))[0];
+  return single.filter(({ groups }) => groups.length > 0).sort((a, b) => b.end - b.start - (a.end - a.start))[0];
 }
 
 /** Walks one value by its brackets and quotes. Whether it is valid JSON shows when the slices are read. */
@@ -70,7 +70,7 @@ class ArrayFinder {
   constructor(
     private readonly spool: Spool,
     private readonly context: ReadContext,
-    private readonly runBytes: number,
+    private readonly groupBytes: number,
   ) {}
 
   find(span: Span, path: string[]): FoundArray[] {
@@ -123,19 +123,19 @@ class ArrayFinder {
 
   private walkArray(explode: number): void {
     const start = this.at + 1;
-    const runs: Run[] = [];
+    const groups: Elements[] = [];
     let element = 0;
     do {
       const elementStart = ++this.at;
       if (this.next() === Byte.CloseBracket && element === 0) break;
       this.skipTo(Byte.Comma);
-      const run = runs.at(-1);
+      const group = groups.at(-1);
       // A missing element stays beside its comma, where the parser will object to it.
-      if (run && (this.at - run.start <= this.runBytes || this.isBlank(elementStart))) run.end = this.at;
-      else runs.push({ start: elementStart, end: this.at, firstElement: element });
+      if (group && (this.at - group.start <= this.groupBytes || this.isBlank(elementStart))) group.end = this.at;
+      else groups.push({ start: elementStart, end: this.at, firstElement: element });
       element++;
     } while (this.next() === Byte.Comma);
-    if (this.at < this.end) this.found.push({ explode, start, end: this.at, runs });
+    if (this.at < this.end) this.found.push({ explode, start, end: this.at, groups });
     this.at++;
   }
 

@@ -23,6 +23,20 @@ interface Plan {
   job: ConvertJob;
 }
 
+interface ConvertedBatch extends Plan {
+  produced: Produced;
+  entries: FileEntry[];
+}
+
+/** All that is in the table's folder for a batch, and that no commit names yet. */
+interface Written extends Required<Pick<Change, 'adds' | 'removes'>> {
+  record: BatchRecord;
+  rowsReplaced: number;
+}
+
+/** Whether a file's new version takes the place of its old rows. Undefined if none does. */
+type Replaces = ((file: KnownFile) => boolean) | undefined;
+
 /** Takes batches from the backlog into the table, one at a time. */
 export class Loader {
   /** The last commit tried. It is kept until the log shows it, since a commit that threw may still land. */
@@ -36,7 +50,7 @@ export class Loader {
     private readonly producer?: Producer,
   ) {}
 
-  /** Brings the ledger level with the table's log. */
+  /** Applies to the ledger every commit that it lacks, and gives the table as it is now. */
   async settle(): Promise<Snapshot | undefined> {
     const { config, ledger, logger } = this.context;
     const notice = ledger.takeNotice();
@@ -129,83 +143,88 @@ export class Loader {
       state: this.context.ledger.get('schemaState'),
       tableColumns: base?.columns ?? [],
       partitionBy: sink.partitionBy.length > 0 ? sink.partitionBy : (base?.partitionColumns ?? []),
-
       ingestedAt: Date.now(),
     };
   }
 
   /** Gives the number of rows replaced, or undefined if the batch was not recorded. */
-  private async finish(
-    plan: Plan,
-    produced: Produced,
-    replaces: ((file: KnownFile) => boolean) | undefined,
-  ): Promise<number | undefined> {
-    const { ledger, manifests } = this.context;
-    const { batch, base, files, job } = plan;
+  private async finish(plan: Plan, produced: Produced, replaces: Replaces): Promise<number | undefined> {
+    const entries = this.entriesOf(plan, produced);
+    if (entries.length === 0) return undefined;
+    const batch = { ...plan, produced, entries };
+    if (produced.adds.length === 0 && !plan.base) return this.recordWithoutTable(batch);
+
+    const written = await this.writeBesideLog(batch, replaces);
+    if (await this.discardIfExpired(batch, written)) return undefined;
+    if (!(await this.commit(batch, written))) return undefined;
+    this.reporter.rowsReplaced(plan.batch, written.rowsReplaced);
+    return written.rowsReplaced;
+  }
+
+  /** A file that changed while it was read is left out, and comes again. */
+  private entriesOf({ files }: Plan, { outcomes }: Produced): FileEntry[] {
     const origin = this.intake.origin();
-    const entries = produced.outcomes.flatMap((outcome, index): FileEntry[] =>
+    return outcomes.flatMap((outcome, index): FileEntry[] =>
       outcome.status === 'changed' ? [] : [Object.assign(versionOf(origin, files[index]!), outcome)],
     );
-    if (entries.length === 0) return undefined;
-    const done = (committedAs: number | undefined): void => {
-      this.reporter.batchFinished({ batch: committedAs, startedAt: job.ingestedAt, files, entries, produced });
-      ledger.backlog.remove(files.filter((_, index) => produced.outcomes[index]!.status !== 'changed'));
-    };
+  }
 
-    // A batch without rows neither makes a table nor fixes a schema.
-    const hasRows = produced.adds.length > 0;
-    if (!hasRows && !base) {
-      ledger.files.record(entries, null, Date.now());
-      done(undefined);
-      return 0;
+  /** A batch without rows makes no table. Its files wait in the ledger for the first manifest. */
+  private recordWithoutTable(batch: ConvertedBatch): number {
+    this.context.ledger.files.record(batch.entries, null, Date.now());
+    this.markDone(batch, undefined);
+    return 0;
+  }
+
+  private markDone({ job, files, entries, produced }: ConvertedBatch, committedAs: number | undefined): void {
+    this.reporter.batchFinished({ batch: committedAs, startedAt: job.ingestedAt, files, entries, produced });
+    this.context.ledger.backlog.remove(files.filter((_, index) => produced.outcomes[index]!.status !== 'changed'));
+  }
+
+  /** Writes the rest of what the commit will name: data files without the replaced rows, and the manifest. */
+  private async writeBesideLog(batch: ConvertedBatch, replaces: Replaces): Promise<Written> {
+    let { adds } = batch.produced;
+    try {
+      const old = await this.oldRows(batch.entries, batch.base, replaces);
+      adds = adds.concat(old.adds);
+      const record = await this.context.manifests.write(this.manifestOf(batch));
+      return { adds, removes: old.removes, rowsReplaced: old.rows, record };
+    } catch (error) {
+      // No commit was tried. What cannot be removed now is left to vacuum.
+      await discard(this.context, { adds }).catch(() => undefined);
+      throw error;
     }
-    const draft = {
+  }
+
+  private manifestOf({ batch, job, entries, produced }: ConvertedBatch): Omit<BatchRecord, 'stamp'> {
+    const { ledger } = this.context;
+    // A batch without rows settles no schema.
+    const hasRows = produced.adds.length > 0;
+    return {
       batch,
       parent: ledger.get('head'),
       startedAt: job.ingestedAt,
-      origin,
+      origin: this.intake.origin(),
       files: ledger.files.awaitingManifest().concat(entries),
       schemaChanges: hasRows ? produced.schemaChanges : [],
       rescues: produced.rescues,
       schemaState: hasRows && JSON.stringify(produced.state) !== JSON.stringify(job.state) ? produced.state : undefined,
     };
-    const written = { adds: produced.adds };
-    const abandon = async (error: unknown): Promise<never> => {
-      // No commit was tried. What cannot be removed now is left to vacuum.
-      await discard(this.context, written).catch(() => undefined);
-      throw error;
-    };
-    const old = await this.oldRows(entries, base, replaces).catch(abandon);
-    written.adds = produced.adds.concat(old.adds);
-    const record = await manifests.write(draft).catch(abandon);
-    if (produced.adds.some((add) => Date.now() - add.modificationTime > MAX_UNCOMMITTED_MS)) {
-      this.context.logger.warn({ batch }, `The data files of batch ${batch} are over a day old, so it is done again.`);
-      await discard(this.context, written);
-      await manifests.delete(record);
-      return undefined;
-    }
-    this.attempt = {
-      record,
-      onLanded: (): void => {
-        this.attempt = undefined;
-        done(batch);
-      },
-    };
-    const columns = hasRows ? produced.columns : job.tableColumns;
-    if (!(await this.commit(plan, { columns, adds: written.adds, removes: old.removes }, record))) return undefined;
-    if (old.rows > 0)
-      this.context.logger.info(
-        { batch, rowsReplaced: old.rows },
-        `Batch ${batch} replaced ${plural(old.rows, 'old row')}`,
-      );
-    return old.rows;
   }
 
-  private async oldRows(
-    entries: FileEntry[],
-    base: Snapshot | undefined,
-    replaces: ((file: KnownFile) => boolean) | undefined,
-  ): Promise<OldRows> {
+  private async discardIfExpired({ batch, produced }: ConvertedBatch, written: Written): Promise<boolean> {
+    if (!produced.adds.some((add) => Date.now() - add.modificationTime > MAX_UNCOMMITTED_MS)) return false;
+    this.context.logger.warn({ batch }, `The data files of batch ${batch} are over a day old, so it is done again.`);
+    await this.discardWritten(written);
+    return true;
+  }
+
+  private async discardWritten(written: Written): Promise<void> {
+    await discard(this.context, written);
+    await this.context.manifests.delete(written.record);
+  }
+
+  private async oldRows(entries: FileEntry[], base: Snapshot | undefined, replaces: Replaces): Promise<OldRows> {
     const none = { rows: 0, adds: [], removes: [] };
     if (!base || !replaces) return none;
     const keys = entries.flatMap(({ key, status }) => {
@@ -217,26 +236,30 @@ export class Loader {
   }
 
   /** False if another writer came first. */
-  private async commit(
-    { base, job }: Plan,
-    content: Required<Pick<Change, 'columns' | 'adds' | 'removes'>>,
-    record: BatchRecord,
-  ): Promise<boolean> {
-    const { config, table, sink, manifests, logger } = this.context;
+  private async commit(batch: ConvertedBatch, written: Written): Promise<boolean> {
+    const { config, table, sink, logger } = this.context;
+    const { base, job, produced } = batch;
+    const { adds, removes, record } = written;
+    const onLanded = (): void => {
+      this.attempt = undefined;
+      this.markDone(batch, record.batch);
+    };
+    this.attempt = { record, onLanded };
     const result = await table.commit(base, {
-      ...content,
-      operation: content.removes.length > 0 ? 'REPLACE FILES' : 'STREAMING UPDATE',
+      columns: produced.adds.length > 0 ? produced.columns : job.tableColumns,
+      adds,
+      removes,
+      operation: removes.length > 0 ? 'REPLACE FILES' : 'STREAMING UPDATE',
       partitionBy: job.partitionBy,
       mayWiden: config.rules.evolution === 'addNewColumnsWithTypeWidening',
       txn: { appId: appIdOf(config.name), version: record.batch, lastUpdated: record.stamp },
     });
-    // Even after a conflict the log has the last word: a store that repeats a request can collide with itself.
+    // Read the log after a conflict too: a store that sends a request twice can collide with its own first try.
     await this.settle();
     if (result.status === 'committed' || !this.attempt) return true;
 
     this.attempt = undefined;
-    await discard(this.context, content);
-    await manifests.delete(record);
+    await this.discardWritten(written);
     if (++this.conflicts >= MAX_CONFLICTS_IN_A_ROW) {
       this.conflicts = 0;
       throw new LandfallError(

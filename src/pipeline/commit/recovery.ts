@@ -1,4 +1,7 @@
-/** The Delta log decides what was committed. An open batch, a lost checkpoint and a second host are all a ledger behind the log. */
+/**
+ * The Delta log decides what was committed. After a kill, a lost checkpoint or a commit by another host, the ledger lacks
+ * some committed batches, and one routine mends all three: it applies the manifests of those batches.
+ */
 import { CheckpointError } from '../../checkpoint/errors.js';
 import { sameBatch, type BatchId, type BatchRecord } from '../../checkpoint/records.js';
 import type { Snapshot } from '../../delta/snapshot.js';

@@ -8,7 +8,7 @@ const FORMAT = 1;
 
 const pathOf = ({ config }: Context): string => `_landfall/${config.name}/cleaned.json`;
 
-/** Any mark stays true, so it does no harm if another host overwrites this one with an older. */
+/** Another host may overwrite it with an older mark. That does no harm, since what an older mark says is still true. */
 export function writeCleanMark(context: Context, mark: CleanMark): Promise<void> {
   return context.sink.put(pathOf(context), Buffer.from(JSON.stringify({ format: FORMAT, ...mark })));
 }

@@ -23,7 +23,7 @@ type Tally = Record<CleanedHow | 'failed', number> & { firstFailure?: string };
 /** cleanSource: deletes or moves files once their retention has passed. A failure is a warning, and is tried again. */
 export class Cleaner {
   private readonly alarm: Alarm;
-  /** Files up to here have had their turn. */
+  /** The last file that was tried, in commit order. */
   private cursor = START;
   /** When the cursor goes back for the files that failed. */
   private retryAt = Infinity;
@@ -39,7 +39,7 @@ export class Cleaner {
     this.alarm = new Alarm(context.signal);
   }
 
-  /** Takes up what was cleaned under another checkpoint. Call it before any file is looked at. */
+  /** Reads from the table what another host, or a lost checkpoint, has cleaned. Call it before any file is looked at. */
   async begin(): Promise<void> {
     const { ledger } = this.context;
     const mark = ledger.get('head') && (await readCleanMark(this.context));

@@ -13,7 +13,7 @@ const DEFAULT_BACKFILL_MS = 86_400_000;
 const REPEAT_WARNING_MS = 600_000;
 /** Deleting is not cut short by a stop, so that a clean exit leaves no finished message behind. */
 const DELETE_GRACE_MS = 5000;
-/** A run that ends by itself leaves a queue that is fed all the time after this many answers without old news. */
+/** A busy queue never empties, so `--once` stops after this many answers in a row with no message from before its start. */
 const MAX_ANSWERS_WITHOUT_OLD_NEWS = 20;
 
 interface Held extends QueueMessage {
@@ -123,7 +123,7 @@ export class Notifications {
       return messages;
     } catch (error) {
       if (signal.aborted) return [];
-      // A queue that has worked is not misspelt, and whoever broke it may mend it.
+      // Once the queue has answered, its name is right, so this is an outage and no fault of the config.
       if (error instanceof WrongQueueError && !this.hasAnswered) throw error;
       this.failing = true;
       this.warn('outage', `Files are found by listing until the queue answers. ${messageOf(error)}`);

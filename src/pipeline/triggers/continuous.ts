@@ -11,7 +11,7 @@ import { listWhileLoading } from './early-batches.js';
 const MAX_PENDING_EVENTS = 10_000;
 const LONG_POLL_SECONDS = 20;
 
-/** Keeps listing to a fiftieth of the time while events bring the news, and to a fifth when only listing does. */
+/** The pause between listings: 50 times as long as a listing takes while the watcher works, and 5 times without it. */
 function listingInterval(lastDurationMs: number, watching: boolean): number {
   return watching ? Math.max(5000, 50 * lastDurationMs) : Math.max(1000, 5 * lastDurationMs);
 }

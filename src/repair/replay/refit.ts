@@ -8,9 +8,9 @@ import { Stage } from '../../convert/staging/stage.js';
 import { duckType, fileList, quoteIdentifier } from '../../engine/sql.js';
 import { ConfigError, LandfallError } from '../../errors.js';
 import { Fitter, type Fitted } from '../../schema/fit.js';
+import { isCorruptRecordKey, parseRescued, rescuedText } from '../../schema/rescued-data.js';
 import type { SchemaRules, Shape } from '../../schema/rules.js';
 import { fieldPosition, isScalarNode, scalarTypeOf, type SourceNode, type StructNode } from '../../schema/tree.js';
-import { JsonProblem, parseDocuments } from '../../values/json-parser.js';
 import type { Column } from '../../values/types.js';
 import { ObjectValue, toCompactJson, type Value } from '../../values/value.js';
 import type { ReplayPlan } from './plan.js';
@@ -44,7 +44,7 @@ export class Refit {
       { root: plan.root, inferring: false },
       { ...rules, evolution: 'rescue' },
       (path, reason, value) => {
-        if (!['_corrupt_record', '_line'].includes(path[0]!)) this.tally.add(path, reason, value);
+        if (!isCorruptRecordKey(path[0]!)) this.tally.add(path, reason, value);
       },
     );
     this.readers = plan.before.map(({ node }) => readerOf(node));
@@ -120,14 +120,7 @@ export class Refit {
       );
     }
     if (rescued) counts.rowsStillRescued++;
-    const text =
-      rescued &&
-      toCompactJson(
-        new ObjectValue(
-          [...rescued.keys, '_file_path'],
-          [...rescued.values, filePath ?? (sourceFile as string | null) ?? 'unknown'],
-        ),
-      );
+    const text = rescued && rescuedText(rescued, filePath ?? (sourceFile as string | null) ?? 'unknown');
     const weight = stage.write(
       plan.after.map(({ path }) => cellAt(plan.root, cells, path)),
       [],
@@ -158,15 +151,11 @@ export class Refit {
 }
 
 function readRescued(text: string | null): { values: ObjectValue; filePath: Value } {
-  const parsed = parseDocuments(text ?? '{}');
-  const object = parsed instanceof JsonProblem ? undefined : parsed[0];
-  if (!(object instanceof ObjectValue))
-    throw new LandfallError(
-      `The rescued data ${text?.slice(0, 100)} is not a JSON object, so nothing was changed. Mend that row.`,
-    );
-  const at = object.keys.lastIndexOf('_file_path');
-  const without = <T>(list: T[]): T[] => list.filter((_, place) => place !== at);
-  return { values: new ObjectValue(without(object.keys), without(object.values)), filePath: object.values[at] ?? null };
+  const rescued = parseRescued(text ?? '{}');
+  if (rescued) return rescued;
+  throw new LandfallError(
+    `The rescued data ${text?.slice(0, 100)} is not a JSON object, so nothing was changed. Mend that row.`,
+  );
 }
 
 function cellAt(node: SourceNode, cells: Fitted, [key, ...rest]: string[]): Fitted {

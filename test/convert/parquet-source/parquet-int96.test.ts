@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { ColumnBuffer } from '../../../src/parquet/column-buffer.js';
-import { StagedFile } from '../../../src/parquet/file-writer.js';
+import { ParquetFileWriter } from '../../../src/parquet/file-writer.js';
 import { Site } from '../../support/site.js';
 
 const INT96 = 3;
@@ -10,7 +10,7 @@ function writeInt96(path: string, nanosOfDay: bigint) {
   const column = new ColumnBuffer(INT96, ['at'], 0, 1);
   column.entry(0, 1);
   column.size = column.bytes.writeInt32LE(2_440_589, column.bytes.writeBigInt64LE(nanosOfDay));
-  const file = new StagedFile(path, [
+  const file = new ParquetFileWriter(path, [
     { 4: 'schema', 5: 1 },
     { 1: INT96, 3: 1, 4: 'at' },
   ]);

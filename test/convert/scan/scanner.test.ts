@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { JsonScanner } from '../../../src/convert/scan/json-scanner.js';
-import { onlyMisfits } from '../../../src/convert/scan/mismatches.js';
+import { onlyMismatches } from '../../../src/convert/scan/mismatches.js';
 import { layOut } from '../../../src/convert/staging/slots.js';
 import { Stage } from '../../../src/convert/staging/stage.js';
 import { parseHints } from '../../../src/schema/ddl.js';
@@ -60,9 +60,11 @@ function scanAndCompare({ rules, shape, learner }, text: string): 'gave up' | 'f
     told.push([[...path], reason, value]),
   ).fit(record);
   new Stage(fitted, undefined).write(cells, []);
-  const { misfits } = scanner;
-  expect(misfits.map(({ path, value }) => [path, 'type mismatch', value])).toEqual(told);
-  expect(toCompactJson(misfits.length > 0 ? onlyMisfits(bytes, 0, misfits) : null)).toBe(toCompactJson(rescued));
+  const { mismatches } = scanner;
+  expect(mismatches.map(({ path, value }) => [path, 'type mismatch', value])).toEqual(told);
+  expect(toCompactJson(mismatches.length > 0 ? onlyMismatches(bytes, 0, mismatches) : null)).toBe(
+    toCompactJson(rescued),
+  );
   expect(contents(scanned)).toEqual(contents(fitted));
   expect(learner.observe(record, 0)).not.toBe(Change.Layout);
   return rescued ? 'rescued' : 'fits';

@@ -1,0 +1,41 @@
+/** Tells whether rows that were staged under one tree can stand under another. */
+import { scalarTypeOf, type ScalarMarks, type SourceNode } from './tree.js';
+
+/** Whether a mark changes what is written for a value. The compiler asks this of every new mark. */
+const CHANGES_ROWS: Record<keyof ScalarMarks, boolean> = {
+  fixed: true,
+  declared: true,
+  vacant: true,
+  neverEmpty: true,
+  inexact: false,
+  whole: false,
+  heldNested: false,
+  typed: false,
+  widenedBy: false,
+};
+const ROW_MARKS = (Object.keys(CHANGES_ROWS) as (keyof ScalarMarks)[]).filter((mark) => CHANGES_ROWS[mark]);
+
+/** Equal for two trees exactly when the same records give the same staged rows under both. */
+export function signatureOf(root: SourceNode): string {
+  return JSON.stringify(outline(root));
+}
+
+function outline(node: SourceNode): unknown[] {
+  const common = [node.kind, node.fixed, node.declared];
+  switch (node.kind) {
+    case 'unknown':
+      return common;
+    case 'struct':
+      return [
+        common,
+        node.flat,
+        node.fields.map((field) => [field.key, field.name, field.dropped, outline(field.node)]),
+      ];
+    case 'array':
+      return [common, node.explode, outline(node.element)];
+    case 'map':
+      return [common, outline(node.key), outline(node.value)];
+    default:
+      return [scalarTypeOf(node), ROW_MARKS.map((mark) => node[mark])];
+  }
+}
