@@ -12,8 +12,8 @@ import {
 import { withTypeChanges, type TypeChange } from './type-changes.js';
 
 /** New files do not fit the table as it now is. */
-export class MisfitError extends LandfallError {
-  override name = 'MisfitError';
+export class ConflictError extends LandfallError {
+  override name = 'ConflictError';
 }
 
 /** Adds the columns and nested fields that the table lacks. What it has keeps its spelling, place and metadata. */
@@ -52,7 +52,7 @@ function mergeField(field: DeltaField, fieldType: DataType, mayWiden: boolean, f
     const storedType = toDataType(stored, formatPath(path));
     if (sameType(storedType, type)) return stored;
     if (!(mayWiden && isScalar(storedType) && isScalar(type) && canWiden(storedType, type))) {
-      throw new MisfitError(
+      throw new ConflictError(
         `${formatPath(path)} is ${formatType(storedType)} in the table, but ${formatType(type)} in the new files`,
       );
     }

@@ -4,7 +4,7 @@ import { ConfigError } from '../errors.js';
 import type { Column } from '../values/types.js';
 import type { Action, AddFile, Metadata, RemoveFile, Transaction } from './actions.js';
 import { assertWritable, protocolFor } from './features.js';
-import { mergeSchema, MisfitError } from './merge-schema.js';
+import { mergeSchema, ConflictError } from './merge-schema.js';
 import { assertNotNull } from './not-null.js';
 import { toDeltaField, type DeltaStruct } from './schema-string.js';
 import { keyOf, type Snapshot } from './snapshot.js';
@@ -38,7 +38,7 @@ export function assertSamePartitioning(table: Snapshot, partitionBy: string[]): 
   );
 }
 
-/** The actions that make the change on top of `current`. Throws MisfitError if what happened since `base` rules it out. */
+/** The actions that make the change on top of `current`. Throws ConflictError if what happened since `base` rules it out. */
 export function planCommit(
   base: Snapshot | undefined,
   current: Snapshot | undefined,
@@ -64,7 +64,7 @@ export function planCommit(
     ...(widens && { configuration: withWidening(current) }),
   };
   const schemaChanged = !current || schemaString !== JSON.stringify(current.schema);
-  if (schemaChanged && !dataChange) throw new MisfitError('the columns of the table changed');
+  if (schemaChanged && !dataChange) throw new ConflictError('the columns of the table changed');
   checkReservedNames(current, change.columns);
   if (current && dataChange) assertNotNull(current.url, schema, change.adds);
   const isBlindAppend = dataChange && removes.length === 0;
@@ -97,7 +97,7 @@ export function planCommit(
 
 function redefined({ schema, files }: Snapshot, { redefines = [], removes = [], columns }: Change): DeltaStruct {
   if (redefines.length > 0 && files.size > removes.length)
-    throw new MisfitError('another writer added rows of the old types');
+    throw new ConflictError('another writer added rows of the old types');
   const fields = schema.fields.flatMap((field) =>
     redefines.includes(field.name) ? columns.filter(({ name }) => name === field.name).map(toDeltaField) : [field],
   );
@@ -110,17 +110,17 @@ function checkNoConflict(
   { txn, partitionBy }: Change,
 ): void {
   if (base && (base.tableId !== current?.tableId || current.version < base.version)) {
-    throw new MisfitError(`the table was ${current ? 'replaced' : 'deleted'}`);
+    throw new ConflictError(`the table was ${current ? 'replaced' : 'deleted'}`);
   }
   if (!current) return;
   if (txn) {
     const [before, after] = [base, current].map((snapshot) => snapshot?.transactions.get(txn.appId));
     if (before?.version !== after?.version || before?.lastUpdated !== after?.lastUpdated) {
-      throw new MisfitError(`another writer committed as ${txn.appId}`);
+      throw new ConflictError(`another writer committed as ${txn.appId}`);
     }
   }
   if (partitionBy.length > 0 && !sameNames(partitionBy, current.partitionColumns)) {
-    throw new MisfitError(`the table is now partitioned by [${current.partitionColumns.join(', ')}]`);
+    throw new ConflictError(`the table is now partitioned by [${current.partitionColumns.join(', ')}]`);
   }
 }
 
@@ -139,7 +139,7 @@ function checkRemoves(table: Snapshot | undefined, removes: AddFile[], dataChang
     throw new ConfigError(`Cannot remove rows from ${table.url}: its property delta.appendOnly is true.`);
   }
   const gone = removes.find((file) => !table?.files.has(keyOf(file)));
-  if (gone) throw new MisfitError(`another writer removed ${gone.path}`);
+  if (gone) throw new ConflictError(`another writer removed ${gone.path}`);
 }
 
 function removalOf({ path, partitionValues, size }: AddFile, dataChange: boolean, now: number): RemoveFile {
@@ -177,7 +177,7 @@ function newMetadata({ columns, partitionBy }: Change, now: number): Omit<Metada
 function withTablePartitions(add: AddFile, partitionColumns: string[]): AddFile {
   const values = new Map(Object.entries(add.partitionValues).map(([name, value]) => [name.toLowerCase(), value]));
   if (values.size !== partitionColumns.length || !partitionColumns.every((name) => values.has(name.toLowerCase()))) {
-    throw new MisfitError(
+    throw new ConflictError(
       `the table is partitioned by [${partitionColumns.join(', ')}], but the new files by [${[...values.keys()].join(', ')}]`,
     );
   }

@@ -8,7 +8,7 @@ import { loadSnapshot } from './load-snapshot.js';
 import { isCheckpointDue, writeCheckpoint } from './log-checkpoint.js';
 import { commitPath } from './log-names.js';
 import { listLog, readCheckpointHint, readCommit, writeCommit } from './log.js';
-import { MisfitError } from './merge-schema.js';
+import { ConflictError } from './merge-schema.js';
 import { assertSamePartitioning, planCommit, type Change } from './plan-commit.js';
 import { Replay, type Snapshot } from './snapshot.js';
 
@@ -60,7 +60,7 @@ export class DeltaTable {
       try {
         actions = planCommit(base, current, change, txnId, Date.now());
       } catch (error) {
-        if (error instanceof MisfitError) return { status: 'conflict', reason: error.message };
+        if (error instanceof ConflictError) return { status: 'conflict', reason: error.message };
         throw error;
       }
       const version = (current?.version ?? -1) + 1;
