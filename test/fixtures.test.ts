@@ -1,7 +1,8 @@
 /**
- * Each document in fixtures/*.yaml is a test: a `name`, a `config`, and `steps` that land `files` and then expect
- * `columns`, `rows`, a `summary`, an `error`, or log lines that it `says`. Rows leave out NULLs, and show
- * `_rescued_data` as `rescued`, its text without `_file_path`. A file is text, or `{base64}`.
+ * Each document in fixtures/*.yaml is a test: a `name`, a `config`, and `steps`, or the keys of its only step. A step
+ * lands `files` (text, or `{base64}`) and then expects all `columns` in order, `rows`, a `summary`, an `error`, or log
+ * lines that it `says`; the last two are regular expressions. Rows leave out NULLs, and show `_rescued_data` as
+ * `rescued`, its text without `_file_path`.
  */
 import fs from 'node:fs';
 import path from 'node:path';

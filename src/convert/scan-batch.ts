@@ -17,9 +17,9 @@ const SAMPLE_WORTH_BYTES = 2 * 1024 * 1024;
 
 export interface ScannedBatch {
   root: StructNode;
-  /** Those whose rows stand, all staged under `root`. */
+  /** The pieces whose rows go into the table. All were staged under `root`. */
   pieces: PieceResult[];
-  /** Of the files that did not fail. */
+  /** The splits of the files that did not fail. */
   splits: { split: Split; result: SplitResult }[];
   /** By position in the batch. */
   failures: Map<number, NonNullable<SplitResult['failure']>>;
@@ -42,7 +42,7 @@ interface Piece {
 
 interface Sample {
   root: StructNode;
-  /** Those that it has learned from. */
+  /** The splits that the sample has learned from. */
   splits: Split[];
 }
 
@@ -90,6 +90,7 @@ export class BatchScan {
     const { splits, result } = (await this.pass(plan.slice(0, 1), start.root, 'sample'))[0]!;
     const root = this.join([result.root]);
     conformToTable(root, this.job);
+    // The sample may have ended inside a split, which then has no result.
     return { root, splits: splits.slice(0, result.splits.length + 1).filter((_, at) => !result.splits[at]?.failure) };
   }
 
@@ -169,6 +170,7 @@ export class BatchScan {
     );
     const rejection = results.find((result) => result.rejection !== undefined)?.rejection;
     const replans = results.some(({ splits }) => splits.some(({ cannotSplit }) => cannotSplit));
+    // A split that began inside a record sees broken records that the whole file does not have.
     if (rejection !== undefined && !(replans && goal === 'learn')) throw new RejectedDataError(rejection);
 
     const pieces = plan.map((splits, at) => ({ splits, result: results[at] ?? { root, splits: [], staged: false } }));
@@ -180,7 +182,7 @@ export class BatchScan {
   private noteFailures(pieces: Piece[]): void {
     for (const { splits, result } of pieces) {
       result.splits.forEach(({ failure }, at) => {
-        // What looks damaged may only have been half written.
+        // `changed` wins over `quarantined`: a file that looks damaged may only have been half written.
         if (failure && this.failures.get(splits[at]!.position)?.status !== 'changed')
           this.failures.set(splits[at]!.position, failure);
       });
@@ -188,7 +190,7 @@ export class BatchScan {
   }
 }
 
-/** The plan with one split for each file that was cut inside a record; undefined if none did. */
+/** The plan with one split for each file that was cut inside a record; undefined if none was. */
 function withWholeFiles(pieces: Piece[]): Split[][] | undefined {
   const whole = new Set(
     pieces.filter(({ result }) => result.splits[0]?.cannotSplit).map(({ splits }) => splits[0]!.position),

@@ -1,7 +1,7 @@
 import type { ReaderOptions } from '../schema/rules.js';
 import type { Format } from './reader.js';
 
-/** Parquet needs the engine, so its reader is in convert/parquet. */
+/** Parquet needs the engine, so its reader is in convert/parquet-source. */
 export type StreamedFormat = Exclude<ReaderOptions['format'], 'parquet'>;
 
 const FORMATS: Record<StreamedFormat, () => Promise<Format>> = {

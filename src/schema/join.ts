@@ -32,7 +32,10 @@ export function joinSchemas(learned: [StructNode, ...StructNode[]], rules: Schem
   return root;
 }
 
-/** The node for the values of both. It may be `a`, changed in place. `now` dates a field that the join itself adds. */
+/**
+ * The node for the values of both. It may be `a`, changed in place. Where XML text meets an element with attributes, the
+ * text gets a field of its own, and `now` is that field's sighting.
+ */
 export function joinNodes(a: SourceNode, b: SourceNode, rules: SchemaRules, now?: Sighting): SourceNode {
   if (a.kind === 'unknown') return b;
   if (b.kind === 'unknown') return a;
@@ -88,7 +91,7 @@ function capLeaves(root: StructNode, maxColumns: number): void {
   }
 }
 
-/** Moves each hinted field to the place where the records have it. */
+/** Hinted fields are added before any record is read. This puts them in the records' order, among the others. */
 function sortBySighting(struct: StructNode): void {
   struct.fields = struct.fields.toSorted((a, b) => orderOf(a) - orderOf(b));
 }

@@ -109,6 +109,7 @@ export class Learner {
       if (value === null) return;
       this.path.push(key);
       let position = fieldPosition(struct, key, caseSensitive);
+      // A new field is the struct's last, and takes the last entry of this key.
       if (position < 0 && this.admit(struct, key)) position = winners.push(object.keys.lastIndexOf(key)) - 1;
       const field = position < 0 ? undefined : struct.fields[position];
       if (field && !field.dropped && winners[position] === entry) {

@@ -13,7 +13,7 @@ import { Stage, type RowNotes } from '../staging/stage.js';
 import { fillFolderCells, folderCells, type FolderCells } from './folder-values.js';
 import type { PieceTask } from './piece.js';
 
-/** Each piece numbers the fields that it sees first from its own multiple of this. */
+/** Piece n numbers its sightings from n times this, so that those of all pieces sort in the order of the input. */
 const SIGHTINGS_PER_PIECE = 2 ** 32;
 /** Laying out this many leaves costs about as much as parsing one record. */
 const LEAVES_PER_RECORD = 10;
@@ -75,7 +75,7 @@ export class PieceWriter {
     return kept;
   }
 
-  /** Takes a record, or just the keys of those to come. */
+  /** Learns from a record, or from the names in a header. */
   learn(seen: ObjectValue | string[], file: number): void {
     if (this.task.goal === 'stage') return;
     const change = Array.isArray(seen) ? this.learner.expect(seen, file) : this.learner.observe(seen, file);

@@ -39,7 +39,7 @@ export interface PieceTask {
   schema: WorkingSchema;
   /**
    * - `sample`: infer from the first records, and keep no rows.
-   * - `learn`: infer from every record, and keep the rows unless the schema changes after the first.
+   * - `learn`: infer from every record, and keep the rows unless the schema changes after the first row.
    * - `stage`: keep the rows, under the schema as it is given.
    */
   goal: 'sample' | 'learn' | 'stage';

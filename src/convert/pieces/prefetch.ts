@@ -5,7 +5,7 @@ const SMALL_BYTES = 1024 * 1024;
 const DEFAULT_DOWNLOADS = 32;
 
 /**
- * Reads from the store, and with each of these files starts to download the small ones after it. In a cloud, the wait for
+ * Reads from the store. When one of these files is read, the next small ones start to download. In a cloud, the wait for
  * each request would otherwise be most of a batch's time. `LANDFALL_DOWNLOADS` sets how many run at once.
  */
 export function prefetching(store: ReadableStore, files: ObjectInfo[]): ReadableStore {

@@ -169,16 +169,16 @@ export class SplitSink implements RecordSink {
     const { stage, learner } = this.writer;
     const { rules } = this.task.settings;
     this.fitter ??= new Fitter(learner.schema, rules, (path, reason, value) => this.onRescue(path, reason, value));
-    const { cells, rescued: mismatches } = this.fitter.fit(record);
+    const { cells, rescued: unfitted } = this.fitter.fit(record);
     surplus?.keys.forEach((key, at) => this.onRescue([key], 'surplus cell', surplus.values[at]!));
     const rescued = surplus
       ? withDistinctKeys(
           new ObjectValue(
-            [...(mismatches?.keys ?? []), ...surplus.keys],
-            [...(mismatches?.values ?? []), ...surplus.values],
+            [...(unfitted?.keys ?? []), ...surplus.keys],
+            [...(unfitted?.values ?? []), ...surplus.values],
           ),
         )
-      : mismatches;
+      : unfitted;
     const text = rescued && rules.rescuedDataColumn !== undefined ? rescuedText(rescued, this.url) : undefined;
     if (text !== undefined) this.result.rescuedRows++;
     this.result.rows++;

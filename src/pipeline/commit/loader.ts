@@ -13,7 +13,7 @@ import { discard, jobSettings, produce, type Produced, type Producer } from './p
 import { appIdOf, catchUp } from './recovery.js';
 
 const MAX_CONFLICTS_IN_A_ROW = 10;
-/** Vacuum may take an older data file that no commit names. */
+/** How old a batch's data files may be at its commit. Vacuum may already have taken older ones for litter. */
 const MAX_UNCOMMITTED_MS = 24 * 60 * 60 * 1000;
 
 interface Plan {
@@ -34,7 +34,7 @@ interface Written extends Required<Pick<Change, 'adds' | 'removes'>> {
   rowsReplaced: number;
 }
 
-/** Whether a file's new version takes the place of its old rows. Undefined if none does. */
+/** Picks the known files whose old rows go. Undefined for a batch that only appends. */
 type Replaces = ((file: KnownFile) => boolean) | undefined;
 
 /** Takes batches from the backlog into the table, one at a time. */
@@ -57,6 +57,7 @@ export class Loader {
     if (notice) logger.warn({}, notice);
     const { attempt } = this;
     const { snapshot, applied } = await this.followLog();
+    // This process's own commit is not a recovery. If it was among those applied, `onLanded` has cleared the attempt.
     const recovered = applied - (attempt === this.attempt ? 0 : 1);
     this.reporter.summary.tableVersion = snapshot?.version ?? null;
     if (applied > 0) this.conflicts = 0;
@@ -106,7 +107,7 @@ export class Loader {
     });
   }
 
-  /** Loads all these files in place of their rows, and gives the number of those. Undefined if nothing was committed. */
+  /** Loads the files in place of their old rows. Gives the number of old rows, or undefined if nothing was committed. */
   replaceWhole(files: WaitingFile[], base: Snapshot | undefined): Promise<number | undefined> {
     return this.withProduced(files, base, async (plan, produced) => {
       if (produced.outcomes.every(({ status }) => status !== 'changed')) return this.finish(plan, produced, () => true);
