@@ -1,21 +1,15 @@
 import type { ReaderOptions } from '../schema/rules.js';
 import type { ConfigFile } from './config-file.js';
+import { archiveOptions } from './options/archives.js';
 import { formatOptions } from './options/formats.js';
 
 type Name = keyof typeof formatOptions;
+type ArchiveName = keyof typeof archiveOptions;
 
 /** Refuses the options of another format, since they would be ignored. */
 export function resolveReader({ source }: ConfigFile): ReaderOptions {
   const { values } = source;
-  const {
-    format = 'json',
-    mode,
-    maxRecordSize,
-    maxExpansionRatio,
-    maxExpandedSize,
-    headerRows,
-    partitionColumns,
-  } = values;
+  const { format = 'json', mode, maxRecordSize, headerRows, partitionColumns } = values;
   const names = Object.keys(formatOptions) as Name[];
   for (const name of names) {
     const { formats } = formatOptions[name];
@@ -33,14 +27,13 @@ export function resolveReader({ source }: ConfigFile): ReaderOptions {
   if (values.wholeText && values.lineSep !== undefined)
     source.problem('lineSep', 'has no job under wholeText; remove one');
 
-  const given = Object.fromEntries(names.map((name) => [name, values[name]])) as Pick<typeof values, Name>;
+  const all = [...names, ...(Object.keys(archiveOptions) as ArchiveName[])];
+  const given = Object.fromEntries(all.map((name) => [name, values[name]])) as Pick<typeof values, Name | ArchiveName>;
   return {
     ...given,
     format,
     mode,
     maxRecordSize,
-    maxExpansionRatio,
-    maxExpandedSize,
     partitionColumns,
     header: values.header ?? headerRows !== 0,
     columnNames: values.schema?.map(({ name }) => name),

@@ -1,5 +1,6 @@
 /** What a pipeline's config says about reading, typing and shaping records. Plain data, with every default filled in. */
 import type { Column, DataType } from '../values/types.js';
+import type { ArchiveOptions } from './archive-options.js';
 
 export interface Hint {
   /** Source keys, with `element`, `key` and `value` for the parts of arrays and maps. */
@@ -65,13 +66,11 @@ export const FORMAT_NAMES = ['json', 'csv', 'parquet', 'avro', 'xml', 'excel', '
 export type FormatName = (typeof FORMAT_NAMES)[number];
 
 /** Under the config's names. An undefined option is detected for each file, or is off. */
-export interface ReaderOptions {
+export interface ReaderOptions extends ArchiveOptions {
   format: FormatName;
   mode: 'PERMISSIVE' | 'DROPMALFORMED' | 'FAILFAST';
   /** In bytes. */
   maxRecordSize: number;
-  maxExpansionRatio: number;
-  maxExpandedSize: number;
   /** The `key=value` folders that become columns; undefined for all. */
   partitionColumns: string[] | undefined;
   /** In lower case. */

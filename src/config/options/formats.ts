@@ -3,7 +3,7 @@ import { ConfigError } from '../../errors.js';
 import type { FormatName } from '../../schema/rules.js';
 import { datePattern } from '../../values/date-pattern.js';
 import { defaulted, optional, type Option } from '../option.js';
-import { boolean, count, expected, scalar, size, text } from '../value-types.js';
+import { boolean, expected, scalar, text } from '../value-types.js';
 
 export type FormatOption<T> = Option<T> & { formats: FormatName[] };
 
@@ -111,13 +111,4 @@ export const formatOptions = {
   allowNonNumericNumbers: lenient('`NaN`, `Infinity` and `-Infinity`'),
   allowUnquotedControlChars: lenient('tabs and other control characters in strings'),
   allowBackslashEscapingAnyCharacter: lenient('a backslash before any character'),
-};
-
-export const archiveOptions = {
-  maxExpansionRatio: defaulted(
-    count,
-    '1000',
-    'A compressed file, archive or workbook that grows more than this many times, beyond its first 64 MB, is quarantined.',
-  ),
-  maxExpandedSize: defaulted(size, '100g', 'The same for its size once expanded.'),
 };

@@ -36,7 +36,7 @@ export async function readParquet(
       const scan = scanOf([path]);
       sink.declare(exampleOf(type) as ObjectValue);
       if (task.goal === 'sample' || rows === 0) return undefined;
-      const folders = folderValuesOf(file.path, task.settings.reader.partitionColumns);
+      const folders = folderValuesOf(file.path, task);
       const select = byValues ? undefined : directColumns(currentRoot(), type, folders, task.settings);
       if (select) {
         const { rowsPerRecord, ...layout } = select;

@@ -8,11 +8,13 @@ import { fieldPosition, isScalarNode } from '../../schema/tree.js';
 import type { Cell } from '../../values/types.js';
 import { isNested, ObjectValue, textOf, TextValue } from '../../values/value.js';
 import { SlotKind, type Slot } from '../staging/slots.js';
+import type { PieceTask } from './piece.js';
 
 const HIVE_NULL = '__HIVE_DEFAULT_PARTITION__';
 
-/** `wanted` limits the keys. Undefined when the path has none. */
-export function folderValuesOf(path: string, wanted: string[] | undefined): ObjectValue | undefined {
+/** Undefined when the path has none. */
+export function folderValuesOf(path: string, { settings }: PieceTask): ObjectValue | undefined {
+  const wanted = settings.reader.partitionColumns;
   const values = new ObjectValue();
   for (const folder of path.split('/').slice(0, -1)) {
     const equals = folder.indexOf('=');

@@ -44,7 +44,7 @@ export class SplitSink implements RecordSink {
     private readonly split: Split,
     private readonly url: string,
   ) {
-    this.folders = folderValuesOf(split.file.path, task.settings.reader.partitionColumns);
+    this.folders = folderValuesOf(split.file.path, task);
     writer.beginFile(this.folders);
   }
 
