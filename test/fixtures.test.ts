@@ -1,7 +1,8 @@
 /**
  * Each document in fixtures/*.yaml is a test: a `name`, a `config`, and `steps`, or the keys of its only step. A step
  * lands `files` (text, or `{base64}`) and then expects all `columns` in order, `rows`, a `summary`, an `error`, or log
- * lines that it `says`; the last two are regular expressions. Rows leave out NULLs, and show `_rescued_data` as
+ * lines that it `says`; the last two are regular expressions. A `silent` step warns of nothing.
+ * Rows leave out NULLs, and show `_rescued_data` as
  * `rescued`, its text without `_file_path`.
  */
 import fs from 'node:fs';
@@ -26,16 +27,17 @@ for (const file of fs.readdirSync(folder).filter((name) => name.endsWith('.yaml'
   });
 }
 
-async function run(site, { config, files = {}, error, columns, rows, summary, says = [], ...unknown }) {
+async function run(site, { config, files = {}, error, columns, rows, summary, says = [], silent, ...unknown }) {
   expect(unknown).toEqual({});
   if (config) site.configure(config);
   for (const [name, content] of Object.entries(files))
     site.put({ [name]: content.base64 ? Buffer.from(content.base64, 'base64') : content });
-  site.messages.length = 0;
+  site.messages.length = site.warnings.length = 0;
   if (error) await expect(site.runOnce()).rejects.toThrow(new RegExp(error));
   else expect(await site.runOnce()).toMatchObject(summary ?? { quarantinedFiles: 0 });
 
   for (const pattern of says) expect(site.messages.join('\n')).toMatch(new RegExp(pattern));
+  if (silent) expect(site.warnings).toEqual([]);
   if (rows) expect(await plainRows(site)).toEqual(sorted(rows));
   if (columns) {
     const own = ['_rescued_data', '_source_file', '_ingested_at'];

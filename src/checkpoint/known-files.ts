@@ -35,6 +35,14 @@ export class KnownFiles {
     return this.db.sql<KnownFile>(`${SELECT_FILES} WHERE key = ?`).get(key);
   }
 
+  /** It streams, so finish it before another query. */
+  *loadedKeysLike(pattern: string): Iterable<string> {
+    const loaded = this.db.sql<{ key: string }>(
+      'SELECT key FROM files WHERE loaded_version IS NOT NULL AND key LIKE ?',
+    );
+    for (const { key } of loaded.iterate(pattern)) yield key;
+  }
+
   /** One query for a whole page, which returns nothing for the files that are as we know them. */
   compare<File extends { version: string }>(files: readonly File[], keyOf: (file: File) => string): Comparison<File> {
     const comparison: Comparison<File> = { fresh: [], changed: [], returned: [] };

@@ -11,7 +11,7 @@ import { CheckpointError } from './errors.js';
 import { countFiles, listFiles, type FileState, type ListedFile } from './file-list.js';
 import { History } from './history.js';
 import { KnownFiles } from './known-files.js';
-import { formatOf, LEDGER_FORMAT, migrate } from './migrations.js';
+import { formatOf, LEDGER_FORMAT, migrate, migratedCopy } from './migrations.js';
 import { totalsOf, type BatchId, type BatchRecord, type FileVersion, type Origin } from './records.js';
 
 interface Facts {
@@ -62,7 +62,7 @@ export class Ledger {
   }
 
   private static openForWriting(folder: string, pipeline: string): Ledger {
-    return Ledger.connect(folder, pipeline, {}, (db): boolean => {
+    return Ledger.connect(folder, pipeline, {}, (db) => {
       db.pragma('journal_mode = WAL');
       // A power cut may cost the last transactions, which the next start takes from the table again.
       db.pragma('synchronous = NORMAL');
@@ -70,17 +70,17 @@ export class Ledger {
       db.pragma(`mmap_size = ${256 * 2 ** 20}`);
       migrate(db);
       db.prepare("INSERT OR IGNORE INTO facts VALUES ('pipeline', ?)").run(JSON.stringify(pipeline));
-      return true;
+      return db;
     })!;
   }
 
   /** Needs no lock. Undefined if the pipeline has not run here. */
   static openReadOnly(folder: string, pipeline: string): Ledger | undefined {
     if (!existsSync(join(folder, FILE_NAME))) return undefined;
-    return Ledger.connect(folder, pipeline, { readonly: true }, (db): boolean => {
+    return Ledger.connect(folder, pipeline, { readonly: true }, (db) => {
       const format = formatOf(db);
-      if (format === 0 || format === LEDGER_FORMAT) return format > 0;
-      throw new CheckpointError(`The checkpoint ${folder} has an older format. Run the pipeline once to upgrade it.`);
+      if (format === 0) return undefined;
+      return format === LEDGER_FORMAT ? db : migratedCopy(db);
     });
   }
 
@@ -101,12 +101,14 @@ export class Ledger {
     folder: string,
     pipeline: string,
     options: Database.Options,
-    prepare: (db: Database.Database) => boolean,
+    prepare: (db: Database.Database) => Database.Database | undefined,
   ): Ledger | undefined {
     let db: Database.Database | undefined;
     try {
       db = new Database(join(folder, FILE_NAME), options);
-      if (!prepare(db)) return void db.close();
+      const prepared = prepare(db);
+      if (prepared !== db) db.close();
+      if (!(db = prepared)) return undefined;
       const ledger = new Ledger(new Connection(db));
       const owner = ledger.get('pipeline') ?? pipeline;
       if (owner === pipeline) return ledger;

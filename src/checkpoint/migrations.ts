@@ -1,4 +1,4 @@
-import type { Database } from 'better-sqlite3';
+import Sqlite, { type Database } from 'better-sqlite3';
 import { CheckpointError } from './errors.js';
 
 /** Entry n takes the ledger from format n to n + 1. Add entries; never edit a released one. Times are epoch milliseconds. */
@@ -69,6 +69,7 @@ const MIGRATIONS = [
     PRIMARY KEY (source_path, reason, fitting_type)
   ) WITHOUT ROWID;
   `,
+  '-- The schema state has decimal marks and lastFolderKeys, which an older Landfall would pass over.',
 ];
 
 export const LEDGER_FORMAT = MIGRATIONS.length;
@@ -90,4 +91,14 @@ export function migrate(db: Database): void {
       db.pragma(`user_version = ${format + 1}`);
     })();
   }
+}
+
+/** A copy in memory, for a reader that must not upgrade the file under an older Landfall that may be running on it. */
+export function migratedCopy(db: Database): Database {
+  const image = db.serialize();
+  // These bytes of the header ask for a write-ahead log, which a database in memory cannot have.
+  image[18] = image[19] = 1;
+  const copy = new Sqlite(image);
+  migrate(copy);
+  return copy;
 }

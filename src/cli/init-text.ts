@@ -68,5 +68,6 @@ function hintLines(survey: Survey): string[] {
     `# schemaHints: ${yamlString(hints.map(({ hint }) => hint).join(', '))}`,
     ...(second ? [`# The dates are ambiguous. If the month comes first, write ${second}.`] : []),
     ...(first ? [`# dateFormat: ${first}`] : []),
+    ...(survey.timestampFormat ? [`# timestampFormat: ${survey.timestampFormat}`] : []),
   ];
 }

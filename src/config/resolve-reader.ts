@@ -6,6 +6,9 @@ import { formatOptions } from './options/formats.js';
 type Name = keyof typeof formatOptions;
 type ArchiveName = keyof typeof archiveOptions;
 
+/** A point or comma that groups digits leaves the other one as the decimal mark. */
+const OTHER_MARK: Record<string, '.' | ','> = { ',': '.', '.': ',' };
+
 /** Refuses the options of another format, since they would be ignored. */
 export function resolveReader({ source }: ConfigFile): ReaderOptions {
   const { values } = source;
@@ -24,6 +27,8 @@ export function resolveReader({ source }: ConfigFile): ReaderOptions {
   }
   if (values.quote !== '' && values.sep?.includes(values.quote))
     source.problem('sep', 'holds the quote character; change one of them');
+  if (values.decimalSeparator !== undefined && values.decimalSeparator === values.thousandsSeparator)
+    source.problem('thousandsSeparator', 'is the same as decimalSeparator; change one of them');
   if (values.wholeText && values.lineSep !== undefined)
     source.problem('lineSep', 'has no job under wholeText; remove one');
 
@@ -35,7 +40,9 @@ export function resolveReader({ source }: ConfigFile): ReaderOptions {
     mode,
     maxRecordSize,
     partitionColumns,
-    header: values.header ?? headerRows !== 0,
+    header: values.header ?? (headerRows === undefined ? undefined : headerRows > 0),
+    quoteIsGiven: source.isGiven('quote'),
+    decimalSeparator: values.decimalSeparator ?? OTHER_MARK[values.thousandsSeparator ?? ''],
     columnNames: values.schema?.map(({ name }) => name),
   };
 }

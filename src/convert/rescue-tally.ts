@@ -19,14 +19,15 @@ export class RescueTally {
   >();
 
   /** A value that missed a typed column is judged by its own type, even where inference is off. */
-  private readonly typedRules: SchemaRules;
+  private readonly rulesFor: Partial<Record<RescueReason, SchemaRules>>;
 
   constructor(private readonly rules: SchemaRules) {
-    this.typedRules = { ...rules, inferColumnTypes: true };
+    const typed = { ...rules, inferColumnTypes: true };
+    this.rulesFor = { 'type mismatch': typed, rounded: { ...typed, prefersDecimal: true } };
   }
 
   add(path: readonly string[], reason: RescueReason, value: NonNullable<Value>): void {
-    const node = inferScalar(value, reason === 'type mismatch' ? this.typedRules : this.rules);
+    const node = inferScalar(value, this.rulesFor[reason] ?? this.rules);
     let key = `${reason}\0${path.join('\0')}`;
     const isOther = this.entries.size >= MAX_PATHS && !this.entries.has(key);
     if (isOther) key = reason;

@@ -2,14 +2,15 @@
  * Scans a batch into staged files of one schema. The first pass learns from every record and stages as it goes; a second
  * pass stages again only the pieces whose schema turned out not to be the batch's.
  */
-import { joinSchemas } from '../schema/join.js';
+import { inOrderSeen, joinSchemas } from '../schema/join.js';
 import type { WorkingSchema } from '../schema/learner.js';
 import { signatureOf } from '../schema/signature.js';
 import { startingSchema } from '../schema/starting-schema.js';
 import type { StructNode } from '../schema/tree.js';
+import { correctDecimalMarks } from './batch-decimals.js';
 import { RejectedDataError } from './errors.js';
 import type { ConvertContext, ConvertJob } from './job.js';
-import type { PieceResult, PieceTask, Split, SplitResult } from './pieces/piece.js';
+import type { PieceResult, PieceTask, ScannedSplit, Split, SplitResult } from './pieces/piece.js';
 import { conformToTable } from './table-columns.js';
 
 /** Below this, a second pass costs less than a sample for every batch. */
@@ -20,7 +21,7 @@ export interface ScannedBatch {
   /** The pieces whose rows go into the table. All were staged under `root`. */
   pieces: PieceResult[];
   /** The splits of the files that did not fail. */
-  splits: { split: Split; result: SplitResult }[];
+  splits: ScannedSplit[];
   /** By position in the batch. */
   failures: Map<number, NonNullable<SplitResult['failure']>>;
 }
@@ -37,7 +38,12 @@ interface Piece {
   splits: Split[];
   result: PieceResult;
   /** The layout of its rows, noted before the join changes its tree. Undefined if it kept no rows. */
-  stagedAs?: string | undefined;
+  stagedAs: string | undefined;
+}
+
+interface Learned {
+  root: StructNode;
+  pieces: Piece[];
 }
 
 interface Sample {
@@ -64,31 +70,51 @@ export class BatchScan {
   async run(): Promise<ScannedBatch> {
     for (;;) {
       const learned = await this.learn();
-      const batch = learned && (await this.stageUnder(learned.root, learned.pieces));
+      const batch = learned && (await this.stageUnder(learned));
       if (batch) return batch;
       this.plan = this.withoutFailed(this.plan);
     }
   }
 
   /** The first pass. Gives the batch's schema, or undefined if the pass must be made again. */
-  private async learn(): Promise<{ root: StructNode; pieces: Piece[] } | undefined> {
+  private async learn(): Promise<Learned | undefined> {
     const sample = await this.sample();
     const scanned = await this.pass(this.plan, sample.root, 'learn');
-    if (this.rejoinFiles(scanned) || this.wasMisledBy(sample)) return undefined;
+    numberLines(scanned);
+    if (this.rejoinFiles(scanned) || this.wasMisledBy(sample) || this.correctDecimalMarks(scanned)) return undefined;
 
     const pieces = scanned.filter(({ splits }) => splits.some((split) => !this.failed(split)));
-    for (const piece of pieces)
-      piece.stagedAs = piece.result.staged ? this.runner.layoutOf(piece.result.root) : undefined;
-    const root = this.join([sample.root, ...pieces.map(({ result }) => result.root)]);
-    return this.adoptTableTypes(root) ? undefined : { root, pieces };
+    const root = joinSchemas(
+      sample.root,
+      pieces.map(({ result }) => result.root),
+      this.job.rules,
+    );
+    const learned = root ? { root, pieces } : await this.learnInOrder(sample.root);
+    return learned && !this.adoptTableTypes(learned.root) ? learned : undefined;
+  }
+
+  /** Where the order of the records matters, each piece starts from the schema of the one before. Undefined if a file fails. */
+  private async learnInOrder(root: StructNode): Promise<Learned | undefined> {
+    const failedSoFar = this.failures.size;
+    const pieces: Piece[] = [];
+    for (const splits of this.withoutFailed(this.plan)) {
+      pieces.push(...(await this.pass([splits], root, 'learn', pieces.length + 1)));
+      root = inOrderSeen(pieces.at(-1)!.result.root, this.job.rules);
+    }
+    return this.failures.size > failedSoFar ? undefined : { root, pieces };
+  }
+
+  /** A file's reader goes by its first rows. True if the whole batch shows that one read its numbers by the wrong mark. */
+  private correctDecimalMarks(pieces: Piece[]): boolean {
+    return correctDecimalMarks(this.loadedSplits(pieces), this.start.decimalMarks ?? [], this.job.reader);
   }
 
   /** A look at the first records usually finds the whole schema, which saves the second pass. */
   private async sample(): Promise<Sample> {
     const { plan, start } = this;
     if (bytesOf(plan.flat()) < SAMPLE_WORTH_BYTES && plan.length < 2) return { root: start.root, splits: [] };
-    const { splits, result } = (await this.pass(plan.slice(0, 1), start.root, 'sample'))[0]!;
-    const root = this.join([result.root]);
+    const { splits, result } = (await this.pass(plan.slice(0, 1), start.root, 'sample', 0))[0]!;
+    const root = inOrderSeen(structuredClone(result.root), this.job.rules);
     conformToTable(root, this.job);
     // The sample may have ended inside a split, which then has no result.
     return { root, splits: splits.slice(0, result.splits.length + 1).filter((_, at) => !result.splits[at]?.failure) };
@@ -122,23 +148,26 @@ export class BatchScan {
   }
 
   /** The second pass, over the pieces that were not staged under `root`. Undefined if a file fails only now. */
-  private async stageUnder(root: StructNode, learned: Piece[]): Promise<ScannedBatch | undefined> {
+  private async stageUnder({ root, pieces: learned }: Learned): Promise<ScannedBatch | undefined> {
     const failedSoFar = this.failures.size;
     const layout = this.runner.layoutOf(root);
     const current = learned.filter(({ stagedAs }) => stagedAs === layout);
     const stale = learned.filter(({ stagedAs }) => stagedAs !== layout).map(({ splits }) => splits);
     const pieces = [...current, ...(await this.pass(this.withoutFailed(stale), root, 'stage'))];
     if (this.failures.size > failedSoFar) return undefined;
-
-    const splits = pieces.flatMap((piece) =>
-      piece.splits.map((split, at) => ({ split, result: piece.result.splits[at]! })),
-    );
     return {
       root,
       pieces: pieces.map(({ result }) => result),
-      splits: splits.filter(({ split }) => !this.failed(split)),
+      splits: this.loadedSplits(pieces),
       failures: this.failures,
     };
+  }
+
+  private loadedSplits(pieces: Piece[]): ScannedSplit[] {
+    const all = pieces.flatMap(({ splits, result }) =>
+      splits.map((split, at) => ({ split, result: result.splits[at]! })),
+    );
+    return all.filter(({ split }) => !this.failed(split));
   }
 
   private failed({ position }: Split): boolean {
@@ -149,11 +178,12 @@ export class BatchScan {
     return plan.map((splits) => splits.filter((split) => !this.failed(split))).filter((splits) => splits.length > 0);
   }
 
-  private join([first, ...rest]: [StructNode, ...StructNode[]]): StructNode {
-    return joinSchemas([structuredClone(first), ...rest], this.job.rules);
-  }
-
-  private async pass(plan: Split[][], root: StructNode, goal: PieceTask['goal']): Promise<Piece[]> {
+  private async pass(
+    plan: Split[][],
+    root: StructNode,
+    goal: PieceTask['goal'],
+    firstRank: number = 1,
+  ): Promise<Piece[]> {
     const { source, reader, rules, shape, badRecords } = this.job;
     const { folder, signal, onProgress } = this.context;
     const shared = {
@@ -162,7 +192,7 @@ export class BatchScan {
       goal,
       folder,
     };
-    const tasks = plan.map((splits, at) => ({ ...shared, splits, rank: goal === 'sample' ? 0 : at + 1 }));
+    const tasks = plan.map((splits, at) => ({ ...shared, splits, rank: firstRank + at }));
     const results = await this.runner.run(
       tasks,
       ({ splits }) => goal === 'learn' && onProgress?.(bytesOf(splits)),
@@ -173,9 +203,11 @@ export class BatchScan {
     // A split that began inside a record sees broken records that the whole file does not have.
     if (rejection !== undefined && !(replans && goal === 'learn')) throw new RejectedDataError(rejection);
 
-    const pieces = plan.map((splits, at) => ({ splits, result: results[at] ?? { root, splits: [], staged: false } }));
+    const pieces = plan.map((splits, at): Piece => {
+      const result = results[at] ?? { root, splits: [], staged: false };
+      return { splits, result, stagedAs: result.staged ? this.runner.layoutOf(result.root) : undefined };
+    });
     if (goal !== 'sample') this.noteFailures(pieces);
-    if (goal === 'learn') numberLines(pieces);
     return pieces;
   }
 

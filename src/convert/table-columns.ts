@@ -3,7 +3,7 @@ import { adoptType } from '../schema/adopt.js';
 import { extendColumnMap, isDroppedColumn, leavesOf, pathKey, type Leaf } from '../schema/columns.js';
 import { foldCase } from '../schema/names.js';
 import type { MappedColumn } from '../schema/state.js';
-import type { StructNode } from '../schema/tree.js';
+import { markPartition, type StructNode } from '../schema/tree.js';
 import type { ConvertJob } from './job.js';
 
 export interface NamedLeaf extends Leaf {
@@ -28,8 +28,7 @@ export function conformToTable(root: StructNode, job: ConvertJob): void {
   for (const leaf of nameColumns(root, job).leaves) {
     const type = existing.get(foldCase(leaf.name));
     const node = type ? adoptType(leaf.node, type, leaf.path) : leaf.node;
-    if ((node.kind === 'string' || node.kind === 'binary') && partitions.has(foldCase(leaf.name)))
-      node.neverEmpty = true;
+    if (partitions.has(foldCase(leaf.name))) markPartition(node);
     leaf.replace(node);
   }
 }

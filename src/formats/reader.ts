@@ -1,8 +1,11 @@
 /** The seam between a file format and the conversion. */
 import { LandfallError } from '../errors.js';
+import type { TableNumbers } from '../schema/decimal-marks.js';
+import type { Header } from '../schema/learner.js';
 import type { ReaderOptions } from '../schema/rules.js';
 import type { ObjectValue, TextValue } from '../values/value.js';
 import type { ByteRange } from './chunks.js';
+import type { CellNumbers } from './table/cell-numbers.js';
 
 /** The whole file is unusable. The message gives the cause and the next step; the caller adds the file's name. */
 export class UnreadableFileError extends LandfallError {
@@ -32,6 +35,8 @@ export interface PlainLines {
   /** Covers the same memory as `bytes`. */
   view: DataView;
   sep: number;
+  /** Must hear of each cell that may be a fraction. */
+  numbers: CellNumbers;
 }
 
 export interface FileInput {
@@ -69,7 +74,9 @@ export interface RecordSink {
   /** `surplus` holds values that belong to no field. They are rescued in every mode. */
   record(record: ObjectValue, offsets?: readonly number[], surplus?: ObjectValue): void;
   /** Gives the order of the fields to come, which the first row cannot if it has empty cells. */
-  columns(keys: string[]): void;
+  columns(header: Header): void;
+  /** Comes before the rows of a table of text. It tells `table` its decimal marks, and later asks what its cells showed. */
+  numbers(table: CellNumbers, firstRows: TableNumbers): void;
   /** Shows the file's types by a record with a value in every place. It shapes the schema and makes no row. */
   declare(example: ObjectValue): void;
   /** `line` counts from 1 at the start of the file, or of its range. */

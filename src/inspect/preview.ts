@@ -10,6 +10,7 @@ import { listFiles } from '../discovery/listing.js';
 import { withPrivateDatabase } from '../engine/duckdb.js';
 import { parquetScan } from '../engine/read-parquet.js';
 import { duckType, quoteString } from '../engine/sql.js';
+import { storedSchemaOf } from '../pipeline/commit/stored-schema.js';
 import { derivationsOf } from '../pipeline/derivations.js';
 import type { Cell } from '../query/cells.js';
 import { execute } from '../query/execute.js';
@@ -89,7 +90,7 @@ async function convertOnTrial({ context, snapshot, scratch }: Inspection, files:
       derivations: derivationsOf(context.config),
       // Moved, not turned off, since it decides whether corrupt records become rows.
       badRecords: source.badRecords && { url: join(scratch, 'bad-records') },
-      state: context.ledger.get('schemaState'),
+      state: storedSchemaOf(context.ledger),
       tableColumns: snapshot?.columns ?? [],
       partitionBy: sink.partitionBy.length > 0 ? sink.partitionBy : (snapshot?.partitionColumns ?? []),
       targetFileSize: sink.targetFileSize,

@@ -1,6 +1,23 @@
 /** Whether one value fits a scalar column with nothing lost, and what is then stored. */
-import { isNumberText, toDouble, toFloat, toInteger, toUnscaled } from '../values/numbers.js';
-import { readDate, readTimestamp, readTimestampNtz, type TimeRules } from '../values/read-time.js';
+import { isUtf8 } from 'node:buffer';
+import {
+  isIntegerText,
+  isNumberText,
+  survivesDouble,
+  toDouble,
+  toFloat,
+  toInteger,
+  toUnscaled,
+} from '../values/numbers.js';
+import {
+  hasFourDigitYear,
+  readDate,
+  readEpoch,
+  readsNumbers,
+  readTimestamp,
+  readTimestampNtz,
+  type TimeRules,
+} from '../values/read-time.js';
 import type { Cell } from '../values/types.js';
 import { isNested, Numeral, textOf, TextValue, toCompactJson, TypedValue, type Value } from '../values/value.js';
 import type { ScalarNode } from './tree.js';
@@ -11,22 +28,41 @@ const NON_FINITE = new Map([
   ['Infinity', Infinity],
   ['-Infinity', -Infinity],
 ]);
-const FIRST_SECOND = -62_135_596_800n;
-const LAST_SECOND = 253_402_300_799n;
 
 /** Undefined when the value does not fit. */
 export function fitScalar(node: ScalarNode, value: NonNullable<Value>, rules: TimeRules): Cell | undefined {
+  const cell = fitType(node, value, rules);
+  return cell !== undefined && node.partitions && !isPartitionValue(node, cell) ? undefined : cell;
+}
+
+/** For a value that fits: whether its DOUBLE column holds only the nearest number, so that its text must be rescued too. */
+export function isRounded(node: ScalarNode, value: NonNullable<Value>): boolean {
+  if (node.kind !== 'double' || isNested(value)) return false;
+  if (value instanceof TypedValue && (value.type.kind === 'double' || value.type.kind === 'float')) return false;
+  const text = value instanceof TextValue ? (unpadded(value.reading) ?? value.reading) : textOf(value);
+  return isNumberText(text) && !survivesDouble(text);
+}
+
+/** Delta's log holds a partition value as text, in which a year has four digits and nothing is empty. */
+function isPartitionValue({ kind }: ScalarNode, cell: Cell): boolean {
+  if (cell instanceof Uint8Array) return cell.length > 0 && isUtf8(cell);
+  return kind.startsWith('timestamp') ? hasFourDigitYear(cell as bigint) : cell !== '';
+}
+
+function fitType(node: ScalarNode, value: NonNullable<Value>, rules: TimeRules): Cell | undefined {
   if (node.kind === 'string') {
     const text = isNested(value) ? toCompactJson(value) : textOf(value);
     // Half a surrogate pair has no form in UTF-8.
-    return text.isWellFormed() && !(node.neverEmpty && text === '') ? text : undefined;
+    return text.isWellFormed() ? text : undefined;
   }
   if (typeof value === 'string') return fitText(node, value, rules, Boolean(node.declared));
   if (typeof value === 'boolean') return node.kind === 'boolean' ? value : undefined;
-  if (value instanceof Numeral) return fitNumber(node, value.text);
+  if (value instanceof Numeral) return fitNumber(node, value.text, rules);
   if (value instanceof TypedValue) return fitTyped(node, value, rules);
   if (!(value instanceof TextValue)) return undefined;
-  return fitText(node, value.reading, rules, true) ?? (node.declared ? fitPadded(node, value.reading) : undefined);
+  const cell = fitText(node, value.reading, rules, true);
+  const number = cell === undefined && node.declared ? unpadded(value.reading) : undefined;
+  return number === undefined ? cell : fitNumber(node, number, rules);
 }
 
 function fitTyped(node: ScalarNode, { type: { kind }, text }: TypedValue, rules: TimeRules): Cell | undefined {
@@ -47,19 +83,17 @@ function fitTyped(node: ScalarNode, { type: { kind }, text }: TypedValue, rules:
       if ((kind === 'float' || kind === 'double') && (node.kind === kind || node.kind === 'double')) {
         return kind === 'float' ? Math.fround(Number(text)) : Number(text);
       }
-      return isNumberText(text) ? fitNumber(node, text) : undefined;
+      return isNumberText(text) ? fitNumber(node, text, rules) : undefined;
   }
 }
 
-/** Cells such as 007, +5 or .5. They fit only a column that is declared as a number, since their spelling is lost. */
-function fitPadded(node: ScalarNode, text: string): Cell | undefined {
+/** The number in a cell such as 007, +5 or .5. Those fit only a column that is declared as a number, since their spelling is lost. */
+function unpadded(text: string): string | undefined {
   const [, sign, whole, fraction = ''] = /^([+-]?)(?=\.?\d)(\d*)(\.\d+)?$/.exec(text) ?? [];
-  return whole === undefined
-    ? undefined
-    : fitNumber(node, `${sign === '-' ? sign : ''}${whole.replace(/^0+/, '') || '0'}${fraction}`);
+  return whole === undefined ? undefined : `${sign === '-' ? sign : ''}${whole.replace(/^0+/, '') || '0'}${fraction}`;
 }
 
-function fitNumber(node: ScalarNode, text: string): Cell | undefined {
+function fitNumber(node: ScalarNode, text: string, rules: TimeRules): Cell | undefined {
   switch (node.kind) {
     case 'byte':
     case 'short':
@@ -72,17 +106,17 @@ function fitNumber(node: ScalarNode, text: string): Cell | undefined {
       return toFloat(text);
     case 'decimal':
       return toUnscaled(text, node.precision, node.scale);
+    case 'date':
     case 'timestamp':
-      return node.declared ? fromEpochSeconds(text) : undefined;
+    case 'timestamp_ntz':
+      if (readsNumbers(node.kind, rules)) return fitText(node, text, rules, false);
+      // As in Spark. Milliseconds land after the year 9999 when read as seconds, so they do not fit.
+      return node.kind === 'timestamp' && node.declared && isIntegerText(text)
+        ? readEpoch(text, 'epochSeconds')
+        : undefined;
     default:
       return undefined;
   }
-}
-
-/** Milliseconds since 1970 land after the year 9999 when read as seconds, so they do not fit. */
-function fromEpochSeconds(text: string): bigint | undefined {
-  const seconds = toInteger(text, 'long');
-  return seconds !== undefined && seconds >= FIRST_SECOND && seconds <= LAST_SECOND ? seconds * 1_000_000n : undefined;
 }
 
 /** `mayBeNumber` lets the text fit a number or boolean column. JSON can write the other types only as text. */
@@ -97,14 +131,12 @@ function fitText(node: ScalarNode, text: string, rules: TimeRules, mayBeNumber: 
     case 'timestamp_ntz':
       return readTimestampNtz(text, rules);
     case 'binary':
-      return text.length % 4 === 0 && !(node.neverEmpty && text === '') && BASE64.test(text)
-        ? Buffer.from(text, 'base64')
-        : undefined;
+      return text.length % 4 === 0 && BASE64.test(text) ? Buffer.from(text, 'base64') : undefined;
     case 'boolean':
       return mayBeNumber && /^(?:true|false)$/i.test(text) ? text.length === 4 : undefined;
     default:
       if (!mayBeNumber) return undefined;
-      if (isNumberText(text)) return fitNumber(node, text);
+      if (isNumberText(text)) return fitNumber(node, text, rules);
       return node.fixed && (node.kind === 'double' || node.kind === 'float') ? NON_FINITE.get(text) : undefined;
   }
 }

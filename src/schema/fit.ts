@@ -1,7 +1,7 @@
 /** Divides a record into what its columns take and what must be rescued. */
 import type { Cell } from '../values/types.js';
 import { ArrayValue, isVacant, ObjectValue, type Value } from '../values/value.js';
-import { fitScalar } from './fit-scalar.js';
+import { fitScalar, isRounded } from './fit-scalar.js';
 import { welcomesFields, type WorkingSchema } from './learner.js';
 import { withDistinctKeys, withElement } from './rescued-data.js';
 import type { SchemaRules } from './rules.js';
@@ -12,6 +12,7 @@ import {
   winningEntries,
   type ArrayNode,
   type MapNode,
+  type ScalarNode,
   type SourceNode,
   type StructNode,
 } from './tree.js';
@@ -20,7 +21,8 @@ import { asNodeExpects } from './xml-forms.js';
 /** A struct is a list by field position, an array a list of elements, a map a list of keys and values in turn. */
 export type Fitted = null | Cell | Fitted[];
 
-export type RescueReason = 'type mismatch' | 'new field' | 'repeated key' | 'too many columns' | 'surplus cell';
+export type RescueReason =
+  'type mismatch' | 'rounded' | 'new field' | 'repeated key' | 'too many columns' | 'surplus cell';
 
 /** `path` is only valid during the call. */
 export type RescueListener = (path: readonly string[], reason: RescueReason, value: NonNullable<Value>) => void;
@@ -48,13 +50,13 @@ export class Fitter {
     if (node.kind === 'struct' && value instanceof ObjectValue) return this.fitStruct(node, value);
     if (node.kind === 'array' && value instanceof ArrayValue) return this.fitArray(node, value);
     if (node.kind === 'map' && value instanceof ObjectValue) return this.fitMap(node, value);
-    const untyped = node.kind === 'unknown' || (isScalarNode(node) && node.vacant);
+    const untyped = node.kind === 'unknown';
     if (untyped && isVacant(value)) return null;
-    const cell = isScalarNode(node) && !untyped ? fitScalar(node, value, this.rules) : undefined;
-    if (cell !== undefined) return cell;
-    this.onRescue(this.path, untyped ? 'new field' : 'type mismatch', value);
+    const cell = isScalarNode(node) ? fitScalar(node, value, this.rules) : undefined;
+    if (cell !== undefined && !isRounded(node as ScalarNode, value)) return cell;
+    this.onRescue(this.path, untyped ? 'new field' : cell === undefined ? 'type mismatch' : 'rounded', value);
     this.leftOver = value;
-    return null;
+    return cell ?? null;
   }
 
   private fitStruct(struct: StructNode, object: ObjectValue): Fitted {
@@ -100,7 +102,9 @@ export class Fitter {
   private fitMap(map: MapNode, object: ObjectValue): Fitted {
     // Until its values have a type a map has no column, and its keys would be lost.
     const hasColumn = typeOf(map) !== undefined;
-    const keys = object.keys.map((key) => (hasColumn ? fitScalar(map.key, key, this.rules) : undefined));
+    const keys = object.keys.map((key) =>
+      hasColumn && !isRounded(map.key, key) ? fitScalar(map.key, key, this.rules) : undefined,
+    );
     const lastEntries = new Map(keys.map((key, entry) => [String(key), entry]));
     const cells: Fitted[] = [];
     let rescued: ObjectValue | null = null;

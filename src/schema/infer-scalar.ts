@@ -1,16 +1,15 @@
 /** The type that one value suggests, and the type that holds two. */
 import {
   decimalShape,
-  INTEGER_BITS,
   isIntegerText,
   isNumberText,
   MAX_DECIMAL_DIGITS,
   toDouble,
   toInteger,
 } from '../values/numbers.js';
-import { readDate, readTimestamp } from '../values/read-time.js';
-import { sameType } from '../values/types.js';
-import { childrenOf, isNested, Numeral, TextValue, TypedValue, type Value } from '../values/value.js';
+import { readDate, readTimestamp, withoutEpochs } from '../values/read-time.js';
+import { isNumeric, sameType } from '../values/types.js';
+import { isNested, Numeral, TextValue, TypedValue, type Value } from '../values/value.js';
 import { coveringType } from '../values/widening.js';
 import type { SchemaRules } from './rules.js';
 import { scalarTypeOf, type ScalarNode } from './tree.js';
@@ -21,13 +20,12 @@ const MIN_WHOLE_DIGITS = 20;
 
 /** A nested value that reaches this function is kept as JSON text. */
 export function inferScalar(value: NonNullable<Value>, rules: SchemaRules): ScalarNode {
-  if (isNested(value))
-    return childrenOf(value).length === 0 ? { kind: 'string', vacant: true } : { kind: 'string', heldNested: true };
+  if (isNested(value)) return { kind: 'string', heldNested: true };
   if (value instanceof TypedValue && (rules.typedFormat || rules.inferColumnTypes)) return inferTyped(value);
   if (!rules.inferColumnTypes || value instanceof TypedValue) return { kind: 'string' };
   if (typeof value === 'boolean') return { kind: 'boolean' };
   if (value instanceof Numeral) return inferNumber(value.text, rules.prefersDecimal);
-  if (value instanceof TextValue) return inferText(value.reading, rules);
+  if (value instanceof TextValue) return value.inDoubt ? { kind: 'string' } : inferText(value.reading, rules);
   return { kind: rules.inferTimestamp && inferTime(value, rules) === 'timestamp' ? 'timestamp' : 'string' };
 }
 
@@ -46,8 +44,9 @@ function inferText(text: string, rules: SchemaRules): ScalarNode {
 }
 
 function inferTime(text: string, rules: SchemaRules): 'date' | 'timestamp' | undefined {
-  if (readDate(text, rules) !== undefined) return 'date';
-  return readTimestamp(text, rules) === undefined ? undefined : 'timestamp';
+  const formats = withoutEpochs(rules);
+  if (readDate(text, formats) !== undefined) return 'date';
+  return readTimestamp(text, formats) === undefined ? undefined : 'timestamp';
 }
 
 function inferNumber(text: string, prefersDecimal: boolean): ScalarNode {
@@ -68,10 +67,10 @@ function decimal(whole: number, scale: number, inexact: boolean): ScalarNode {
 
 /** The type for a new column that has met both. Returns `a` itself when `b` adds nothing. */
 export function joinScalars(a: ScalarNode, b: ScalarNode): ScalarNode {
-  if (a.kind === 'string') return (a.vacant && !b.vacant) || (b.heldNested && !a.heldNested) ? asText(b) : a;
+  if (a.kind === 'string') return b.heldNested && !a.heldNested ? asText(b) : a;
   if (b.kind === 'string') return asText(b);
   if (a.typed || b.typed) return joinTyped(a, b);
-  if (!isNumeric(a) || !isNumeric(b)) return a.kind === b.kind ? a : { kind: 'string' };
+  if (!isNumeric(a.kind) || !isNumeric(b.kind)) return a.kind === b.kind ? a : { kind: 'string' };
   const inexact = Boolean(a.inexact || b.inexact);
   if (a.kind === 'long' && b.kind === 'long') return inexact && !a.inexact ? b : a;
   if (a.kind !== 'double' && b.kind !== 'double') {
@@ -84,21 +83,17 @@ export function joinScalars(a: ScalarNode, b: ScalarNode): ScalarNode {
   return a.kind === 'double' ? a : { kind: 'double' };
 }
 
-function asText({ heldNested, vacant }: ScalarNode): ScalarNode {
-  return heldNested || vacant ? { kind: 'string', heldNested: true } : { kind: 'string' };
+function asText({ heldNested }: ScalarNode): ScalarNode {
+  return heldNested ? { kind: 'string', heldNested: true } : { kind: 'string' };
 }
 
 function joinTyped(a: ScalarNode, b: ScalarNode): ScalarNode {
   const inexact = Boolean(a.inexact || b.inexact);
   if (sameType(a, b)) return inexact && !a.inexact ? { ...a, inexact } : a;
-  const bothNumbers = [a, b].every(({ kind }) => kind in INTEGER_BITS || ['float', 'double', 'decimal'].includes(kind));
+  const bothNumbers = isNumeric(a.kind) && isNumeric(b.kind);
   const type = coveringType(a, b) ?? (bothNumbers && !inexact ? ({ kind: 'double' } as const) : undefined);
   if (!type) return { kind: 'string' };
   return sameType(type, a) && inexact === Boolean(a.inexact) ? a : { ...scalarTypeOf(type), typed: true, inexact };
-}
-
-function isNumeric(node: ScalarNode): boolean {
-  return node.kind === 'long' || node.kind === 'double' || node.kind === 'decimal';
 }
 
 function scaleOf(node: ScalarNode): number {

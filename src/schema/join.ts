@@ -3,7 +3,6 @@
  * schemas of its pieces, so both follow the same rules.
  */
 import { sameType } from '../values/types.js';
-import { coveringType } from '../values/widening.js';
 import { joinScalars } from './infer-scalar.js';
 import type { SchemaRules } from './rules.js';
 import {
@@ -12,24 +11,48 @@ import {
   findField,
   forEachStruct,
   isScalarNode,
-  retyped,
   type Field,
-  type ScalarNode,
   type Sighting,
   type SourceNode,
   type StructNode,
 } from './tree.js';
 import { enriched } from './xml-forms.js';
 
-/** `learned` is in the order of the input. The first tree is changed and returned; parts of the others move into it. */
-export function joinSchemas(learned: [StructNode, ...StructNode[]], rules: SchemaRules): StructNode {
-  const [root, ...rest] = learned;
-  for (const other of rest) {
+/**
+ * `learned` all grew from `base`, and are in the order of the input; parts of them move into the result. Undefined if one
+ * learner that saw all the records in turn might have come to another schema.
+ */
+export function joinSchemas(base: StructNode, learned: StructNode[], rules: SchemaRules): StructNode | undefined {
+  const root = structuredClone(base);
+  for (const other of learned) {
+    if (dependsOnOrder(root, other, rules)) return undefined;
     joinNodes(root, other, rules);
-    capLeaves(root, rules.maxColumns);
   }
-  if (!rules.schema) forEachStruct(root, sortBySighting);
+  // Which fields stay within the limit depends on which came first.
+  return countLeaves(root) > Math.max(rules.maxColumns, countLeaves(base)) ? undefined : inOrderSeen(root, rules);
+}
+
+/** Hinted fields are added before any record is read. This puts them in the records' order, among the others. */
+export function inOrderSeen(root: StructNode, rules: SchemaRules): StructNode {
+  if (rules.schema) return root;
+  forEachStruct(root, (struct) => void (struct.fields = struct.fields.toSorted((a, b) => orderOf(a) - orderOf(b))));
   return root;
+}
+
+/** Whether what the second learner made of its records could have been different, had it known what the first has learned. */
+function dependsOnOrder(a: SourceNode, b: SourceNode, rules: SchemaRules): boolean {
+  if (a.kind === 'unknown' || b.kind === 'unknown') return false;
+  // Each widening rules out others: INT can become DOUBLE, but not after it has become BIGINT.
+  if (isScalarNode(a) && isScalarNode(b))
+    return a.widenedBy !== undefined && b.widenedBy !== undefined && !sameType(a, b);
+  if (a.kind === 'array' && b.kind === 'array') return dependsOnOrder(a.element, b.element, rules);
+  if (a.kind === 'map' && b.kind === 'map') return dependsOnOrder(a.value, b.value, rules);
+  if (a.kind !== 'struct' || b.kind !== 'struct') return true;
+  return b.fields.some((theirs) => {
+    const ours = findField(a, theirs.key, rules.caseSensitive);
+    // A field's spelling decides which of a record's two spellings it takes.
+    return ours !== undefined && (ours.key !== theirs.key || dependsOnOrder(ours.node, theirs.node, rules));
+  });
 }
 
 /**
@@ -39,7 +62,10 @@ export function joinSchemas(learned: [StructNode, ...StructNode[]], rules: Schem
 export function joinNodes(a: SourceNode, b: SourceNode, rules: SchemaRules, now?: Sighting): SourceNode {
   if (a.kind === 'unknown') return b;
   if (b.kind === 'unknown') return a;
-  if (isScalarNode(a) && isScalarNode(b)) return a.fixed ? widerNode(a, b) : joinScalars(a, b);
+  if (isScalarNode(a) && isScalarNode(b)) {
+    if (!a.fixed) return joinScalars(a, b);
+    return a.widenedBy === undefined && b.widenedBy !== undefined ? b : a;
+  }
   if (a.kind === 'array' && b.kind === 'array') a.element = joinNodes(a.element, b.element, rules);
   else if (a.kind === 'map' && b.kind === 'map') {
     if (!a.key.fixed && !sameType(a.key, b.key)) a.key = { kind: 'string' };
@@ -66,34 +92,6 @@ function joinUnlike(a: SourceNode, b: SourceNode, rules: SchemaRules, now: Sight
   };
   const [richerA, richerB] = [towards(a, b), towards(b, a)];
   return richerA || richerB ? joinNodes(richerA ?? a, richerB ?? b, rules, now) : { kind: 'string', heldNested: true };
-}
-
-function widerNode(a: ScalarNode, b: ScalarNode): ScalarNode {
-  const wider = b.widenedBy === undefined ? a : (coveringType(a, b) ?? a);
-  if (wider === a) return a;
-  return wider === b ? b : { ...retyped(a, wider), widenedBy: a.widenedBy };
-}
-
-/** Takes out the fields seen last, until the limit holds. Stored and hinted fields always stay. */
-function capLeaves(root: StructNode, maxColumns: number): void {
-  let excess = countLeaves(root) - maxColumns;
-  if (excess <= 0) return;
-  const inferred: { struct: StructNode; field: Field }[] = [];
-  forEachStruct(root, (struct) => {
-    for (const field of struct.fields) {
-      if (field.firstSeen && !field.dropped && !field.node.fixed) inferred.push({ struct, field });
-    }
-  });
-  for (const { struct, field } of inferred.sort((a, b) => orderOf(b.field) - orderOf(a.field))) {
-    if (excess <= 0) return;
-    struct.fields = struct.fields.filter((other) => other !== field);
-    if (struct.fields.some((other) => !other.dropped)) excess--;
-  }
-}
-
-/** Hinted fields are added before any record is read. This puts them in the records' order, among the others. */
-function sortBySighting(struct: StructNode): void {
-  struct.fields = struct.fields.toSorted((a, b) => orderOf(a) - orderOf(b));
 }
 
 function orderOf(field: Field): number {

@@ -3,6 +3,7 @@ import { isNumberText } from '../values/numbers.js';
 import { sameType } from '../values/types.js';
 import {
   ArrayValue,
+  childrenOf,
   isNested,
   MapValue,
   ObjectValue,
@@ -12,10 +13,11 @@ import {
   type Value,
 } from '../values/value.js';
 import { canWiden, widerTypes } from '../values/widening.js';
+import type { ColumnMark } from './decimal-marks.js';
 import { fitScalar } from './fit-scalar.js';
 import { inferScalar, joinScalars } from './infer-scalar.js';
 import { joinNodes } from './join.js';
-import { widensTypes, type SchemaRules, type Shape } from './rules.js';
+import { typesNestedValues, widensTypes, type SchemaRules, type Shape } from './rules.js';
 import { dropMatcher, spreadsElement } from './shape.js';
 import {
   addField,
@@ -43,6 +45,15 @@ export interface WorkingSchema {
   root: StructNode;
   /** No batch has inferred the schema yet, so new fields are welcome whatever the evolution mode. */
   inferring: boolean;
+  /** As the stored state has them. */
+  lastFolderKeys?: string[] | undefined;
+  decimalMarks?: ColumnMark[] | undefined;
+}
+
+/** The names of a table's columns. `isNamed` is false where the file gives none. */
+export interface Header {
+  keys: string[];
+  isNamed: boolean[];
 }
 
 export function welcomesFields(node: SourceNode, inferring: boolean, rules: SchemaRules): boolean {
@@ -81,18 +92,23 @@ export class Learner {
     return this.change;
   }
 
-  /** Holds a place, in this order, for each top-level key that is new. It becomes a column with its first value. */
-  expect(keys: string[], file: number): Change {
+  /**
+   * Notes the names of a header in their order. Each becomes a column with its first value, or at once where every
+   * column is text. A name that Landfall made up for a blank one always waits for a value.
+   */
+  expect({ keys, isNamed }: Header, file: number): Change {
     this.file = file;
     this.change = Change.None;
     const { root } = this.schema;
-    for (const key of keys) {
+    keys.forEach((key, at) => {
       this.path.push(key);
-      const field = root.fields[fieldPosition(root, key, this.rules.caseSensitive)];
-      if (!field) this.admit(root, key);
-      else if (field.firstSeen?.order === NOT_SEEN) field.firstSeen = this.sighting();
+      const position = fieldPosition(root, key, this.rules.caseSensitive);
+      const field = position < 0 && this.admit(root, key) ? root.fields.at(-1) : root.fields[position];
+      if (field?.firstSeen?.order === NOT_SEEN) field.firstSeen = this.sighting();
+      if (field?.node.kind === 'unknown' && isNamed[at] && !this.rules.inferColumnTypes)
+        field.node = this.observeValue(field.node, '', false);
       this.path.pop();
-    }
+    });
     return this.change;
   }
 
@@ -141,7 +157,7 @@ export class Learner {
 
   /** `spread` says whether an object in this place is flattened. */
   private observeValue(known: SourceNode, given: Value, spread: boolean): SourceNode {
-    if (given === null) return known;
+    if (given === null || this.settlesNoType(given, spread)) return known;
     const node = this.hasFormOf(known, given) ? known : this.joinedWith(known, given, spread);
     const value = asNodeExpects(node, given, this.rules)!;
     if (isScalarNode(node)) return this.observeScalar(node, value);
@@ -151,6 +167,17 @@ export class Learner {
     else if (node.kind === 'map' && value instanceof ObjectValue)
       node.value = this.observeAll(node.value, value.values, 'value', false);
     return node;
+  }
+
+  /**
+   * True for `[]` and `{}`, and for what would be taken apart into nothing but those and null. In XML an empty element is
+   * null, so anything nested shows a form.
+   */
+  private settlesNoType(value: Value, spread: boolean): boolean {
+    if (!isNested(value) || this.rules.valueTag !== undefined) return value === null;
+    const children = childrenOf(value);
+    if (!typesNestedValues(this.rules) && !(spread && value instanceof ObjectValue)) return children.length === 0;
+    return children.every((child) => this.settlesNoType(child, spread && this.shape.flatten));
   }
 
   /** Whether the node stays a struct, array, map or scalar as it is. What is inside it may still change. */
@@ -181,7 +208,7 @@ export class Learner {
   private observeScalar(node: ScalarNode, value: NonNullable<Value>): ScalarNode {
     const next = this.nextScalar(node, value);
     if (next === node) return node;
-    if (!node.vacant && sameType(scalarTypeOf(node), scalarTypeOf(next))) {
+    if (sameType(scalarTypeOf(node), scalarTypeOf(next))) {
       this.change ||= Change.Marks;
       // In place, since the layout in use refers to this node.
       return Object.assign(node, next);
@@ -210,7 +237,7 @@ export class Learner {
       if (value instanceof MapValue)
         return { kind: 'map', key: { ...value.keyType, declared: true }, value: { kind: 'unknown' } };
       if (value instanceof ObjectValue && spread) return { kind: 'struct', fields: [], flat: true };
-      if (this.rules.inferColumnTypes || this.rules.typedFormat) {
+      if (typesNestedValues(this.rules)) {
         return value instanceof ObjectValue
           ? { kind: 'struct', fields: [] }
           : { kind: 'array', element: { kind: 'unknown' } };
@@ -220,8 +247,8 @@ export class Learner {
   }
 
   private nextScalar(node: ScalarNode, value: NonNullable<Value>): ScalarNode {
-    if (node.kind === 'string' && !node.vacant && (this.rules.valueTag === undefined || !isNested(value))) return node;
-    if (node.fixed) return widensTypes(this.rules) ? this.widened(node, value) : node;
+    if (node.kind === 'string' && (this.rules.valueTag === undefined || !isNested(value))) return node;
+    if (node.fixed) return widensTypes(this.rules) && !node.partitions ? this.widened(node, value) : node;
     return joinScalars(node, inferScalar(value, this.rules));
   }
 

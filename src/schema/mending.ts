@@ -44,6 +44,26 @@ export function mendingOf(path: string, reason: string, fitting: DataType, root:
       advice: 'Add the hint to give the field a column, then run `landfall replay` to fill it.',
     };
   }
+  if (reason === 'rounded' && stored.kind === 'double') {
+    return {
+      hint: `${path} ${fitting.kind === 'decimal' ? formatType(fitting) : 'STRING'}`,
+      advice:
+        'Its DOUBLE column has only the nearest number. For every digit, add the hint, then run `landfall replay`.',
+    };
+  }
+  if (
+    reason === 'type mismatch' &&
+    /^(?:date|timestamp)/.test(stored.kind) &&
+    ['long', 'double'].includes(fitting.kind)
+  ) {
+    const option = stored.kind === 'date' ? 'dateFormat' : 'timestampFormat';
+    return {
+      hint: null,
+      advice:
+        `It is stored as ${formatType(stored)}, and these values are numbers. Set ${option} to epochSeconds (10 digits today), ` +
+        'epochMillis (13), epochMicros (16) or a pattern such as yyyyMMdd, then run `landfall replay`.',
+    };
+  }
   // The only integers that miss a DOUBLE are those that it would round.
   const wouldRound = reason === 'type mismatch' && stored.kind === 'double' && fitting.kind === 'long';
   const type: DataType = wouldRound ? { kind: 'string' } : holdingType(stored, fitting);

@@ -38,6 +38,11 @@ export function widensTypes(rules: SchemaRules): boolean {
   return rules.evolution === 'addNewColumnsWithTypeWidening';
 }
 
+/** False where an object or array that is neither flattened nor exploded is kept as JSON text. */
+export function typesNestedValues(rules: SchemaRules): boolean {
+  return rules.inferColumnTypes || rules.typedFormat;
+}
+
 export interface Explode {
   path: string[];
   /** Replaces the path as the prefix of the element's columns; empty for no prefix. */
@@ -80,15 +85,22 @@ export interface ReaderOptions extends ArchiveOptions {
   timestampFormat: string | undefined;
   nullValue: string | undefined;
 
-  header: boolean;
+  /** Undefined leaves it to each file, which nearly always has one. */
+  header: boolean | undefined;
   /** Those of `schema`, for a file without a header. */
   columnNames: string[] | undefined;
   skipRows: number | undefined;
+  skipFooter: number | undefined;
+  decimalSeparator: '.' | ',' | undefined;
+  /** One character, or empty for none. */
+  thousandsSeparator: string | undefined;
   sep: string | undefined;
   /** These three are one ASCII character, or empty for none. */
   quote: string;
   escape: string | undefined;
   comment: string | undefined;
+  /** The config names the quote, so a cell that spans lines is meant to. */
+  quoteIsGiven: boolean;
   ignoreLeadingWhiteSpace: boolean;
   ignoreTrailingWhiteSpace: boolean;
 

@@ -5,7 +5,7 @@ import { scalarTypeOf, type ScalarMarks, type SourceNode } from './tree.js';
 const CHANGES_ROWS: Record<keyof ScalarMarks, boolean> = {
   fixed: true,
   declared: true,
-  vacant: true,
+  partitions: true,
   neverEmpty: true,
   inexact: false,
   whole: false,

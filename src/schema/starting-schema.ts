@@ -1,5 +1,6 @@
 /** The schema that a batch starts from: what is stored, with today's config laid over it. */
 import { checkColumnMap, isDroppedColumn, leavesOf, pathKey } from './columns.js';
+import { storedMarksOf } from './decimal-marks.js';
 import { applyHints } from './hints.js';
 import type { WorkingSchema } from './learner.js';
 import type { SchemaRules, Shape } from './rules.js';
@@ -26,7 +27,12 @@ export function startingSchema(state: SchemaState | undefined, rules: SchemaRule
   forEachStruct(root, (struct, path) => {
     for (const field of struct.fields) if (isDropped([...path, field.key])) field.dropped = true;
   });
-  return { root, inferring: !state?.inferred && !rules.schema };
+  return {
+    root,
+    inferring: !state?.inferred && !rules.schema,
+    lastFolderKeys: state?.lastFolderKeys,
+    decimalMarks: storedMarksOf(stored),
+  };
 }
 
 /** Throws a ConfigError if the config contradicts itself or what is stored. */

@@ -1,4 +1,5 @@
 /** The schema that one batch leaves for the next. Stored in the checkpoint and in manifests, which carry the format's version. */
+import type { StoredMark } from './decimal-marks.js';
 import { scalarTypeOf, type SourceNode, type StructNode } from './tree.js';
 
 export interface MappedColumn {
@@ -7,6 +8,8 @@ export interface MappedColumn {
   /** Its name after flattening and before `rename`. */
   flattened: string;
   name: string;
+  /** How its numbers are written, for a column of text cells. */
+  decimalMark?: StoredMark;
 }
 
 export interface SchemaState {
@@ -15,6 +18,11 @@ export interface SchemaState {
   columns: MappedColumn[];
   /** Some batch had records to infer from. */
   inferred: boolean;
+  /**
+   * The folder keys, in lower case, whose column holds the last of several folders with that key. Format 1 read every
+   * repeated key so, and its states lack this list.
+   */
+  lastFolderKeys?: string[];
 }
 
 /** The tree to store: every type settled, without the fields that have none yet and without the marks of one batch. */
@@ -43,6 +51,6 @@ function settleNode(node: SourceNode): SourceNode | undefined {
       return value && { kind: 'map', key: { ...scalarTypeOf(node.key), fixed: true, declared: true }, value, ...marks };
     }
     default:
-      return node.vacant ? undefined : { ...scalarTypeOf(node), ...marks };
+      return { ...scalarTypeOf(node), ...marks };
   }
 }

@@ -15,15 +15,15 @@ export interface ScalarMarks extends Marks {
   inexact?: boolean;
   /** The most digits that an inferred decimal has met before the point. */
   whole?: number;
-  /** It has met only `[]` and `{}`, so it has no column yet. */
-  vacant?: boolean;
   /** It is JSON text because of a nested value. */
   heldNested?: boolean;
   /** Its type is one that a file declared. */
   typed?: boolean;
   /** The position in the batch of the file that widened it. */
   widenedBy?: number;
-  /** It partitions the table, where Delta would read an empty string as null. */
+  /** It partitions the table. So it never widens, and takes only values that Delta's log can hold as text. */
+  partitions?: boolean;
+  /** It is text or bytes and partitions the table, so each value must be checked: Delta reads an empty one as null. */
   neverEmpty?: boolean;
 }
 
@@ -49,7 +49,7 @@ export interface MapNode extends Marks {
   value: SourceNode;
 }
 
-/** A place where nothing but null has been seen. */
+/** A place where only vacant values have been seen: null, `[]` and `{}`. */
 export interface UnknownNode extends Marks {
   kind: 'unknown';
 }
@@ -158,7 +158,7 @@ export function typeOf(node: SourceNode): DataType | undefined {
       return value && { kind: 'map', key: scalarTypeOf(node.key), value };
     }
     default:
-      return node.vacant ? undefined : scalarTypeOf(node);
+      return scalarTypeOf(node);
   }
 }
 
@@ -170,6 +170,12 @@ export function scalarTypeOf(node: ScalarNode): ScalarType {
 
 export function retyped({ fixed, declared }: ScalarNode, type: ScalarType): ScalarNode {
   return { ...type, fixed, declared };
+}
+
+/** Marks the node of a partition column. A new column of numbers or dates needs no mark, since it cannot widen yet. */
+export function markPartition(node: SourceNode): void {
+  if (node.kind === 'string' || node.kind === 'binary') node.neverEmpty = true;
+  if (isScalarNode(node) && (node.fixed || node.neverEmpty || node.kind === 'timestamp')) node.partitions = true;
 }
 
 /** A settled node for a type that the config or the table dictates. */

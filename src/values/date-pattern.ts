@@ -23,12 +23,15 @@ const OFFSET = 'Z|(?:UTC|GMT)?[+-]\\d\\d?(?::?\\d\\d)?';
 const TOKENS = /'(?:[^']|'')*'|([A-Za-z])\1*|[^]/g;
 
 export class DatePattern {
+  /** It can match a number, as yyyyMMdd does. */
+  readonly isNumeric: boolean;
   private readonly expression: RegExp;
   private readonly parts: Part[] = [];
 
   /** Throws a ConfigError for a pattern that cannot give a date. */
   constructor(readonly pattern: string) {
     const source = (pattern.match(TOKENS) ?? []).map((token) => this.translate(token)).join('');
+    this.isNumeric = /^(?:[yudDHmsS.]|(?<![ML])[ML]{1,2}(?![ML]))+$/.test(pattern.replace(/\[.*\]|'\d*'/g, ''));
     const has = (...parts: Part[]): boolean => parts.some((part) => this.parts.includes(part));
     if (!has('year', 'shortYear') || !has('month', 'monthName', 'dayOfYear')) {
       throw new ConfigError(`"${pattern}" needs a year (yyyy) and a month (MM; mm is the minute)`);
@@ -133,9 +136,4 @@ export function datePattern(pattern: string): DatePattern {
   let found = compiled.get(pattern);
   if (!found) compiled.set(pattern, (found = new DatePattern(pattern)));
   return found;
-}
-
-/** Text such as 03/04/2031 or 3.4.31 10:00, where only the user can say which number is the month. */
-export function needsDateFormat(text: string): boolean {
-  return /^\d\d?([/.-])\d\d?\1(?:\d{4}|\d\d)(?:$|[ T]\d)/.test(text);
 }

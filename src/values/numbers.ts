@@ -29,6 +29,17 @@ export function toDouble(text: string): number | undefined {
   return text.length > 15 && isIntegerText(text) && BigInt(number) !== BigInt(text) ? undefined : number;
 }
 
+/** Whether the nearest double, printed with as many digits as the text has, is the text again. */
+export function survivesDouble(text: string, nearest: number = Number(text)): boolean {
+  if (String(nearest) === text) return true;
+  const { digits } = significand(text);
+  if (digits === '') return true;
+  const printed = (precision?: number): string => significand(nearest.toExponential(precision && precision - 1)).digits;
+  if (digits === printed()) return true;
+  // toExponential ends at 101 digits, and rounds a tie up where C's printf may round it down.
+  return digits.length <= 100 && (digits === printed(digits.length) || `${digits}5` === printed(101));
+}
+
 /** A number that reads the same, to its last written digit, after the trip through 32 bits. */
 export function toFloat(text: string): number | undefined {
   const number = toDouble(text);

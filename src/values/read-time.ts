@@ -1,8 +1,11 @@
-/** Reads dates and times from text: by the config's pattern if there is one, and else, or failing that, as ISO 8601. */
+/** Reads dates and times from text: by the config's format if there is one, and else, or failing that, as ISO 8601. */
 import { datePattern } from './date-pattern.js';
+import { isNumberText, MAX_DECIMAL_DIGITS, toUnscaled } from './numbers.js';
 import { parseDate, parseWallClock, toInstant, type WallClock } from './time.js';
 
 const MS_PER_DAY = 86_400_000;
+
+type TimeKind = 'date' | 'timestamp' | 'timestamp_ntz';
 
 export interface TimeRules {
   timeZone: string;
@@ -11,13 +14,71 @@ export interface TimeRules {
   timestampNtzFormat?: string | undefined;
 }
 
-function byPattern(text: string, pattern: string | undefined): WallClock | undefined {
-  return pattern === undefined ? undefined : datePattern(pattern).parse(text);
+/** The formats that count from 1970, and the digits that a count lacks to be one of microseconds. */
+const EPOCH_SCALES = { epochSeconds: 6, epochMillis: 3, epochMicros: 0 };
+export type EpochFormat = keyof typeof EPOCH_SCALES;
+export const EPOCH_FORMATS = Object.keys(EPOCH_SCALES) as EpochFormat[];
+
+const FIRST_MICROSECOND = -62_135_596_800_000_000n;
+const END_MICROSECOND = 253_402_300_800_000_000n;
+
+export function isEpochFormat(format: string | undefined): format is EpochFormat {
+  return format !== undefined && Object.hasOwn(EPOCH_SCALES, format);
+}
+
+export function hasFourDigitYear(microseconds: bigint): boolean {
+  return microseconds >= FIRST_MICROSECOND && microseconds < END_MICROSECOND;
+}
+
+/** Epoch microseconds, in the years 1 to 9999. */
+export function readEpoch(text: string, format: EpochFormat): bigint | undefined {
+  const microseconds = isNumberText(text) ? toUnscaled(text, MAX_DECIMAL_DIGITS, EPOCH_SCALES[format]) : undefined;
+  return microseconds !== undefined && hasFourDigitYear(microseconds) ? microseconds : undefined;
+}
+
+/** The rules for inference, which cannot tell a count from 1970 from any other number. */
+export function withoutEpochs(rules: TimeRules): TimeRules {
+  const { timeZone, dateFormat, timestampFormat } = rules;
+  if (!isEpochFormat(dateFormat) && !isEpochFormat(timestampFormat)) return rules;
+  const pattern = (format: string | undefined): string | undefined => (isEpochFormat(format) ? undefined : format);
+  return { timeZone, dateFormat: pattern(dateFormat), timestampFormat: pattern(timestampFormat) };
+}
+
+/** Whether a given format says what a number in such a column means. */
+export function readsNumbers(kind: TimeKind, rules: TimeRules): boolean {
+  return formatsOf(kind, rules).some(
+    (format) => format !== undefined && (isEpochFormat(format) || datePattern(format).isNumeric),
+  );
+}
+
+/** In the order in which they are tried. A timestamp column also takes what the pattern for dates reads. */
+function formatsOf(
+  kind: TimeKind,
+  { dateFormat, timestampFormat, timestampNtzFormat }: TimeRules,
+): (string | undefined)[] {
+  if (kind === 'date') return [dateFormat];
+  const own = kind === 'timestamp' ? timestampFormat : (timestampNtzFormat ?? timestampFormat);
+  return isEpochFormat(dateFormat) ? [own] : [own, dateFormat];
+}
+
+function byFormat(text: string, kind: TimeKind, rules: TimeRules): WallClock | undefined {
+  for (const format of formatsOf(kind, rules)) {
+    if (format === undefined) continue;
+    const clock = isEpochFormat(format) ? epochClock(readEpoch(text, format), kind) : datePattern(format).parse(text);
+    if (clock) return clock;
+  }
+  return undefined;
+}
+
+function epochClock(instant: bigint | undefined, kind: TimeKind): WallClock | undefined {
+  if (instant === undefined) return undefined;
+  const zone = kind === 'timestamp' ? 'Z' : undefined;
+  return { milliseconds: Number(instant / 1000n), microseconds: Number(instant % 1000n), zone };
 }
 
 /** Epoch days. A time of day other than midnight would be lost, so it does not pass. */
 export function readDate(text: string, rules: TimeRules): number | undefined {
-  const clock = byPattern(text, rules.dateFormat);
+  const clock = byFormat(text, 'date', rules);
   if (!clock) return parseDate(text);
   return clock.milliseconds % MS_PER_DAY === 0 && clock.microseconds === 0
     ? clock.milliseconds / MS_PER_DAY
@@ -26,12 +87,11 @@ export function readDate(text: string, rules: TimeRules): number | undefined {
 
 /** Epoch microseconds. */
 export function readTimestamp(text: string, rules: TimeRules): bigint | undefined {
-  const clock = byPattern(text, rules.timestampFormat) ?? byPattern(text, rules.dateFormat) ?? parseWallClock(text);
+  const clock = byFormat(text, 'timestamp', rules) ?? parseWallClock(text);
   return clock && toInstant(clock, rules.timeZone);
 }
 
 export function readTimestampNtz(text: string, rules: TimeRules): bigint | undefined {
-  const pattern = rules.timestampNtzFormat ?? rules.timestampFormat;
-  const clock = byPattern(text, pattern) ?? byPattern(text, rules.dateFormat) ?? parseWallClock(text);
+  const clock = byFormat(text, 'timestamp_ntz', rules) ?? parseWallClock(text);
   return clock && clock.zone === undefined ? toInstant(clock, 'UTC') : undefined;
 }

@@ -40,6 +40,12 @@ export function isScalar(type: DataType): type is ScalarType {
   return type.kind !== 'struct' && type.kind !== 'array' && type.kind !== 'map';
 }
 
+const NUMERIC_KINDS = ['byte', 'short', 'integer', 'long', 'float', 'double', 'decimal'];
+
+export function isNumeric(kind: string): boolean {
+  return NUMERIC_KINDS.includes(kind);
+}
+
 const SQL_NAMES: Partial<Record<SimpleKind, string>> = {
   long: 'BIGINT',
   integer: 'INT',

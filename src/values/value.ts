@@ -9,6 +9,8 @@ export class TextValue {
     readonly text: string,
     /** What the other types read: trimmed, say, or with a point for a decimal comma. */
     readonly reading: string = text,
+    /** The reading may fill a column that has its type already, but a new column stays text. */
+    readonly inDoubt: boolean = false,
   ) {}
 }
 

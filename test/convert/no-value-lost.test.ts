@@ -1,86 +1,68 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { lines, Site } from '../support/site.js';
+import { Ledger } from '../../src/checkpoint/ledger.js';
+import { openStore } from '../../src/storage/open-store.js';
+import { parseDocuments } from '../../src/values/json-parser.js';
+import { ArrayValue, isNested, textOf } from '../../src/values/value.js';
+import { loadBatches, stream } from '../support/generated.js';
+import { Site } from '../support/site.js';
+import { queryText } from '../support/table.js';
 
-/** Stands for a value whose text is made unique, so that it can be looked for wherever it went. */
-const leaf = fc.constantFrom('integer', 'big', 'fraction', 'string', 'quoted').map((kind) => ({ kind }));
-const entries = (value) =>
-  fc
-    .array(fc.tuple(fc.constantFrom('a', 'b', 'A', 'a b', 'a_b', 'm'), value), { maxLength: 4 })
-    .map((list) => ({ list }));
-const { value } = fc.letrec((tie) => ({
-  value: fc.oneof(
-    { maxDepth: 3 },
-    leaf,
-    leaf,
-    fc.constant(null),
-    entries(tie('value')),
-    fc.array(tie('value'), { maxLength: 3 }),
-  ),
-}));
+const parse = (json) => parseDocuments(json)[0];
 
-const SPELLINGS = {
-  integer: (mark) => mark,
-  big: (mark) => `${mark}00000000001`,
-  fraction: (mark) => `${mark}.25`,
-  string: (mark) => `"text ${mark}"`,
-  quoted: (mark) => `"${mark}"`,
-};
-
-function write(node, written: string[]): string {
-  if (node === null) return 'null';
-  if (Array.isArray(node)) return `[${node.map((item) => write(item, written))}]`;
-  if (node.list) return `{${node.list.map(([key, item]) => `"${key}":${write(item, written)}`)}}`;
-  const text = SPELLINGS[node.kind](String(7_100_000 + written.length));
-  written.push(text.replaceAll('"', ''));
-  return text;
+/** Each leaf with its source path. `node` gives the keys of a struct column's fields, and JSON text is opened. */
+function* leavesOf(value, path, node?) {
+  if (value === null) return;
+  if (typeof value === 'string' && /^[[{]/.test(value)) yield* leavesOf(parse(value), path);
+  else if (!isNested(value)) yield { path, text: textOf(value) };
+  else if (value instanceof ArrayValue)
+    for (const [at, item] of value.items.entries()) yield* leavesOf(item, [...path, at], node?.element);
+  else {
+    for (const [at, name] of value.keys.entries()) {
+      const field = node?.fields?.find((each) => each.name === name);
+      yield* leavesOf(value.values[at], [...path, field?.key ?? name.replace(/#\d+$/, '')], field?.node ?? node?.value);
+    }
+  }
 }
 
-const config = fc.record({
-  source: fc.record({
-    inferColumnTypes: fc.boolean(),
-    readerCaseSensitive: fc.boolean(),
-    schemaEvolutionMode: fc.constantFrom('addNewColumns', 'rescue'),
-    schemaHints: fc.constantFrom('', 'a BIGINT', 'b MAP<STRING,DOUBLE>', 'a.b INT, b ARRAY<DECIMAL(12,2)>'),
-    maxColumns: fc.constantFrom(4, 2000),
-  }),
-  transform: fc.record({
-    flatten: fc.boolean(),
-    explode: fc.constantFrom([], ['m'], ['m', 'm.a']),
-    metadata: fc.constant([]),
-  }),
-});
+function* leavesOfRow({ keys, values }, { root, columns }) {
+  yield* leavesOf(values[keys.indexOf('_rescued_data')], []);
+  for (const { name, path } of columns) {
+    const node = path.reduce(
+      (parent, key) => parent.element ?? parent.fields.find((field) => field.key === key).node,
+      root,
+    );
+    const positions = path.map((key) => (key === 'element' ? 0 : key));
+    yield* leavesOf(values[keys.indexOf(name)], positions, node);
+  }
+}
 
-test('each value is found again, in its record, in a column or in _rescued_data', async () => {
-  const batches = fc.array(
-    fc.array(fc.array(entries(value), { minLength: 1, maxLength: 4 }), { minLength: 1, maxLength: 2 }),
-    { minLength: 1, maxLength: 3 },
-  );
+/** An exploded element stands alone in its row, so its position does not count. Nor do the zeros that a DECIMAL adds. */
+function spelled({ path, text }, { source, transform }) {
+  const steps = path.map((step) => (source.readerCaseSensitive ? step : String(step).toLowerCase())).join('/');
+  const exploded = [/^/, /(?<=^m\/)\d+/, /(?<=^m\/(?:\d+\/a\/)?)\d+/g][transform.explode.length];
+  return `${steps.replace(exploded, '')} = ${text.replace(/(\.\d*?)0+$/, '$1').replace(/\.$/, '')}`;
+}
+
+test("each value is found again at its own path, in its record's columns or _rescued_data", async () => {
   await fc.assert(
-    fc.asyncProperty(config, batches, async (settings, files) => {
+    fc.asyncProperty(stream, async ({ settings, batches, records }) => {
       const site = new Site(settings);
-      const records: string[][] = [];
-      const written: string[] = [];
-      const text = (record) => {
-        const before = written.length;
-        const json = write({ list: [['id', { kind: 'integer' }], ...record.list] }, written);
-        records.push(written.slice(before));
-        return json;
-      };
-      for (const [batch, contents] of files.entries()) {
-        site.put(Object.fromEntries(contents.map((list, at) => [`${batch}-${at}.json`, lines(...list.map(text))])));
-        expect(await site.runOnce()).toMatchObject({ files: contents.length, corruptRecords: 0 });
-      }
+      for (const [at, summary] of (await loadBatches(site, batches)).entries())
+        expect(summary).toMatchObject({ files: batches[at].length, corruptRecords: 0 });
 
-      const rows = await site.rows();
-      const texts = rows.map((row) => JSON.stringify(row));
-      for (const [id, ...values] of records) {
-        const own = texts.filter((row) => row.includes(id));
+      const ledger = Ledger.openReadOnly(site.path('.landfall/t'), 't');
+      const state = ledger.get('schemaState');
+      ledger.close();
+      const table = await queryText(await openStore({ url: site.table }), 'FROM t');
+      const rows = parseDocuments(table).map((row) =>
+        [...leavesOfRow(row, state)].map((leaf) => spelled(leaf, settings)),
+      );
+      for (const leaves of records) {
+        const wanted = leaves.map((leaf) => spelled(leaf, settings));
+        const own = rows.filter((row) => row.includes(wanted[0]));
         if (settings.transform.explode.length === 0) expect(own).toHaveLength(1);
-        for (const wanted of [id, ...values])
-          expect(own.join()).toMatch(
-            new RegExp(`(?<![\\d.])${wanted.replace('.', '\\.')}(?![\\d.])|${wanted}\\.0+\\b`),
-          );
+        expect(own.flat()).toEqual(expect.arrayContaining(wanted));
       }
     }),
     { seed: 11, numRuns: Number(process.env.PROPERTY_RUNS ?? 60) },

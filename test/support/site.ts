@@ -81,6 +81,8 @@ export class Site {
   readonly env: NodeJS.ProcessEnv = {};
   /** What `runOnce` has logged. */
   readonly messages: string[] = [];
+  /** Those of them that are warnings. */
+  readonly warnings: string[] = [];
   /** The table's folder. */
   table = '';
 
@@ -122,7 +124,12 @@ export class Site {
   /** Loads what is present, in this process, and gives the run's summary. */
   async runOnce() {
     const { loadConfig, runOnce } = await import(/* @vite-ignore */ path.join(REPO, 'dist/index.js'));
-    const logger = pino({}, { write: (line) => void this.messages.push(JSON.parse(line).msg) });
+    const write = (line) => {
+      const { level, msg } = JSON.parse(line);
+      this.messages.push(msg);
+      if (level >= pino.levels.values.warn) this.warnings.push(msg);
+    };
+    const logger = pino({}, { write });
     return runOnce(await loadConfig(this.file), { logger });
   }
 

@@ -2,6 +2,7 @@
 import { ConfigError } from '../../errors.js';
 import type { FormatName } from '../../schema/rules.js';
 import { datePattern } from '../../values/date-pattern.js';
+import { EPOCH_FORMATS } from '../../values/read-time.js';
 import { defaulted, optional, type Option } from '../option.js';
 import { boolean, expected, scalar, text } from '../value-types.js';
 
@@ -26,7 +27,17 @@ const character = scalar('character', (value) => {
 const rowCount = scalar('integer', (value) =>
   /^\d{1,9}$/.test(value) ? Number(value) : expected('a whole number, from 0', value),
 );
-const pattern = scalar('pattern', (value) => datePattern(value).pattern);
+const pattern = scalar(
+  'pattern',
+  (value) => EPOCH_FORMATS.find((name) => name.toLowerCase() === value.toLowerCase()) ?? datePattern(value).pattern,
+);
+const decimalMark = scalar('`.`, `,`', (value) =>
+  value === '.' || value === ',' ? value : expected('"." or ","', value),
+);
+const thousandsMark = scalar('character', (value) => {
+  const given = unescape(value);
+  return /^[.,'’_\s]?$/.test(given) ? given : expected('",", ".", a space, an apostrophe, or "" for none', value);
+});
 const encoding = scalar('encoding', (value) => {
   const name = value
     .trim()
@@ -46,7 +57,7 @@ const encoding = scalar('encoding', (value) => {
 
 const TEXTUAL: FormatName[] = ['json', 'csv', 'xml', 'text'];
 const TABULAR: FormatName[] = ['csv', 'excel'];
-const WITH_TIMES: FormatName[] = ['json', 'csv', 'xml', 'excel'];
+const WITH_TIMES: FormatName[] = ['json', 'csv', 'xml', 'excel', 'parquet', 'avro'];
 const lenient = (what: string): FormatOption<boolean> => of(['json'], defaulted(boolean, 'false', `Accepts ${what}.`));
 
 export const formatOptions = {
@@ -60,7 +71,7 @@ export const formatOptions = {
     WITH_TIMES,
     optional(
       pattern,
-      "How dates are written, in Spark's pattern letters, such as `dd/MM/yyyy`. ISO 8601 is always read.",
+      "How dates are written, in Spark's pattern letters, such as `dd/MM/yyyy`; or `epochSeconds`, `epochMillis` or `epochMicros`. ISO 8601 is always read.",
     ),
   ),
   timestampFormat: of(WITH_TIMES, optional(pattern, 'The same for timestamps, such as `dd/MM/yyyy HH:mm[:ss]`.')),
@@ -72,12 +83,25 @@ export const formatOptions = {
     optional(
       boolean,
       'Whether a row names the columns. Without one they are `_c0`, `_c1` and so on, or those of `schema` in order.',
-      '`true`',
+      '`true`; with `schema`, only if the row names one of its columns',
     ),
   ),
   skipRows: of(
     TABULAR,
     optional(rowCount, 'Rows to skip before the header, blank ones included.', 'title rows are detected'),
+  ),
+  skipFooter: of(TABULAR, optional(rowCount, 'Rows to skip at the end, not counting blank ones.', 'none')),
+  decimalSeparator: of(
+    TABULAR,
+    optional(decimalMark, 'The [decimal mark](formats/csv.md#numbers) of numbers written as text.', 'detected'),
+  ),
+  thousandsSeparator: of(
+    TABULAR,
+    optional(
+      thousandsMark,
+      'What groups the digits of such numbers; `""` for nothing.',
+      'a point or space, beside a decimal comma',
+    ),
   ),
   sep: of(['csv'], optional(separator, 'What separates cells.', 'detected'), ['delimiter']),
   quote: of(['csv'], defaulted(character, '"', 'What encloses a cell; `""` turns quoting off.')),
@@ -108,7 +132,7 @@ export const formatOptions = {
   allowSingleQuotes: lenient('strings and keys in single quotes'),
   allowUnquotedFieldNames: lenient('keys without quotes'),
   allowNumericLeadingZeros: lenient('numbers such as `007`'),
-  allowNonNumericNumbers: lenient('`NaN`, `Infinity` and `-Infinity`'),
+  allowNonNumericNumbers: of(['json'], defaulted(boolean, 'true', 'Accepts `NaN`, `Infinity` and `-Infinity`.')),
   allowUnquotedControlChars: lenient('tabs and other control characters in strings'),
   allowBackslashEscapingAnyCharacter: lenient('a backslash before any character'),
 };

@@ -2,6 +2,7 @@
 import { rm } from 'node:fs/promises';
 import { settle } from '../../schema/state.js';
 import type { ObjectStore } from '../../storage/object-store.js';
+import { withDecimalMarks } from '../batch-decimals.js';
 import { RejectedDataError } from '../errors.js';
 import type { ConvertJob, ConvertResult } from '../job.js';
 import { directSelects } from '../parquet-source/direct.js';
@@ -72,13 +73,14 @@ export function resultOf(
   job: ConvertJob,
   { columns, warnings }: Omit<Encoded, 'parquet'>,
 ): Omit<ConvertResult, 'parquet'> {
-  const { map, leaves } = nameColumns(batch.root, job);
+  const { map: names, leaves } = nameColumns(batch.root, job);
+  const map = withDecimalMarks(names, batch.root, batch.splits, job);
   const rescues = sumRescues(batch.splits.flatMap(({ result }) => result.rescues));
   const inferred =
     Boolean(job.state?.inferred) || (map.length > 0 && batch.splits.some(({ result }) => result.records > 0));
   return {
     outcomes: outcomesOf(batch, job),
-    state: { root: settle(batch.root), columns: map, inferred },
+    state: { root: settle(batch.root), columns: map, inferred, lastFolderKeys: job.state?.lastFolderKeys ?? [] },
     columns,
     schemaChanges: schemaChangesOf(leaves, columns, job),
     rescues,

@@ -1,8 +1,8 @@
 /** `key=value` folders below the source path, as fields of every record in the file. */
 import type { ColumnBuffer } from '../../parquet/column-buffer.js';
-import { fitScalar } from '../../schema/fit-scalar.js';
+import { fitScalar, isRounded } from '../../schema/fit-scalar.js';
 import type { Learner } from '../../schema/learner.js';
-import { foldCase } from '../../schema/names.js';
+import { foldCase, freeName } from '../../schema/names.js';
 import type { SchemaRules } from '../../schema/rules.js';
 import { fieldPosition, isScalarNode } from '../../schema/tree.js';
 import type { Cell } from '../../values/types.js';
@@ -12,18 +12,37 @@ import type { PieceTask } from './piece.js';
 
 const HIVE_NULL = '__HIVE_DEFAULT_PARTITION__';
 
-/** Undefined when the path has none. */
-export function folderValuesOf(path: string, { settings }: PieceTask): ObjectValue | undefined {
-  const wanted = settings.reader.partitionColumns;
+/** Undefined when the path has none. A key that repeats, as `m` does for month and minute, becomes `m_2`. */
+export function folderValuesOf(path: string, { settings, schema }: PieceTask): ObjectValue | undefined {
+  const wanted = settings.reader.partitionColumns?.map(foldCase);
+  const folders = keyedFolders(path);
+  const keys = folders.map(({ key }) => foldCase(key));
   const values = new ObjectValue();
-  for (const folder of path.split('/').slice(0, -1)) {
-    const equals = folder.indexOf('=');
-    const key = unescaped(folder.slice(0, Math.max(0, equals)));
-    if (key === '' || (wanted && !wanted.some((name) => foldCase(name) === foldCase(key)))) continue;
-    const text = folder.slice(equals + 1);
-    if (text !== '' && text !== HIVE_NULL) values.add(key, new TextValue(unescaped(text)));
+  for (const [at, { key, text }] of folders.entries()) {
+    const isRepeat = keys.indexOf(foldCase(key)) < at && !schema.lastFolderKeys?.includes(foldCase(key));
+    const name = isRepeat ? freeName(key, (folded) => keys.includes(folded)) : key;
+    keys.push(foldCase(name));
+    if (wanted && !wanted.includes(foldCase(key)) && !wanted.includes(foldCase(name))) continue;
+    if (text !== '' && text !== HIVE_NULL) values.add(name, new TextValue(unescaped(text)));
   }
   return values.keys.length > 0 ? values : undefined;
+}
+
+/** In lower case. */
+export function repeatedFolderKeys(path: string): string[] {
+  return keyedFolders(path)
+    .map(({ key }) => foldCase(key))
+    .filter((key, at, all) => all.indexOf(key) < at);
+}
+
+function keyedFolders(path: string): { key: string; text: string }[] {
+  return path
+    .split('/')
+    .slice(0, -1)
+    .flatMap((folder) => {
+      const equals = folder.indexOf('=');
+      return equals > 0 ? { key: unescaped(folder.slice(0, equals)), text: folder.slice(equals + 1) } : [];
+    });
 }
 
 /** Hive escapes with %XX. A percent sign that starts no such escape is plain text. */
@@ -66,7 +85,7 @@ export function folderCells(
     if (slot?.kind === SlotKind.Dropped) continue;
     if (!slot?.column || !isScalarNode(slot.node) || learner.learnsFrom(slot.node, value)) return undefined;
     const cell = fitScalar(slot.node, value, rules);
-    if (cell === undefined) return undefined;
+    if (cell === undefined || isRounded(slot.node, value) || slot.awaitsSighting()) return undefined;
     cells.push({ column: slot.column, cell });
   }
   return cells;

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { BufferPool } from '../../parquet/buffer-pool.js';
-import { Change, Learner } from '../../schema/learner.js';
+import { Change, Learner, type Header } from '../../schema/learner.js';
 import type { StructNode } from '../../schema/tree.js';
 import type { ObjectValue } from '../../values/value.js';
 import { CellColumns } from '../scan/cell-columns.js';
@@ -76,9 +76,9 @@ export class PieceWriter {
   }
 
   /** Learns from a record, or from the names in a header. */
-  learn(seen: ObjectValue | string[], file: number): void {
+  learn(seen: ObjectValue | Header, file: number): void {
     if (this.task.goal === 'stage') return;
-    const change = Array.isArray(seen) ? this.learner.expect(seen, file) : this.learner.observe(seen, file);
+    const change = 'isNamed' in seen ? this.learner.expect(seen, file) : this.learner.observe(seen, file);
     this.changedByFile ||= change !== Change.None;
     if (change !== Change.Layout) return;
     if (this.keepsRows && (this.current?.stage.isEmpty ?? true)) this.current = undefined;

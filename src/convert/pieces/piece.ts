@@ -1,8 +1,10 @@
 /** A piece is the share of a batch that one thread scans at a time. Plain data. */
 import type { ByteRange } from '../../formats/chunks.js';
+import type { ReadNumbers } from '../../formats/table/cell-numbers.js';
 import type { WorkingSchema } from '../../schema/learner.js';
 import type { StructNode } from '../../schema/tree.js';
 import type { ObjectInfo } from '../../storage/object-store.js';
+import type { Convention } from '../../values/written-numbers.js';
 import type { ConvertJob, FileCounts, FileOutcome, RescueCount } from '../job.js';
 
 /** A whole file, or the lines of a large file that start in one range of its bytes. */
@@ -15,6 +17,8 @@ export interface Split {
   linesBefore?: number;
   /** A Parquet file that must be read value by value, even if its types fit. */
   byValues?: boolean;
+  /** For each table of text in it, the decimal mark of each column. Known once the whole batch has been read. */
+  conventions?: [name: string, convention: Convention][][];
 }
 
 /** A Parquet file that DuckDB selects into the staged layout. */
@@ -58,8 +62,15 @@ export interface SplitResult extends FileCounts {
   /** A local file of the records that go to `badRecordsPath`. */
   badRecords?: string;
   direct?: DirectFile;
+  /** One for each table of text in it. */
+  numbers?: ReadNumbers[];
   /** The range began or ended inside a record, so its file must be read whole. */
   cannotSplit?: boolean;
+}
+
+export interface ScannedSplit {
+  split: Split;
+  result: SplitResult;
 }
 
 export interface PieceResult {

@@ -2,8 +2,11 @@ import { randomUUID } from 'node:crypto';
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { UnreadableFileError, type CellRow, type PlainLines, type RecordSink } from '../../formats/reader.js';
+import type { CellNumbers } from '../../formats/table/cell-numbers.js';
+import { DecimalMarks, type TableNumbers } from '../../schema/decimal-marks.js';
 import { Exploder } from '../../schema/explode.js';
 import { Fitter, type RescueReason } from '../../schema/fit.js';
+import type { Header } from '../../schema/learner.js';
 import { foldCase } from '../../schema/names.js';
 import { corruptRecord, rescuedText, withDistinctKeys } from '../../schema/rescued-data.js';
 import { formatPath } from '../../values/types.js';
@@ -33,6 +36,7 @@ export class SplitSink implements RecordSink {
     notices: [],
   };
   private readonly folders: ObjectValue | undefined;
+  private readonly tables: CellNumbers[] = [];
   private fitter: Fitter | undefined;
   private tally: RescueTally | undefined;
   private declared = false;
@@ -73,8 +77,16 @@ export class SplitSink implements RecordSink {
     return this.endScan(scanners, next >= 0 ? 1 : GAVE_UP, next - start) ? next : GAVE_UP;
   }
 
-  columns(keys: string[]): void {
-    this.writer.learn(keys, this.split.position);
+  numbers(table: CellNumbers, firstRows: TableNumbers): void {
+    const known = this.split.conventions?.[this.tables.length];
+    this.tables.push(table);
+    if (known) return table.readBy(known);
+    const [decisions] = new DecimalMarks([firstRows], this.task.schema.decimalMarks ?? []).decisions;
+    table.readBy(firstRows.columns.map(({ name }, at) => [name, decisions![at]!.convention]));
+  }
+
+  columns(header: Header): void {
+    this.writer.learn(header, this.split.position);
     this.declared = true;
   }
 
@@ -127,6 +139,7 @@ export class SplitSink implements RecordSink {
 
   finish(lines: number, failure: SplitResult['failure']): SplitResult {
     this.flushBadRecords();
+    if (this.tables.length > 0) this.result.numbers = this.tables.map((table) => table.result());
     return Object.assign(this.result, { lines, failure, rescues: this.tally?.counts() ?? [] });
   }
 

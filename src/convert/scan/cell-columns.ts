@@ -1,6 +1,7 @@
 import type { ColumnBuffer } from '../../parquet/column-buffer.js';
 import type { SchemaRules } from '../../schema/rules.js';
 import { fieldPosition, type StructNode } from '../../schema/tree.js';
+import { readsNumbers, withoutEpochs } from '../../values/read-time.js';
 import { fixedOffset } from '../../values/time.js';
 import { SlotKind, type Slot } from '../staging/slots.js';
 import { copyDate, copyTimestamp } from './iso-times.js';
@@ -14,6 +15,8 @@ export class CellColumns {
   private keys: readonly string[] = [];
   private unbound: Slot[] = [];
   private readonly isoOnly: boolean;
+  /** Under a pattern such as yyyyMMdd, a number can change a new column's type, which the learner must see. */
+  private readonly numbersMayBeTimes: boolean;
   private readonly offset: number | undefined;
 
   constructor(
@@ -21,6 +24,7 @@ export class CellColumns {
     private readonly rules: SchemaRules,
   ) {
     this.isoOnly = rules.dateFormat === undefined && rules.timestampFormat === undefined;
+    this.numbersMayBeTimes = readsNumbers('timestamp', withoutEpochs(rules));
     this.offset = fixedOffset(rules.timeZone);
   }
 
@@ -34,6 +38,7 @@ export class CellColumns {
 
   /** Copies a number, boolean, date or time in its commonest form. Returns the position after it, or -1. */
   copyTyped(slot: Slot, column: ColumnBuffer, bytes: Buffer, at: number): number {
+    if (this.numbersMayBeTimes && !slot.node.fixed) return -1;
     switch (slot.kind) {
       case SlotKind.Integer:
         return copyInteger(bytes, at, column);

@@ -1,7 +1,7 @@
 /** The fast path for rows of text cells. Like the JSON scanner, it writes what the fit rules would, or gives up. */
 import type { CellRow } from '../../formats/reader.js';
 import type { ColumnBuffer } from '../../parquet/column-buffer.js';
-import { fitScalar } from '../../schema/fit-scalar.js';
+import { fitScalar, isRounded } from '../../schema/fit-scalar.js';
 import type { Learner } from '../../schema/learner.js';
 import type { SchemaRules } from '../../schema/rules.js';
 import type { ScalarNode } from '../../schema/tree.js';
@@ -43,7 +43,8 @@ export class CellScanner {
       return true;
     }
     const node = slot.node as ScalarNode;
-    const fitted = this.learner.learnsFrom(node, value) ? undefined : fitScalar(node, value, this.rules);
+    const fitted =
+      this.learner.learnsFrom(node, value) || isRounded(node, value) ? undefined : fitScalar(node, value, this.rules);
     if (fitted !== undefined) column.cell(fitted);
     return fitted !== undefined;
   }

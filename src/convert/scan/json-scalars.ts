@@ -4,6 +4,7 @@
  */
 import { Physical, type ColumnBuffer } from '../../parquet/column-buffer.js';
 import { Byte } from '../../values/json-bytes.js';
+import { survivesDouble } from '../../values/numbers.js';
 import { isDigit, valueEnd } from './json-tokens.js';
 import { firstMarked, markBytes } from './words.js';
 
@@ -92,8 +93,10 @@ export function copyDouble(bytes: Buffer, at: number, column: ColumnBuffer): num
   }
   if ((byte | 0x20) === Byte.LowerE) return -1;
   if (wholeDigits + scale <= EXACT_DIGITS) value /= POWERS_OF_TEN[scale]!;
-  else if (scale > 0 && at - start < 100) value = Number(bytes.toString('latin1', start, at));
-  else return -1;
+  else {
+    const text = bytes.toString('latin1', start, at);
+    if (scale === 0 || text.length >= 100 || !survivesDouble(text, (value = Number(text)))) return -1;
+  }
   column.double(negative ? -value : value);
   return at;
 }

@@ -3,15 +3,15 @@
  * objects. It gives up on any record that is broken, would change the schema or has more to rescue than scalars of the
  * wrong type. What it does write is exactly what the parser and the fit rules would have written.
  */
-import { fitScalar } from '../../schema/fit-scalar.js';
+import { fitScalar, isRounded } from '../../schema/fit-scalar.js';
 import { welcomesFields, type Learner } from '../../schema/learner.js';
-import type { SchemaRules } from '../../schema/rules.js';
-import { fieldPosition, isScalarNode, type MapNode, type ScalarNode, type StructNode } from '../../schema/tree.js';
+import { typesNestedValues, type SchemaRules } from '../../schema/rules.js';
+import { fieldPosition, type MapNode, type ScalarNode, type StructNode } from '../../schema/tree.js';
 import { Byte } from '../../values/json-bytes.js';
 import { Numeral, type ScalarValue } from '../../values/value.js';
 import { SlotKind, type Slot } from '../staging/slots.js';
 import { copyAsText, copyDouble, copyInteger, copyString } from './json-scalars.js';
-import { booleanEnd, emptyEnd, isNull, skipSpace, stringAt, stringEnd, valueEnd } from './json-tokens.js';
+import { booleanEnd, emptyEnd, isNull, skipSpace, stringAt, stringEnd, vacantEnd, valueEnd } from './json-tokens.js';
 import { hashOf, KeyTable, type Key } from './key-table.js';
 import { pathsBelow, type Mismatch } from './mismatches.js';
 
@@ -79,6 +79,7 @@ export class JsonScanner {
     if (this.learner.learnsFrom(node, value)) return GIVE_UP;
     const cell = fitScalar(node, value, this.rules);
     if (cell === undefined) return this.setAside(slot, at, value) ? end : GIVE_UP;
+    if (isRounded(node, value)) return GIVE_UP;
     slot.column!.cell(cell);
     return end;
   }
@@ -103,8 +104,13 @@ export class JsonScanner {
       case SlotKind.Dropped:
         return valueEnd(this.bytes, at);
       default:
-        return isScalarNode(slot.node) ? emptyEnd(this.bytes, at) : GIVE_UP;
+        return slot.node.kind === 'unknown' ? this.vacant(slot, at) : GIVE_UP;
     }
+  }
+
+  private vacant(slot: Slot, at: number): number {
+    const opensAll = typesNestedValues(this.rules);
+    return vacantEnd(this.bytes, at, { arrays: opensAll, objects: opensAll || slot.spreads });
   }
 
   private struct(slot: Slot, at: number, repetition: number): number {
@@ -130,6 +136,7 @@ export class JsonScanner {
       const { field } = key;
       if (field === undefined) at = this.valueWithoutField(slot, at);
       else if (field.filledIn === object) return GIVE_UP;
+      else if (field.unseen !== undefined && field.awaitsSighting() && !isNull(bytes, at)) return GIVE_UP;
       else {
         field.filledIn = object;
         filled++;

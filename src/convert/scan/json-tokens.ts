@@ -104,3 +104,20 @@ export function emptyEnd(bytes: Buffer, at: number): number {
   at = skipSpace(bytes, at + 1);
   return bytes[at] === first + 2 ? at + 1 : -1;
 }
+
+/** The position after a value that holds nothing but null, `[]` and `{}`, or -1. A kind that it may not open must be empty. */
+export function vacantEnd(bytes: Buffer, at: number, opens: { arrays: boolean; objects: boolean }): number {
+  const end = valueEnd(bytes, at);
+  for (; at < end; at++) {
+    const byte = bytes[at]!;
+    if (byte === Byte.Quote) {
+      at = skipSpace(bytes, stringEnd(bytes, at));
+      if (bytes[at] !== Byte.Colon) return -1;
+    } else if (byte === Byte.LowerN) at += 'ull'.length;
+    else if (byte === Byte.OpenBrace || byte === Byte.OpenBracket) {
+      if (!(byte === Byte.OpenBrace ? opens.objects : opens.arrays) && emptyEnd(bytes, at) < 0) return -1;
+    } else if (byte !== Byte.Comma && byte !== Byte.CloseBrace && byte !== Byte.CloseBracket && !isSpace(byte))
+      return -1;
+  }
+  return end;
+}

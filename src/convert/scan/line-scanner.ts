@@ -12,7 +12,7 @@ import { firstMarked, markBytes } from './words.js';
 const GIVE_UP = -1;
 
 /** Returns where the next line starts. After -1 the columns may hold a part of the row. */
-export function scanLine(columns: CellColumns, { keys, bytes, view, sep }: PlainLines, at: number): number {
+export function scanLine(columns: CellColumns, { keys, bytes, view, sep, numbers }: PlainLines, at: number): number {
   if (!columns.beginRow(keys)) return GIVE_UP;
   const { slots } = columns;
   let isBlank = true;
@@ -22,20 +22,30 @@ export function scanLine(columns: CellColumns, { keys, bytes, view, sep }: Plain
     const stop = isQuoted ? Byte.Quote : sep;
     const first = bytes[isQuoted ? ++at : at]!;
     const slot = slots[cell];
+    const start = at;
     if (first === stop || first === Byte.LineFeed || first === Byte.Return) slot?.writeNull(0);
     else {
       if (slot === undefined || !slot.isScalar) return GIVE_UP;
       const column = slot.column!;
       column.entry(0, slot.definition);
-      at =
-        slot.kind === SlotKind.String ? copyText(view, at, stop, column) : columns.copyTyped(slot, column, bytes, at);
+      const isText = slot.kind === SlotKind.String;
+      at = isText ? copyText(view, at, stop, column) : columns.copyTyped(slot, column, bytes, at);
       if (at < 0) return GIVE_UP;
       if (first > Byte.Space) isBlank = false;
+      const mayShowMark = isText ? first <= Byte.Nine : slot.kind === SlotKind.Double && !numbers.hasPoints[cell];
+      if (mayShowMark) {
+        if (!endsCell(bytes, isQuoted ? at + 1 : at, sep)) return GIVE_UP;
+        if (!numbers.readsAsWritten(cell, bytes, start, at) && !isText) return GIVE_UP;
+      }
     }
     if (isQuoted && bytes[at++] !== Byte.Quote) return GIVE_UP;
   }
   if (bytes[at] === Byte.Return) at++;
   return bytes[at] === Byte.LineFeed && !isBlank ? at + 1 : GIVE_UP;
+}
+
+function endsCell(bytes: Buffer, at: number, sep: number): boolean {
+  return bytes[at] === sep || bytes[at] === Byte.LineFeed || bytes[at] === Byte.Return;
 }
 
 /** Copies up to the first quote, control character or `stop`, and returns its position. */

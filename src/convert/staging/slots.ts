@@ -14,7 +14,15 @@ import {
 } from '../../parquet/schema-elements.js';
 import { explodes, keepsEmpty } from '../../schema/explode.js';
 import type { Shape } from '../../schema/rules.js';
-import { isScalarNode, scalarTypeOf, typeOf, type SourceNode, type StructNode } from '../../schema/tree.js';
+import {
+  isScalarNode,
+  NOT_SEEN,
+  scalarTypeOf,
+  typeOf,
+  type Field,
+  type SourceNode,
+  type StructNode,
+} from '../../schema/tree.js';
 import type { ScalarType } from '../../values/types.js';
 import type { KeyTable } from '../scan/key-table.js';
 
@@ -56,6 +64,10 @@ export class Slot {
   rows = 1;
   /** The scanner's number for the last object that had this field. It shows repeated and missing keys. */
   filledIn = 0;
+  /** The slot's field, while it may be a hinted one that no record has shown yet. */
+  unseen: Field | undefined = undefined;
+  /** An object in this place would be flattened. Set only where there is no type yet. */
+  spreads = false;
   /** The keys that the scanner has met in this struct. */
   keys: KeyTable<Slot> | undefined = undefined;
 
@@ -64,6 +76,12 @@ export class Slot {
     readonly nullDefinition: number,
   ) {
     this.definition = nullDefinition;
+  }
+
+  /** True until the learner has met this hinted field. The record that shows it first decides the column's place and name. */
+  awaitsSighting(): boolean {
+    if (this.unseen?.firstSeen?.order !== NOT_SEEN) this.unseen = undefined;
+    return this.unseen !== undefined;
   }
 
   /** Writes a null, or with `definition` an empty array or map. */
@@ -123,6 +141,8 @@ export function layOut(root: StructNode, shape: Shape): Layout {
     }
     const name = `c${places.size}`;
     places.set(node, { name, within });
+    if (node.kind === 'unknown')
+      return { slot: Object.assign(new Slot(node, at.definition), { spreads: shape.flatten }), elements: [] };
     if (node.kind !== 'array' || node.explode === undefined) return buildNested(node, name, at);
 
     const inside = { ...entriesOf(at, name, 'list'), path: [...at.path, name, 'list', 'element'] };
@@ -196,9 +216,12 @@ const SCALAR_KINDS: Partial<Record<ScalarType['kind'], SlotKind>> = {
 };
 
 function buildStruct(slot: Slot, struct: StructNode, build: (node: SourceNode, name: string) => Built): Built {
-  const children = struct.fields.map(({ node, name, dropped }): Built => {
-    if (!dropped) return build(node, name);
-    return { slot: Object.assign(new Slot(node, 0), { kind: SlotKind.Dropped }), elements: [] };
+  const children = struct.fields.map((field): Built => {
+    if (field.dropped)
+      return { slot: Object.assign(new Slot(field.node, 0), { kind: SlotKind.Dropped }), elements: [] };
+    const built = build(field.node, field.name);
+    built.slot.unseen = field;
+    return built;
   });
   slot.kind = SlotKind.Struct;
   slot.children = children.map((child) => child.slot);

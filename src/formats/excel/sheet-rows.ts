@@ -12,7 +12,8 @@ const MAX_COLUMNS = 16_384;
 export type Cells = (ScalarValue | null)[];
 
 export interface RowSink {
-  row(cells: Cells): void;
+  /** `number` counts the sheet's rows from 1. */
+  row(cells: Cells, number: number): void;
   notice(message: string): void;
 }
 
@@ -73,7 +74,7 @@ export class SheetRows implements PartHandler {
     this.current = '';
     if (!this.inData) return;
     if (name === 'c') this.endCell(this.rich.take());
-    else if (name === 'row' && this.cells.length > 0) this.sink.row(this.cells);
+    else if (name === 'row' && this.cells.length > 0) this.sink.row(this.cells, this.row);
     else if (name === 'sheetData') this.inData = false;
     else this.rich.mark(name, false);
   }

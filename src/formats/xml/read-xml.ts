@@ -1,9 +1,10 @@
 import type { ReaderOptions } from '../../schema/rules.js';
 import { MAX_NESTING } from '../../values/json-parser.js';
+import { ObjectValue, TextValue } from '../../values/value.js';
+import { DateNotices } from '../date-notices.js';
 import { openText } from '../open-text.js';
 import { UnreadableFileError, type FileInput, type Format, type ReadContext, type RecordSink } from '../reader.js';
 import { describeContent, wrongFormat } from '../sniff.js';
-import { noticeAmbiguousDates } from '../tabular.js';
 import { Element } from './element.js';
 import { localName, XmlParser, type XmlHandler } from './parser.js';
 
@@ -42,6 +43,7 @@ class XmlRecords implements XmlHandler {
   private readonly attributeNames = new Set<string>();
   private readonly otherNames = new Set<string>();
   private readonly schemaPrefixes = new Set(['xsi']);
+  private readonly dates: DateNotices;
   private depth = 0;
   private records = 0;
   private startLine = 0;
@@ -52,6 +54,7 @@ class XmlRecords implements XmlHandler {
     private readonly sink: RecordSink,
   ) {
     this.parser = new XmlParser(this, options.maxRecordSize);
+    this.dates = new DateNotices(options);
   }
 
   open(name: string): void {
@@ -101,6 +104,7 @@ class XmlRecords implements XmlHandler {
 
   end(): void {
     if (this.fault) throw malformed(this.fault.cause, this.fault.line);
+    for (const notice of this.dates.notices()) this.sink.notice(notice);
     if (this.records > 0 || this.otherNames.size === 0) return;
     const names = [...this.otherNames].join(', ');
     this.sink.notice(
@@ -118,8 +122,15 @@ class XmlRecords implements XmlHandler {
       return this.sink.corrupt(source, this.startLine, fault.cause);
     }
     const record = element.object();
-    if (this.records <= RECORDS_CHECKED_FOR_DATES) noticeAmbiguousDates(record, this.options, this.sink);
+    if (this.records <= RECORDS_CHECKED_FOR_DATES) this.seeDates(record);
     this.sink.record(record);
+  }
+
+  private seeDates({ keys, values }: ObjectValue): void {
+    values.forEach((value, at) => {
+      if (value instanceof ObjectValue) this.seeDates(value);
+      else if (value instanceof TextValue) this.dates.see(keys[at]!, value.reading);
+    });
   }
 }
 

@@ -1,18 +1,32 @@
 /** What a sample of records suggests for a config. Pure. */
-import { epochDay, parseDate, parseWallClock } from '../../values/time.js';
+import { localDatePatterns } from '../../values/local-dates.js';
+import { EPOCH_FORMATS, readEpoch, type EpochFormat } from '../../values/read-time.js';
+import { parseDate, parseWallClock } from '../../values/time.js';
 import { formatPath } from '../../values/types.js';
-import { ArrayValue, childrenOf, isNested, MapValue, ObjectValue, TextValue, type Value } from '../../values/value.js';
+import {
+  ArrayValue,
+  childrenOf,
+  isNested,
+  MapValue,
+  ObjectValue,
+  textOf,
+  TextValue,
+  type Value,
+} from '../../values/value.js';
 
 export interface Suggestions {
   /** Each as `schemaHints` spells it. */
   hints: { hint: string; why: string }[];
   /** The patterns that read every date that is not ISO: two if day and month cannot be told apart. */
   dateFormats: string[];
+  /** For the numbers that are hinted as times. */
+  timestampFormat?: EpochFormat;
   /** Source paths of the outermost arrays. */
   arrays: string[];
 }
 
-const LOCAL_DATE = /^(\d\d?)([/.-])(\d\d?)\2(\d{4})$/;
+const TIME_NAME = /time|date|epoch|created|updated|modified|(?:^|[_\W])(?:at|ts|on|when)(?:$|[_\W])/i;
+const [YEAR_2000, YEAR_2100] = [946_684_800_000_000n, 4_102_444_800_000_000n];
 /** Numbers, dates, UUIDs, hashes and addresses. */
 const DATA_KEY = /^\d[\d:.T_-]*$|^[\da-f-]{16,}$|@.+\./i;
 const MANY_KEYS = 20;
@@ -33,9 +47,15 @@ export function suggest(records: ObjectValue[]): Suggestions {
       if (path.length > 0 && keysAreData(fields, values.length)) hint('MAP<STRING, STRING>', 'its keys look like data');
       else for (const [key, children] of fields) visit([...path, key], children, inArray);
     } else if (!values.some(isNested)) {
+      const epoch = epochFormatOf(path.at(-1)!, values);
+      if (epoch && (found.timestampFormat ??= epoch) === epoch)
+        return hint('TIMESTAMP', 'counts from 1970, which need timestampFormat too');
       const texts = values.map((value) => (value instanceof TextValue ? value.reading : value));
       if (!texts.every((text) => typeof text === 'string')) return;
-      const patterns = datePatterns(texts);
+      // Without leading zeros, one pattern can serve several columns.
+      const patterns = localDatePatterns(texts)
+        .filter((pattern) => pattern.endsWith('yyyy'))
+        .map((pattern) => pattern.replace('dd', 'd').replace('MM', 'M'));
       const shared = patterns.filter((each) => found.dateFormats.length === 0 || found.dateFormats.includes(each));
       if (shared.length > 0) {
         found.dateFormats = shared;
@@ -68,12 +88,13 @@ function keysAreData(fields: Map<string, Value[]>, objects: number): boolean {
   return fields.size >= MANY_KEYS && counts.some(Boolean) && counts.every((count) => count <= objects / 4);
 }
 
-function datePatterns(texts: string[]): string[] {
-  const mark = LOCAL_DATE.exec(texts[0]!)?.[2];
-  const readsAll = (day: number, month: number): boolean =>
-    texts.every((text) => {
-      const parts = LOCAL_DATE.exec(text);
-      return !!parts && parts[2] === mark && epochDay(+parts[4]!, +parts[month]!, +parts[day]!) !== undefined;
-    });
-  return [...(readsAll(1, 3) ? [`d${mark}M${mark}yyyy`] : []), ...(readsAll(3, 1) ? [`M${mark}d${mark}yyyy`] : [])];
+/** The unit in which every number is a time of this century. Only a name such as `created_at` makes that likely. */
+function epochFormatOf(name: string, values: Value[]): EpochFormat | undefined {
+  if (!TIME_NAME.test(name.replace(/(?<=[a-z])(?=[A-Z])/g, '_'))) return undefined;
+  return EPOCH_FORMATS.find((format) =>
+    values.every((value) => {
+      const time = value === null || isNested(value) ? undefined : readEpoch(textOf(value).trim(), format);
+      return time !== undefined && time >= YEAR_2000 && time < YEAR_2100;
+    }),
+  );
 }

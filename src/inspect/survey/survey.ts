@@ -117,6 +117,7 @@ async function readRecords(file: FileInput, options: ReaderOptions, records: Obj
     },
     corrupt: count,
     columns: ignore,
+    numbers: ignore,
     declare: ignore,
     notice: ignore,
   };

@@ -11,6 +11,7 @@ import { MissingManifestError } from './manifests.js';
 import type { OldRows } from './old-rows.js';
 import { discard, jobSettings, produce, type Produced, type Producer } from './produce.js';
 import { appIdOf, catchUp } from './recovery.js';
+import { storedSchemaOf } from './stored-schema.js';
 
 const MAX_CONFLICTS_IN_A_ROW = 10;
 /** How old a batch's data files may be at its commit. Vacuum may already have taken older ones for litter. */
@@ -141,7 +142,7 @@ export class Loader {
     return {
       ...jobSettings(config, derivations),
       files,
-      state: this.context.ledger.get('schemaState'),
+      state: storedSchemaOf(this.context.ledger),
       tableColumns: base?.columns ?? [],
       partitionBy: sink.partitionBy.length > 0 ? sink.partitionBy : (base?.partitionColumns ?? []),
       ingestedAt: Date.now(),
@@ -209,7 +210,10 @@ export class Loader {
       files: ledger.files.awaitingManifest().concat(entries),
       schemaChanges: hasRows ? produced.schemaChanges : [],
       rescues: produced.rescues,
-      schemaState: hasRows && JSON.stringify(produced.state) !== JSON.stringify(job.state) ? produced.state : undefined,
+      schemaState:
+        hasRows && JSON.stringify(produced.state) !== JSON.stringify(ledger.get('schemaState'))
+          ? produced.state
+          : undefined,
     };
   }
 

@@ -9,7 +9,8 @@ export interface Baseline {
   files: FileVersion[];
 }
 
-const FORMAT = 1;
+/** Format 2 only adds to 1, but a reader that passed over the additions would misread numbers and folders. */
+const FORMAT = 2;
 
 export class MissingManifestError extends CheckpointError {}
 
@@ -86,7 +87,7 @@ export class Manifests {
         `${this.sink.urlOf(path)} has format ${content.format}, from a newer Landfall; this one reads up to ${FORMAT}. Upgrade Landfall.`,
       );
     }
-    if (content?.format !== FORMAT || !Array.isArray(content.files) || !content.origin)
+    if ((content?.format !== 1 && content?.format !== FORMAT) || !Array.isArray(content.files) || !content.origin)
       throw this.unusable(path, 'is damaged');
     return content as Content;
   }

@@ -7,7 +7,7 @@ import { foldCase } from '../../schema/names.js';
 import type { SchemaRules, Shape } from '../../schema/rules.js';
 import { applyShape, explodePaths } from '../../schema/shape.js';
 import { settle, type MappedColumn, type SchemaState } from '../../schema/state.js';
-import type { StructNode } from '../../schema/tree.js';
+import { markPartition, type StructNode } from '../../schema/tree.js';
 import { formatPath, formatType, sameType, type Column } from '../../values/types.js';
 
 export interface ColumnChange {
@@ -58,8 +58,7 @@ export function planReplay(
   const staying = stored.columns.filter(({ path }) => leaves.some((leaf) => pathKey(leaf.path) === pathKey(path)));
   const map = extendColumnMap(staying, leaves, rules, shape);
   const after = named(root, map);
-  for (const { name, node } of after)
-    if (node.kind === 'string' && table.partitionColumns.includes(name)) node.neverEmpty = true;
+  for (const { name, node } of after) if (table.partitionColumns.includes(name)) markPartition(node);
 
   for (const { name } of [...before, ...after]) {
     const [ours, theirs] = [before.find((leaf) => leaf.name === name), inTable(name)];

@@ -14,13 +14,13 @@ import { fieldPosition, isScalarNode, scalarTypeOf, type SourceNode, type Struct
 import type { Column } from '../../values/types.js';
 import { ObjectValue, toCompactJson, type Value } from '../../values/value.js';
 import type { ReplayPlan } from './plan.js';
-import { atPath, countValues, merged, reread } from './records.js';
+import { atPath, countValues, merged, reread, type CellReader } from './records.js';
 
 export interface RefitSettings {
   rules: SchemaRules;
   shape: Shape;
-  /** The format's text is untyped, as in CSV. */
-  asCells: boolean;
+  /** For a format whose text is untyped, as in CSV: how to read the text in columns, and that which was rescued. */
+  cellReaders: { kept: CellReader; rescued: CellReader } | undefined;
   tableColumns: Column[];
   storedRoot: StructNode;
 }
@@ -101,17 +101,18 @@ export class Refit {
 
   private refitRow([number, oldRescued, sourceFile, ...columns]: DuckDBValue[], stage: Stage): void {
     const { plan, counts } = this;
-    const { rules, asCells, storedRoot } = this.settings;
+    const { rules, cellReaders, storedRoot } = this.settings;
     let own: Value = new ObjectValue();
     for (const [at, { path }] of plan.before.entries()) {
       const value = valueOf(this.readers[at]!, columns[at] ?? null);
       if (value !== null) own = merged(own, atPath(storedRoot, path, value), true)!;
     }
     const { values, filePath } = readRescued(oldRescued as string | null);
-    const open = (value: Value): Value => reread(plan.root, value, asCells, rules.caseSensitive);
-    const { cells, rescued } = this.fitter.fit(merged(open(own), open(values), rules.caseSensitive) as ObjectValue);
+    const kept = reread(plan.root, own, cellReaders?.kept, rules.caseSensitive);
+    const extra = reread(plan.root, values, cellReaders?.rescued, rules.caseSensitive);
+    const { cells, rescued } = this.fitter.fit(merged(kept, extra, rules.caseSensitive) as ObjectValue);
 
-    const difference = countValues(rescued) - countValues(open(values));
+    const difference = countValues(rescued) - countValues(extra);
     if (difference < 0) counts.rowsMended++;
     if (difference > 0) counts.rowsNewlyRescued++;
     if (rescued && rules.rescuedDataColumn === undefined) {

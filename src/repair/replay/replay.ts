@@ -4,6 +4,7 @@ import { writeParquet } from '../../engine/write-parquet.js';
 import { LandfallError } from '../../errors.js';
 import { appIdOf, catchUp } from '../../pipeline/commit/recovery.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
+import { cellReadersOf } from './cell-readers.js';
 import { planReplay, type ColumnChange } from './plan.js';
 import { Refit } from './refit.js';
 
@@ -28,8 +29,8 @@ export async function replay({ context, intake, loader }: Pipeline, dryRun: bool
   const startedAt = Date.now();
   const plan = planReplay(stored, rules, shape, base);
   const { columns, changes } = plan;
-  const asCells = ['csv', 'xml', 'excel'].includes(config.reader.format);
-  const refit = new Refit(plan, { rules, shape, asCells, tableColumns: base.columns, storedRoot: stored.root });
+  const cellReaders = cellReadersOf(config.reader, stored);
+  const refit = new Refit(plan, { rules, shape, cellReaders, tableColumns: base.columns, storedRoot: stored.root });
   let filesRewritten = 0;
   const { adds, removes } = await rewriteFiles(sink, base, columns, async (connection, select, folder) => {
     const rows = await refit.file(connection, select, folder);

@@ -8,6 +8,7 @@ import { parseHints } from '../../../src/schema/ddl.js';
 import { Fitter } from '../../../src/schema/fit.js';
 import { Change, Learner } from '../../../src/schema/learner.js';
 import { startingSchema } from '../../../src/schema/starting-schema.js';
+import { forEachStruct } from '../../../src/schema/tree.js';
 import { JsonProblem, parseDocuments } from '../../../src/values/json-parser.js';
 import { toCompactJson } from '../../../src/values/value.js';
 import { damaged, numberText, recordText } from '../../support/json-text.js';
@@ -32,6 +33,12 @@ function learnerFor({ hints = '', flatten = true, ...settings }) {
   };
   const shape = { explode: [], flatten, separator: '_', rename: {}, drop: [], derive: {}, metadata: [] };
   return { rules, shape, learner: new Learner(startingSchema(undefined, rules, shape), rules, shape, 0) };
+}
+
+/** As if a record had shown each hinted field, for the scanner leaves the first such record to the learner. */
+function sighted(setup) {
+  forEachStruct(setup.learner.schema.root, ({ fields }) => fields.forEach((field) => (field.firstSeen = { order: 0 })));
+  return setup;
 }
 
 const contents = (layout) =>
@@ -136,7 +143,7 @@ test('the scanner rescues scalars at any depth as the fit rules would', () => {
   let rescued = 0;
   fc.assert(
     fc.property(record, fc.boolean(), (text, flatten) => {
-      const outcome = scanAndCompare(learnerFor({ hints, flatten }), text);
+      const outcome = scanAndCompare(sighted(learnerFor({ hints, flatten })), text);
       expect(outcome).not.toBe('gave up');
       if (outcome === 'rescued') rescued++;
     }),
@@ -148,11 +155,12 @@ test('the scanner rescues scalars at any depth as the fit rules would', () => {
 test('the scanner takes every number that fits, to the last bit', () => {
   fc.assert(
     fc.property(numberText, fc.constantFrom('DOUBLE', 'BIGINT', 'INT', 'DECIMAL(38,9)', 'STRING'), (number, type) => {
-      const setup = learnerFor({ hints: `n ${type}` });
+      const setup = sighted(learnerFor({ hints: `n ${type}` }));
       const text = `{"n":${number}}`;
-      const fits =
-        new Fitter(setup.learner.schema, setup.rules, () => {}).fit(parseDocuments(text)[0]).rescued === null;
-      expect(scanAndCompare(setup, text)).toBe(fits ? 'fits' : 'rescued');
+      let expected = 'fits';
+      const onRescue = (_, reason) => (expected = reason === 'rounded' ? 'gave up' : 'rescued');
+      new Fitter(setup.learner.schema, setup.rules, onRescue).fit(parseDocuments(text)[0]);
+      expect(scanAndCompare(setup, text)).toBe(expected);
     }),
     runs,
   );

@@ -1,0 +1,170 @@
+/** Reads the rows of a CSV file whose dialect is known, and offers each to the fastest way that can take it. */
+import type { ReaderOptions } from '../../schema/rules.js';
+import { Byte } from '../../values/json-bytes.js';
+import type { TextValue } from '../../values/value.js';
+import { join, type Chunks } from '../chunks.js';
+import { CannotSplitError, UnreadableFileError, type CellRow, type RecordSink } from '../reader.js';
+import { RowWriter } from '../table/row-writer.js';
+import type { Dialect } from './dialect.js';
+import { footerStart, Tail } from './footer.js';
+import { HeaderStart, swallowsRows } from './odd-rows.js';
+import { Row } from './tokenizer.js';
+
+/** After a line that was not plain, this many go straight to the tokenizer, so a file of them is not read twice. */
+const ROWS_BETWEEN_OFFERS = 8;
+const PLAIN_SEPARATORS = ',;|\t';
+
+export class RowReader implements CellRow {
+  readonly row: Row;
+  readonly keys: string[];
+  private readonly writer: RowWriter;
+  private readonly headerStart: HeaderStart;
+  private readonly tail = new Tail();
+  private readonly nullBytes: Buffer | undefined;
+  private readonly trims: boolean;
+  private readonly isPlainFile: boolean;
+  /** By cell of the current row. */
+  private readonly plainCells: boolean[] = [];
+  private watchesQuotes: boolean;
+  private rows = 0;
+  private lines = 0;
+  private nextOffer = 0;
+
+  constructor(
+    private readonly dialect: Dialect,
+    private readonly options: ReaderOptions,
+    private readonly sink: RecordSink,
+    private readonly isRange: boolean,
+  ) {
+    const { sep, quote, escape } = dialect.syntax;
+    this.row = new Row(dialect.syntax);
+    this.writer = new RowWriter(dialect.table, sep.toString() === ',', options, sink);
+    this.keys = this.writer.keys;
+    this.headerStart = new HeaderStart(this.writer.repeatable, dialect.syntax);
+    this.nullBytes = options.nullValue ? Buffer.from(options.nullValue) : undefined;
+    this.trims = options.ignoreLeadingWhiteSpace || options.ignoreTrailingWhiteSpace;
+    this.watchesQuotes = !options.quoteIsGiven;
+    this.isPlainFile =
+      sep.length === 1 &&
+      PLAIN_SEPARATORS.includes(sep.toString()) &&
+      quote === Byte.Quote &&
+      (escape < 0 || escape === quote) &&
+      !(this.nullBytes || this.trims);
+  }
+
+  /** Returns the number of lines. */
+  async readAll(chunks: Chunks, lines: number): Promise<number> {
+    const { skipFooter = 0 } = this.options;
+    this.lines = lines;
+    let held: Buffer[] = [];
+    let size = 0;
+    let triedAt = 0;
+    const readHeld = (isLast: boolean): void => {
+      const bytes = join(held);
+      const at = skipFooter
+        ? this.readRows(bytes.subarray(0, footerStart(this.row, bytes, isLast, skipFooter)), true)
+        : this.readRows(bytes, isLast);
+      held = at < bytes.length ? [bytes.subarray(at)] : [];
+      size = triedAt = bytes.length - at;
+      this.checkSize(size / (skipFooter + 1));
+    };
+    for await (const chunk of chunks) {
+      held.push(chunk);
+      this.tail.add(chunk);
+      // Waiting for twice the bytes keeps a very long row from being read again for every chunk.
+      if ((size += chunk.length) >= 2 * triedAt) readHeld(false);
+    }
+    readHeld(true);
+    return this.lines;
+  }
+
+  /** Call it once the end of the file has been read. */
+  noticeTotals(): void {
+    const notice = this.options.skipFooter === undefined && this.tail.totalNotice(this.dialect.syntax);
+    if (notice) this.sink.notice(notice);
+  }
+
+  isPlain(cell: number): boolean {
+    return this.plainCells[cell]!;
+  }
+
+  value(cell: number): TextValue | null {
+    const text = this.text(cell);
+    return text === null ? null : this.writer.numbers.value(cell, text);
+  }
+
+  private text(cell: number): string | null {
+    const { nullValue, ignoreLeadingWhiteSpace, ignoreTrailingWhiteSpace } = this.options;
+    let text = this.row.text(cell);
+    if (ignoreLeadingWhiteSpace) text = text.trimStart();
+    if (ignoreTrailingWhiteSpace) text = text.trimEnd();
+    return text === '' || text === nullValue ? null : text;
+  }
+
+  /** Returns where the first unfinished row starts. */
+  private readRows(bytes: Buffer, isLast: boolean): number {
+    const { row, sink, keys, headerStart } = this;
+    const { sep, comment } = this.dialect.syntax;
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const plain = { keys, bytes, view, sep: sep[0]!, numbers: this.writer.numbers };
+    const lastOffer = this.isPlainFile ? bytes.subarray(0, -4).lastIndexOf(Byte.LineFeed) : -1;
+    for (let at = 0, next; at < bytes.length; at = next) {
+      const mayBeHeader = headerStart.isAt(bytes, at);
+      if (at <= lastOffer && this.rows >= this.nextOffer && bytes[at] !== comment && !mayBeHeader) {
+        if ((next = sink.scanLine(plain, at)) >= 0) {
+          this.checkSize(next - at);
+          this.lines++;
+          continue;
+        }
+        this.nextOffer = this.rows + ROWS_BETWEEN_OFFERS;
+      }
+      if ((next = row.read(bytes, at, isLast)) < 0) return at;
+      this.checkSize(next - at);
+      this.deliver(at, ++this.lines, mayBeHeader);
+      this.lines += row.innerLines;
+    }
+    return bytes.length;
+  }
+
+  private deliver(start: number, line: number, mayBeHeader: boolean): void {
+    const { row, sink } = this;
+    if (this.isRange && (row.innerLines > 0 || row.broken)) throw new CannotSplitError();
+    if (row.broken) return sink.corrupt(row.bytes.toString('utf8', start, row.end), line, 'a quote never closes');
+    if (row.isBlank()) return;
+    if (row.innerLines > 0 && this.watchesQuotes) this.checkQuotes(start, line);
+    this.rows++;
+    if (!mayBeHeader && this.writer.covers(row.count) && sink.scanCells(this.withPlainCells(), row.end - start)) return;
+    this.writer.write(Array.from({ length: row.count }, (_, cell) => this.text(cell)));
+  }
+
+  /** Every cell is looked at, also one that is dropped, so that a file's evidence does not depend on the way it is read. */
+  private withPlainCells(): this {
+    const { count, starts, ends, escaped, bytes } = this.row;
+    for (let cell = 0; cell < count; cell++) {
+      const [start, end] = [starts[cell]!, ends[cell]!];
+      const isNull = this.nullBytes?.length === end - start && this.nullBytes.compare(bytes, start, end) === 0;
+      if (this.trims) this.value(cell);
+      this.plainCells[cell] =
+        !(escaped[cell] || this.trims || isNull) && this.writer.numbers.readsAsWritten(cell, bytes, start, end);
+    }
+    return this;
+  }
+
+  private checkQuotes(start: number, line: number): void {
+    const { row } = this;
+    if (!swallowsRows(row.bytes.toString('utf8', start, row.end), this.dialect.syntax, this.keys.length || row.count))
+      return;
+    this.watchesQuotes = false;
+    this.sink.notice(
+      `A quote on line ${line} closes only on line ${line + row.innerLines}, so lines that look like rows were loaded as one. If quotes are plain text in these files, set quote: "" and run \`landfall reload\` on them; if not, set quote: '"'.`,
+    );
+  }
+
+  private checkSize(rowSize: number): void {
+    if (rowSize <= this.options.maxRecordSize) return;
+    if (this.isRange) throw new CannotSplitError();
+    throw new UnreadableFileError(
+      `The row on line ${this.lines + 1} is larger than maxRecordSize, or has a quote that never closes. Mend it, raise that limit, or set quote: "" if quotes are plain text.`,
+    );
+  }
+}
