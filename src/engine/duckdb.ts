@@ -3,8 +3,11 @@ import { rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { TextDecoder } from 'node:util';
 import type * as DuckDB from '@duckdb/node-api';
 import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
+
+const EXACT_DECODER = new TextDecoder('utf-8', { ignoreBOM: true });
 
 let shared: Promise<DuckDBInstance> | undefined;
 
@@ -30,7 +33,11 @@ export function warmUpEngine(): void {
 
 /** Importing this CommonJS package would parse its hundred files a second time, to find their exports. */
 export function driver(): typeof DuckDB {
-  return createRequire(import.meta.url)('@duckdb/node-api') as typeof DuckDB;
+  const require = createRequire(import.meta.url);
+  // The driver reads every string with this one decoder. Its own takes a leading U+FEFF for a byte-order mark and drops it.
+  const accessors = require('@duckdb/node-api/lib/vectors/dataAccessors.js') as { textDecoder: TextDecoder };
+  accessors.textDecoder = EXACT_DECODER;
+  return require('@duckdb/node-api') as typeof DuckDB;
 }
 
 /** `LANDFALL_THREADS` overrides the number of cores. */

@@ -6,9 +6,9 @@ import { isScalar, type DataType } from '../../values/types.js';
 import { ArrayValue, isNested, Numeral, ObjectValue, toCompactJson, type Value } from '../../values/value.js';
 import { follow, plainText, textAt, type JsonPath } from './json-path.js';
 
-/** Undefined for anything but one valid document. */
+/** Undefined for anything but one valid document. A byte-order mark before it is no part of it. */
 function parsed(json: string): Value | undefined {
-  const documents = parseDocuments(json);
+  const documents = parseDocuments(json.replace(/^\uFEFF/, ''));
   return documents instanceof JsonProblem || documents.length !== 1 ? undefined : documents[0];
 }
 
