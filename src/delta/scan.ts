@@ -31,9 +31,12 @@ export function scanSql(snapshot: Snapshot, adds: AddFile[], localFiles: string[
 
 /** The column's value in the row of each `file_index`. */
 export function partitionValue({ name, type }: Column, adds: AddFile[]): string {
-  const values = adds.map((add) => {
+  const texts = adds.map((add) => {
     const text = Object.entries(add.partitionValues).find(([key]) => key.toLowerCase() === name.toLowerCase())?.[1];
-    return text ? fromPartitionText(quoteString(text), type) : `CAST(NULL AS ${duckType(type)})`;
+    return text ? quoteString(text) : 'CAST(NULL AS VARCHAR)';
   });
-  return `[${values.join(', ')}][CAST(file_index AS BIGINT) + 1]`;
+  const ofFile = (values: string[]): string => `[${values.join(', ')}][CAST(file_index AS BIGINT) + 1]`;
+  // DuckDB would take two columns' lists of numbers for one if they differed only in the sign of a zero.
+  if (type.kind === 'float' || type.kind === 'double') return fromPartitionText(ofFile(texts), type);
+  return ofFile(texts.map((text) => fromPartitionText(text, type)));
 }

@@ -42,18 +42,25 @@ function formatBound(text: string | undefined, type: DataType, side: Side): stri
       return timestampBound(text, side, type.kind === 'timestamp' ? 'Z' : '');
     case 'float':
       // In full, so that it holds for a reader that compares doubles too.
-      return numberBound(String(Math.fround(Number(text))));
+      return floatBound(String(Math.fround(Number(text))), side);
+    case 'double':
+      return floatBound(text, side);
     case 'decimal':
       return numberBound(text.replace(/^(-?)\./, (_, sign: string) => `${sign}0.`));
     case 'byte':
     case 'short':
     case 'integer':
     case 'long':
-    case 'double':
       return numberBound(text);
     default:
       return undefined;
   }
+}
+
+/** Some readers sort -0.0 below 0.0 and DuckDB does not, so a bound of zero takes in both. */
+function floatBound(text: string, side: Side): string | undefined {
+  if (Number(text) !== 0) return numberBound(text);
+  return side === 'min' ? '-0.0' : '0.0';
 }
 
 function numberBound(text: string): string | undefined {

@@ -5,12 +5,13 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { ConfigError, LandfallError } from '../errors.js';
 import type { Column } from '../values/types.js';
 import { trustedStats } from './column-stats.js';
+import { stopAtNegativeZero, stoppedAtNegativeZero } from './negative-zero.js';
 import type { ParquetFile } from './parquet-file.js';
 import { toPartitionText } from './partition-text.js';
 import { duckType, fileList, quoteIdentifier, quoteString } from './sql.js';
 
 export interface ParquetJob {
-  /** Gives the columns, by name. It runs a second time if a partition value is long. */
+  /** Gives the columns, by name. It runs a second time if a partition value is long, or if it gives a -0.0. */
   select: string;
   /** With the partition columns. */
   columns: Column[];
@@ -101,9 +102,16 @@ async function splitIfLarge(connection: DuckDBConnection, file: ParquetFile, job
 async function copy(connection: DuckDBConnection, job: ParquetJob, layout: string): Promise<WrittenFile[]> {
   const rowGroupBytes = Math.ceil(Math.min(job.targetFileSize, MAX_ROW_GROUP_BYTES));
   const options = `FORMAT parquet, COMPRESSION snappy, ROW_GROUP_SIZE ${ROW_GROUP_ROWS}, ROW_GROUP_SIZE_BYTES ${rowGroupBytes}, RETURN_STATS, ${layout}`;
-  const result = await connection.runAndReadAll(
-    `COPY (${job.select}) TO ${quoteString(join(job.folder, randomUUID()))} (${options})`,
-  );
+  const target = join(job.folder, randomUUID());
+  const result = await connection
+    .runAndReadAll(`COPY (${stopAtNegativeZero(job.select, job.columns)}) TO ${quoteString(target)} (${options})`)
+    .catch(async (error: unknown) => {
+      if (!stoppedAtNegativeZero(error)) throw error;
+      await rm(target, { recursive: true, force: true });
+      return connection.runAndReadAll(
+        `COPY (${job.select}) TO ${quoteString(target)} (${options}, DICTIONARY_SIZE_LIMIT 0)`,
+      );
+    });
   const files: WrittenFile[] = [];
   for (const [localFile, rows, size, , stats, partition] of result.getRowsJS() as unknown as CopyRow[]) {
     if (rows === 0n) {
