@@ -2,6 +2,7 @@
 import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
+import { anyJulianFooter } from '../engine/calendar.js';
 import { withConnection } from '../engine/duckdb.js';
 import type { ParquetFile } from '../engine/parquet-file.js';
 import { fileList } from '../engine/sql.js';
@@ -98,12 +99,14 @@ function merge(job: CompactionJob, base: Snapshot, bin: Bin, folder: string): Pr
   return withLocalFiles(job.store, paths, (inputs) =>
     withInterruptibleConnection(job.signal, async (connection): Promise<ParquetFile[]> => {
       const expected = await countRows(connection, bin, inputs);
+      const mayBeJulian = await anyJulianFooter(connection, inputs);
       job.signal?.throwIfAborted();
       const files = await writeParquet(connection, {
         select: scanSql(base, bin, inputs),
         columns,
         partitionBy: [],
         folder,
+        mayBeJulian,
         // A bin that grows a little when it is rewritten should leave no small file behind.
         targetFileSize: 2 * job.targetFileSize,
       });

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { ConfigError, LandfallError } from '../errors.js';
 import type { Column } from '../values/types.js';
+import { GREGORIAN_FOOTER } from './calendar.js';
 import { trustedStats } from './column-stats.js';
 import { stopAtNegativeZero, stoppedAtNegativeZero } from './negative-zero.js';
 import type { ParquetFile } from './parquet-file.js';
@@ -19,6 +20,8 @@ export interface ParquetJob {
   /** A scratch folder, which the caller removes. */
   folder: string;
   targetFileSize: number;
+  /** Some rows come from files in Spark's older calendar, so the footer must not call their dates Gregorian. */
+  mayBeJulian?: boolean;
 }
 
 type Entries<T> = { key: string; value: T }[];
@@ -101,7 +104,8 @@ async function splitIfLarge(connection: DuckDBConnection, file: ParquetFile, job
 
 async function copy(connection: DuckDBConnection, job: ParquetJob, layout: string): Promise<WrittenFile[]> {
   const rowGroupBytes = Math.ceil(Math.min(job.targetFileSize, MAX_ROW_GROUP_BYTES));
-  const options = `FORMAT parquet, COMPRESSION snappy, ROW_GROUP_SIZE ${ROW_GROUP_ROWS}, ROW_GROUP_SIZE_BYTES ${rowGroupBytes}, RETURN_STATS, ${layout}`;
+  const footer = job.mayBeJulian ? '' : `, ${GREGORIAN_FOOTER}`;
+  const options = `FORMAT parquet, COMPRESSION snappy, ROW_GROUP_SIZE ${ROW_GROUP_ROWS}, ROW_GROUP_SIZE_BYTES ${rowGroupBytes}, RETURN_STATS, ${layout}${footer}`;
   const target = join(job.folder, randomUUID());
   const result = await connection
     .runAndReadAll(`COPY (${stopAtNegativeZero(job.select, job.columns)}) TO ${quoteString(target)} (${options})`)
