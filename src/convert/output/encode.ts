@@ -29,11 +29,12 @@ export async function encode(rows: Rows, map: MappedColumn[], job: ConvertJob, f
   return withPrivateDatabase(async (connection) => {
     await connection.run('SET preserve_insertion_order = false');
     await installSparkFunctions(connection);
-    const derived = await derive(connection, rows, derivations, { map, tableColumns });
+    const derived = await derive(connection, rows, derivations, { map, tableColumns, partitionBy });
+    const parquet = await write(connection, derived);
     return {
-      parquet: await write(connection, derived),
+      parquet,
       columns: derived.columns,
-      warnings: await failureWarnings(connection, derived.failures),
+      warnings: await failureWarnings(connection, derived.failures, parquet),
     };
   });
 }
