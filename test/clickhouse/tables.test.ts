@@ -113,3 +113,25 @@ test('finds values at the edge of rounded and cut statistics', async () => {
     expect(await clickhouse(site, `SELECT id FROM t WHERE ${filter}`), filter).toEqual([{ id: 1 }]);
   }
 });
+
+test('loses no row to a zero with a sign, or to a leading U+FEFF', async () => {
+  const site = new Site({ source: { schema: 'id INT, x DOUBLE, f FLOAT, s STRING', maxFilesPerTrigger: 1 } });
+  const record = (id: number, zero: string, s: string) => `{"id":${id},"x":${zero},"f":${zero},"s":"${s}"}\n`;
+  await load(site, {
+    'a.json': record(1, '-0.0', '\uFEFFa') + record(2, '0.0', 'zed').repeat(30),
+    'b.json': record(3, '-0.0', 'b'),
+  });
+  expect(await clickhouse(site, 'SELECT DISTINCT id FROM t WHERE 1 / x < 0 AND 1 / f < 0 ORDER BY id')).toEqual([
+    { id: 1 },
+    { id: 3 },
+  ]);
+  expect(await clickhouse(site, 'SELECT count() AS n FROM t WHERE x = 0 AND f >= 0')).toEqual([{ n: 32 }]);
+  expect(await clickhouse(site, `SELECT count() AS n FROM t WHERE s = 'zed'`)).toEqual([{ n: 30 }]);
+});
+
+test('reads a table whose derived partition value was out of range', async () => {
+  const transform = { derive: { day: 'DATE(from_unixtime(at))' } };
+  const site = new Site({ source: { inferColumnTypes: true }, transform, sink: { partitionBy: ['day'] } });
+  await load(site, { 'a.json': lines({ at: 86400 }, { at: 1700000000000 }) });
+  expect(await clickhouse(site, 'SELECT day FROM t ORDER BY at')).toEqual([{ day: '1970-01-02' }, { day: null }]);
+});
