@@ -50,7 +50,8 @@ export const foreignSourceOptions: ForeignOption[] = [
   {
     names: ['datetimeRebaseMode', 'int96RebaseMode'],
     onlyFor: ['CORRECTED'],
-    reason: 'Dates are read in the proleptic Gregorian calendar.',
+    reason:
+      "A file whose metadata names Spark's legacy calendar is rebased. Any other is read in the proleptic Gregorian calendar.",
   },
   { names: ['failOnUnknownFields', 'failOnWidenedFields'], instead: 'use schemaEvolutionMode' },
   {

@@ -1,10 +1,10 @@
 /** A Parquet file's types as Delta's, and its values as the schema's. */
 import type * as Duck from '@duckdb/node-api';
 import { UnreadableFileError } from '../../formats/reader.js';
+import type { Rebase } from '../../values/spark-calendar.js';
 import type { ScalarType, SimpleKind } from '../../values/types.js';
 import {
   dateText,
-  DAY_NANOS,
   decimalText,
   doubleText,
   exampleText,
@@ -14,6 +14,7 @@ import {
 } from '../../values/value-text.js';
 import { ArrayValue, MapValue, ObjectValue, toCompactJson, TypedValue, type Value } from '../../values/value.js';
 import type { FileLeaf } from './footer.js';
+import { int96Nanos } from './int96.js';
 
 export interface FileScalar {
   kind: 'scalar';
@@ -25,6 +26,10 @@ export interface FileScalar {
   inexact?: boolean;
   /** Only the path through values gives what the column should hold. */
   irregular?: boolean;
+  /** An INT96 with a value that DuckDB's own reading would change. */
+  needsBytes?: boolean;
+  /** Present if the file's calendar is not, or may not be, the table's. */
+  rebase?: Rebase | undefined;
 }
 export interface FileStruct {
   kind: 'struct';
@@ -50,7 +55,6 @@ const KINDS: Record<string, SimpleKind> = {
   TIMESTAMP_NS: 'timestamp_ntz',
   'TIMESTAMP WITH TIME ZONE': 'timestamp',
 };
-const JULIAN_EPOCH = 2_440_588;
 const TEXT_TYPES = /^(?:VARCHAR|JSON|UUID|ENUM|INTERVAL|TIME\b|TIME_NS|"?NULL|SQLNULL)/;
 
 /** `leaves` are used up, in the order that DuckDB's types have them too. */
@@ -78,7 +82,8 @@ function fileType(type: Duck.DuckDBType, leaves: FileLeaf[]): FileType {
   const scalar = (mapped: ScalarType): FileScalar => ({ kind: 'scalar', type: mapped, duck, leaf });
   if (leaf.wideScale !== undefined) return { ...scalar({ kind: 'string' }), irregular: true };
   if (leaf.int96 && duck === 'BLOB') return { ...scalar({ kind: 'timestamp' }), irregular: true };
-  if (leaf.int96 || leaf.utcNanos) return scalar({ kind: 'timestamp' });
+  if (leaf.millis && duck === 'BIGINT') return { ...scalar({ kind: leaf.millis }), irregular: true };
+  if (leaf.int96 || leaf.utcNanos || leaf.impliedUtc) return scalar({ kind: 'timestamp' });
   if ('scale' in type) return scalar({ kind: 'decimal', precision: type.width, scale: type.scale });
   if (duck === 'UBIGINT') return scalar({ kind: 'decimal', precision: 20, scale: 0 });
   if (KINDS[duck]) return scalar({ kind: KINDS[duck] });
@@ -86,6 +91,12 @@ function fileType(type: Duck.DuckDBType, leaves: FileLeaf[]): FileType {
   throw new UnreadableFileError(
     `The column ${leaf.path[0]} has the type ${duck}, which Landfall cannot read. Write it as text or binary.`,
   );
+}
+
+export function scalarsOf(type: FileType): FileScalar[] {
+  if (type.kind === 'struct') return type.fields.flatMap((field) => scalarsOf(field.type));
+  if (type.kind === 'array') return scalarsOf(type.element);
+  return type.kind === 'map' ? [...scalarsOf(type.key), ...scalarsOf(type.value)] : [type];
 }
 
 export function exampleOf(type: FileType): Value {
@@ -137,19 +148,34 @@ function keyText(key: Value): string {
   return key instanceof TypedValue ? key.text : toCompactJson(key);
 }
 
-function scalarText({ type, duck, leaf }: FileScalar, value: NonNullable<Duck.DuckDBValue>): string {
+function scalarText(scalar: FileScalar, value: NonNullable<Duck.DuckDBValue>): string {
+  const { type, duck, leaf, rebase } = scalar;
   if (typeof value === 'number') return type.kind === 'float' ? floatText(value) : doubleText(value);
+  if (typeof value === 'bigint' && leaf.millis) return timeText(scalar, value * 1_000_000n);
   if (typeof value !== 'object') return String(value);
   if ('bytes' in value) {
     const bytes = Buffer.from(value.bytes);
-    if (leaf.int96)
-      return `${timestampText(BigInt(bytes.readInt32LE(8) - JULIAN_EPOCH) * DAY_NANOS + bytes.readBigInt64LE(0))}Z`;
+    if (leaf.int96) return timeText(scalar, int96Nanos(bytes));
     if (leaf.wideScale === undefined) return bytes.toString('base64');
     return decimalText(signedBigEndian(bytes), leaf.wideScale);
   }
   if ('scale' in value) return decimalText(value.value, value.scale);
-  if (duck === 'DATE') return dateText((value as Duck.DuckDBDateValue).days);
+  if (duck === 'DATE') {
+    const { days } = value as Duck.DuckDBDateValue;
+    return dateText(rebase ? rebase.days(days) : days);
+  }
   if (!duck.startsWith('TIMESTAMP')) return String(value);
   const nanos = 'nanos' in value ? value.nanos : (value as Duck.DuckDBTimestampValue).micros * 1000n;
-  return timestampText(nanos) + (type.kind === 'timestamp' || leaf.utcNanos ? 'Z' : '');
+  return timeText(scalar, nanos);
+}
+
+function timeText({ type, leaf, rebase }: FileScalar, nanos: bigint): string {
+  const isInstant = type.kind === 'timestamp' || leaf.utcNanos || leaf.int96;
+  return timestampText(rebasedNanos(nanos, rebase)) + (isInstant ? 'Z' : '');
+}
+
+function rebasedNanos(nanos: bigint, rebase: Rebase | undefined): bigint {
+  if (!rebase) return nanos;
+  const belowMicro = ((nanos % 1000n) + 1000n) % 1000n;
+  return rebase.micros((nanos - belowMicro) / 1000n) * 1000n + belowMicro;
 }

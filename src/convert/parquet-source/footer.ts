@@ -1,122 +1,156 @@
-/** Reads the schema in a Parquet footer, for what DuckDB does not tell, and rewrites the types that it would round. */
+/** Reads a Parquet footer, for what DuckDB does not tell, and rewrites the types that it would round or refuse. */
 import { MAX_DECIMAL_DIGITS } from '../../values/numbers.js';
+import { ThriftFields } from './thrift-fields.js';
 
 export interface FileLeaf {
   path: string[];
   int96: boolean;
   /** A nanosecond timestamp in UTC, which DuckDB would cut to microseconds. */
   utcNanos: boolean;
+  /** A timestamp with a converted type and no logical one. The format says that it is in UTC; DuckDB gives it no zone. */
+  impliedUtc?: boolean;
+  /** A millisecond timestamp, and its type. DuckDB's microseconds do not reach as far. */
+  millis?: 'timestamp' | 'timestamp_ntz' | undefined;
   /** The scale of a decimal beyond 38 digits, which DuckDB would read as a double. */
   wideScale: number | undefined;
 }
 
-/** A field of a struct in Thrift's compact protocol. */
-interface Field {
-  type: number;
-  header: number;
-  start: number;
-  end: number;
-  value: unknown;
-}
-type Struct = Map<number, Field>;
-
-const [TRUE, FALSE, BYTE, DOUBLE, BINARY, LIST, SET, STRUCT] = [1, 2, 3, 7, 8, 9, 10, 12];
-const [PHYSICAL, NAME, CHILDREN, CONVERTED, SCALE, PRECISION, LOGICAL] = [1, 4, 5, 6, 7, 8, 10];
-const [SCHEMA, INT96, TIMESTAMP, ADJUSTED, UNIT, NANOS] = [2, 3, 8, 1, 2, 3];
-
-const [INT32, TYPE_LENGTH, FIXED_BYTES, INT96_BYTES] = [5, 2, 7, 12];
-
-class Thrift {
-  private at = 0;
-  constructor(private readonly bytes: Buffer) {}
-
-  struct(last: number = Infinity): Struct {
-    const fields: Struct = new Map();
-    for (let id = 0; id !== last;) {
-      const header = this.at;
-      const byte = this.bytes.readUInt8(this.at++);
-      if (byte === 0) break;
-      id = byte >> 4 ? id + (byte >> 4) : this.varint() / 2;
-      const [type, start] = [byte & 15, this.at];
-      const value = type <= FALSE ? type === TRUE : this.value(type);
-      fields.set(id, { type, header, start, end: this.at, value });
-    }
-    return fields;
-  }
-
-  private value(type: number): unknown {
-    if (type === STRUCT) return this.struct();
-    if (type === LIST || type === SET) {
-      const byte = this.bytes.readUInt8(this.at++);
-      const items: unknown[] = [];
-      for (let left = byte >> 4 === 15 ? this.varint() : byte >> 4; left > 0; left--) items.push(this.value(byte & 15));
-      return items;
-    }
-    if (type > BYTE && type < DOUBLE) return this.varint() / 2;
-    const length = type === BINARY ? this.varint() : type === DOUBLE ? 8 : 1;
-    if (this.at + length > this.bytes.length) throw new RangeError('the footer ends too soon');
-    return this.bytes.toString('utf8', this.at, (this.at += length));
-  }
-
-  private varint(): number {
-    for (let value = 0, weight = 1; ; weight *= 128) {
-      const byte = this.bytes.readUInt8(this.at++);
-      value += (byte & 127) * weight;
-      if (byte < 128) return value;
-    }
-  }
+/** The times that DuckDB is to hand over as they are stored. */
+export interface RawTimes {
+  int96: boolean;
+  millis: boolean;
 }
 
-function get<T>(struct: Struct | undefined, id: number): T | undefined {
-  return struct?.get(id)?.value as T | undefined;
+/** What it takes to find the values in a leaf's pages. */
+export interface PageLayout {
+  column: string;
+  physical: number;
+  /** The bytes of one value, where all have the same number. */
+  width: number | undefined;
+  hasRepetitionLevels: boolean;
+  hasDefinitionLevels: boolean;
 }
 
-/** `plain` is the footer without the annotations that would make DuckDB round, if it has any. Throws if damaged. */
-export function readFooter(footer: Buffer, int96AsBytes: boolean): { leaves: FileLeaf[]; plain: Buffer | undefined } {
-  const elements = get<Struct[]>(new Thrift(footer).struct(SCHEMA), SCHEMA) ?? [];
-  const leaves: FileLeaf[] = [];
-  const parts: Buffer[] = [];
-  let copied = 0;
-  let next = 1;
-  const replace = (start: number, end: number, bytes: Buffer[]): void => {
-    parts.push(footer.subarray(copied, start), ...bytes);
-    copied = end;
-  };
-  const visit = (element: Struct | undefined, path: string[]): void => {
-    if (!element) throw new RangeError('the schema is incomplete');
-    if (get(element, CHILDREN) || !element.has(PHYSICAL)) {
-      for (let left = get<number>(element, CHILDREN) ?? 0; left > 0; left--) {
-        const child = elements[next++];
-        visit(child, [...path, get<string>(child, NAME) ?? '']);
+export interface Footer {
+  fields: ThriftFields;
+  /** The schema in `fields` is no longer the file's. */
+  edited: boolean;
+  leaves: FileLeaf[];
+  /** One for each leaf. */
+  layouts: PageLayout[];
+  metadata: Map<string, string>;
+}
+
+// Field ids and enums, as in the format's parquet.thrift.
+const FILE = { schema: 2, metadata: 5 };
+const ENTRY = { key: 1, value: 2 };
+const ELEMENT = {
+  physical: 1,
+  length: 2,
+  repetition: 3,
+  name: 4,
+  children: 5,
+  converted: 6,
+  scale: 7,
+  precision: 8,
+  logical: 10,
+};
+const LOGICAL = { map: 2, timestamp: 8 };
+const TIMESTAMP = { adjusted: 1, unit: 2 };
+const UNIT = { millis: 1, nanos: 3 };
+const CONVERTED = { map: 1, mapKeyValue: 2, list: 3, timestampMillis: 9, timestampMicros: 10 };
+const REPETITION = { required: 0, repeated: 2 };
+export const PHYSICAL = { int32: 1, int64: 2, int96: 3, float: 4, double: 5, fixedBytes: 7 };
+
+const INT96_BYTES = 12;
+const WIDTHS = { [PHYSICAL.int32]: 4, [PHYSICAL.int64]: 8, [PHYSICAL.float]: 4, [PHYSICAL.double]: 8 };
+
+/** Throws if damaged. */
+export function readFooter(bytes: Buffer, raw: RawTimes): Footer {
+  const fields = new ThriftFields(bytes);
+  const entries = fields.structs(FILE.metadata);
+  const metadata = new Map(entries.map((entry) => [entry.text(ENTRY.key) ?? '', entry.text(ENTRY.value) ?? '']));
+  const footer: Footer = { fields, edited: false, leaves: [], layouts: [], metadata };
+  const elements = fields.structs(FILE.schema);
+  let next = 0;
+  const visitChildren = (parent: ThriftFields, parentPath: string[], above: number[]): void => {
+    for (let left = parent.integer(ELEMENT.children) ?? 0; left > 0; left--) {
+      const element = elements[++next];
+      if (!element) throw new RangeError('the schema is incomplete');
+      const path = [...parentPath, element.text(ELEMENT.name) ?? ''];
+      const repetitions = [...above, element.integer(ELEMENT.repetition) ?? REPETITION.required];
+      if (element.integer(ELEMENT.children) || !element.has(ELEMENT.physical)) {
+        if (listKeysOfBareMap(element, elements[next + 1])) footer.edited = true;
+        visitChildren(element, path, repetitions);
+      } else {
+        const leaf = leafOf(element, path);
+        footer.leaves.push(leaf);
+        footer.layouts.push(layoutOf(element, path, repetitions));
+        if (keepDigits(element, leaf, raw)) footer.edited = true;
       }
-      return;
-    }
-    const time = get<Struct>(get(element, LOGICAL), TIMESTAMP);
-    const utcNanos = get(time, ADJUSTED) === true && Boolean(get<Struct>(time, UNIT)?.has(NANOS));
-    const wide = (get<number>(element, PRECISION) ?? 0) > MAX_DECIMAL_DIGITS;
-    const wideScale = wide ? (get<number>(element, SCALE) ?? 0) : undefined;
-    const int96 = get(element, PHYSICAL) === INT96;
-    leaves.push({ path, int96, utcNanos, wideScale });
-    if (int96 && int96AsBytes) {
-      const { start, end } = element.get(PHYSICAL)!;
-      // Field ids count from the one before, so an added length is followed by the physical type once more.
-      const length = element.get(TYPE_LENGTH);
-      if (length) replace(start, length.end, [Buffer.of(FIXED_BYTES * 2, 0x10 | INT32, INT96_BYTES * 2)]);
-      else
-        replace(start, end, [
-          Buffer.of(FIXED_BYTES * 2, 0x10 | INT32, INT96_BYTES * 2, INT32, PHYSICAL * 2, FIXED_BYTES * 2),
-        ]);
-    } else if (utcNanos) {
-      const { header } = time!.get(ADJUSTED)!;
-      replace(header, header + 1, [Buffer.of((footer[header]! & 0xf0) | FALSE)]);
-    } else if (wide) {
-      const fields = [...element];
-      const kept = fields
-        .filter(([id]) => id < CONVERTED)
-        .flatMap(([id, { type, start, end }]) => [Buffer.of(type, id * 2), footer.subarray(start, end)]);
-      replace(fields[0]![1].header, fields.at(-1)![1].end, kept);
     }
   };
-  visit(elements[0], []);
-  return { leaves, plain: parts.length > 0 ? Buffer.concat([...parts, footer.subarray(copied)]) : undefined };
+  if (!elements[0]) throw new RangeError('the schema is incomplete');
+  visitChildren(elements[0], [], []);
+  if (footer.edited) fields.setStructs(FILE.schema, elements);
+  return footer;
+}
+
+function leafOf(element: ThriftFields, path: string[]): FileLeaf {
+  const time = element.struct(ELEMENT.logical)?.struct(LOGICAL.timestamp);
+  const converted = element.integer(ELEMENT.converted);
+  const isMillis = time ? time.struct(TIMESTAMP.unit)?.has(UNIT.millis) : converted === CONVERTED.timestampMillis;
+  const isWide = (element.integer(ELEMENT.precision) ?? 0) > MAX_DECIMAL_DIGITS;
+  return {
+    path,
+    int96: element.integer(ELEMENT.physical) === PHYSICAL.int96,
+    utcNanos: Boolean(time?.boolean(TIMESTAMP.adjusted) && time.struct(TIMESTAMP.unit)?.has(UNIT.nanos)),
+    impliedUtc: !time && (converted === CONVERTED.timestampMillis || converted === CONVERTED.timestampMicros),
+    millis: isMillis ? (time?.boolean(TIMESTAMP.adjusted) === false ? 'timestamp_ntz' : 'timestamp') : undefined,
+    wideScale: isWide ? (element.integer(ELEMENT.scale) ?? 0) : undefined,
+  };
+}
+
+function layoutOf(element: ThriftFields, path: string[], repetitions: number[]): PageLayout {
+  const physical = element.integer(ELEMENT.physical)!;
+  return {
+    column: path.join('.'),
+    physical,
+    width: physical === PHYSICAL.fixedBytes ? element.integer(ELEMENT.length) : WIDTHS[physical],
+    hasRepetitionLevels: repetitions.includes(REPETITION.repeated),
+    hasDefinitionLevels: repetitions.some((repetition) => repetition !== REPETITION.required),
+  };
+}
+
+/** Takes away the type that would make DuckDB round or overflow. True if there was one. */
+function keepDigits(element: ThriftFields, leaf: FileLeaf, raw: RawTimes): boolean {
+  if (leaf.int96 && raw.int96) {
+    element.setInt32(ELEMENT.physical, PHYSICAL.fixedBytes);
+    element.setInt32(ELEMENT.length, INT96_BYTES);
+  } else if (leaf.utcNanos) {
+    const logical = element.struct(ELEMENT.logical)!;
+    const time = logical.struct(LOGICAL.timestamp)!;
+    time.setBoolean(TIMESTAMP.adjusted, false);
+    logical.setStruct(LOGICAL.timestamp, time);
+    element.setStruct(ELEMENT.logical, logical);
+  } else if (leaf.wideScale !== undefined || (leaf.millis && raw.millis))
+    element.delete(ELEMENT.converted, ELEMENT.scale, ELEMENT.precision, ELEMENT.logical);
+  else return false;
+  return true;
+}
+
+/** DuckDB refuses a map without values, but its pages are those of a list of its keys. True if the group was such a map. */
+function listKeysOfBareMap(group: ThriftFields, entry: ThriftFields | undefined): boolean {
+  const converted = group.integer(ELEMENT.converted);
+  // Old writers put MAP_KEY_VALUE in the place of MAP.
+  const isMap =
+    converted === CONVERTED.map ||
+    converted === CONVERTED.mapKeyValue ||
+    group.struct(ELEMENT.logical)?.has(LOGICAL.map);
+  if (!isMap || group.integer(ELEMENT.children) !== 1) return false;
+  if (entry?.integer(ELEMENT.repetition) !== REPETITION.repeated || entry.integer(ELEMENT.children) !== 1) return false;
+  group.delete(ELEMENT.logical);
+  group.setInt32(ELEMENT.converted, CONVERTED.list);
+  entry.delete(ELEMENT.converted, ELEMENT.logical);
+  return true;
 }

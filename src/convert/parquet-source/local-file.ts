@@ -6,48 +6,54 @@ import { messageOf } from '../../errors.js';
 import { UnreadableFileError } from '../../formats/reader.js';
 import { wrongFormat } from '../../formats/sniff.js';
 import { readWhole, type ObjectInfo, type ReadableStore } from '../../storage/object-store.js';
-import { readFooter, type FileLeaf } from './footer.js';
+import { hasChunksToRewrite } from './column-chunks.js';
+import { readFooter, type Footer, type RawTimes } from './footer.js';
+import { damaged, encrypted } from './refusals.js';
 
 const MAGIC = 'PAR1';
+const ENCRYPTED_MAGIC = 'PARE';
 /** The footer's length, then the magic. */
 const TAIL_BYTES = 8;
-
-export function damaged(cause: string): UnreadableFileError {
-  return new UnreadableFileError(`The Parquet data is cut off or damaged (${cause}). Put a whole copy in its place.`);
-}
 
 export async function localParquet(
   store: ReadableStore,
   { path, size, version }: ObjectInfo,
   scratch: string,
-  int96AsBytes: boolean,
-): Promise<{ path: string; leaves: FileLeaf[] }> {
+  raw: RawTimes,
+): Promise<{ path: string; footer: Footer }> {
   const read = (start: number, end: number): Promise<Buffer> => readWhole(store, path, { version, start, end });
   const head = await read(0, Math.min(size, 4096));
+  if (head.toString('latin1', 0, 4) === ENCRYPTED_MAGIC && (await read(size - 4, size)).toString() === ENCRYPTED_MAGIC)
+    throw encrypted();
   if (head.toString('latin1', 0, 4) !== MAGIC) throw wrongFormat(head, 'Parquet');
   const tail = await read(Math.max(0, size - TAIL_BYTES), size);
   const footerStart = tail.toString('latin1', 4) === MAGIC ? size - TAIL_BYTES - tail.readUInt32LE(0) : -1;
   if (footerStart < MAGIC.length) throw damaged('it has no footer');
-  const { leaves, plain } = parsed(await read(footerStart, size - TAIL_BYTES), int96AsBytes);
+  const { footer, rewritesChunks } = parsed(await read(footerStart, size - TAIL_BYTES), raw);
+  const changes = footer.edited || rewritesChunks;
   // DuckDB takes a backslash in a pattern for a folder's end.
-  if (store.localPath && !plain && !path.includes('\\')) return { path: store.localPath(path), leaves };
+  if (store.localPath && !changes && !path.includes('\\')) return { path: store.localPath(path), footer };
 
   const copy = join(scratch, `${randomUUID()}.parquet`);
   await writeFile(copy, store.read(path, { version }));
-  if (plain) {
-    const newTail = Buffer.from(tail);
-    newTail.writeUInt32LE(plain.length);
-    await truncate(copy, footerStart);
-    await appendFile(copy, Buffer.concat([plain, newTail]));
+  if (!changes) return { path: copy, footer };
+  await truncate(copy, footerStart);
+  if (rewritesChunks) {
+    const { rewriteChunks } = await import('./rewrite-chunks.js');
+    await rewriteChunks(footer, copy, footerStart);
   }
-  return { path: copy, leaves };
+  const [newFooter, newTail] = [footer.fields.toBytes(), Buffer.from(tail)];
+  newTail.writeUInt32LE(newFooter.length);
+  await appendFile(copy, Buffer.concat([newFooter, newTail]));
+  return { path: copy, footer };
 }
 
-function parsed(footer: Buffer, int96AsBytes: boolean): ReturnType<typeof readFooter> {
+function parsed(bytes: Buffer, raw: RawTimes): { footer: Footer; rewritesChunks: boolean } {
   try {
-    return readFooter(footer, int96AsBytes);
+    const footer = readFooter(bytes, raw);
+    return { footer, rewritesChunks: hasChunksToRewrite(footer) };
   } catch (error) {
-    throw damaged(`its footer cannot be read: ${messageOf(error)}`);
+    throw error instanceof UnreadableFileError ? error : damaged(`its footer cannot be read: ${messageOf(error)}`);
   }
 }
 

@@ -1,7 +1,13 @@
 /** Asks DuckDB what only a file's values can tell about its types. */
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { quoteIdentifier } from '../../engine/sql.js';
+import { FIRST_GREGORIAN_DAY, FIRST_ZONED_DAY } from '../../values/spark-calendar.js';
+import { dateText } from '../../values/value-text.js';
 import type { FileScalar, FileStruct, FileType } from './file-types.js';
+import { int96HasNanos, int96Within } from './int96.js';
+
+/** 0001-01-01 and 9999-12-31, in days since 1970. */
+const [FIRST_DAY, LAST_DAY] = [-719_162, 2_932_896];
 
 interface Question {
   sql: string;
@@ -15,13 +21,6 @@ export async function probe(connection: DuckDBConnection, scan: string, root: Fi
   const [rows, ...answers] = (await connection.runAndReadAll(`SELECT ${list} FROM ${scan} AS source`)).getRows()[0]!;
   questions.forEach((question, at) => answers[at] === true && question.onYes());
   return Number(rows);
-}
-
-export function hasInt96Nanos(type: FileType): boolean {
-  if (type.kind === 'struct') return type.fields.some((field) => hasInt96Nanos(field.type));
-  if (type.kind === 'array') return hasInt96Nanos(type.element);
-  if (type.kind === 'map') return hasInt96Nanos(type.key) || hasInt96Nanos(type.value);
-  return type.leaf.int96 && type.type.kind === 'string';
 }
 
 function questionsOf(type: FileType, value: string, depth: number): Question[] {
@@ -45,15 +44,22 @@ function scalarQuestions(scalar: FileScalar, value: string): Question[] {
     { sql, onYes: () => void Object.assign(scalar, marks) },
   ];
   const { type, duck } = scalar;
+  // An earlier value has to be rebased or rescued.
+  const firstDay = !scalar.rebase ? FIRST_DAY : duck === 'DATE' ? FIRST_GREGORIAN_DAY : FIRST_ZONED_DAY;
   if (scalar.leaf.int96 && duck === 'BLOB') {
-    // The nanoseconds of the day, low byte first, fit six bytes.
-    const hex = [11, 9, 7, 5, 3, 1].map((at) => `substr(hex(${value}), ${at}, 2)`).join(' || ');
-    return ask(`CAST('0x' || ${hex} AS BIGINT) % 1000 <> 0`, { type: { kind: 'string' } });
+    // A value out of range is rescued, so its digits must not make text of the column.
+    // `least` stands for AND, across which DuckDB would work out shared parts anew.
+    const hasNanos = `least(${int96HasNanos(value)}, ${int96Within(value, FIRST_DAY, LAST_DAY)})`;
+    return [
+      ...ask(hasNanos, { type: { kind: 'string' }, needsBytes: true }),
+      ...ask(`NOT ${int96Within(value, firstDay, LAST_DAY)}`, { needsBytes: true }),
+    ];
   }
+  if (scalar.leaf.millis && duck === 'BIGINT') return [];
   if (duck === 'TIMESTAMP_NS')
     return ask(`epoch_ns(${value}) % 1000 <> 0`, { type: { kind: 'string' }, irregular: true });
   if (duck === 'DATE' || duck.startsWith('TIMESTAMP'))
-    return ask(`${value} < '0001-01-01' OR ${value} >= '10000-01-01'`, { irregular: true });
+    return ask(`${value} < '${dateText(firstDay)}' OR ${value} >= '10000-01-01'`, { irregular: true });
   if (type.kind === 'decimal' && type.scale > 0) scalar.inexact = true;
   else if (type.kind === 'long' || type.kind === 'decimal')
     return ask(`${value} NOT BETWEEN -9007199254740992 AND 9007199254740992`, { inexact: true });

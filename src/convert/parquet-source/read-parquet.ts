@@ -6,16 +6,23 @@ import { messageOf } from '../../errors.js';
 import type { RecordSink } from '../../formats/reader.js';
 import type { StructNode } from '../../schema/tree.js';
 import { ObjectChangedError, type ReadableStore } from '../../storage/object-store.js';
+import type { RebaseContext } from '../../values/spark-calendar.js';
 import { ObjectValue } from '../../values/value.js';
 import { folderValuesOf } from '../pieces/folder-values.js';
 import type { DirectFile, PieceTask, Split } from '../pieces/piece.js';
 import { directColumns, scanOf } from './direct.js';
-import { exampleOf, fileStruct, valueOf, type FileStruct } from './file-types.js';
-import { damaged, hasChanged, localParquet } from './local-file.js';
-import { hasInt96Nanos, probe } from './probe.js';
+import { exampleOf, fileStruct, scalarsOf, valueOf, type FileStruct } from './file-types.js';
+import type { RawTimes } from './footer.js';
+import { hasChanged, localParquet } from './local-file.js';
+import { probe } from './probe.js';
+import { damaged, unsupported } from './refusals.js';
+import { followZonelessColumns, markCalendars } from './times.js';
 
 /** Faults of the machine, which fail the batch and not the file. */
 const NOT_THE_FILE = /^(?:Out of Memory|FATAL|INTERRUPT)|Too many open files|No space left|Input\/output error/i;
+const MILLIS_OVERFLOW = /Could not convert Timestamp\(MS\)/;
+/** How DuckDB words a feature that it lacks. */
+const NOT_SUPPORTED = /^Not implemented|\bunsupported\b|\b(?:not|only) (?:yet )?supported\b/i;
 
 /** Gives the rows to the sink, unless DuckDB can select them itself: then it returns how. */
 export async function readParquet(
@@ -32,7 +39,10 @@ export async function readParquet(
   };
   try {
     const direct = await withConnection(async (connection) => {
-      const { path, type, rows } = await open(connection, store, file, task.folder);
+      const { timeZone, caseSensitive } = task.settings.rules;
+      const times = { timeZone, notice: (message: string): void => sink.notice(message) };
+      const { path, type, rows } = await open(connection, store, file, task.folder, times);
+      followZonelessColumns(type, currentRoot(), caseSensitive);
       const scan = scanOf([path]);
       sink.declare(exampleOf(type) as ObjectValue);
       if (task.goal === 'sample' || rows === 0) return undefined;
@@ -60,22 +70,33 @@ export async function readParquet(
   }
 }
 
-/** DuckDB would cut INT96 times to microseconds, so they are first looked at as bytes, and stay so if they have more digits. */
+/**
+ * DuckDB cuts INT96 times to microseconds and lets far ones overflow, so they are first looked at as bytes, and stay so if
+ * need be. Milliseconds go the other way: they are read as plain numbers only once DuckDB's reading has met a far one.
+ */
 async function open(
   connection: DuckDBConnection,
   store: ReadableStore,
   file: Split['file'],
   scratch: string,
-  int96AsBytes: boolean = true,
+  times: Omit<RebaseContext, 'metadata'>,
+  raw: RawTimes = { int96: true, millis: false },
 ): Promise<{ path: string; type: FileStruct; rows: number }> {
-  const { path, leaves } = await localParquet(store, file, scratch, int96AsBytes);
-  const hasBytes = int96AsBytes && leaves.some(({ int96 }) => int96);
+  const { path, footer } = await localParquet(store, file, scratch, raw);
+  const hasBytes = raw.int96 && footer.leaves.some(({ int96 }) => int96);
   const empty = await blamingFile(connection.run(`FROM ${scanOf([path])} LIMIT 0`));
-  const type = fileStruct(empty.columnNames(), empty.columnTypes(), leaves);
-  const rows = await blamingFile(probe(connection, scanOf([path]), type));
-  if (!hasBytes || hasInt96Nanos(type)) return { path, type, rows };
+  const type = fileStruct(empty.columnNames(), empty.columnTypes(), footer.leaves);
+  markCalendars(type, { ...times, metadata: (key) => footer.metadata.get(key) });
+  const rows = await blamingFile(probe(connection, scanOf([path]), type)).catch((error: unknown) => {
+    if (raw.millis || !MILLIS_OVERFLOW.test(messageOf(error))) throw error;
+  });
+  const scalars = scalarsOf(type);
+  // DuckDB takes the largest number for infinity, and fails on those just below it.
+  if (rows === undefined || (!raw.millis && scalars.some(({ leaf, irregular }) => leaf.millis && irregular)))
+    return open(connection, store, file, scratch, times, { ...raw, millis: true });
+  if (!hasBytes || scalars.some(({ needsBytes }) => needsBytes)) return { path, type, rows };
   await rm(path);
-  return open(connection, store, file, scratch, false);
+  return open(connection, store, file, scratch, times, { ...raw, int96: false });
 }
 
 async function streamRows(
@@ -104,7 +125,10 @@ async function blamingFile<T>(work: Promise<T>): Promise<T> {
   try {
     return await work;
   } catch (error) {
-    throw NOT_THE_FILE.test(messageOf(error)) ? error : damaged(messageOf(error).split('\n')[0]!);
+    if (NOT_THE_FILE.test(messageOf(error))) throw error;
+    const cause = messageOf(error).split('\n')[0]!;
+    if (!NOT_SUPPORTED.test(cause)) throw damaged(cause);
+    throw unsupported(`The file asks for a feature of Parquet (${cause})`, "again with the writer's default settings");
   }
 }
 
