@@ -8,8 +8,9 @@ import type { ConvertResult, FileOutcome, SchemaChange } from '../convert/job.js
 import { createFileFilter } from '../discovery/file-filter.js';
 import { listFiles } from '../discovery/listing.js';
 import { withPrivateDatabase } from '../engine/duckdb.js';
+import { fromPartitionText } from '../engine/partition-text.js';
 import { parquetScan } from '../engine/read-parquet.js';
-import { duckType, quoteString } from '../engine/sql.js';
+import { quoteString } from '../engine/sql.js';
 import { storedSchemaOf } from '../pipeline/commit/stored-schema.js';
 import { derivationsOf } from '../pipeline/derivations.js';
 import type { Cell } from '../query/cells.js';
@@ -107,7 +108,7 @@ function firstRows({ parquet, columns }: ConvertResult, limit: number, condition
       if (rows.length >= limit) break;
       const values = columns.map(({ name, type }, at) => {
         const text = Object.hasOwn(partitionValues, name) ? partitionValues[name] : null;
-        return typeof text === 'string' ? `CAST(${quoteString(text)} AS ${duckType(type)})` : `c${at}`;
+        return typeof text === 'string' ? fromPartitionText(quoteString(text), type) : `c${at}`;
       });
       const sql = `SELECT ${values.join(', ')} FROM ${parquetScan([localFile], columns)} WHERE ${condition} LIMIT ${limit - rows.length}`;
       for await (const page of (await execute(connection, sql))!.pages) rows.push(...page);

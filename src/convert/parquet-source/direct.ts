@@ -1,7 +1,7 @@
 /** Selects a file whose types fit the schema into the staged layout, so that its values never enter JavaScript. */
 import { duckType, fileList, quoteIdentifier, quoteString } from '../../engine/sql.js';
 import { explodes, keepsEmpty } from '../../schema/explode.js';
-import { fitScalar } from '../../schema/fit-scalar.js';
+import { fitScalar, isRounded } from '../../schema/fit-scalar.js';
 import type { SchemaRules, Shape } from '../../schema/rules.js';
 import {
   findField,
@@ -90,7 +90,7 @@ export function directColumns(
     if (field?.dropped) continue;
     if (!field || !isScalarNode(field.node) || !typeOf(field.node) || columns.has(field.node)) return undefined;
     const cell = fitScalar(field.node, folders!.values[at]!, rules);
-    if (cell === undefined) return undefined;
+    if (cell === undefined || isRounded(field.node, folders!.values[at]!)) return undefined;
     columns.set(field.node, '');
     constants.push({ name: places.get(field.node)!.name, sql: literal(cell, scalarTypeOf(field.node)) });
   }
