@@ -1,157 +1,238 @@
-/** Finds where records start and end in a stream of chunks, without parsing them. */
-import { Byte, isSpace } from '../../values/json-bytes.js';
-import { UnreadableFileError } from '../reader.js';
+/** Finds the records in a stream of chunks. One rule serves every layout, so none has to be guessed. */
+import { Byte, isSpace, trimEnd } from '../../values/json-bytes.js';
+import { join } from '../chunks.js';
+import { CannotSplitError, UnreadableFileError } from '../reader.js';
+import { BrokenRecord, type Limits } from './broken-record.js';
+import { HugeRecord } from './huge-record.js';
+import { BROKEN, Outlines, TOO_LONG } from './outline.js';
+import type { JsonRecords } from './records.js';
+import { END, NEEDS_MORE, Window } from './window.js';
 
-/** Takes the bytes of one record after another. */
-export interface FrameSink {
-  /** More of this record follows. */
-  append(bytes: Buffer, start: number, end: number, line: number): void;
-  /** The record's last bytes, often all of them. `line` is where it started. */
-  finish(bytes: Buffer, start: number, end: number, line: number): void;
+/** Files that were joined end to end have these inside. */
+const BYTE_ORDER_MARK = Buffer.from('\uFEFF');
+/** What can follow the bracket of an array, as against that of `[INFO] started`. */
+const ELEMENT = /^(?:[[\]{",]|(?:-?\d[\d.eE+-]*|null|true|false)\s*(?:[,\]]|$)|$)/;
+const ELEMENT_BYTES = 64;
+
+/** Whether the stream starts and ends where its file does. A range of the file may do neither. */
+export interface Edges {
+  isFirst: boolean;
+  isLast: boolean;
 }
 
-export interface Framer {
-  push(chunk: Buffer): void;
+interface TopArray {
+  line: number;
+  indent: number;
+  /** It opens the file, and no line in it has ended without a comma. */
+  isWholeFile: boolean;
+}
+
+export class Framer {
+  private readonly window: Window;
+  private readonly outlines: Outlines;
+  private waiting: Buffer[] = [];
+  private waitingBytes = 0;
+  /** All before this position is handed over. */
+  private at = 0;
+  private line = 1;
+  private indent = 0;
+  private atLineStart = true;
+  private array: TopArray | undefined;
+  private huge: HugeRecord | undefined;
+  /** The line on which the last record ended, or 0; whether it was broken; whether a comma has come since. */
+  private lastLine = 0;
+  private lastWasBroken = false;
+  private afterComma = false;
+
+  constructor(
+    private readonly records: JsonRecords,
+    lineEnd: Byte,
+    private readonly limits: Limits,
+    private readonly edges: Edges,
+  ) {
+    this.window = new Window(lineEnd);
+    this.outlines = new Outlines(this.window);
+  }
+
+  push(chunk: Buffer): void {
+    if (chunk.length === 0) return;
+    this.waiting.push(chunk);
+    this.waitingBytes += chunk.length;
+    // An unfinished record is walked again from its start. Waiting for as much again keeps the total work linear.
+    if (this.waitingBytes >= this.window.end - this.at) this.advance();
+  }
+
   /** Returns the number of line ends. */
-  end(): number;
-}
-
-const NOTHING = Buffer.alloc(0);
-
-export class LineFramer implements Framer {
-  private line = 1;
-
-  constructor(
-    private readonly sink: FrameSink,
-    private readonly lineEnd: Byte,
-  ) {}
-
-  push(chunk: Buffer): void {
-    let start = 0;
-    for (let end = chunk.indexOf(this.lineEnd); end >= 0; end = chunk.indexOf(this.lineEnd, start)) {
-      this.sink.finish(chunk, start, end, this.line++);
-      start = end + 1;
-    }
-    if (start < chunk.length) this.sink.append(chunk, start, chunk.length, this.line);
-  }
-
   end(): number {
-    this.sink.finish(NOTHING, 0, 0, this.line);
-    return this.line - 1;
-  }
-}
-
-const enum Place {
-  Between,
-  Document,
-  /** Of a top-level array. */
-  Element,
-  Garbage,
-}
-
-/** A broken document ends where the next one starts a line, so it costs only itself. */
-export class DocumentFramer implements Framer {
-  private place = Place.Between;
-  private line = 1;
-  private recordLine = 1;
-  /** Where the open top-level array started; 0 outside one. */
-  private arrayLine = 0;
-  private depth = 0;
-  private inString = false;
-  private escaped = false;
-  /** The last byte outside a string that was not white space. */
-  private previous = 0;
-  private atLineStart = false;
-
-  constructor(
-    private readonly sink: FrameSink,
-    private readonly lineEnd: Byte,
-  ) {}
-
-  push(chunk: Buffer): void {
-    let at = 0;
-    while (at < chunk.length) {
-      const start = this.place === Place.Between ? this.findStart(chunk, at) : at;
-      if (start === chunk.length) return;
-      at = this.place === Place.Garbage ? this.findGarbageEnd(chunk, start) : this.findEnd(chunk, start);
-      if (at < 0) return this.sink.append(chunk, start, chunk.length, this.recordLine);
-      this.place = Place.Between;
-      this.sink.finish(chunk, start, at, this.recordLine);
-    }
-  }
-
-  end(): number {
-    if (this.arrayLine > 0) {
+    const { window, records } = this;
+    // A range runs on to a line end, so only the end of the file can stop it elsewhere.
+    window.isLast = this.edges.isLast || (this.waiting.at(-1) ?? window.bytes).at(-1) !== window.lineEnd;
+    this.advance();
+    // The next range is read as if nothing were open.
+    if (!window.isLast && (this.at < window.end || this.array || this.huge)) throw new CannotSplitError();
+    if (this.array?.isWholeFile) {
       throw new UnreadableFileError(
-        `The array that opens on line ${this.arrayLine} never closes, so the file is cut off or has a stray bracket or quote. Put a whole copy in its place.`,
+        `The array that opens on line ${this.array.line} never closes, so the file is cut off or has a stray bracket or quote. Put a whole copy in its place.`,
       );
     }
-    this.sink.finish(NOTHING, 0, 0, this.recordLine);
+    if (this.huge) records.finish(window.bytes, 0, 0, this.huge.line);
+    if (this.array) this.dropArray(this.array);
     return this.line - 1;
   }
 
-  private findStart(chunk: Buffer, at: number): number {
-    for (; at < chunk.length; at++) {
-      const byte = chunk[at]!;
-      if (byte === this.lineEnd) this.line++;
-      else if (byte === Byte.OpenBracket && this.arrayLine === 0) this.arrayLine = this.line;
-      else if (byte === Byte.CloseBracket && this.arrayLine > 0) this.arrayLine = 0;
-      else if (byte !== Byte.Comma && !isSpace(byte)) {
-        this.place = this.arrayLine > 0 ? Place.Element : byte === Byte.OpenBrace ? Place.Document : Place.Garbage;
-        this.recordLine = this.line;
-        this.depth = 0;
-        this.inString = this.escaped = this.atLineStart = false;
-        break;
+  private advance(): void {
+    const { window } = this;
+    const rest = window.bytes.subarray(this.at - window.start);
+    window.bytes = join(rest.length > 0 ? [rest, ...this.waiting] : this.waiting);
+    window.start = this.at;
+    this.waiting = [];
+    this.waitingBytes = 0;
+    try {
+      while (this.at < window.end) {
+        if (this.huge) this.takeHuge(this.huge);
+        else if (!this.takeLines()) this.takeNext();
       }
+    } catch (error) {
+      if (error !== NEEDS_MORE) throw error;
     }
-    return at;
   }
 
-  private findGarbageEnd(chunk: Buffer, at: number): number {
-    for (; at < chunk.length; at++) {
-      const byte = chunk[at]!;
-      if (this.atLineStart && (byte === Byte.OpenBrace || byte === Byte.OpenBracket)) return at;
-      this.atLineStart = byte === this.lineEnd;
-      if (this.atLineStart) this.line++;
+  /** The shortcut for lines that each hold one valid object. False if the next line is not one of them. */
+  private takeLines(): boolean {
+    if (!this.atLineStart || (this.array && !this.afterComma)) return false;
+    const { bytes, lineEnd, start: offset } = this.window;
+    const first = this.line;
+    let start = this.at - offset;
+    while (bytes[start] === Byte.OpenBrace) {
+      const stop = bytes.indexOf(lineEnd, start);
+      if (stop < 0) break;
+      let end = trimEnd(bytes, start, stop);
+      const hasComma = bytes[end - 1] === Byte.Comma;
+      if (hasComma) end--;
+      if (bytes[end - 1] !== Byte.CloseBrace || !this.records.offer(bytes, start, end)) break;
+      this.afterComma = hasComma;
+      this.line++;
+      start = stop + 1;
+      if (this.array && !hasComma) break;
     }
-    return -1;
+    if (this.line === first) return false;
+    this.at = offset + start;
+    this.indent = 0;
+    this.lastLine = this.line - 1;
+    this.lastWasBroken = false;
+    return true;
   }
 
-  /** -1 if the record goes on in the next chunk. */
-  private findEnd(chunk: Buffer, at: number): number {
-    const { lineEnd } = this;
-    const isElement = this.place === Place.Element;
-    let { depth, inString, escaped, previous, atLineStart } = this;
-    for (; at < chunk.length; at++) {
-      const byte = chunk[at]!;
-      if (byte === lineEnd) {
-        // No string holds a line end, so an open one is broken and must not swallow what follows.
-        inString = escaped = false;
-        atLineStart = true;
-        this.line++;
-        continue;
-      }
-      if (inString) {
-        if (escaped) escaped = false;
-        else if (byte === Byte.Quote) inString = false;
-        else if (byte === Byte.Backslash) escaped = true;
-      } else if (byte > Byte.Space) {
-        if (byte === Byte.Quote) inString = true;
-        else if (byte === Byte.OpenBrace || byte === Byte.OpenBracket) {
-          if (atLineStart && !isElement && byte === Byte.OpenBrace && !awaitsValue(previous)) return at;
-          depth++;
-        } else if (depth === 0 && (byte === Byte.Comma || byte === Byte.CloseBracket)) return at;
-        else if ((byte === Byte.CloseBrace || byte === Byte.CloseBracket) && depth > 0 && --depth === 0 && !isElement)
-          return at + 1;
-        previous = byte;
-      }
-      atLineStart = false;
-    }
-    Object.assign(this, { depth, inString, escaped, previous, atLineStart });
-    return -1;
+  /** Takes one separator or one record. It changes nothing before it has all the bytes that it needs. */
+  private takeNext(): void {
+    const { window, array, at } = this;
+    const byte = window.byte(at);
+    if (byte === window.lineEnd) {
+      this.line++;
+      this.indent = 0;
+      this.atLineStart = true;
+      this.at++;
+    } else if (isSpace(byte)) {
+      if (this.atLineStart) this.indent++;
+      this.at++;
+    } else if (byte === BYTE_ORDER_MARK[0] && BYTE_ORDER_MARK.every((mark, n) => window.byte(at + n) === mark)) {
+      this.at += BYTE_ORDER_MARK.length;
+    } else if (byte === Byte.Comma) {
+      this.afterComma = true;
+      this.passSeparator();
+    } else if (byte === Byte.CloseBracket && array) {
+      this.array = undefined;
+      this.passSeparator();
+    } else if (array && this.leavesArray(array)) {
+      this.dropArray(array);
+    } else if (byte === Byte.OpenBracket && !array && this.opensArray()) {
+      this.array = { line: this.line, indent: this.indent, isWholeFile: this.edges.isFirst && this.lastLine === 0 };
+      // The first element needs no comma before it.
+      this.afterComma = true;
+      this.passSeparator();
+    } else this.takeRecord();
   }
-}
 
-function awaitsValue(previous: number): boolean {
-  return previous === Byte.Comma || previous === Byte.Colon || previous === Byte.OpenBracket;
+  private passSeparator(): void {
+    this.atLineStart = false;
+    this.at++;
+  }
+
+  private opensArray(): boolean {
+    const { window } = this;
+    const first = window.skipSpace(this.at + 1);
+    let text = '';
+    for (let at = first; at < first + ELEMENT_BYTES && ![END, window.lineEnd].includes(window.byte(at)); at++)
+      text += String.fromCharCode(window.byte(at));
+    return ELEMENT.test(text);
+  }
+
+  /** Whether the array was one line of JSON Lines, and is cut off. */
+  private leavesArray(array: TopArray): boolean {
+    return this.lastLine === array.line && this.followsBareLineEnd(array);
+  }
+
+  private followsBareLineEnd(array: TopArray): boolean {
+    return this.atLineStart && !this.afterComma && this.indent <= array.indent;
+  }
+
+  /** The elements of an array that never closes have loaded. A corrupt record tells that more may be missing. */
+  private dropArray({ line }: TopArray): void {
+    if (!this.lastWasBroken) this.records.finish(Buffer.from('['), 0, 1, line);
+    this.array = undefined;
+  }
+
+  private takeRecord(): void {
+    const { window, outlines, limits, array, at } = this;
+    outlines.passed(at);
+    let end = window.byte(at) === Byte.OpenBrace ? outlines.end(at, at + limits.held) : BROKEN;
+    let lineEnds = outlines.lineEnds;
+    const isBroken = end < 0 || this.goesOn(end, lineEnds > 0);
+    if (isBroken) {
+      const setting = { indent: this.indent, inArray: array !== undefined, hasCommas: () => this.hasCommas() };
+      end = new BrokenRecord(window, outlines, limits, setting, at).end();
+      lineEnds = window.lineEnds(at, end);
+    }
+    if (array && this.lastLine > array.line && this.followsBareLineEnd(array) && !this.lastWasBroken)
+      array.isWholeFile = false;
+    this.atLineStart = this.afterComma = false;
+    this.lastWasBroken = isBroken;
+    if (end === TOO_LONG) this.huge = new HugeRecord(window.lineEnd, this.line);
+    else {
+      this.records.finish(window.bytes, at - window.start, end - window.start, this.line);
+      this.lastLine = this.line += lineEnds;
+      this.at = end;
+    }
+  }
+
+  /** Whether more of the object follows its closing brace, which is then one too many. */
+  private goesOn(end: number, spansLines: boolean): boolean {
+    const { window } = this;
+    const skip = (at: number): number => (spansLines ? window.skipSpace(at) : window.skipBlanks(at));
+    const after = skip(end);
+    if (window.byte(after) !== Byte.Comma) return window.byte(after) === Byte.CloseBrace;
+    const key = skip(after + 1);
+    // The object's first key again is the next record, which has lost its opening brace.
+    return window.isKey(key) && !window.isSameString(key, window.skipSpace(this.at + 1));
+  }
+
+  private hasCommas(): boolean {
+    // The answer lies in the range before.
+    if (this.lastLine === 0 && !this.edges.isFirst) throw new CannotSplitError();
+    return this.afterComma || this.array !== undefined;
+  }
+
+  private takeHuge(huge: HugeRecord): void {
+    const { window, records } = this;
+    const { bytes } = window;
+    const start = this.at - window.start;
+    const found = huge.findEnd(bytes, start);
+    const end = found < 0 ? bytes.length : found;
+    this.lastLine = this.line += window.lineEnds(this.at, window.start + end);
+    this.at = window.start + end;
+    if (found < 0) return records.append(bytes, start, end, huge.line);
+    this.huge = undefined;
+    this.lastWasBroken = false;
+    records.finish(bytes, start, end, huge.line);
+  }
 }

@@ -1,32 +1,40 @@
 import type { ReaderOptions } from '../../schema/rules.js';
 import { Byte } from '../../values/json-bytes.js';
-import { isPlainText, openText } from '../open-text.js';
+import { HEAD_SIZE, isPlainText, openText } from '../open-text.js';
 import type { FileInput, Format, ReadContext, RecordSink } from '../reader.js';
 import { wrongFormat } from '../sniff.js';
-import { DocumentFramer, LineFramer } from './framer.js';
-import { detectLayout } from './layout.js';
+import { Framer } from './framer.js';
 import { toStrictSyntax } from './lenient.js';
 import { JsonRecords } from './records.js';
 
 export const json: Format = { read, canSplit };
 
+/** Nothing yet, an array, an object at the start of a line, or one right after another. */
+const SIGN_OF_JSON =
+  /^\s*$|^\s*\[\s*(?:[[\]{"]|(?:-?\d[\d.eE+-]*|null|true|false)\s*[,\]]|$)|(?:^|[\r\n])[ \t]*\{|\}[ ,]*\{"/;
+const TWO_LINES_OF_OBJECTS = /\},?\r?\n\{[^\r\n]/;
+
+/** Only a guess at what is worth trying: a range that ends inside a record has the file read in one go. */
 function canSplit(head: Buffer, options: ReaderOptions): boolean {
   // A range could start inside a comment.
-  const isPlain = isPlainText(head, options) && !options.allowComments;
-  return isPlain && lineEndOf(head) === Byte.LineFeed && detectLayout(head, false, options) === 'lines';
+  if (!isPlainText(head, options) || options.allowComments) return false;
+  const text = textOf(head);
+  return TWO_LINES_OF_OBJECTS.test(text) && !/^(?:\xef\xbb\xbf)?\s*\[|^[^\n]*\[\s*\n/.test(text);
 }
 
 async function read(file: FileInput, context: ReadContext, sink: RecordSink): Promise<number> {
+  const { range } = file;
   const text = await toStrictSyntax(await openText(file, context, sink, 'JSON'), context.options);
-  const layout = file.range ? 'lines' : detectLayout(text.head, text.complete, context.options);
-  if (layout === 'not JSON') {
+  if (!range && text.head[0] !== Byte.OpenBrace && !SIGN_OF_JSON.test(textOf(text.head))) {
     await text.close();
     throw wrongFormat(text.head, 'JSON');
   }
   const records = new JsonRecords(context, sink);
-  const framer = new (layout === 'lines' ? LineFramer : DocumentFramer)(
+  const framer = new Framer(
     records,
-    file.range ? Byte.LineFeed : lineEndOf(text.head),
+    range ? Byte.LineFeed : lineEndOf(text.head),
+    { held: records.heldAtMost, maxRecordSize: context.options.maxRecordSize, slices: context.exploded.length > 0 },
+    { isFirst: !range || range.start === 0, isLast: !range || range.end >= file.size },
   );
   try {
     for await (const chunk of text.chunks) framer.push(chunk);
@@ -34,6 +42,11 @@ async function read(file: FileInput, context: ReadContext, sink: RecordSink): Pr
   } finally {
     records.clear();
   }
+}
+
+/** Structure is all ASCII, so the cheapest decoding will do. */
+function textOf(head: Buffer): string {
+  return head.toString('latin1', 0, HEAD_SIZE);
 }
 
 function lineEndOf(head: Buffer): Byte {

@@ -1,9 +1,8 @@
 /** Joins the chunks of each JSON record and hands it to the sink, as bytes if the sink takes them and parsed if not. */
-import { Byte, skipSpace, trimEnd } from '../../values/json-bytes.js';
+import { skipSpace, trimEnd } from '../../values/json-bytes.js';
 import { JsonProblem, parseDocuments } from '../../values/json-parser.js';
-import { ArrayValue, ObjectValue, toCompactJson } from '../../values/value.js';
+import { ObjectValue } from '../../values/value.js';
 import { UnreadableFileError, type ReadContext, type RecordSink } from '../reader.js';
-import type { FrameSink } from './framer.js';
 import { sliceRecord } from './slices.js';
 import { Spool } from './spool.js';
 
@@ -14,11 +13,11 @@ const SLICE_ABOVE = 4 * 1024 * 1024;
 // eslint-disable-next-line no-control-regex
 const PADDING = /(?<![\0\x1a])[\0\x1a]+$/;
 
-export class JsonRecords implements FrameSink {
+export class JsonRecords {
   private chunks: Buffer[] = [];
   private size = 0;
   private spool: Spool | undefined;
-  private readonly heldAtMost: number;
+  readonly heldAtMost: number;
 
   constructor(
     private readonly context: ReadContext,
@@ -27,6 +26,17 @@ export class JsonRecords implements FrameSink {
     this.heldAtMost = Math.min(context.options.maxRecordSize, context.exploded.length > 0 ? SLICE_ABOVE : Infinity);
   }
 
+  /** Takes the bytes if they are one valid object. If not, nothing has happened. */
+  offer(bytes: Buffer, start: number, end: number): boolean {
+    if (end - start > this.heldAtMost) return false;
+    if (this.sink.scanJson(bytes, start, end)) return true;
+    const documents = parseDocuments(bytes.toString('utf8', start, end), this.context.options);
+    if (documents instanceof JsonProblem || documents.length !== 1) return false;
+    this.sink.record(documents[0] as ObjectValue);
+    return true;
+  }
+
+  /** More of this record follows. */
   append(bytes: Buffer, start: number, end: number, line: number): void {
     this.chunks.push(bytes.subarray(start, end));
     this.size += end - start;
@@ -36,6 +46,7 @@ export class JsonRecords implements FrameSink {
     for (const chunk of this.chunks.splice(0)) this.spool.append(chunk);
   }
 
+  /** The record's last bytes, often all of them. `line` is where it started. */
   finish(bytes: Buffer, start: number, end: number, line: number): void {
     if (this.size === 0 && end - start <= this.heldAtMost) return this.deliver(bytes, start, end, line);
     this.append(bytes, start, end, line);
@@ -55,22 +66,13 @@ export class JsonRecords implements FrameSink {
     const start = skipSpace(bytes, from, to);
     const end = trimEnd(bytes, start, to);
     if (start === end || this.sink.scanJson(bytes, start, end)) return;
-    const text = bytes.toString(
-      'utf8',
-      from,
-      bytes[to - 1] === Byte.Return || bytes[to - 1] === Byte.LineFeed ? end : to,
-    );
-    // Files that were joined end to end have byte-order marks inside.
-    const documents = parseDocuments(text.replace(/^\uFEFF/, '').replace(PADDING, ''), this.context.options);
+    const text = bytes.toString('utf8', start, end);
+    const documents = parseDocuments(text.replace(PADDING, ''), this.context.options);
     if (documents instanceof JsonProblem) return this.sink.corrupt(text, line, documents.reason);
-    const records = documents.flatMap((document) => (document instanceof ArrayValue ? document.items : [document]));
-    if (records.length > 0 && !records.some((record) => record instanceof ObjectValue)) {
+    if (!documents.every((document) => document instanceof ObjectValue)) {
       return this.sink.corrupt(text, line, 'a record must be an object');
     }
-    for (const record of records) {
-      if (record instanceof ObjectValue) this.sink.record(record);
-      else this.sink.corrupt(toCompactJson(record), line, 'a record must be an object');
-    }
+    for (const record of documents) this.sink.record(record);
   }
 
   private deliverSlices(spool: Spool, line: number): void {
