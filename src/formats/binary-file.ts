@@ -3,7 +3,6 @@ import { ObjectValue, TypedValue } from '../values/value.js';
 import { UnreadableFileError, type Format } from './reader.js';
 
 export const binaryFile: Format = {
-  isContainer: true,
   async read(file, { options: { maxRecordSize } }, sink): Promise<void> {
     if (file.size > maxRecordSize)
       throw new UnreadableFileError(`It is larger than maxRecordSize (${maxRecordSize} bytes). Raise that limit.`);

@@ -92,6 +92,19 @@ export async function* bytesBetween(chunks: Chunks, start: number = 0, end: numb
   }
 }
 
+/** A stream that outlives its reader, so that the rest can be read and its checksum met. It repeats a failure. */
+export function keptOpen(chunks: Chunks): Chunks {
+  const iterator = chunks[Symbol.asyncIterator]();
+  let last: Promise<IteratorResult<Buffer>> | undefined;
+  const next = (): Promise<IteratorResult<Buffer>> => (last = last?.then(() => iterator.next()) ?? iterator.next());
+  return { [Symbol.asyncIterator]: () => ({ next }) };
+}
+
+export async function drain(chunks: Chunks): Promise<void> {
+  const iterator = chunks[Symbol.asyncIterator]();
+  while (!(await iterator.next()).done);
+}
+
 /** Reads a stream in steps of chosen lengths. */
 export class ChunkReader {
   private readonly iterator: AsyncIterator<Buffer>;
@@ -118,6 +131,11 @@ export class ChunkReader {
       this.rest = this.rest.subarray(missing);
     }
     return join(parts);
+  }
+
+  /** Makes these bytes the next to be taken. */
+  putBack(bytes: Buffer): void {
+    this.rest = Buffer.concat([bytes, this.rest]);
   }
 
   async close(): Promise<void> {

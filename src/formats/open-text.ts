@@ -1,8 +1,6 @@
-/** The one way into a text file: decompressed, and decoded to UTF-8. */
+/** The one way into a text file, which decodes it to UTF-8. */
 import type { ReaderOptions } from '../schema/rules.js';
 import { linesInRange, peek, type Peeked } from './chunks.js';
-import { decompress } from './compression/decompress.js';
-import { ExpansionLimit } from './compression/limits.js';
 import { decodeText, isPlainUtf8 } from './decode-text.js';
 import type { FileInput, ReadContext, RecordSink } from './reader.js';
 import { signatureOf, SIGNATURE_BYTES, wrongFormat } from './sniff.js';
@@ -27,9 +25,7 @@ export async function openText(
   expected: string,
   encoding?: string | ((head: Buffer) => string | undefined),
 ): Promise<Peeked> {
-  const stored = file.range
-    ? linesInRange((start) => file.read(start), file.range)
-    : await decompress(file.read(), new ExpansionLimit(file.size, options));
+  const stored = file.range ? linesInRange((start) => file.read(start), file.range) : file.read();
   const bytes = await peek(stored, Math.max(SIGNATURE_BYTES, DECLARATION_BYTES));
   if (!file.range && signatureOf(bytes.head)) {
     await bytes.close();

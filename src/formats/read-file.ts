@@ -1,10 +1,15 @@
-/** Gives a file to its format: as it is, or member by member if it is a zip archive. */
-import { peek, bytesBetween, type Chunks } from './chunks.js';
+/** Gives a file to its format: as it is or, if it is compressed or an archive, what is inside. */
+import type { Content } from './archives/unpack.js';
+import { peek, type Chunks } from './chunks.js';
+import { isCompression } from './compression/decompress.js';
 import { UnreadableFileError, type FileInput, type Format, type ReadContext, type RecordSink } from './reader.js';
 import { signatureOf, SIGNATURE_BYTES } from './sniff.js';
 
-/** What archivers add, and what the landing zone would skip too. */
-const HIDDEN_MEMBER = /(?:^|\/)(?:[._]|~\$|Thumbs\.db$|desktop\.ini$)/;
+export const NO_ARCHIVE =
+  'memberGlobFilter has no job here, since the file is not read as an archive. Choose files with pathGlobFilter.';
+
+/** Even a repeated import is slow. */
+let unpacking: Promise<typeof import('./archives/unpack.js')> | undefined;
 
 export async function readFile(
   format: Format,
@@ -12,12 +17,13 @@ export async function readFile(
   context: ReadContext,
   sink: RecordSink,
 ): Promise<number | void> {
-  if (file.range || format.isContainer) return format.read(file, context, sink);
-  const opened = await peek(file.read(), SIGNATURE_BYTES);
-  let unread: Chunks | undefined = opened.chunks;
+  const { options } = context;
+  const opened = file.range || options.format === 'binaryFile' ? undefined : await peek(file.read(), SIGNATURE_BYTES);
   try {
-    if (signatureOf(opened.head) === 'zip') return await readMembers(format, file, context, sink);
+    if (opened && startsPacked(opened.head)) return await readPacked(format, file, opened.chunks, context, sink);
+    if (options.memberGlobFilter !== undefined) sink.notice(NO_ARCHIVE);
     // The stream that is open serves the first reading, which spares a request to a cloud.
+    let unread = opened?.chunks;
     const read: FileInput['read'] = (start, end) => {
       const chunks = start === undefined && end === undefined ? unread : undefined;
       if (chunks) unread = undefined;
@@ -25,30 +31,52 @@ export async function readFile(
     };
     return await format.read({ ...file, read }, context, sink);
   } finally {
-    await opened.close();
+    await opened?.close();
   }
 }
 
-async function readMembers(format: Format, file: FileInput, context: ReadContext, sink: RecordSink): Promise<void> {
-  const members = await (await import('./zip.js')).openZip(file, context);
-  if (members.some(({ name }) => name === 'xl/workbook.xml')) {
-    throw new UnreadableFileError(
-      'It looks like an Excel workbook. Set source.format to excel, or leave such files out with pathGlobFilter.',
-    );
-  }
-  for (const { name, size, read } of members) {
-    if (HIDDEN_MEMBER.test(name) || size === 0) continue;
-    const memberSink = new Proxy(sink, {
-      get(target, property): unknown {
-        if (property === 'notice') return (message: string): void => target.notice(`In ${name}: ${message}`);
-        const value: unknown = Reflect.get(target, property);
-        return typeof value === 'function' ? value.bind(target) : value;
-      },
-    });
-    try {
-      await format.read({ ...file, size, read: (start, end) => bytesBetween(read(), start, end) }, context, memberSink);
-    } catch (error) {
-      throw error instanceof UnreadableFileError ? new UnreadableFileError(`In ${name}: ${error.message}`) : error;
+/** Whether the file is compressed or an archive. */
+export async function isPacked(file: FileInput): Promise<boolean> {
+  if (file.size === 0) return false;
+  const opened = await peek(file.read(0, Math.min(file.size, SIGNATURE_BYTES)), SIGNATURE_BYTES);
+  await opened.close();
+  return startsPacked(opened.head);
+}
+
+function startsPacked(head: Buffer): boolean {
+  const signature = signatureOf(head);
+  return signature === 'zip' || signature === 'tar' || isCompression(signature);
+}
+
+async function readPacked(
+  format: Format,
+  stored: FileInput,
+  chunks: Chunks,
+  context: ReadContext,
+  sink: RecordSink,
+): Promise<void> {
+  const read = ({ file, member, document }: Content): Promise<unknown> => {
+    if (document === 'workbook' && !format.isContainer) {
+      throw new UnreadableFileError(
+        'It looks like an Excel workbook. Set source.format to excel, or leave such files out with pathGlobFilter.',
+      );
     }
+    const work = (): Promise<unknown> => format.read(file, context, sink);
+    return member === undefined ? work() : namingMember(member, sink, work);
+  };
+  const { unpack } = await (unpacking ??= import('./archives/unpack.js'));
+  const notices = await unpack(stored, chunks, context, read);
+  if (!notices && context.options.memberGlobFilter !== undefined) sink.notice(NO_ARCHIVE);
+  for (const notice of notices ?? []) sink.notice(notice);
+}
+
+/** Puts the member's name before the notices of `work`. The sink stays the same object, so it needs no forwarding. */
+async function namingMember(member: string, sink: RecordSink, work: () => Promise<unknown>): Promise<void> {
+  const { notice } = sink;
+  sink.notice = (message): void => notice.call(sink, `In ${member}: ${message}`);
+  try {
+    await work();
+  } finally {
+    sink.notice = notice;
   }
 }

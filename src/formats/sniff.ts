@@ -1,7 +1,9 @@
-/** Names what a file looks like, for the message that quarantines it. */
+/** Tells from its first bytes what a file is, to unpack it or to say why it cannot be read. */
 import { UnreadableFileError } from './reader.js';
 
-export const SIGNATURE_BYTES = 16;
+/** A tar header. Every other signature lies in the first MAGIC_BYTES. */
+export const SIGNATURE_BYTES = 512;
+const MAGIC_BYTES = 16;
 
 /* eslint-disable no-control-regex -- signatures are binary */
 const SIGNATURES = {
@@ -13,22 +15,37 @@ const SIGNATURES = {
   zstd: [/^(?:\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18)/, 'zstd data'],
   bzip2: [/^BZh[1-9](?:1AY&SY|\x17\x72\x45\x38\x50\x90)/, 'bzip2 data'],
   xz: [/^\xfd7zXZ/, 'xz data'],
+  snappy: [/^\xff\x06\0\0sNaPpY/, 'Snappy data'],
   pdf: [/^%PDF-\d/, 'a PDF document'],
   png: [/^\x89PNG/, 'a PNG image'],
   jpeg: [/^\xff\xd8\xff/, 'a JPEG image'],
 } as const;
 /* eslint-enable no-control-regex */
 
-export type Signature = keyof typeof SIGNATURES;
+type Magic = keyof typeof SIGNATURES;
+export type Signature = Magic | 'tar';
 
 /** Undefined unless the bytes start like a well-known binary format. */
 export function signatureOf(head: Buffer): Signature | undefined {
-  const start = head.toString('latin1', 0, SIGNATURE_BYTES);
-  return (Object.keys(SIGNATURES) as Signature[]).find((name) => SIGNATURES[name][0].test(start));
+  // First, since a tar archive starts with a member's name, which can be anything.
+  if (isTar(head)) return 'tar';
+  const start = head.toString('latin1', 0, MAGIC_BYTES);
+  return (Object.keys(SIGNATURES) as Magic[]).find((name) => SIGNATURES[name][0].test(start));
+}
+
+/** By the mark of ustar, pax and GNU at byte 257. The oldest kind has only its header's checksum, at byte 148. */
+function isTar(head: Buffer): boolean {
+  if (head[262] !== 0 && head[264] !== 0) return false;
+  if (head.toString('latin1', 257, 262) === 'ustar') return true;
+  const checksum = /^ *([0-7]{3,7})[\0 ]/.exec(head.toString('latin1', 148, 156))?.[1];
+  if (checksum === undefined) return false;
+  const header = Buffer.from(head.subarray(0, SIGNATURE_BYTES)).fill(' ', 148, 156);
+  return header.reduce((sum, byte) => sum + byte, 0) === parseInt(checksum, 8);
 }
 
 function binaryFormatOf(head: Buffer): string | undefined {
   const signature = signatureOf(head);
+  if (signature === 'tar') return 'a tar archive';
   return signature && SIGNATURES[signature][1];
 }
 

@@ -4,7 +4,7 @@ import { crc32 } from 'node:zlib';
 import yauzl from 'yauzl';
 import { messageOf } from '../errors.js';
 import { join, type Chunks } from './chunks.js';
-import { damagedData, ExpansionLimit } from './compression/limits.js';
+import { damagedData, limitOf } from './compression/limits.js';
 import { inflateZipEntry } from './compression/zlib.js';
 import { UnreadableFileError, type FileInput, type ReadContext } from './reader.js';
 
@@ -12,11 +12,15 @@ export interface ZipMember {
   name: string;
   /** Once expanded. */
   size: number;
+  /** A symbolic link, whose content is only the name of its target. */
+  isLink: boolean;
   /** Throws, at the latest in place of the end, if the content is damaged. It may be called more than once. */
   read(): Chunks;
 }
 
 const [STORED, DEFLATED] = [0, 8];
+/** Unix puts a member's kind in the top four bits of its attributes. */
+const SYMBOLIC_LINK = 0xa;
 const MAX_MEMBERS = 100_000;
 /** The directory is read in many small steps, each of which would be a request to a cloud. */
 const WINDOW_BYTES = 256 * 1024;
@@ -49,8 +53,15 @@ class Windowed extends yauzl.RandomAccessReader {
   }
 }
 
-/** Folders are left out. The sizes that the directory claims are checked against the limits at once, and held to later. */
+/** The sizes that the directory claims are checked against the limits at once, and held to later. */
 export async function openZip(file: FileInput, { options }: Pick<ReadContext, 'options'>): Promise<ZipMember[]> {
+  const members = await listZip(file);
+  limitOf(file, options).add(members.reduce((sum, { size }) => sum + size, 0));
+  return members;
+}
+
+/** Folders are left out. The caller counts the members that it reads against the limits. */
+export async function listZip(file: FileInput): Promise<ZipMember[]> {
   const reader = new Windowed(file);
   const blamingFile = async <T>(work: Promise<T>): Promise<T> => {
     try {
@@ -60,7 +71,6 @@ export async function openZip(file: FileInput, { options }: Pick<ReadContext, 'o
     }
   };
   const { zip, entries } = await blamingFile(readDirectory(reader, file.size));
-  new ExpansionLimit(file.size, options).check(entries.reduce((sum, entry) => sum + entry.uncompressedSize, 0));
 
   async function* content(entry: yauzl.Entry): Chunks {
     const method = entry.compressionMethod;
@@ -82,7 +92,12 @@ export async function openZip(file: FileInput, { options }: Pick<ReadContext, 'o
       throw damagedData('zip', `${entry.fileName} does not match its checksum`);
   }
   const members = entries.filter(({ fileName }) => !fileName.endsWith('/'));
-  return members.map((entry) => ({ name: entry.fileName, size: entry.uncompressedSize, read: () => content(entry) }));
+  return members.map((entry) => ({
+    name: entry.fileName,
+    size: entry.uncompressedSize,
+    isLink: entry.externalFileAttributes >>> 28 === SYMBOLIC_LINK,
+    read: () => content(entry),
+  }));
 }
 
 function readDirectory(reader: Windowed, size: number): Promise<{ zip: yauzl.ZipFile; entries: yauzl.Entry[] }> {

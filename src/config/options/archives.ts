@@ -1,8 +1,13 @@
 /** Compressed files and archives. */
-import { defaulted } from '../option.js';
-import { count, size } from '../value-types.js';
+import { defaulted, optional } from '../option.js';
+import { count, size, text } from '../value-types.js';
 
 export const archiveOptions = {
+  memberGlobFilter: optional(
+    { ...text, label: 'glob' },
+    'Loads only the members of a zip or tar archive that match, such as `"*.csv"`. A glob with a slash matches the path in the archive, and any other the name.',
+    'all that may be data',
+  ),
   maxExpansionRatio: defaulted(
     count,
     '1000',

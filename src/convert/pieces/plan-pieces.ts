@@ -11,6 +11,7 @@ const PIECE_BYTES = 16 * 1024 * 1024;
 const FILE_COST_BYTES = 8 * 1024;
 const HEAD_BYTES = 512 * 1024;
 const COMPRESSION_RATIO = 8;
+const COMPRESSED_NAME = /\.(?:t?gz|gzip|t?zst|zstd|t?bz2|t?xz|sz|snappy|zip|xlsx)$/i;
 
 export async function planPieces(job: ConvertJob, store: ObjectStore): Promise<Split[][]> {
   const pieces: Split[][] = [];
@@ -21,8 +22,7 @@ export async function planPieces(job: ConvertJob, store: ObjectStore): Promise<S
       room = 0;
       continue;
     }
-    const cost =
-      FILE_COST_BYTES + file.size * (/\.(?:gz|gzip|zst|zstd|bz2|zip|xlsx)$/i.test(file.path) ? COMPRESSION_RATIO : 1);
+    const cost = FILE_COST_BYTES + file.size * (COMPRESSED_NAME.test(file.path) ? COMPRESSION_RATIO : 1);
     if (cost > room) {
       pieces.push([]);
       room = PIECE_BYTES;

@@ -1,8 +1,16 @@
 /** Reads the files of one piece. Runs on the main thread or on a worker thread. */
+import { basename, dirname } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { withScratchCopy } from '../../formats/archives/scratch-copy.js';
 import { loadFormat } from '../../formats/load-format.js';
-import { readFile } from '../../formats/read-file.js';
-import { CannotSplitError, type FileInput, type ReadContext } from '../../formats/reader.js';
+import { isPacked, NO_ARCHIVE, readFile } from '../../formats/read-file.js';
+import {
+  CannotSplitError,
+  type FileInput,
+  type Format,
+  type ReadContext,
+  type RecordSink,
+} from '../../formats/reader.js';
 import type { BufferPool } from '../../parquet/buffer-pool.js';
 import { explodePaths } from '../../schema/shape.js';
 import { signatureOf } from '../../schema/signature.js';
@@ -88,12 +96,41 @@ class PieceScan {
 
   private async readParquet(split: Split, sink: SplitSink): Promise<SplitResult> {
     if (this.task.goal === 'sample' && this.sampled++ > 0) throw new SampleTaken();
+    const input = this.inputOf(split);
+    if (await isPacked(input)) {
+      const parquet: Format = { read: (content, _, into) => this.readUnpackedParquet(content, split, into) };
+      await readFile(parquet, input, this.context, sink);
+      return sink.finish(0, undefined);
+    }
+    if (this.context.options.memberGlobFilter !== undefined) sink.notice(NO_ARCHIVE);
     const { readParquet } = await import('../parquet-source/read-parquet.js');
     const direct = await readParquet(this.task, this.store, split, sink, () => this.writer.learner.schema.root);
     const result = sink.finish(0, undefined);
     if (!direct) return result;
     this.directSignature ??= signatureOf(this.writer.learner.schema.root);
     return { ...result, direct, rows: direct.rows, records: direct.records };
+  }
+
+  /** DuckDB needs a file. The copy goes under the path of the stored file, whose folders give values to the rows. */
+  private async readUnpackedParquet(content: FileInput, split: Split, sink: RecordSink): Promise<void> {
+    const { readParquet } = await import('../parquet-source/read-parquet.js');
+    await withScratchCopy(content, this.task.folder, async (_, path) => {
+      const scratch = await openStore({ url: dirname(path) });
+      const store: ReadableStore = {
+        urlOf: () => content.url,
+        localPath: () => path,
+        stat: () => scratch.stat(basename(path)),
+        read: (_, options) => scratch.read(basename(path), options),
+      };
+      const file = { ...(await scratch.stat(basename(path)))!, path: split.file.path };
+      await readParquet(
+        this.task,
+        store,
+        { ...split, file, byValues: true },
+        sink,
+        () => this.writer.learner.schema.root,
+      );
+    });
   }
 
   private inputOf({ file: { path, size, version, modifiedAt }, range }: Split): FileInput {

@@ -1,7 +1,6 @@
 /** Avro object container files, a block at a time. */
 import { ChunkReader, peek } from '../chunks.js';
-import { decompress } from '../compression/decompress.js';
-import { damagedData, ExpansionLimit } from '../compression/limits.js';
+import { damagedData, limitOf } from '../compression/limits.js';
 import { UnreadableFileError, type FileInput, type Format, type ReadContext, type RecordSink } from '../reader.js';
 import { signatureOf, wrongFormat } from '../sniff.js';
 import { codecNamed } from './codecs.js';
@@ -17,9 +16,9 @@ const BLOCK_BYTES = 256 * 1024 * 1024;
 export const avro: Format = { read };
 
 async function read(file: FileInput, { options }: ReadContext, sink: RecordSink): Promise<void> {
-  const limit = new ExpansionLimit(file.size, options);
+  const limit = limitOf(file, options);
   const maxBlockSize = Math.max(options.maxRecordSize, BLOCK_BYTES);
-  const { head, chunks, close } = await peek(await decompress(file.read(), limit), HEAD_BYTES);
+  const { head, chunks, close } = await peek(file.read(), HEAD_BYTES);
   const input = new ChunkReader(chunks);
   const container = new Container(input, maxBlockSize);
   let place = 'the header';
@@ -32,12 +31,11 @@ async function read(file: FileInput, { options }: ReadContext, sink: RecordSink)
     const schema = parseSchema(header.schema);
     sink.declare(exampleOf(schema));
 
-    let expanded = 0;
     for (let block = 1; await input.hasMore(); block++) {
       place = `block ${block} at byte ${container.position}`;
       const { count, stored } = await container.block();
-      const bytes = expand(stored, maxBlockSize);
-      if (bytes !== stored) limit.check((expanded += bytes.length));
+      const bytes = await expand(stored, maxBlockSize);
+      if (bytes !== stored) limit.add(bytes.length);
       if (count > bytes.length + FREE_VALUES) throw new Damage(`${bytes.length} bytes cannot hold ${count} records`);
       const cursor = new Cursor(bytes);
       const reader = new RecordReader(schema, cursor, options.maxRecordSize);

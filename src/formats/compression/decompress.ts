@@ -1,17 +1,26 @@
-/** Undoes compression, which is told by a file's first bytes and not by its name. */
-import { peek, type Chunks } from '../chunks.js';
-import { signatureOf, SIGNATURE_BYTES, type Signature } from '../sniff.js';
-import type { ExpansionLimit } from './limits.js';
+/** Undoes one layer of compression. Each decoder loads on first use. */
+import type { Chunks } from '../chunks.js';
+import type { Signature } from '../sniff.js';
 
-const DECODERS: Partial<Record<Signature, () => Promise<(chunks: Chunks) => Chunks>>> = {
-  gzip: async () => (await import('./zlib.js')).gunzip,
-  zstd: async () => (await import('./zstd.js')).unzstd,
-  bzip2: async () => (await import('./bzip2.js')).bunzip2,
+type Decoder = (chunks: Chunks) => Chunks;
+
+const DECODERS = {
+  gzip: async (): Promise<Decoder> => (await import('./zlib.js')).gunzip,
+  zstd: async (): Promise<Decoder> => (await import('./zstd.js')).unzstd,
+  bzip2: async (): Promise<Decoder> => (await import('./bzip2.js')).bunzip2,
+  xz: async (): Promise<Decoder> => (await import('./xz.js')).unxz,
+  snappy: async (): Promise<Decoder> => (await import('./framed-snappy.js')).unsnappy,
 };
 
-export async function decompress(stored: Chunks, limit: ExpansionLimit): Promise<Chunks> {
-  const { head, chunks } = await peek(stored, SIGNATURE_BYTES);
-  const signature = signatureOf(head);
-  const decoder = signature && DECODERS[signature];
-  return decoder ? limit.count((await decoder())(chunks)) : chunks;
+export type Compression = keyof typeof DECODERS;
+
+/** It is asked for each Avro block, and even a repeated import is slow. */
+const loaded: Partial<Record<Compression, Promise<Decoder>>> = {};
+
+export function isCompression(signature: Signature | undefined): signature is Compression {
+  return signature !== undefined && signature in DECODERS;
+}
+
+export async function decompress(compression: Compression, stored: Chunks): Promise<Chunks> {
+  return (await (loaded[compression] ??= DECODERS[compression]()))(stored);
 }

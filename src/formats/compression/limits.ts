@@ -1,20 +1,23 @@
 import type { ReaderOptions } from '../../schema/rules.js';
 import type { Chunks } from '../chunks.js';
-import { UnreadableFileError } from '../reader.js';
+import { UnreadableFileError, type FileInput } from '../reader.js';
 
 /** Small files compress absurdly well, and cannot do harm. */
 const FREE_BYTES = 64 * 1024 * 1024;
 
-/** How far one stored file may expand, over all its members. */
+type Limits = Pick<ReaderOptions, 'maxExpansionRatio' | 'maxExpandedSize'>;
+
+/** How far one stored file may expand, over all its layers and members. */
 export class ExpansionLimit {
   private expanded = 0;
 
   constructor(
     private readonly storedSize: number,
-    private readonly options: Pick<ReaderOptions, 'maxExpansionRatio' | 'maxExpandedSize'>,
+    private readonly options: Limits,
   ) {}
 
-  check(size: number): void {
+  add(bytes: number): void {
+    const size = (this.expanded += bytes);
     const { maxExpansionRatio, maxExpandedSize } = this.options;
     const refusal = (limit: string): UnreadableFileError =>
       new UnreadableFileError(`It expands to more than ${limit}. If you trust the file, raise that limit.`);
@@ -25,12 +28,30 @@ export class ExpansionLimit {
 
   async *count(chunks: Chunks): Chunks {
     for await (const chunk of chunks) {
-      this.check((this.expanded += chunk.length));
+      this.add(chunk.length);
       yield chunk;
     }
   }
 }
 
-export function damagedData(kind: string, cause: string): UnreadableFileError {
-  return new UnreadableFileError(`The ${kind} data is cut off or damaged (${cause}). Put a whole copy in its place.`);
+/** What came out of a stored file. A format that expands it further draws on that file's limit. */
+export interface UnpackedFile extends FileInput {
+  limit?: ExpansionLimit;
+}
+
+export function limitOf(file: UnpackedFile, options: Limits): ExpansionLimit {
+  return file.limit ?? new ExpansionLimit(file.size, options);
+}
+
+export class DamagedDataError extends UnreadableFileError {
+  constructor(
+    kind: string,
+    readonly fault: string,
+  ) {
+    super(`The ${kind} data is cut off or damaged (${fault}). Put a whole copy in its place.`);
+  }
+}
+
+export function damagedData(kind: string, fault: string): UnreadableFileError {
+  return new DamagedDataError(kind, fault);
 }

@@ -1,12 +1,12 @@
 /** Tells a file's format from its content, and from its name where the content leaves doubt. */
+import { isNamedNote } from '../../formats/archives/no-data.js';
+import { unpack, type Content } from '../../formats/archives/unpack.js';
 import { peek } from '../../formats/chunks.js';
-import { decompress } from '../../formats/compression/decompress.js';
-import { ExpansionLimit } from '../../formats/compression/limits.js';
 import { HEAD_SIZE, openText } from '../../formats/open-text.js';
-import type { FileInput } from '../../formats/reader.js';
-import { describeContent, signatureOf, SIGNATURE_BYTES } from '../../formats/sniff.js';
-import { openZip } from '../../formats/zip.js';
+import { UnreadableFileError, type FileInput } from '../../formats/reader.js';
+import { describeContent, signatureOf } from '../../formats/sniff.js';
 import type { FormatName, ReaderOptions } from '../../schema/rules.js';
+import { withScratchFolder } from '../../storage/scratch.js';
 
 export interface Told {
   format: FormatName;
@@ -20,13 +20,48 @@ const BY_NAME: [RegExp, FormatName][] = [
   [/\.[ctp]sv(?:\.\w+)?$/i, 'csv'],
   [/\.(?:log|md)(?:\.\w+)?$/i, 'text'],
 ];
+const MAX_MEMBERS = 20;
 
-export async function tellFormat(file: FileInput, options: ReaderOptions, inArchive = false): Promise<Told> {
-  const start = await peek(await decompress(file.read(), new ExpansionLimit(file.size, options)), HEAD_SIZE);
-  await start.close();
-  const signature = signatureOf(start.head.subarray(0, SIGNATURE_BYTES));
+class SeenEnough extends Error {}
+
+/** An archive has the format that fills most of its first members. Notes, images and plain text count last. */
+export async function tellFormat(stored: FileInput, options: ReaderOptions): Promise<Told> {
+  const seen: { told: Told; weight: number }[] = [];
+  const look = async ({ file, member, document }: Content): Promise<void> => {
+    if (document) {
+      seen.push(
+        document === 'workbook'
+          ? { told: { format: 'excel' }, weight: file.size }
+          : { told: { format: 'binaryFile' }, weight: 0 },
+      );
+    } else {
+      const start = await peek(file.read(), HEAD_SIZE);
+      const input = { ...file, path: member ?? file.path, read: (): typeof start.chunks => start.chunks };
+      const isNote = member !== undefined && isNamedNote(member);
+      const told: Told = isNote ? { format: 'text' } : await tellContent(input, start.head, options);
+      const isData = told.format !== 'text' && told.format !== 'binaryFile';
+      seen.push({ told, weight: isData ? start.head.length : Number(told.format === 'text' && !isNote) / MAX_MEMBERS });
+      // The next member would cost reading all of this one.
+      if (member === undefined || (!start.complete && !isNote && told.format !== 'binaryFile')) throw new SeenEnough();
+    }
+    if (seen.length >= MAX_MEMBERS) throw new SeenEnough();
+  };
+  try {
+    // Under binaryFile no member is left out as being of another format.
+    const anyFormat: ReaderOptions = { ...options, format: 'binaryFile' };
+    await withScratchFolder((scratch) => unpack(stored, stored.read(), { options: anyFormat, scratch }, look));
+  } catch (error) {
+    if (!(error instanceof SeenEnough || (error instanceof UnreadableFileError && seen.length > 0))) throw error;
+  }
+  const votes = ({ format }: Told): number =>
+    seen.reduce((sum, { told, weight }) => sum + (told.format === format ? weight : 0), 0);
+  const best = seen.map(({ told }) => told).sort((a, b) => votes(b) - votes(a))[0];
+  return best ?? { format: 'binaryFile' };
+}
+
+async function tellContent(file: FileInput, head: Buffer, options: ReaderOptions): Promise<Told> {
+  const signature = signatureOf(head);
   if (signature === 'parquet' || signature === 'avro') return { format: signature };
-  if (signature === 'zip' && !inArchive) return tellArchive(file, options);
   if (signature) return { format: 'binaryFile' };
 
   const opened = await openText(file, { options }, { notice: () => undefined }, 'text');
@@ -37,13 +72,4 @@ export async function tellFormat(file: FileInput, options: ReaderOptions, inArch
   // Many logs start with a bracket.
   const isSure = byContent === 'xml' || /^\s*(?:\[\s*)?\{\s*["}]/.test(text);
   return { format: isSure ? byContent : (BY_NAME.find(([name]) => name.test(file.path))?.[1] ?? byContent), text };
-}
-
-async function tellArchive(file: FileInput, options: ReaderOptions): Promise<Told> {
-  const members = await openZip(file, { options });
-  if (members.some(({ name }) => name === 'xl/workbook.xml')) return { format: 'excel' };
-  const member = members.find(({ name, size }) => size > 0 && !/(?:^|\/)[._]/.test(name));
-  // Other Office documents are archives of XML too.
-  if (!member || members.some(({ name }) => name === '[Content_Types].xml')) return { format: 'binaryFile' };
-  return tellFormat({ ...file, path: member.name, size: member.size, read: () => member.read() }, options, true);
 }
