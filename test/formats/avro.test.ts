@@ -229,13 +229,36 @@ test('bad files are quarantined with none of their rows, and the others load', a
     'empty.avro': words('null', 0),
     'cut.avro': words().subarray(0, -1),
     'json.avro': '{"s":"a"}',
-    'xz.avro': container(WORDS, [], 'xz'),
+    'lzo.avro': container(WORDS, [], 'lzo'),
   });
   expect(await site.runOnce()).toMatchObject({ rows: 2, quarantinedFiles: 3 });
   const log = site.messages.join('\n');
   expect(log).toContain(`block 2 at byte ${words('null', 1).length}: the file ends too soon`);
   expect(log).toMatch(/json\.avro.*looks like JSON, not an Avro/);
-  expect(log).toMatch(/xz\.avro.*codec "xz"/);
+  expect(log).toMatch(/lzo\.avro.*codec "lzo"/);
+});
+
+/** The record `{ s: 'word' }`, as each codec's own program compresses it. */
+const WORD_BLOCKS = {
+  zstandard: '28b52ffd045829000008776f726430b79e86',
+  bzip2: '425a6839314159265359017d3bb90000004180004004009080200030cd00c1a4c07177245385090017d3bb90',
+  xz: 'fd377a585a000004e6d6b4460200210116000000742fe5a301000408776f726400000000cff5783392c2878800011d05b82d80af1fb6f37d010000000004595a',
+};
+
+test.each(Object.entries(WORD_BLOCKS))('%s blocks are read, checked and held to the limits', async (codec, digits) => {
+  const block = hex(digits);
+  const fileWith = (second) =>
+    container(
+      WORDS,
+      [block, second].map((bytes) => [1, bytes]),
+      codec,
+    );
+  expect(await read(fileWith(block))).toEqual(['{"s":"word"}', '{"s":"word"}']);
+  const altered = Buffer.from(block);
+  altered[block.length >> 1] ^= 0x10;
+  for (const bad of [altered, block.subarray(0, -3)])
+    await expect(read(fileWith(bad))).rejects.toThrow(/Avro data is cut off or damaged \(block 2 at byte/);
+  await expect(read(fileWith(block), { options: { maxExpandedSize: 9 } })).rejects.toThrow('maxExpandedSize');
 });
 
 test.each(Object.keys(CODECS))('a %s file is refused wherever it is cut, but between blocks', async (codec) => {

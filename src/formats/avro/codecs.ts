@@ -1,23 +1,30 @@
 /** Expands the blocks of a container file. */
+import { Readable } from 'node:stream';
 import { crc32, inflateRawSync } from 'node:zlib';
-import { uncompress } from 'snappyjs';
 import { codeOf, messageOf } from '../../errors.js';
+import { join } from '../chunks.js';
+import { decompress, type Compression } from '../compression/decompress.js';
+import { DamagedDataError } from '../compression/limits.js';
+import { snappySize, unsnappyBlock } from '../compression/snappy.js';
 import { UnreadableFileError } from '../reader.js';
 import { Damage, OverLimit } from './cursor.js';
 
-export type Codec = (stored: Buffer, maxSize: number) => Buffer;
+export type Codec = (stored: Buffer, maxSize: number) => Buffer | Promise<Buffer>;
 
 const CODECS = new Map<string, Codec>([
   ['null', (stored) => stored],
   ['deflate', inflate],
   ['snappy', unsnappy],
+  ['zstandard', likeFile('zstd')],
+  ['bzip2', likeFile('bzip2')],
+  ['xz', likeFile('xz')],
 ]);
 
 export function codecNamed(name: string): Codec {
   const codec = CODECS.get(name);
   if (codec) return codec;
   throw new UnreadableFileError(
-    `It uses the Avro codec ${JSON.stringify(name.slice(0, 40))}, which Landfall cannot read. Write it with deflate, snappy or no codec.`,
+    `It uses the Avro codec ${JSON.stringify(name.slice(0, 40))}, which Landfall cannot read. Write it with deflate, snappy, zstandard, bzip2, xz or no codec.`,
   );
 }
 
@@ -39,38 +46,25 @@ function unsnappy(stored: Buffer, maxSize: number): Buffer {
   const size = snappySize(compressed);
   if (size === undefined) throw new Damage('the snappy data is invalid');
   if (size > maxSize) throw blockTooLarge(maxSize);
-  let bytes: Buffer;
-  try {
-    bytes = uncompress(compressed);
-  } catch (error) {
-    // A RangeError means that memory ran out, which is not the file's fault.
-    throw error instanceof RangeError ? error : new Damage('the snappy data is invalid');
-  }
+  const bytes = unsnappyBlock(compressed);
+  if (!bytes) throw new Damage('the snappy data is invalid');
   if (crc32(bytes) !== stored.readUInt32BE(compressed.length)) throw new Damage('the snappy checksum is wrong');
   return bytes;
 }
 
-/** The expanded size, if the elements add up to it. snappyjs reads a huge literal's length as negative, and may never end. */
-function snappySize(bytes: Buffer): number | undefined {
-  let at = 0;
-  let declared = 0;
-  do {
-    if (at >= Math.min(bytes.length, 5)) return undefined;
-    declared += (bytes[at]! & 0x7f) * 128 ** at;
-  } while (bytes[at++]! >= 0x80);
-  let size = 0;
-  while (at < bytes.length) {
-    const tag = bytes[at++]!;
-    const kind = tag & 3;
-    let length = kind === 1 ? ((tag >> 2) & 7) + 4 : (tag >> 2) + 1;
-    if (kind === 0 && length > 60) {
-      const width = length - 60;
-      if (at + width > bytes.length) return undefined;
-      length = bytes.readUIntLE(at, width) + 1;
-      at += width;
+/** A codec whose blocks are each what a compressed file would be. */
+function likeFile(compression: Compression): Codec {
+  return async (stored, maxSize) => {
+    const parts: Buffer[] = [];
+    let size = 0;
+    try {
+      for await (const part of await decompress(compression, Readable.from([stored]))) {
+        if ((size += part.length) > maxSize) throw blockTooLarge(maxSize);
+        parts.push(part);
+      }
+    } catch (error) {
+      throw error instanceof DamagedDataError ? new Damage(`${compression}: ${error.fault}`) : error;
     }
-    at += kind === 0 ? length : 1 << (kind - 1);
-    size += length;
-  }
-  return at === bytes.length && size === declared ? size : undefined;
+    return join(parts);
+  };
 }
