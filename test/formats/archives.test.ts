@@ -68,6 +68,16 @@ function xzOf(content: string | Buffer): Buffer {
   return Buffer.concat([...start, padded(block), word(crc32(data)), index, word(crc32(footer)), footer, hex('595a')]);
 }
 
+/** A block for each 100 bytes, as they are, and an empty last one. */
+function zstdOf(content: Buffer): Buffer {
+  const parts = [hex('28b52ffd0000')];
+  for (let at = 0; at < content.length; at += 100) {
+    const block = content.subarray(at, at + 100);
+    parts.push(word(block.length << 3).subarray(0, 3), block);
+  }
+  return Buffer.concat([...parts, hex('010000')]);
+}
+
 function snappyOf(content: string | Buffer): Buffer {
   const data = Buffer.from(content);
   const sum = crc32c.buf(data);
@@ -127,6 +137,7 @@ test('what expands past a limit is refused by its name', async () => {
 const LAYERS: Record<string, (content: Buffer) => Buffer | Promise<Buffer>> = {
   gzip: (content) => gzipSync(content),
   xz: xzOf,
+  zstd: zstdOf,
   snappy: snappyOf,
   tar: (content) => tarOf({ inner: content }),
   zip: (content) => zipOf({ inner: content }),

@@ -50,15 +50,18 @@ async function* frame(magic: Buffer, take: Take): Chunks {
   const blocks: Buffer[] = [];
   const decoder = new Decompress((block) => blocks.push(Buffer.from(block)));
   const hash = (await hashing).create64();
-  let header = [magic, descriptor, fields];
+  let first = await take(1);
+  let header = [magic, descriptor, fields, first];
   for (let last = false; !last; header = []) {
-    const start = await take(3);
-    const bits = start.readUIntLE(0, 3);
+    const rest = await take(2);
+    const bits = first[0]! | (rest.readUInt16LE() << 8);
     last = (bits & 1) === 1;
     const content = await take(((bits >> 1) & 3) === RUN_BLOCK ? 1 : bits >> 3);
     const checksum = last && flags & 4 ? await take(4) : undefined;
+    // The next block's first byte goes along: the decoder never lets go of input that ends just where a block does.
+    first = await take(last ? 0 : 1);
     try {
-      decoder.push(Buffer.concat([...header, start, content, ...(checksum ? [checksum] : [])]), last);
+      decoder.push(Buffer.concat([...header, rest, content, checksum ?? first]), last);
     } catch (error) {
       throw damagedData('zstd', messageOf(error));
     }
