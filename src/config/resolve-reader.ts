@@ -29,6 +29,8 @@ export function resolveReader({ source }: ConfigFile): ReaderOptions {
     source.problem('sep', 'holds the quote character; change one of them');
   if (values.decimalSeparator !== undefined && values.decimalSeparator === values.thousandsSeparator)
     source.problem('thousandsSeparator', 'is the same as decimalSeparator; change one of them');
+  if (format === 'binaryFile' && values.memberGlobFilter !== undefined)
+    source.problem('memberGlobFilter', 'has no job for binaryFile, which opens no archive; remove it', ['format']);
   if (values.wholeText && values.lineSep !== undefined)
     source.problem('lineSep', 'has no job under wholeText; remove one');
 

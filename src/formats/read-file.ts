@@ -61,22 +61,12 @@ async function readPacked(
         'It looks like an Excel workbook. Set source.format to excel, or leave such files out with pathGlobFilter.',
       );
     }
-    const work = (): Promise<unknown> => format.read(file, context, sink);
-    return member === undefined ? work() : namingMember(member, sink, work);
+    sink.enterMember(member);
+    return format.read(file, context, sink);
   };
   const { unpack } = await (unpacking ??= import('./archives/unpack.js'));
   const notices = await unpack(stored, chunks, context, read);
+  sink.enterMember(undefined);
   if (!notices && context.options.memberGlobFilter !== undefined) sink.notice(NO_ARCHIVE);
   for (const notice of notices ?? []) sink.notice(notice);
-}
-
-/** Puts the member's name before the notices of `work`. The sink stays the same object, so it needs no forwarding. */
-async function namingMember(member: string, sink: RecordSink, work: () => Promise<unknown>): Promise<void> {
-  const { notice } = sink;
-  sink.notice = (message): void => notice.call(sink, `In ${member}: ${message}`);
-  try {
-    await work();
-  } finally {
-    sink.notice = notice;
-  }
 }

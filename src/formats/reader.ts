@@ -57,6 +57,8 @@ export interface ReadContext {
   /** The arrays along which a huge record may be cut into slices, by explode. */
   exploded: string[][];
   caseSensitive: boolean;
+  /** Of times that name none. */
+  timeZone: string;
   /** A local folder for temporary files. */
   scratch: string;
 }
@@ -81,12 +83,14 @@ export interface RecordSink {
   declare(example: ObjectValue): void;
   /** `line` counts from 1 at the start of the file, or of its range. */
   corrupt(text: string, line: number, reason: string): void;
+  /** Names the archive member that the next records and notices come from; undefined for the file itself. */
+  enterMember(name: string | undefined): void;
   /** Tells the user something about this file, once. */
   notice(message: string): void;
 }
 
 export interface Format {
-  /** It takes a zip file as it is, not member by member. */
+  /** It takes a workbook as it is, and not as a zip archive of XML files. */
   isContainer?: boolean;
   /** Returns the number of lines read, where the format has lines. */
   read(file: FileInput, context: ReadContext, sink: RecordSink): Promise<number | void>;

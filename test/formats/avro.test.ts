@@ -35,8 +35,8 @@ const record = (fields, name = 'Row') => ({
 });
 
 /** Blocks are pairs of a count and the stored bytes. */
-function container(schema, blocks, codec = 'null') {
-  const meta = { 'avro.schema': Buffer.from(JSON.stringify(schema)), 'avro.codec': Buffer.from(codec) };
+function container(schema, blocks, codec = 'null', more = {}) {
+  const meta = { ...more, 'avro.schema': Buffer.from(JSON.stringify(schema)), 'avro.codec': Buffer.from(codec) };
   return Buffer.concat([
     Buffer.from('Obj\x01'),
     avsc.Type.forSchema({ type: 'map', values: 'bytes' }).toBuffer(meta),
@@ -308,4 +308,18 @@ test('errors of the store and the sink pass through unchanged', async () => {
   await expect(read(words('null', 500).subarray(0, -3), { fault })).rejects.toBe(fault);
   await expect(read(words(), { sink: { record: fail } })).rejects.toBe(fault);
   await expect(read(words(), { sink: { declare: fail } })).rejects.toBe(fault);
+});
+
+test.each([
+  ['2.4.6', '0001-01-01'],
+  ['3.2.0', '0001-01-03'],
+])("dates are rebased only from Spark's legacy calendar (written by %s)", async (version, day) => {
+  const schema = record({ day: logical('int', 'date'), at: logical('long', 'timestamp-millis') });
+  const stored = version < '3' ? -719_164 : -719_160;
+  const block = Buffer.concat([long(stored), long(stored * 86_400_000)]);
+  const site = siteOf({
+    'a.avro': container(schema, [[1, block]], 'null', { 'org.apache.spark.version': Buffer.from(version) }),
+  });
+  await site.runOnce();
+  expect(await site.rows('SELECT day, "at" FROM t')).toEqual([{ day, at: `${day}T00:00:00Z` }]);
 });

@@ -114,3 +114,23 @@ test('a long file is cut among threads, unless a cell spans lines', async () => 
     { text: 'two\n1;lines', n: 13_000 },
   ]);
 });
+
+test('a long file is read by the mark that its last split shows, and its total is noticed', async () => {
+  const rows = Array.from({ length: 14_000 }, (_, n) => `${'x'.repeat(2000)};${n === 13_990 ? '0,5' : '1.200'}`);
+  const site = new Site({ source: { format: 'csv', inferColumnTypes: true } });
+  await site.put({ 'a.csv': ['text;n', ...rows, 'Total;0'].join('\n') }).runOnce();
+  expect(await site.rows('SELECT DISTINCT n FROM t ORDER BY 1')).toEqual([{ n: 0 }, { n: 0.5 }, { n: 1200 }]);
+  expect(site.warnings).toEqual([expect.stringContaining('skipFooter: 1')]);
+});
+
+test.each([
+  ['never closes', '', 15_000],
+  ['closes far below', '"', 14_000],
+])('a quote that %s does not change the separator', async (_, closing, rows) => {
+  const line = (n) => `${n}\t${n === 0 ? '"Ace' : `Stone, Ada${n === 1000 ? closing : ''}`}\tOslo`;
+  const site = new Site({ source: { format: 'csv' } });
+  await site
+    .put({ 'a.tsv': ['id\tname\tcity', ...Array.from({ length: 15_001 }, (_, n) => line(n))].join('\n') })
+    .runOnce();
+  expect(await site.rows("SELECT count(*) AS rows FROM t WHERE city = 'Oslo' AND id <> '0'")).toEqual([{ rows }]);
+});

@@ -110,3 +110,20 @@ test.each([
 ])('%s in the format %s is %s', (stored, code, text) => {
   expect(numberValue(stored, numberStyleOf(164, code), false).text).toBe(text);
 });
+
+test('a sheet has a preamble, a footer and numbers in text as CSV has', async () => {
+  const rows = [
+    ['Account', 'Main'],
+    ['k', 'text', 'n'],
+    ['a', '1.200', 1.2],
+    ['k', 'text', 'n'],
+    ['b', '0,5', 2],
+    ['Total', null, 3.2],
+  ];
+  const content = await workbook({ Sales: rows });
+  expect((await load(content)).log).toMatch(/Total 3.2.*skipFooter: 1/);
+  expect((await load(content, { skipFooter: 1 })).rows).toEqual([
+    { k: 'a', text: 1200, n: 1.2 },
+    { k: 'b', text: 0.5, n: 2 },
+  ]);
+});

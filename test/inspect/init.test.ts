@@ -62,3 +62,12 @@ test.each([
 ])('guesses the row tag of %s', (text, tag) => {
   expect(guessRowTag([text])).toBe(tag);
 });
+
+test('suggests the unit of numbers that are times, and that reads them', () => {
+  const { dir, cli, read } = project({ 'in/a.json': lines({ id: 1700000000123, createdAt: 1700000000123 }) });
+  expect(cli('init', 'in').status).toBe(0);
+  writeFiles(dir, { 'in.yaml': read('in.yaml').replace(/# (?=schemaHints:|timestampFormat:)/g, '') });
+  expect(JSON.parse(cli('preview', 'in.yaml', '--json').stdout).rows).toMatchObject([
+    { id: 1700000000123, createdAt: '2023-11-14T22:13:20.123Z' },
+  ]);
+});

@@ -13,7 +13,7 @@ export const foreignSourceOptions: ForeignOption[] = [
   mergeSchema,
   {
     names: ['multiLine'],
-    reason: 'The layout of each JSON file is detected, and a quoted CSV cell may always span lines.',
+    reason: 'A JSON record may always span lines, and so may a quoted CSV cell.',
   },
   { names: ['maxFileAge'], reason: 'Files are remembered for ever, so that none loads twice.' },
   { names: ['useIncrementalListing'], reason: 'Every listing is complete, so that no order of names can hide a file.' },

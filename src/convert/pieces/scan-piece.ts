@@ -70,6 +70,7 @@ class PieceScan {
       options: reader,
       exploded: explodePaths(shape),
       caseSensitive: rules.caseSensitive,
+      timeZone: rules.timeZone,
       scratch: task.folder,
     };
   }

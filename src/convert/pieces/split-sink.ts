@@ -39,6 +39,7 @@ export class SplitSink implements RecordSink {
   private readonly tables: CellNumbers[] = [];
   private fitter: Fitter | undefined;
   private tally: RescueTally | undefined;
+  private member: string | undefined;
   private declared = false;
   private badLines = '';
 
@@ -133,7 +134,12 @@ export class SplitSink implements RecordSink {
     if (this.writer.keepsRows) this.writeCorruptRow(text, line);
   }
 
-  notice(message: string): void {
+  enterMember(name: string | undefined): void {
+    this.member = name;
+  }
+
+  notice(text: string): void {
+    const message = this.member === undefined ? text : `In ${this.member}: ${text}`;
     if (!this.result.notices.includes(message)) this.result.notices.push(message);
   }
 

@@ -17,23 +17,21 @@ export class Container {
     private readonly maxBlockSize: number,
   ) {}
 
-  async header(): Promise<{ schema: string; codec: string }> {
+  async header(): Promise<{ schema: string; codec: string; metadata: Map<string, Buffer> }> {
     await this.take(MAGIC_BYTES);
-    let schema: Buffer | undefined;
-    let codec = 'null';
+    const metadata = new Map<string, Buffer>();
     for (let count = await this.long(); count !== 0; count = await this.long()) {
       if (count < 0) await this.long();
       for (let left = Math.abs(count); left > 0; left--) {
         const key = (await this.bytes()).toString();
-        const value = await this.bytes();
-        if (key === 'avro.schema') schema = value;
-        else if (key === 'avro.codec') codec = value.toString();
+        metadata.set(key, await this.bytes());
       }
     }
     this.sync = Buffer.from(await this.take(SYNC_BYTES));
+    const schema = metadata.get('avro.schema');
     if (!schema) throw new Damage('it has no schema');
     if (!isUtf8(schema)) throw new Damage('the schema is not UTF-8');
-    return { schema: schema.toString(), codec };
+    return { schema: schema.toString(), codec: metadata.get('avro.codec')?.toString() ?? 'null', metadata };
   }
 
   async block(): Promise<{ count: number; stored: Buffer }> {

@@ -1,4 +1,5 @@
 /** Avro object container files, a block at a time. */
+import { sparkRebase } from '../../values/spark-calendar.js';
 import { ChunkReader, peek } from '../chunks.js';
 import { damagedData, limitOf } from '../compression/limits.js';
 import { UnreadableFileError, type FileInput, type Format, type ReadContext, type RecordSink } from '../reader.js';
@@ -15,7 +16,7 @@ const BLOCK_BYTES = 256 * 1024 * 1024;
 
 export const avro: Format = { read };
 
-async function read(file: FileInput, { options }: ReadContext, sink: RecordSink): Promise<void> {
+async function read(file: FileInput, { options, timeZone }: ReadContext, sink: RecordSink): Promise<void> {
   const limit = limitOf(file, options);
   const maxBlockSize = Math.max(options.maxRecordSize, BLOCK_BYTES);
   const { head, chunks, close } = await peek(file.read(), HEAD_BYTES);
@@ -28,7 +29,12 @@ async function read(file: FileInput, { options }: ReadContext, sink: RecordSink)
     if (signatureOf(head) !== 'avro') throw wrongFormat(head, 'an Avro container file');
     const header = await container.header();
     const expand = codecNamed(header.codec);
-    const schema = parseSchema(header.schema);
+    const rebase = sparkRebase('dateTime', {
+      metadata: (key) => header.metadata.get(key)?.toString(),
+      timeZone,
+      notice: (message) => sink.notice(message),
+    });
+    const schema = parseSchema(header.schema, rebase);
     sink.declare(exampleOf(schema));
 
     for (let block = 1; await input.hasMore(); block++) {

@@ -1,5 +1,6 @@
 /** Avro's primitive, fixed and logical types as Delta's. */
 import { MAX_DECIMAL_DIGITS } from '../../values/numbers.js';
+import type { Rebase } from '../../values/spark-calendar.js';
 import type { ScalarType, SimpleKind } from '../../values/types.js';
 import {
   dateText,
@@ -44,14 +45,19 @@ const PRIMITIVES = new Map([
 ]);
 
 /** Undefined unless `name` is a primitive's. An unknown or misplaced logical type leaves the primitive as it is. */
-export function primitiveType(name: string, attributes: Attributes): AvroScalar | undefined {
+export function primitiveType(
+  name: string,
+  attributes: Attributes,
+  rebase: Rebase | undefined,
+): AvroScalar | undefined {
   const logical = typeof attributes.logicalType === 'string' ? attributes.logicalType : '';
-  if (name === 'int' && logical === 'date') return scalar('date', (cursor) => dateText(cursor.int()));
+  if (name === 'int' && logical === 'date')
+    return scalar('date', (cursor) => dateText(rebase ? rebase.days(cursor.int()) : cursor.int()));
   if (name === 'bytes') return decimalType(attributes, (cursor) => cursor.bytes()) ?? PRIMITIVES.get(name);
   const [, meaning, unit] = /^(time|timestamp|local-timestamp)-(millis|micros|nanos)$/.exec(logical) ?? [];
   if (!meaning || name !== (logical === 'time-millis' ? 'int' : 'long')) return PRIMITIVES.get(name);
   const unitNanos = UNIT_NANOS[unit as keyof typeof UNIT_NANOS];
-  return meaning === 'time' ? timeType(unitNanos) : timestampType(unitNanos, meaning === 'timestamp');
+  return meaning === 'time' ? timeType(unitNanos) : timestampType(unitNanos, meaning === 'timestamp', rebase);
 }
 
 export function fixedType(size: number, attributes: Attributes): AvroScalar {
@@ -83,10 +89,11 @@ function timeType(unitNanos: bigint): AvroScalar {
   });
 }
 
-function timestampType(unitNanos: bigint, isUtc: boolean): AvroScalar {
+function timestampType(unitNanos: bigint, isUtc: boolean, rebase: Rebase | undefined): AvroScalar {
   const type: ScalarType = { kind: isUtc ? 'timestamp' : 'timestamp_ntz' };
   const read = (cursor: Cursor): TypedValue => {
-    const nanos = BigInt(cursor.long()) * unitNanos;
+    const stored = BigInt(cursor.long()) * unitNanos;
+    const nanos = rebase && isUtc ? rebase.micros(stored / 1000n) * 1000n + (stored % 1000n) : stored;
     // Delta's timestamps end at the microsecond.
     return new TypedValue(nanos % 1000n === 0n ? type : STRING, timestampText(nanos) + (isUtc ? 'Z' : ''));
   };

@@ -1,5 +1,6 @@
 /** The writer's schema as a graph of types. Defaults, aliases and the rules for names play no part in reading. */
 import { messageOf } from '../../errors.js';
+import type { Rebase } from '../../values/spark-calendar.js';
 import { Damage } from './cursor.js';
 import { enumType, fixedType, isCount, primitiveType, type Attributes, type AvroScalar } from './scalars.js';
 
@@ -27,14 +28,15 @@ export type AvroType =
 export const MAX_DEPTH = 500;
 const WIDENING_UNIONS = ['integer,long', 'double,float'];
 
-export function parseSchema(text: string): AvroType {
+/** `rebase` is for a file in Spark's legacy calendar. */
+export function parseSchema(text: string, rebase: Rebase | undefined): AvroType {
   let json: unknown;
   try {
     json = JSON.parse(text);
   } catch (error) {
     throw new Damage(`the schema is not JSON: ${messageOf(error)}`);
   }
-  return new SchemaParser().parse(json, '', 0);
+  return new SchemaParser(rebase).parse(json, '', 0);
 }
 
 function invalid(problem: string): Damage {
@@ -46,6 +48,8 @@ class SchemaParser {
   /** What a union calls each type: a named type's full name, or else the word in `type`. */
   private readonly labels = new Map<AvroType, string>();
 
+  constructor(private readonly rebase: Rebase | undefined) {}
+
   parse(json: unknown, namespace: string, depth: number): AvroType {
     if (depth > MAX_DEPTH) throw invalid(`is nested more than ${MAX_DEPTH} deep`);
     const inner = (part: unknown, space: string = namespace): AvroType => this.parse(part, space, depth + 1);
@@ -55,7 +59,7 @@ class SchemaParser {
     const { type, fields, symbols, size } = attributes;
     if (typeof type !== 'string') return inner(typeof json === 'object' ? type : undefined);
     if (type === 'null') return { kind: 'null' };
-    const primitive = primitiveType(type, attributes);
+    const primitive = primitiveType(type, attributes, this.rebase);
     if (primitive) return this.labelled(primitive, type);
     if (type === 'array') return this.labelled({ kind: 'array', element: inner(attributes.items) }, type);
     if (type === 'map') return this.labelled({ kind: 'map', value: inner(attributes.values) }, type);

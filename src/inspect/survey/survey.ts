@@ -7,7 +7,7 @@ import { withConnection } from '../../engine/duckdb.js';
 import { fileList } from '../../engine/sql.js';
 import { ConfigError, LandfallError, messageOf } from '../../errors.js';
 import { loadFormat } from '../../formats/load-format.js';
-import { readFile } from '../../formats/read-file.js';
+import { isPacked, readFile } from '../../formats/read-file.js';
 import type { FileInput, RecordSink } from '../../formats/reader.js';
 import type { FormatName, ReaderOptions } from '../../schema/rules.js';
 import type { ObjectStore } from '../../storage/object-store.js';
@@ -118,12 +118,18 @@ async function readRecords(file: FileInput, options: ReaderOptions, records: Obj
     corrupt: count,
     columns: ignore,
     numbers: ignore,
+    enterMember: ignore,
     declare: ignore,
     notice: ignore,
   };
   try {
     await withScratchFolder(async (scratch) =>
-      readFile(await loadFormat(format), file, { options, exploded: [], caseSensitive: false, scratch }, sink),
+      readFile(
+        await loadFormat(format),
+        file,
+        { options, exploded: [], caseSensitive: false, timeZone: 'UTC', scratch },
+        sink,
+      ),
     );
   } catch (error) {
     if (seen < RECORDS_PER_FILE) throw error;
@@ -131,7 +137,7 @@ async function readRecords(file: FileInput, options: ReaderOptions, records: Obj
 }
 
 async function parquetArrays(store: ObjectStore, file: FileInput, warnings: string[]): Promise<string[]> {
-  if (!store.localPath && file.size > MAX_DOWNLOAD) return [];
+  if ((!store.localPath && file.size > MAX_DOWNLOAD) || (await isPacked(file))) return [];
   try {
     const columns = await withLocalFiles(store, [file.path], (files) =>
       withConnection(async (connection) =>

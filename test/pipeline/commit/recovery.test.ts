@@ -79,7 +79,7 @@ test('a newer, damaged or missing manifest stops a rebuild', async () => {
   await run(site);
   remove(site, '.landfall');
   const manifest = site.path('bronze/_landfall/t', fs.readdirSync(site.path('bronze/_landfall/t'))[0]);
-  fs.writeFileSync(manifest, '{"format":2}');
+  fs.writeFileSync(manifest, '{"format":99}');
   await expect(run(site)).rejects.toThrow(/newer Landfall/);
   fs.writeFileSync(manifest, '{"for');
   await expect(run(site)).rejects.toThrow(/is damaged/);

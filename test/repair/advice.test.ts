@@ -1,0 +1,45 @@
+/** What `status` and the warnings advise mends what they report. */
+import { expect, test } from 'vitest';
+import { plainRows } from '../support/rows.js';
+import { Site } from '../support/site.js';
+
+async function adviceOf(site) {
+  await site.runOnce();
+  return JSON.parse((await site.cli('status', '--json')).stdout).rescuedFields[0];
+}
+
+async function replayed(site, source) {
+  expect((await site.configure({ source }).cli('replay')).status).toBe(0);
+  return plainRows(site);
+}
+
+test('milliseconds in a column of times', async () => {
+  const source = { schemaHints: 'at TIMESTAMP' };
+  const site = new Site({ source }).put({ 'a.json': '{"at":1700000000123}' });
+  expect((await adviceOf(site)).advice).toMatch(/timestampFormat.*epochMillis/);
+  expect(await replayed(site, { ...source, timestampFormat: 'epochMillis' })).toEqual([
+    { at: '2023-11-14T22:13:20.123Z' },
+  ]);
+});
+
+test('digits that a double has lost', async () => {
+  const site = new Site({ source: { inferColumnTypes: true } }).put({ 'a.json': '{"n":12345678901234567.89}' });
+  const { reason, hint } = await adviceOf(site);
+  expect(reason).toBe('rounded');
+  expect(await replayed(site, { schemaHints: hint })).toEqual([{ n: '12345678901234567.89' }]);
+});
+
+test('a number in doubt stays rescued through a replay, until its separator is given', async () => {
+  const source = { format: 'csv', schemaHints: 'n DOUBLE' };
+  const site = new Site({ source }).put({
+    'a.csv': 'k;n\na;0,5\n',
+    'b.csv': 'k;n\nb;0.5\n',
+    'c.csv': 'k;n\nc;1.200\n',
+  });
+  await site.runOnce();
+  expect(await replayed(site, source)).toContainEqual({ k: 'c', rescued: '{"n":"1.200"}' });
+  expect((await site.configure({ source: { ...source, decimalSeparator: ',' } }).cli('reload', 'c.csv')).status).toBe(
+    0,
+  );
+  expect(await plainRows(site)).toContainEqual({ k: 'c', n: 1200 });
+});
