@@ -81,8 +81,9 @@ export class PieceWriter {
     const change = 'isNamed' in seen ? this.learner.expect(seen, file) : this.learner.observe(seen, file);
     this.changedByFile ||= change !== Change.None;
     if (change !== Change.Layout) return;
-    if (this.keepsRows && (this.current?.stage.isEmpty ?? true)) this.current = undefined;
-    else this.discardRows();
+    if (!this.keepsRows || this.current?.stage.isEmpty === false) return this.discardRows();
+    this.current?.stage.close();
+    this.current = undefined;
   }
 
   beginFile(folders: ObjectValue | undefined): void {

@@ -12,7 +12,9 @@ import { firstMarked, markBytes } from './words.js';
 const GIVE_UP = -1;
 
 /** Returns where the next line starts. After -1 the columns may hold a part of the row. */
-export function scanLine(columns: CellColumns, { keys, bytes, view, sep, numbers }: PlainLines, at: number): number {
+export function scanLine(columns: CellColumns, lines: PlainLines, at: number): number {
+  const { keys, bytes, view, sep } = lines;
+  const { hasPoints } = lines.numbers;
   if (!columns.beginRow(keys)) return GIVE_UP;
   const { slots } = columns;
   let isBlank = true;
@@ -32,11 +34,8 @@ export function scanLine(columns: CellColumns, { keys, bytes, view, sep, numbers
       at = isText ? copyText(view, at, stop, column) : columns.copyTyped(slot, column, bytes, at);
       if (at < 0) return GIVE_UP;
       if (first > Byte.Space) isBlank = false;
-      const mayShowMark = isText ? first <= Byte.Nine : slot.kind === SlotKind.Double && !numbers.hasPoints[cell];
-      if (mayShowMark) {
-        if (!endsCell(bytes, isQuoted ? at + 1 : at, sep)) return GIVE_UP;
-        if (!numbers.readsAsWritten(cell, bytes, start, at) && !isText) return GIVE_UP;
-      }
+      const mayShowMark = isText ? first <= Byte.Nine : slot.kind === SlotKind.Double && !hasPoints[cell];
+      if (mayShowMark && !noteNumber(lines, cell, start, at, isText)) return GIVE_UP;
     }
     if (isQuoted && bytes[at++] !== Byte.Quote) return GIVE_UP;
   }
@@ -44,8 +43,17 @@ export function scanLine(columns: CellColumns, { keys, bytes, view, sep, numbers
   return bytes[at] === Byte.LineFeed && !isBlank ? at + 1 : GIVE_UP;
 }
 
-function endsCell(bytes: Buffer, at: number, sep: number): boolean {
-  return bytes[at] === sep || bytes[at] === Byte.LineFeed || bytes[at] === Byte.Return;
+/** Shows a copied cell to the watch on decimal marks. False if the copy is not the whole cell, or not the number's value. */
+function noteNumber(
+  { bytes, sep, numbers }: PlainLines,
+  cell: number,
+  start: number,
+  end: number,
+  isText: boolean,
+): boolean {
+  const after = bytes[bytes[start - 1] === Byte.Quote ? end + 1 : end];
+  if (after !== sep && after !== Byte.LineFeed && after !== Byte.Return) return false;
+  return numbers.readsAsWritten(cell, bytes, start, end) || isText;
 }
 
 /** Copies up to the first quote, control character or `stop`, and returns its position. */

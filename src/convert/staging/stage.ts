@@ -1,4 +1,4 @@
-import { BufferPool } from '../../parquet/buffer-pool.js';
+import type { BufferPool } from '../../parquet/buffer-pool.js';
 import type { ColumnBuffer } from '../../parquet/column-buffer.js';
 import { ParquetFileWriter } from '../../parquet/file-writer.js';
 import type { Fitted } from '../../schema/fit.js';
@@ -27,10 +27,10 @@ export class Stage {
   constructor(
     readonly layout: Layout,
     private readonly path: string | undefined,
-    private readonly buffers: BufferPool = new BufferPool(),
+    private buffers?: BufferPool,
   ) {
     this.maxRows = Math.min(ROW_GROUP_ROWS, Math.ceil(ROW_GROUP_CELLS / layout.columns.length));
-    buffers.equip(layout.columns);
+    buffers?.equip(layout.columns);
   }
 
   get isEmpty(): boolean {
@@ -66,13 +66,15 @@ export class Stage {
     this.file?.writeFooter();
     const path = this.file?.path;
     this.close();
-    this.buffers.release(this.layout.columns);
     return path;
   }
 
+  /** Its columns must not be used afterwards. */
   close(): void {
     this.file?.close();
     this.file = undefined;
+    this.buffers?.release(this.layout.columns);
+    this.buffers = undefined;
   }
 
   private flush(): void {
