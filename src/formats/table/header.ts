@@ -95,6 +95,12 @@ function columnOf(rows: string[][], at: number): string[] {
   return filledCells(rows.map((row) => row[at] ?? ''));
 }
 
+/** Files that were joined end to end repeat their header, at times behind a byte-order mark that hides its quotes. */
+function withoutRepeats(names: string[], below: string[][]): string[][] {
+  const bare = (cell: string = ''): string => cell.trim().replace(/^"(.*)"$/s, '$1');
+  return below.filter((row) => row.some((cell, at) => bare(cell) !== bare(names[at])));
+}
+
 /** How many lines such as `Account,Main` stand above a wider header. In doubt, none. */
 function countPreamble(rows: FirstRow[]): number {
   const cells = rows.map((row) => row.cells);
@@ -110,7 +116,7 @@ function countPreamble(rows: FirstRow[]): number {
 
   // A short header above rows with surplus cells looks much the same, so something must set this row apart.
   const headsData = names.some((name, at) => {
-    const column = columnOf(below, at);
+    const column = columnOf(withoutRepeats(names, below), at);
     return name.trim() !== '' && !isData(name.trim()) && column.length > 0 && column.every(isData);
   });
   const isFarWider = above.every((row) => row.length + (pairs.length > 1 ? 0 : 1) < widths[header]!);
@@ -153,7 +159,7 @@ function looksLikeData(names: string[], below: string[][]): boolean {
           .replace(/^[-+]/, '')
           .replace(/\d+/g, '9')
           .replace(/^9[.,]9$/, '9');
-  const others = below.filter((row) => row.some((cell, at) => cell.trim() !== names[at]?.trim()));
+  const others = withoutRepeats(names, below);
   return names.some((cell, at) => {
     const [name, column] = [cell.trim(), columnOf(others, at)];
     if (!/^(?:[-+(]?\d[\d.,:/ TZ+-]*|true|false)$/i.test(name)) return names.length > 1 && column.includes(name);
