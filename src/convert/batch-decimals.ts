@@ -10,6 +10,7 @@ import {
 import { foldCase } from '../schema/names.js';
 import type { MappedColumn } from '../schema/state.js';
 import { findField, type StructNode } from '../schema/tree.js';
+import { INTEGER_BITS } from '../values/numbers.js';
 import { isNumeric } from '../values/types.js';
 import { AMBIGUOUS, Evidence, type Convention, type Separators } from '../values/written-numbers.js';
 import type { ConvertJob } from './job.js';
@@ -26,10 +27,15 @@ interface Finding extends Decision {
   name: string;
   evidence: Evidence;
   isCommaSeparated: boolean;
+  /** Some column of its table has decimal commas. */
+  isBesideCommas: boolean;
+  holdsIntegers: boolean;
   stored: StoredMark | undefined;
 }
 
 const THEN_RELOAD = 'and run `landfall reload` on the files';
+
+const THEN_RETYPE = 'If the column is stored as STRING, also hint its type and run `landfall replay`.';
 
 function tablesOf(splits: ScannedSplit[]): Table[] {
   const tables = new Map<string, Table>();
@@ -85,14 +91,16 @@ export function withDecimalMarks(
   const toStore = new Map<string, StoredMark | undefined>();
   tables.forEach(({ columns, isCommaSeparated, splits }, table) =>
     columns.forEach(({ name, evidence }, at) => {
+      const field = findField(root, name, job.rules.caseSensitive);
       const finding = {
         name,
         evidence,
         isCommaSeparated,
+        isBesideCommas: columns.some((other) => other.evidence & Evidence.Comma),
+        holdsIntegers: field !== undefined && field.node.kind in INTEGER_BITS,
         stored: marks.storedMark(name),
         ...marks.decisions[table]![at]!,
       };
-      const field = findField(root, name, job.rules.caseSensitive);
       const holdsNumbers = field !== undefined && isNumeric(field.node.kind);
       const mark = decimalSeparator ?? marks.markAfterBatch(name) ?? (holdsNumbers ? guessOf(finding) : undefined);
       if (mark) toStore.set(foldCase(name), mark);
@@ -115,26 +123,39 @@ function guessOf({ by, evidence }: Finding): StoredMark | undefined {
 }
 
 /** Of numbers that were read by anything less than the column's own evidence. */
-function guessNotice({ name, evidence, convention, by, stored, isCommaSeparated }: Finding): string | undefined {
+function guessNotice(finding: Finding): string | undefined {
+  const { name, evidence, convention, by, stored, isCommaSeparated } = finding;
   if (stored === 'guessed' && evidence & Evidence.Comma) {
     return `${name} has decimal commas, but its earlier numbers such as 1.000 were read with a decimal point, by a guess. If that was wrong, set decimalSeparator: "," and run \`landfall reload\` on the earlier files.`;
   }
+  if (isCommaSeparated && stored === undefined && convention === ',' && by === 'cells')
+    return `${name} has cells such as "1,5" in a file of commas, and they were read as numbers. If they are lists, hint the column as STRING, run \`landfall replay\`, ${THEN_RELOAD}.`;
+
   const wasRead = convention === ',' ? evidence & AMBIGUOUS : evidence & Evidence.PointOrThousands;
-  const isPlain = isCommaSeparated && convention === '.' && stored !== ',' && stored !== 'mixed';
-  const isAsStored = convention === (stored === 'guessed' ? '.' : stored);
-  if (!wasRead || isPlain || isAsStored || by === 'cells' || by === 'column') return undefined;
+  const why = wasRead ? doubtOf(finding) : undefined;
+  if (why === undefined) return undefined;
   const [mark, other] = convention === ',' ? ['comma', '.'] : ['point', ','];
-  const why = by === 'guess' ? 'Nothing shows that this is right' : 'Only other columns show that';
-  return `${name} has numbers such as 1.000, which could be one or a thousand, and was read with a decimal ${mark}. ${why}. If it is wrong, set decimalSeparator: "${other}" ${THEN_RELOAD}.`;
+  const retype = finding.holdsIntegers && other === '.' ? ', hint this column as DOUBLE, run `landfall replay`,' : '';
+  return `${name} has numbers such as 1.000, which could be one or a thousand, and was read with a decimal ${mark}. ${why}. If it is wrong, set decimalSeparator: "${other}" for all columns${retype} ${THEN_RELOAD}.`;
+}
+
+/** Why the mark that a column's numbers were read by may be the wrong one, unless that has been said before. */
+function doubtOf({ convention, by, stored, isCommaSeparated, isBesideCommas }: Finding): string | undefined {
+  if (by === 'cells') return undefined;
+  if (isCommaSeparated && convention === ',') return 'Other files show that, but files of commas seldom have one';
+  if (by === 'column' || convention === (stored === 'guessed' ? '.' : stored)) return undefined;
+  if (isCommaSeparated && stored === undefined) return isBesideCommas ? 'Other columns have decimal commas' : undefined;
+  return by === 'guess' ? 'Nothing shows that this is right' : 'Only other columns show that';
 }
 
 /** Of numbers that were not read. */
 function textNotice({ name, evidence, convention }: Finding): string | undefined {
   if (convention === 'mixed' && evidence & (AMBIGUOUS | Evidence.Comma)) {
-    return `${name} has both decimal points and decimal commas, in this file or in others, so numbers that are in doubt stay text or are rescued. To read them, set decimalSeparator ${THEN_RELOAD}.`;
+    return `${name} has both decimal points and decimal commas, in this file or in others, so numbers that are in doubt stay text or are rescued. To read them, set decimalSeparator ${THEN_RELOAD}. ${THEN_RETYPE}`;
   }
   if (evidence & Evidence.CommaGroups || (evidence & Evidence.CommaOrThousands && convention === '.')) {
-    return `${name} has numbers such as 1,234, where the comma may mark thousands or a fraction, so they stay text or are rescued. Set thousandsSeparator: "," or decimalSeparator: "," to read them.`;
+    const options = `thousandsSeparator: ","${evidence & Evidence.CommaGroups ? '' : ' or decimalSeparator: ","'}`;
+    return `${name} has numbers such as 1,234, where the comma may mark thousands or a fraction, so they stay text or are rescued. Set ${options} to read them. ${THEN_RETYPE}`;
   }
   return undefined;
 }

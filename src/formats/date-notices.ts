@@ -20,7 +20,7 @@ export class DateNotices {
       const option = pattern.includes('mm') ? 'timestampFormat' : 'dateFormat';
       return other
         ? `${field} has dates that stay text, as the first rows do not say which number is the month. Set ${option}: "${pattern}" if the day comes first, or "${other}".`
-        : `${field} has dates that are not ISO 8601, so they stay text. Set ${option}: "${pattern}" to read them.`;
+        : `${field} has dates that are not ISO 8601, so they stay text. Set ${option}: "${pattern}" to read them. If the column is stored as STRING, also hint its type and run \`landfall replay\`.`;
     });
   }
 }

@@ -46,7 +46,7 @@ export function mendingOf(path: string, reason: string, fitting: DataType, root:
   }
   if (reason === 'rounded' && stored.kind === 'double') {
     return {
-      hint: `${path} ${fitting.kind === 'decimal' ? formatType(fitting) : 'STRING'}`,
+      hint: `${path} ${formatType(withRoomForDoubles(fitting))}`,
       advice:
         'Its DOUBLE column has only the nearest number. For every digit, add the hint, then run `landfall replay`.',
     };
@@ -81,6 +81,15 @@ export function mendingOf(path: string, reason: string, fitting: DataType, root:
     hint: `${path} ${formatType(type)}`,
     advice: `It is stored as ${formatType(stored)}. Add the hint, then run \`landfall replay\` to retype it.${limit}`,
   };
+}
+
+/** The column's other values are not known, and a double may have 17 digits on either side of its point. */
+function withRoomForDoubles(fitting: DataType): DataType {
+  if (fitting.kind !== 'decimal') return { kind: 'string' };
+  const scale = Math.max(fitting.scale, 18);
+  return fitting.precision - fitting.scale + scale > 38
+    ? { kind: 'string' }
+    : { kind: 'decimal', precision: 38, scale };
 }
 
 function childOf(node: SourceNode | undefined, segment: string): SourceNode | undefined {

@@ -29,7 +29,6 @@ test('fills in every default, and starts paths at the folder of the file', async
       format: 'json',
       mode: 'PERMISSIVE',
       maxRecordSize: 64 * 2 ** 20,
-      header: true,
       quote: '"',
       maxExpansionRatio: 1000,
     }),

@@ -23,10 +23,13 @@ test('milliseconds in a column of times', async () => {
 });
 
 test('digits that a double has lost', async () => {
-  const site = new Site({ source: { inferColumnTypes: true } }).put({ 'a.json': '{"n":12345678901234567.89}' });
+  const site = new Site({ source: { inferColumnTypes: true } }).put({
+    'a.json': '{"n":12345678901234567.89}\n{"n":52.520006599999995}',
+  });
   const { reason, hint } = await adviceOf(site);
   expect(reason).toBe('rounded');
-  expect(await replayed(site, { schemaHints: hint })).toEqual([{ n: '12345678901234567.89' }]);
+  const values = (await replayed(site, { schemaHints: hint })).map(({ n }) => String(n).replace(/0+$/, ''));
+  expect(values.sort()).toEqual(['12345678901234567.89', '52.520006599999995']);
 });
 
 test('a number in doubt stays rescued through a replay, until its separator is given', async () => {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { datePattern, needsDateFormat } from '../../src/values/date-pattern.js';
+import { datePattern } from '../../src/values/date-pattern.js';
+import { isLocalDate } from '../../src/values/local-dates.js';
 import { toInstant } from '../../src/values/time.js';
 
 const read = (pattern, text) => {
@@ -32,7 +33,7 @@ test.each([
 });
 
 test('only a date whose order is unknown needs a format', () => {
-  expect(['03/04/2031', '3.4.31 10:00', '2031-04-03', '1.2.3', '10.10.10.10'].map(needsDateFormat)).toEqual([
+  expect(['03/04/2031', '3.4.31 10:00', '2031-04-03', '1.2.3', '10.10.10.10'].map(isLocalDate)).toEqual([
     true,
     true,
     false,

@@ -66,6 +66,8 @@ function bestSeparator(sample: (sep: string, quote?: string) => SampleRow[]): st
   const [first, ...rest] = sample(',').map(({ cells }) => cells);
   if (first?.length === 1 && !/[\t;|]/.test(first[0]!) && rest.every((cells) => COMMA_NUMBER.test(cells.join())))
     return ';';
+  const underTitle = SEPARATORS.slice(0, -1).find((sep) => hasOnlyDecimalCommas(sample(sep)));
+  if (underTitle) return underTitle;
   const scored = SEPARATORS.map((sep) => {
     const rows = sample(sep);
     const split = rows.filter(
@@ -87,4 +89,17 @@ function bestSeparator(sample: (sep: string, quote?: string) => SampleRow[]): st
     return widths[0]! > 1 && widths.filter((width) => width === widths[0]).length > 0.9 * widths.length;
   };
   return SEPARATORS.find(splitsEvenly) ?? (best!.score > 0 ? best!.sep : ',');
+}
+
+/** Whether, below a title, the rows are an even table whose only commas are decimal marks, and none is in its header. */
+function hasOnlyDecimalCommas(rows: SampleRow[]): boolean {
+  const start = rows.findIndex(({ cells }) => cells.length > 1);
+  if (start <= 0) return false;
+  const [header = [], ...data] = rows.slice(start).map(({ cells }) => cells);
+  const isPlain = (cell: string): boolean => !cell.includes(',') || COMMA_NUMBER.test(cell.trim());
+  return (
+    data.length > start &&
+    !header.join('').includes(',') &&
+    data.every((cells) => cells.length === header.length && cells.every(isPlain))
+  );
 }

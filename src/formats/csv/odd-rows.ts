@@ -2,23 +2,28 @@
 import { filledCells } from '../table/header.js';
 import type { Syntax } from './tokenizer.js';
 
-/** Finds, at little cost, the lines that start with the header's first name. */
+/** Finds, at little cost, the lines that start with one of the header's names. */
 export class HeaderStart {
-  private readonly name: Buffer;
+  /** By their first byte. */
+  private readonly names: (Buffer[] | undefined)[] = new Array<undefined>(256).fill(undefined);
   /** Marks what may stand around a name: quotes, separators, spaces and the bytes of a byte-order mark. */
   private readonly around = new Uint8Array(256);
 
   constructor(header: string[] | undefined, { sep, quote }: Syntax) {
     for (const byte of [...sep, quote, ...Buffer.from(' \t\uFEFF')]) if (byte >= 0) this.around[byte] = 1;
-    const name = Buffer.from(filledCells(header ?? [])[0] ?? '');
-    this.name = name.subarray(this.skipAround(name, 0));
+    for (const written of filledCells(header ?? []).map((name) => Buffer.from(name))) {
+      const name = written.subarray(this.skipAround(written, 0));
+      if (name.length > 0) (this.names[name[0]!] ??= []).push(name);
+    }
   }
 
   isAt(bytes: Buffer, lineStart: number): boolean {
-    const { name } = this;
     const at = this.skipAround(bytes, lineStart);
-    if (bytes[at] !== name[0] || name.length === 0) return false;
-    return this.around[bytes[at + name.length]!] === 1 && name.compare(bytes, at, at + name.length) === 0;
+    const names = this.names[bytes[at] ?? 0];
+    if (names === undefined) return false;
+    for (const name of names)
+      if (this.around[bytes[at + name.length]!] === 1 && name.compare(bytes, at, at + name.length) === 0) return true;
+    return false;
   }
 
   private skipAround(bytes: Buffer, at: number): number {

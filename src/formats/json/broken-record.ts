@@ -181,7 +181,7 @@ export class BrokenRecord {
       if (byte === Byte.CloseBrace) return at === first && this.depth > 0 ? end : undefined;
       const next = byte === Byte.Comma ? window.skipSpace(after + 1) : after;
       if (window.byte(next) !== Byte.OpenBrace) {
-        if (byte !== Byte.Comma) return undefined;
+        if (byte !== Byte.Comma) return at === first && this.textGoesOn(end, after) ? end : undefined;
         const isElement = window.byte(next) !== END && (isIndented || window.lineEnds(end, next) === 0);
         return (window.isKey(next) ? at === first : isElement) ? end : undefined;
       }
@@ -192,7 +192,14 @@ export class BrokenRecord {
   }
 
   private closesInnerArray(at: number): boolean {
-    return AFTER_VALUE.includes(this.window.next(at + 1)) || (this.openArrays > 0 && !this.setting.inArray);
+    const next = this.window.next(at + 1);
+    return AFTER_VALUE.includes(next) || next === Byte.Quote || (this.openArrays > 0 && !this.setting.inArray);
+  }
+
+  /** Whether the line goes on after an object with what starts no record, as when the object is quoted in a string. */
+  private textGoesOn(end: number, after: number): boolean {
+    const byte = this.window.byte(after);
+    return byte > Byte.Space && byte < 0x80 && byte !== Byte.OpenBracket && this.window.lineEnds(end, after) === 0;
   }
 
   /** Whether the line at `at` reads as in `{"items":[` with an element on each line, and not as the next record. */

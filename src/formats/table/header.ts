@@ -36,10 +36,9 @@ export function findHeader(
   let header = options.skipRows === undefined ? countPreamble(first) || countTitles(cells.slice(0, ROWS_COMPARED)) : 0;
   const schema = options.header === undefined ? options.columnNames?.map(foldCase) : undefined;
   if (schema) {
-    const namesColumn = (at: number): boolean => columnKeys(cells[at]!).some((key) => schema.includes(foldCase(key)));
-    header = [header, 0].find(namesColumn) ?? -1;
+    header = [header, 0].find((at) => namesColumns(cells[at]!, schema)) ?? -1;
     const notice =
-      'The first row names no column of schema, so it was loaded as data. Set header to true or false to settle it.';
+      'The first row names no column of schema, or few among numbers, so it was loaded as data. Set header to true or false to settle it.';
     if (header < 0) return { ...headerless, notices: [notice] };
   }
 
@@ -91,14 +90,23 @@ function isNoName(cell: string): boolean {
   return isData(cell) && !STARTS_WITH_YEAR.test(cell);
 }
 
+/** A record may hold a word that is also a column's name. */
+function namesColumns(row: string[], schema: string[]): boolean {
+  const named = columnKeys(row).filter((key) => schema.includes(foldCase(key))).length;
+  return named > 0 && (named * 2 >= schema.length || !filledCells(row).some(isNoName));
+}
+
 function columnOf(rows: string[][], at: number): string[] {
   return filledCells(rows.map((row) => row[at] ?? ''));
 }
 
 /** Files that were joined end to end repeat their header, at times behind a byte-order mark that hides its quotes. */
 function withoutRepeats(names: string[], below: string[][]): string[][] {
-  const bare = (cell: string = ''): string => cell.trim().replace(/^"(.*)"$/s, '$1');
-  return below.filter((row) => row.some((cell, at) => bare(cell) !== bare(names[at])));
+  const bare = (cell: string): string => cell.trim().replace(/^"(.*)"$/s, '$1');
+  const header = new Set(names.map((name) => bare(name)));
+  const isRepeat = (row: string[]): boolean =>
+    row.every((cell) => header.has(bare(cell))) && new Set(row.map((cell) => bare(cell))).size === header.size;
+  return below.filter((row) => !isRepeat(row));
 }
 
 /** How many lines such as `Account,Main` stand above a wider header. In doubt, none. */
@@ -115,14 +123,16 @@ function countPreamble(rows: FirstRow[]): number {
   if (commonest(below.map((row) => row.length)) < widths[header]!) return 0;
 
   // A short header above rows with surplus cells looks much the same, so something must set this row apart.
-  const headsData = names.some((name, at) => {
+  const headsData = names.map((name, at) => {
     const column = columnOf(withoutRepeats(names, below), at);
     return name.trim() !== '' && !isData(name.trim()) && column.length > 0 && column.every(isData);
   });
+  if (rows[header]!.followsBlank || headsData[0] || headsData[1]) return header;
+  // Pairs of plain words, one cell short of the rows below, are as likely a header and its first records.
+  const isLabelled = pairs.flatMap(filledCells).some((cell) => /\d|:$/.test(cell));
+  if (pairs.length > 1 && widths[header] === 3 && !isLabelled) return 0;
   const isFarWider = above.every((row) => row.length + (pairs.length > 1 ? 0 : 1) < widths[header]!);
-  return headsData || rows[header]!.followsBlank || (isFarWider && below.every((row) => row.length === names.length))
-    ? header
-    : 0;
+  return headsData.includes(true) || (isFarWider && below.every((row) => row.length === names.length)) ? header : 0;
 }
 
 /** How many rows of one cell, or of far fewer cells than the table has, stand above the header. In doubt, none. */

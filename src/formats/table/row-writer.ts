@@ -2,9 +2,9 @@
 import type { ReaderOptions } from '../../schema/rules.js';
 import { ObjectValue, textOf, TextValue, type ScalarValue } from '../../values/value.js';
 import { DateNotices } from '../date-notices.js';
-import type { RecordSink } from '../reader.js';
+import { UnreadableFileError, type RecordSink } from '../reader.js';
 import { CellNumbers } from './cell-numbers.js';
-import { columnKeys, filledCells, type TableStart } from './header.js';
+import { columnKeys, filledCells, shownRows, type TableStart } from './header.js';
 
 /** Sends rows to the sink under the names of the header, or without one under those of `schema`, or by position. */
 export class RowWriter {
@@ -62,10 +62,12 @@ export class RowWriter {
         .replace(/^\uFEFF"(.*)"$/, '$1')
         .trim();
     const { repeatable } = this;
-    return (
-      repeatable !== undefined &&
-      repeatable.every((name, at) => name === nameAt(at)) &&
-      cells.slice(repeatable.length).every((cell) => cell === null)
+    if (!repeatable?.includes(nameAt(0)) || cells.slice(repeatable.length).some((cell) => cell !== null)) return false;
+    const names = repeatable.map((_, at) => nameAt(at));
+    if (names.every((name, at) => name === repeatable[at])) return true;
+    if (names.toSorted().join('\n') !== repeatable.toSorted().join('\n')) return false;
+    throw new UnreadableFileError(
+      `The header comes again in another order, as ${shownRows([names])}, so the values below it would land in the wrong columns. Cut the file in two there.`,
     );
   }
 }
