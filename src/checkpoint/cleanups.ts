@@ -9,6 +9,7 @@ export interface LoadedFile {
   version: string;
   batch: number;
   committedAt: number;
+  freed: 0 | 1;
 }
 
 /** Which files are cleaned, in a form that does not grow with their number. Stored as JSON beside the manifests. */
@@ -18,6 +19,8 @@ export interface CleanMark {
   /** Every file last loaded in this batch or before is cleaned, but for `except`. */
   through: number;
   except: string[];
+  /** The files that are about to be removed, or just were. Their paths are free already. Format 1 has none. */
+  freed?: string[];
   at: number;
   how: CleanedHow;
 }
@@ -32,7 +35,7 @@ export class Cleanups {
   pending(after: Pick<LoadedFile, 'batch' | 'key'>, limit: number): LoadedFile[] {
     return this.db
       .sql<LoadedFile>(
-        `SELECT key, version, loaded_batch AS batch, recorded_at AS committedAt FROM files
+        `SELECT key, version, loaded_batch AS batch, recorded_at AS committedAt, freed FROM files
          WHERE ${UNCLEANED} AND (loaded_batch, key) > (?, ?) AND state = 'loaded' AND changed_version IS NULL
          ORDER BY loaded_batch, key LIMIT ?`,
       )
@@ -46,13 +49,24 @@ export class Cleanups {
       .run(at, how, key, version);
   }
 
+  /** Does nothing for a file of which another version was loaded meanwhile. */
+  setFreed(files: readonly LoadedFile[], freed: boolean): void {
+    const set = this.db.sql('UPDATE files SET freed = ? WHERE key = ? AND loaded_version = ?');
+    this.db.atomically((): void => files.forEach(({ key, version }) => set.run(Number(freed), key, version)));
+  }
+
+  beingCleaned(): string[] {
+    const freed = this.db.sql<{ key: string }>('SELECT key FROM files WHERE freed AND cleaned_at IS NULL');
+    return freed.all().map(({ key }) => key);
+  }
+
   uncleanedThrough(batch: number): string[] {
     const left = this.db.sql<{ key: string }>(`SELECT key FROM files WHERE ${UNCLEANED} AND loaded_batch <= ?`);
     return left.all(batch).map(({ key }) => key);
   }
 
   /** A mark from a history that this ledger does not share is ignored, and gives false. */
-  adopt({ head, through, except, at, how }: CleanMark): boolean {
+  adopt({ head, through, except, freed = [], at, how }: CleanMark): boolean {
     if (!this.db.sql('SELECT 1 FROM batches WHERE number = ? AND stamp = ?').get(head.batch, head.stamp)) return false;
     this.db
       .sql(
@@ -60,6 +74,9 @@ export class Cleanups {
          WHERE ${UNCLEANED} AND loaded_batch <= ? AND key NOT IN (SELECT value FROM json_each(?))`,
       )
       .run(at, how, through, JSON.stringify(except));
+    this.db
+      .sql('UPDATE files SET freed = 1 WHERE key IN (SELECT value FROM json_each(?)) AND loaded_batch <= ?')
+      .run(JSON.stringify(freed), head.batch);
     return true;
   }
 }

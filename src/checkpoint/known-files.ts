@@ -5,26 +5,26 @@ import type { Counts, FileEntry, FileVersion } from './records.js';
 export interface KnownFile extends FileVersion, Counts {
   state: 'loaded' | 'quarantined' | 'skipped';
   loadedVersion: string | null;
+  /** The `_ingested_at` of that version's rows. */
+  loadedAt: number | null;
   changedVersion: string | null;
   reason: string | null;
+  retry: string | null;
   batch: number | null;
+  since: number | null;
+  /** A JSON array. */
+  alsoUnder: string | null;
+  place: string | null;
+  freed: 0 | 1;
   cleanedAt: number | null;
   cleanedHow: CleanedHow | null;
 }
 
-export interface Comparison<File> {
-  /** Never loaded or skipped, or new under a cleaned path; and not quarantined in this version. */
-  fresh: File[];
-  /** Loaded or skipped in another version. */
-  changed: { file: File; reported: boolean }[];
-  /** Cleaned, yet there again in the very version that was loaded, and not reported yet. */
-  returned: File[];
-}
-
 const SELECT_FILES = `
   SELECT key, version, size, modified_at AS modifiedAt, state, loaded_version AS loadedVersion,
-    changed_version AS changedVersion, reason, rows, rescued_rows AS rescuedRows, corrupt_records AS corruptRecords,
-    dropped_values AS droppedValues, batch, cleaned_at AS cleanedAt, cleaned_how AS cleanedHow
+    (SELECT started_at FROM batches WHERE number = loaded_batch) AS loadedAt, changed_version AS changedVersion, reason,
+    retry, rows, rescued_rows AS rescuedRows, corrupt_records AS corruptRecords, dropped_values AS droppedValues, batch,
+    since, also_under AS alsoUnder, place, freed, cleaned_at AS cleanedAt, cleaned_how AS cleanedHow
   FROM files`;
 
 /** Every file that was loaded, quarantined or skipped. */
@@ -35,6 +35,30 @@ export class KnownFiles {
     return this.db.sql<KnownFile>(`${SELECT_FILES} WHERE key = ?`).get(key);
   }
 
+  among(keys: readonly string[]): Map<string, KnownFile> {
+    const known = this.db.sql<KnownFile>(`${SELECT_FILES} WHERE key IN (SELECT value FROM json_each(?))`);
+    return new Map(known.all(JSON.stringify(keys)).map((file) => [file.key, file]));
+  }
+
+  atPlace(place: string): KnownFile[] {
+    return this.db.sql<KnownFile>(`${SELECT_FILES} WHERE place = ?`).all(place);
+  }
+
+  anyHasPlace(): boolean {
+    return this.db.sql('SELECT 1 FROM files WHERE place IS NOT NULL LIMIT 1').get() !== undefined;
+  }
+
+  /** The newest first, a page at a time, so that other queries may come in between. */
+  *all(): Iterable<KnownFile> {
+    const page = this.db.sql<KnownFile>(
+      `${SELECT_FILES} WHERE (batch, key) < (?, ?) ORDER BY batch DESC, key DESC LIMIT 1000`,
+    );
+    for (let files = page.all(Number.MAX_SAFE_INTEGER, ''); files.length > 0;) {
+      yield* files;
+      files = page.all(files.at(-1)!.batch, files.at(-1)!.key);
+    }
+  }
+
   /** It streams, so finish it before another query. */
   *loadedKeysLike(pattern: string): Iterable<string> {
     const loaded = this.db.sql<{ key: string }>(
@@ -43,30 +67,26 @@ export class KnownFiles {
     for (const { key } of loaded.iterate(pattern)) yield key;
   }
 
-  /** One query for a whole page, which returns nothing for the files that are as we know them. */
-  compare<File extends { version: string }>(files: readonly File[], keyOf: (file: File) => string): Comparison<File> {
-    const comparison: Comparison<File> = { fresh: [], changed: [], returned: [] };
+  /** One query for a whole page. It leaves out the files that are loaded or skipped in this very version, and in no trouble. */
+  unsettled<File extends { version: string }>(
+    files: readonly File[],
+    keyOf: (file: File) => string,
+  ): { file: File; key: string; known: KnownFile | undefined }[] {
     const page = `{${files.map((file) => `${JSON.stringify(keyOf(file))}:${JSON.stringify(file.version)}`).join()}}`;
     const differing = this.db
-      .sql<{ key: string; changed: number | null; reported: number; returned: number }>(
-        `SELECT page.key, files.loaded_version IS page.value AS returned,
-           files.state = 'skipped' OR (files.loaded_version IS NOT NULL AND files.cleaned_at IS NULL) AS changed,
-           files.changed_version IS page.value AS reported
+      .sql<{ key: string; isKnown: number }>(
+        `SELECT page.key, files.key IS NOT NULL AS isKnown
          FROM json_each(?) AS page LEFT JOIN files ON files.key = page.key
-         WHERE (files.version IS NOT page.value AND files.loaded_version IS NOT page.value)
-           OR (files.cleaned_at IS NOT NULL AND files.loaded_version IS page.value
-             AND files.changed_version IS NOT page.value)`,
+         WHERE files.version IS NOT page.value OR files.state = 'quarantined' OR files.cleaned_at IS NOT NULL`,
       )
       .all(page);
-    if (differing.length === 0) return comparison;
+    if (differing.length === 0) return [];
     const byKey = new Map(files.map((file) => [keyOf(file), file]));
-    for (const { key, changed, reported, returned } of differing) {
-      const file = byKey.get(key)!;
-      if (returned) comparison.returned.push(file);
-      else if (changed) comparison.changed.push({ file, reported: reported === 1 });
-      else comparison.fresh.push(file);
-    }
-    return comparison;
+    return differing.map(({ key, isKnown }) => ({
+      file: byKey.get(key)!,
+      key,
+      known: isKnown ? this.get(key) : undefined,
+    }));
   }
 
   /** False if that version was marked already. */
@@ -77,30 +97,31 @@ export class KnownFiles {
 
   /** With no batch, the entries wait for a manifest to carry them. */
   record(entries: readonly FileEntry[], batch: number | null, at: number): void {
-    const replaceVersion = `version = excluded.version, size = excluded.size, modified_at = excluded.modified_at,
-      state = excluded.state, changed_version = NULL, reason = excluded.reason, recorded_at = excluded.recorded_at,
-      batch = excluded.batch`;
-    const loaded = this.db.sql(`
+    const settled = this.db.sql(`
       INSERT OR REPLACE INTO files (key, version, size, modified_at, recorded_at, batch, state, loaded_version,
-        loaded_batch, rows, rescued_rows, corrupt_records, dropped_values)
-      VALUES (?, ?, ?, ?, ?, ?, 'loaded', ?, ?, ?, ?, ?, ?)`);
+        loaded_batch, rows, rescued_rows, corrupt_records, dropped_values, since, also_under, place)
+      VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`);
     const quarantined = this.db.sql(`
-      INSERT INTO files (key, version, size, modified_at, recorded_at, batch, state, reason)
-      VALUES (?, ?, ?, ?, ?, ?, 'quarantined', ?) ON CONFLICT DO UPDATE SET ${replaceVersion}`);
+      INSERT INTO files (key, version, size, modified_at, recorded_at, batch, state, reason, retry)
+      VALUES (?, ?, ?, ?, ?, ?, 'quarantined', ?, ?)
+      ON CONFLICT DO UPDATE SET version = excluded.version, size = excluded.size, modified_at = excluded.modified_at,
+        state = excluded.state, changed_version = NULL, reason = excluded.reason, retry = excluded.retry,
+        recorded_at = excluded.recorded_at, batch = excluded.batch`);
     this.db.atomically((): void => {
       for (const entry of entries) {
         const common = [entry.key, entry.version, entry.size, entry.modifiedAt, at, batch];
-        if (entry.status === 'quarantined') quarantined.run(common, entry.reason);
-        else
-          loaded.run(
-            common,
-            entry.version,
-            batch,
-            entry.rows,
-            entry.rescuedRows,
-            entry.corruptRecords,
-            entry.droppedValues,
-          );
+        if (entry.status === 'quarantined') {
+          quarantined.run(common, entry.reason, entry.retry ?? null);
+          continue;
+        }
+        const isSkipped = entry.status === 'twin' && entry.state === 'skipped';
+        settled.run(
+          common,
+          isSkipped ? ['skipped', null, null] : ['loaded', entry.version, batch],
+          entry.rows,
+          entry.status === 'twin' ? [0, 0, 0] : [entry.rescuedRows, entry.corruptRecords, entry.droppedValues],
+          [entry.since ?? null, entry.alsoUnder ? JSON.stringify(entry.alsoUnder) : null, entry.place ?? null],
+        );
       }
     });
   }
@@ -127,6 +148,14 @@ export class KnownFiles {
 function entryOf(file: KnownFile): FileEntry {
   const { key, version, size, modifiedAt, rows, rescuedRows, corruptRecords, droppedValues } = file;
   return file.state === 'quarantined'
-    ? { key, version, size, modifiedAt, status: 'quarantined', reason: file.reason ?? '' }
-    : { key, version, size, modifiedAt, status: 'loaded', rows, rescuedRows, corruptRecords, droppedValues };
+    ? {
+        key,
+        version,
+        size,
+        modifiedAt,
+        status: 'quarantined',
+        reason: file.reason ?? '',
+        retry: file.retry ?? undefined,
+      }
+    : { key, version, size, modifiedAt, status: 'loaded', rows, rescuedRows, corruptRecords, droppedValues, since: 0 };
 }

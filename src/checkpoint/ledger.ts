@@ -13,6 +13,7 @@ import { History } from './history.js';
 import { KnownFiles } from './known-files.js';
 import { formatOf, LEDGER_FORMAT, migrate, migratedCopy } from './migrations.js';
 import { totalsOf, type BatchId, type BatchRecord, type FileVersion, type Origin } from './records.js';
+import { Troubles } from './troubles.js';
 
 interface Facts {
   pipeline: string;
@@ -27,6 +28,16 @@ interface Facts {
   cleanedThrough: number;
   /** Files were cleaned that the mark in the table does not cover. */
   cleanMarkIsStale: boolean;
+  /** The files and folders that the last listing could not look at. */
+  unlisted: string[];
+  /** The paths that were given up on since the last listing, as they kept changing. */
+  restless: string[];
+}
+
+/** The names that a checkpoint may have been made under. */
+export interface Owner {
+  name: string;
+  formerName?: string;
 }
 
 const FILE_NAME = 'ledger.sqlite';
@@ -37,6 +48,7 @@ export class Ledger {
   readonly backlog: Backlog;
   readonly cleanups: Cleanups;
   readonly history: History;
+  readonly troubles: Troubles;
   private notice: string | undefined;
 
   private constructor(private readonly db: Connection) {
@@ -44,10 +56,11 @@ export class Ledger {
     this.backlog = new Backlog(db);
     this.cleanups = new Cleanups(db);
     this.history = new History(db);
+    this.troubles = new Troubles(db);
   }
 
   /** For the holder of the checkpoint's lock. A damaged ledger is set aside for an empty one. */
-  static open(folder: string, pipeline: string): Ledger {
+  static open(folder: string, pipeline: Owner): Ledger {
     try {
       return Ledger.openForWriting(folder, pipeline);
     } catch (error) {
@@ -61,7 +74,7 @@ export class Ledger {
     }
   }
 
-  private static openForWriting(folder: string, pipeline: string): Ledger {
+  private static openForWriting(folder: string, pipeline: Owner): Ledger {
     return Ledger.connect(folder, pipeline, {}, (db) => {
       db.pragma('journal_mode = WAL');
       // A power cut may cost the last transactions, which the next start takes from the table again.
@@ -69,13 +82,15 @@ export class Ledger {
       // A listing looks up every known file, in no order. Mapped pages save a read for each.
       db.pragma(`mmap_size = ${256 * 2 ** 20}`);
       migrate(db);
-      db.prepare("INSERT OR IGNORE INTO facts VALUES ('pipeline', ?)").run(JSON.stringify(pipeline));
+      db.prepare(
+        "INSERT INTO facts VALUES ('pipeline', ?) ON CONFLICT DO UPDATE SET json = excluded.json WHERE json = ?",
+      ).run(JSON.stringify(pipeline.name), JSON.stringify(pipeline.formerName ?? null));
       return db;
     })!;
   }
 
   /** Needs no lock. Undefined if the pipeline has not run here. */
-  static openReadOnly(folder: string, pipeline: string): Ledger | undefined {
+  static openReadOnly(folder: string, pipeline: Owner): Ledger | undefined {
     if (!existsSync(join(folder, FILE_NAME))) return undefined;
     return Ledger.connect(folder, pipeline, { readonly: true }, (db) => {
       const format = formatOf(db);
@@ -85,7 +100,7 @@ export class Ledger {
   }
 
   /** Copies one consistent state, if there is a ledger, to a folder that has none. Needs no lock. */
-  static copy(folder: string, pipeline: string, to: string): void {
+  static copy(folder: string, pipeline: Owner, to: string): void {
     const ledger = Ledger.openReadOnly(folder, pipeline);
     try {
       ledger?.db.sql('VACUUM INTO ?').run(join(to, FILE_NAME));
@@ -99,7 +114,7 @@ export class Ledger {
 
   private static connect(
     folder: string,
-    pipeline: string,
+    pipeline: Owner,
     options: Database.Options,
     prepare: (db: Database.Database) => Database.Database | undefined,
   ): Ledger | undefined {
@@ -110,11 +125,11 @@ export class Ledger {
       if (prepared !== db) db.close();
       if (!(db = prepared)) return undefined;
       const ledger = new Ledger(new Connection(db));
-      const owner = ledger.get('pipeline') ?? pipeline;
-      if (owner === pipeline) return ledger;
+      const owner = ledger.get('pipeline') ?? pipeline.name;
+      if (owner === pipeline.name || owner === pipeline.formerName) return ledger;
       throw new ConfigError(
-        `The checkpoint ${folder} belongs to the pipeline "${owner}", not "${pipeline}". ` +
-          'Restore the name, or give this pipeline its own checkpointLocation; under a new name it loads every file again.',
+        `The checkpoint ${folder} belongs to the pipeline "${owner}", not "${pipeline.name}". ` +
+          `If it was renamed, set formerName: ${owner}; if it is another pipeline, give it its own checkpointLocation.`,
       );
     } catch (error) {
       db?.close();
@@ -141,6 +156,12 @@ export class Ledger {
 
   countFiles(): Record<FileState, number> {
     return countFiles(this.db);
+  }
+
+  /** How many files are outside the table until someone acts. A folder that cannot be listed counts as one. */
+  countUnloaded(): number {
+    const { quarantined, changed } = this.troubles.count();
+    return quarantined + changed + (this.get('unlisted')?.length ?? 0) + (this.get('restless')?.length ?? 0);
   }
 
   /** Tells, once, of a damaged ledger that this one replaced. */

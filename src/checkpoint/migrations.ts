@@ -69,7 +69,17 @@ const MIGRATIONS = [
     PRIMARY KEY (source_path, reason, fitting_type)
   ) WITHOUT ROWID;
   `,
-  '-- The schema state has decimal marks and lastFolderKeys, which an older Landfall would pass over.',
+  `
+  -- The schema state also has decimal marks and lastFolderKeys, which an older Landfall would pass over.
+  ALTER TABLE files ADD COLUMN since INTEGER;       -- see Life; NULL for a load of format 1
+  ALTER TABLE files ADD COLUMN also_under TEXT;     -- a JSON array; see Life
+  ALTER TABLE files ADD COLUMN place TEXT;          -- where loaded_version really was, if a link led to it
+  ALTER TABLE files ADD COLUMN retry TEXT;          -- of a quarantine; NULL for one of format 1
+  ALTER TABLE files ADD COLUMN freed INTEGER NOT NULL DEFAULT 0;  -- the table says that cleanSource is removing it
+  CREATE INDEX files_by_place ON files (place) WHERE place IS NOT NULL;
+  CREATE INDEX files_being_cleaned ON files (key) WHERE freed AND cleaned_at IS NULL;
+  CREATE INDEX files_in_trouble ON files (key) WHERE state = 'quarantined' OR changed_version IS NOT NULL;
+  `,
 ];
 
 export const LEDGER_FORMAT = MIGRATIONS.length;

@@ -33,7 +33,26 @@ export interface Counts {
   droppedValues: number;
 }
 
-export type FileEntry = FileVersion & (({ status: 'loaded' } & Counts) | { status: 'quarantined'; reason: string });
+/** Which rows of the table are a file's. A path begins a new life when a file arrives after its last one was cleaned. */
+export interface Life {
+  /** The `_ingested_at` of the life's first rows, or 0 in a path's first life. Format 1 does not say. */
+  since?: number;
+  /** Other keys under which the same file was loaded. */
+  alsoUnder?: string[];
+  /** Where the file really is, from the source root, if a link leads to it. */
+  place?: string;
+}
+
+/** The `retry` of a file that may not be read. That of any other is a digest of the options that it failed under. */
+export const DENIED = 'denied';
+
+export type FileEntry = FileVersion &
+  (
+    | ({ status: 'loaded' } & Counts & Life)
+    | { status: 'quarantined'; reason: string; retry?: string }
+    /** It was loaded or skipped under another path, and gives no rows now. */
+    | ({ status: 'twin'; state: 'loaded' | 'skipped'; rows: number } & Life)
+  );
 
 export interface BatchRecord extends BatchId {
   parent: BatchId | undefined;
@@ -67,10 +86,8 @@ export function totalsOf(entries: readonly FileEntry[]): Totals {
     quarantinedFiles: 0,
   };
   for (const entry of entries) {
-    if (entry.status === 'quarantined') {
-      totals.quarantinedFiles++;
-      continue;
-    }
+    if (entry.status === 'quarantined') totals.quarantinedFiles++;
+    if (entry.status !== 'loaded') continue;
     totals.files++;
     totals.bytes += entry.size;
     totals.rows += entry.rows;

@@ -17,6 +17,7 @@ export interface LedgerStatus {
   /** What all batches have loaded; a file that was loaded twice counts twice. */
   totals: Totals & { batches: number };
   fileStates: Record<FileState, number>;
+  unloadedFiles: number;
   backlog: { files: number; bytes: number };
   lastBatchAt: number | null;
   /** Oldest first. */
@@ -41,6 +42,7 @@ export function statusOf(ledger: Ledger): LedgerStatus {
   return {
     totals: history.totals(),
     fileStates: ledger.countFiles(),
+    unloadedFiles: ledger.countUnloaded(),
     backlog: ledger.backlog.size(),
     lastBatchAt: recentBatches.at(-1)?.time ?? null,
     recentBatches,

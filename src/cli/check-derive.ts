@@ -13,7 +13,7 @@ import { installSparkFunctions } from '../sql/functions/spark-functions.js';
 export async function checkDerive(config: PipelineConfig): Promise<void> {
   const { rules, shape } = config;
   const derivations = derivationsOf(config);
-  const ledger = Ledger.openReadOnly(config.checkpointLocation, config.name);
+  const ledger = Ledger.openReadOnly(config.checkpointLocation, config);
   const state = ledger?.get('schemaState');
   ledger?.close();
   const leaves = leavesOf(startingSchema(state, rules, shape).root, shape).filter(({ dropped }) => !dropped);

@@ -96,7 +96,7 @@ function createProgram(): Command {
     .command('reload')
     .description('load files again in place of their rows, quarantined ones too')
     .argument('<config>', 'pipeline YAML file')
-    .argument('<glob>', 'files or folders, relative to the source')
+    .argument('<glob>', 'a file or folder by its path, or a glob; relative to the source, or absolute')
     .option('--dry-run', 'say what would change, and change nothing')
     .option('--json', 'print the result as JSON')
     .action(async (file: string, glob: string, flags: RepairFlags): Promise<void> => {

@@ -69,7 +69,7 @@ function* filesState(name: string, config: PipelineConfig | undefined, base: str
       `cloud_files_state takes the name of the config that the query was given${config ? `, ${config.name}` : ''}.`,
     );
   }
-  const ledger = Ledger.openReadOnly(config.checkpointLocation, config.name);
+  const ledger = Ledger.openReadOnly(config.checkpointLocation, config);
   if (!ledger)
     throw new LandfallError(
       `There is no checkpoint at ${config.checkpointLocation}. Run the pipeline once on this machine.`,

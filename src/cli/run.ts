@@ -1,9 +1,9 @@
 import type { Logger } from 'pino';
 import { LandfallError, messageOf } from '../errors.js';
 import { loadConfig, runOnce, start, type Config, type RunSummary, type StartOptions } from '../index.js';
+import { createLogger } from '../pipeline/logger.js';
 import { plural } from '../pipeline/report.js';
 import { EXIT, statusOf, worstStatus } from './exit-status.js';
-import { createLogger } from '../pipeline/logger.js';
 import { ProgressBar } from './progress-bar.js';
 import { stopOnSignals } from './signals.js';
 
@@ -39,7 +39,9 @@ async function runFile(file: string, { flags, logger, bar, signal }: Shared): Pr
     const summary = await running.finally(() => bar?.remove(config));
     process.stdout.write(`${flags.json ? JSON.stringify(summary) : summaryLine(summary)}\n`);
     // To a service manager, a daemon that was asked to stop and did has not failed.
-    return summary.quarantinedFiles > 0 && (flags.once || !signal.aborted) ? EXIT.quarantined : EXIT.done;
+    return summary.quarantinedFiles + summary.unlistedFolders > 0 && (flags.once || !signal.aborted)
+      ? EXIT.quarantined
+      : EXIT.done;
   } catch (error) {
     logger.error(error instanceof LandfallError ? {} : { err: error }, messageOf(error));
     return statusOf(error);
@@ -60,11 +62,13 @@ function summaryLine({
   rescuedRows,
   corruptRecords,
   quarantinedFiles,
+  unloadedFiles,
   tableVersion,
 }: RunSummary): string {
   const parts = [files > 0 ? `${plural(rows, 'row')} from ${plural(files, 'file')}` : 'nothing loaded'];
   if (rescuedRows > 0) parts.push(`${plural(rescuedRows, 'row')} with rescued values`);
   if (corruptRecords > 0) parts.push(plural(corruptRecords, 'corrupt record'));
   if (quarantinedFiles > 0) parts.push(`${plural(quarantinedFiles, 'file')} quarantined`);
+  if (unloadedFiles > quarantinedFiles) parts.push(`${plural(unloadedFiles, 'file')} not in the table`);
   return `${name}: ${parts.join(', ')}; ${tableVersion === null ? 'no table yet' : `table version ${tableVersion}`}`;
 }

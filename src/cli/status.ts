@@ -24,7 +24,8 @@ export async function statusCommand(file: string, { json }: StatusFlags): Promis
     const table = config.sink.root.url;
     const cluster = config.cluster && ((await (await import('../cluster/status.js')).clusterStatus(config)) ?? null);
     const adx =
-      config.adx && (await (await import('../publish/status.js')).adxStatus(context.sink, config.name, config.adx));
+      config.adx &&
+      (await (await import('../publish/status.js')).adxStatus(context.sink, context.historyName, config.adx));
     warn(warnings);
     await print(
       json
@@ -82,7 +83,7 @@ function asJson(status: LedgerStatus): object {
   };
 }
 
-function asText({ totals, backlog, fileStates, lastBatchAt, ...lists }: LedgerStatus): string[] {
+function asText({ totals, backlog, fileStates, unloadedFiles, lastBatchAt, ...lists }: LedgerStatus): string[] {
   const states = Object.entries(fileStates).flatMap(([state, count]) => (count > 0 ? `${count} ${state}` : []));
   const batches = lists.recentBatches
     .slice(-SHOWN)
@@ -106,6 +107,7 @@ function asText({ totals, backlog, fileStates, lastBatchAt, ...lists }: LedgerSt
       ['Last batch', lastBatchAt === null ? 'none yet' : isoTime(lastBatchAt)],
       ['Loaded', `${plural(totals.rows, 'row')} from ${plural(totals.files, 'file')} (${byteSize(totals.bytes)})`],
       ['Files', states.join(', ') || 'none'],
+      ['Not loaded', plural(unloadedFiles, 'file')],
       [
         'Misfits',
         `${plural(totals.rescuedRows, 'rescued row')}, ${plural(totals.corruptRecords, 'corrupt record')}, ${plural(totals.droppedValues, 'dropped value')}`,

@@ -11,7 +11,7 @@ import type { Column } from '../values/types.js';
 export interface Ticket {
   identity: Identity;
   task: Pick<PieceTask, 'splits' | 'schema' | 'goal' | 'rank'>;
-  batch: Pick<ConvertJob, 'state' | 'tableColumns' | 'partitionBy' | 'ingestedAt'>;
+  batch: Pick<ConvertJob, 'rootFolders' | 'state' | 'tableColumns' | 'partitionBy' | 'ingestedAt'>;
 }
 
 /** Statistics and messages show the user's data, so an answer travels through the table's store. */

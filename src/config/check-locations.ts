@@ -1,12 +1,25 @@
+import { dirname } from 'node:path';
 import { folderMatcher, hiddenMatcher } from '../path-patterns.js';
 import type { ConfigFile } from './config-file.js';
-import { pathWithin, statOf } from './locations.js';
+import { isForeignWindowsPath, pathWithin, statOf } from './locations.js';
 import type { PipelineConfig } from './pipeline-config.js';
 
 /** Refuses places where a pipeline would load its own output, or could not write. */
 export function checkLocations({ top, source, sink }: ConfigFile, config: PipelineConfig): void {
   const { root, glob, badRecords, clean } = config.source;
   const hasSource = source.values.path !== undefined;
+
+  const refuseWindowsPath = (written: string | undefined, problem: (message: string) => void): void => {
+    if (written !== undefined && isForeignWindowsPath(written, dirname(config.file)))
+      problem(
+        `${written} is a Windows path, and this is not Windows; write this machine's path, with / between folders`,
+      );
+  };
+  refuseWindowsPath(source.values.path, (message) => source.problem('path', message));
+  refuseWindowsPath(sink.values.path, (message) => sink.problem('path', message));
+  refuseWindowsPath(top.values.checkpointLocation, (message) => top.problem('checkpointLocation', message));
+  for (const option of ['badRecordsPath', 'cleanSource.moveDestination'] as const)
+    refuseWindowsPath(source.values[option], (message) => source.problem(option, message));
 
   const checkOutput = (folder: string, problem: (message: string) => void): void => {
     if (statOf(folder)?.isFile()) return problem(`${folder} is a file; name a folder`);

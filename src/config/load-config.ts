@@ -39,13 +39,18 @@ async function readText(file: string): Promise<string> {
 /** Stand-ins for missing required options let the other checks run; such a config is never returned. */
 function resolve(options: ConfigFile, file: string, notices: string[]): PipelineConfig {
   const base = path.dirname(file);
-  const { name = '', checkpointLocation, trigger } = options.top.values;
+  const { name = '', formerName, loadAgain, checkpointLocation, trigger } = options.top.values;
+  if (formerName === name) options.top.problem('formerName', 'is the same as name; remove it');
+  if (formerName !== undefined && loadAgain)
+    options.top.problem('loadAgain', 'starts a new history, but formerName goes on with an old one; remove one');
 
   const { rename = [], derive = [], ...shape } = options.transform.values;
   const { path: table = '', partitionBy, targetFileSize, autoCompact } = options.sink.values;
   const root = withStorage(locate(table, base), options.sinkStorage, base);
   return {
     name,
+    formerName,
+    loadAgain,
     file,
     source: resolveSource(options, base, root),
     reader: resolveReader(options),

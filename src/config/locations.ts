@@ -42,6 +42,16 @@ export function statOf(place: string): Stats | undefined {
   }
 }
 
+/** A drive, a share, or a backslash that escapes nothing or follows a folder. A name that exists as it is written is none. */
+export function isForeignWindowsPath(written: string, base: string): boolean {
+  if (process.platform === 'win32' || isCloudUrl(written) || statOf(nodePath.resolve(base, written))) return false;
+  const [, folder] = /^([^\\]*[^\\/])\\/.exec(written) ?? [];
+  return (
+    /^[a-z]:[\\/]|^\\\\|(?<!\\)\\[\p{L}\p{N}]/iu.test(written) ||
+    (folder !== undefined && statOf(nodePath.resolve(base, folder))?.isDirectory() === true)
+  );
+}
+
 /** Parts the fixed folder from the glob. A name that exists as it is written is no glob. */
 export function splitSourcePath(written: string, base: string): Pick<SourceConfig, 'root' | 'rootAsWritten' | 'glob'> {
   if (isCloudUrl(written)) return splitCloudPath(written);

@@ -49,6 +49,8 @@ export interface SinkConfig {
 /** A checked config: paths absolute, defaults filled in. Plain data. */
 export interface PipelineConfig {
   name: string;
+  formerName: string | undefined;
+  loadAgain: boolean;
   /** The YAML file it came from. */
   file: string;
   source: SourceConfig;

@@ -43,6 +43,7 @@ export function resolveReader({ source }: ConfigFile): ReaderOptions {
     maxRecordSize,
     partitionColumns,
     header: values.header ?? (headerRows === undefined ? undefined : headerRows > 0),
+    keepsBrokenFiles: source.isGiven('mode') || values.badRecordsPath !== undefined,
     quoteIsGiven: source.isGiven('quote'),
     decimalSeparator: values.decimalSeparator ?? OTHER_MARK[values.thousandsSeparator ?? ''],
     columnNames: values.schema?.map(({ name }) => name),

@@ -16,6 +16,8 @@ export interface ConvertJob {
   source: StoreLocation;
   /** In the order that decides which field was seen first. */
   files: ObjectInfo[];
+  /** The folders between the widest root that the source has had and today's, each with its slash. Their values still count. */
+  rootFolders?: string;
   reader: ReaderOptions;
   rules: SchemaRules;
   shape: Shape;
@@ -50,7 +52,8 @@ export interface FileCounts {
 
 export type FileOutcome =
   | ({ status: 'loaded' } & FileCounts)
-  | { status: 'quarantined'; reason: string }
+  /** `isDenied`: the store withheld it, and its content is not at fault. */
+  | { status: 'quarantined'; reason: string; isDenied?: true }
   /** Changed or gone since it was listed: none of its rows are in the result. */
   | { status: 'changed' };
 

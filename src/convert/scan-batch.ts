@@ -10,6 +10,7 @@ import type { StructNode } from '../schema/tree.js';
 import { correctDecimalMarks } from './batch-decimals.js';
 import { RejectedDataError } from './errors.js';
 import type { ConvertContext, ConvertJob } from './job.js';
+import { brokenFileFailure } from './pieces/file-failure.js';
 import type { PieceResult, PieceTask, ScannedSplit, Split, SplitResult } from './pieces/piece.js';
 import { conformToTable } from './table-columns.js';
 
@@ -81,7 +82,9 @@ export class BatchScan {
     const sample = await this.sample();
     const scanned = await this.pass(this.plan, sample.root, 'learn');
     numberLines(scanned);
-    if (this.rejoinFiles(scanned) || this.wasMisledBy(sample) || this.correctDecimalMarks(scanned)) return undefined;
+    if (this.rejoinFiles(scanned)) return undefined;
+    this.failBrokenFiles(scanned);
+    if (this.wasMisledBy(sample) || this.correctDecimalMarks(scanned)) return undefined;
 
     const pieces = scanned.filter(({ splits }) => splits.some((split) => !this.failed(split)));
     const root = joinSchemas(
@@ -128,6 +131,17 @@ export class BatchScan {
     for (const { position } of plan.flat()) this.failures.delete(position);
     this.plan = plan;
     return true;
+  }
+
+  /** A whole file is judged where it is read. One that was cut into ranges can only be judged here. */
+  private failBrokenFiles(pieces: Piece[]): void {
+    const ranges = new Map<number, SplitResult[]>();
+    for (const { split, result } of this.loadedSplits(pieces))
+      if (split.range) ranges.set(split.position, [...(ranges.get(split.position) ?? []), result]);
+    for (const [position, results] of ranges) {
+      const failure = brokenFileFailure(results, this.job.reader);
+      if (failure) this.failures.set(position, failure);
+    }
   }
 
   /** A file that fails must leave no columns behind, and the sample may have taken some from it. */
@@ -184,10 +198,10 @@ export class BatchScan {
     goal: PieceTask['goal'],
     firstRank: number = 1,
   ): Promise<Piece[]> {
-    const { source, reader, rules, shape, badRecords } = this.job;
+    const { source, rootFolders, reader, rules, shape, badRecords } = this.job;
     const { folder, signal, onProgress } = this.context;
     const shared = {
-      settings: { source, reader, rules, shape, badRecords },
+      settings: { source, rootFolders, reader, rules, shape, badRecords },
       schema: { ...this.start, root },
       goal,
       folder,

@@ -4,10 +4,10 @@ import { Ledger } from '../checkpoint/ledger.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import { DeltaTable, type Snapshot } from '../delta/table.js';
 import type { Logger } from '../pipeline/api.js';
+import { historyNameOf } from '../pipeline/commit/history-name.js';
 import { Manifests, MissingManifestError, type Baseline } from '../pipeline/commit/manifests.js';
 import { catchUp } from '../pipeline/commit/recovery.js';
 import type { Context } from '../pipeline/context.js';
-import { readCleanMark } from '../pipeline/intake/clean-mark.js';
 import { Intake } from '../pipeline/intake/intake.js';
 import { openStore } from '../storage/open-store.js';
 import { withScratchFolder } from '../storage/scratch.js';
@@ -33,15 +33,18 @@ export function inspect<T>(config: PipelineConfig, work: (inspection: Inspection
     const [source, sink] = await Promise.all([openStore(config.source.root), openStore(config.sink.root)]);
     // Copied before the log is read, so that a daemon's commit cannot put the copy ahead of it.
     copyCheckpoint(config, scratch, warnings);
-    const ledger = Ledger.open(scratch, config.name);
+    const table = new DeltaTable(sink, (warning) => warnings.push(warning));
+    const historyName = await historyNameOf(config, sink, table, false);
+    const ledger = Ledger.open(scratch, config);
     try {
       const context: Context = {
         config,
+        historyName,
         derivations: [],
         source,
         sink,
-        table: new DeltaTable(sink, (warning) => warnings.push(warning)),
-        manifests: new UnwrittenBaseline(sink, config.name),
+        table,
+        manifests: new UnwrittenBaseline(sink, historyName),
         ledger,
         logger: collectingLogger(warnings),
         signal: new AbortController().signal,
@@ -57,16 +60,14 @@ export function inspect<T>(config: PipelineConfig, work: (inspection: Inspection
 
 /** Fills the backlog and marks changed files, as the start of a run would. */
 export async function compareWithSource({ context }: Inspection): Promise<void> {
-  const mark = context.ledger.get('head') && (await readCleanMark(context));
-  if (mark) context.ledger.cleanups.adopt(mark);
   const intake = new Intake(context);
   await intake.begin();
   await intake.list();
 }
 
-function copyCheckpoint({ checkpointLocation, name }: PipelineConfig, folder: string, warnings: string[]): void {
+function copyCheckpoint(config: PipelineConfig, folder: string, warnings: string[]): void {
   try {
-    Ledger.copy(checkpointLocation, name, folder);
+    Ledger.copy(config.checkpointLocation, config, folder);
   } catch (error) {
     if (!(error instanceof CheckpointError)) throw error;
     warnings.push(`${error.message} What follows comes from the table alone.`);

@@ -13,6 +13,7 @@ import { parquetScan } from '../engine/read-parquet.js';
 import { quoteString } from '../engine/sql.js';
 import { storedSchemaOf } from '../pipeline/commit/stored-schema.js';
 import { derivationsOf } from '../pipeline/derivations.js';
+import { rootFoldersOf } from '../pipeline/intake/file-keys.js';
 import type { Cell } from '../query/cells.js';
 import { execute } from '../query/execute.js';
 import { checkStoredSchema } from '../schema/starting-schema.js';
@@ -73,7 +74,7 @@ export async function preview(inspection: Inspection, maxRows: number): Promise<
 }
 
 async function queueFirstFiles({ context: { config, source, ledger } }: Inspection): Promise<void> {
-  for await (const page of listFiles(source, createFileFilter(config.source), () => undefined)) {
+  for await (const page of listFiles(source, createFileFilter(config.source), { onProblem: () => undefined })) {
     ledger.backlog.add(page, ({ modifiedAt }) => modifiedAt);
     if (ledger.backlog.size().files >= MAX_FILES) return;
   }
@@ -85,6 +86,7 @@ async function convertOnTrial({ context, snapshot, scratch }: Inspection, files:
     {
       source: source.root,
       files,
+      rootFolders: rootFoldersOf(context.ledger.get('origin')!),
       reader,
       rules,
       shape,

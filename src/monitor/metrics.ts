@@ -27,6 +27,11 @@ const GAUGES: [
   ['landfall_backlog_files', 'Files found and not yet loaded.', (watch) => watch.backlog()?.files],
   ['landfall_backlog_bytes', 'Bytes found and not yet loaded.', (watch) => watch.backlog()?.bytes],
   [
+    'landfall_unloaded_files',
+    'Files that stay outside the table: quarantined, changed, or in a folder that cannot be listed.',
+    (watch) => watch.unloadedFiles(),
+  ],
+  [
     'landfall_healthy',
     '0 while /healthz names the pipeline, else 1.',
     (watch) => Number(watch.problems().length === 0),

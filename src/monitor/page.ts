@@ -48,7 +48,7 @@ function pipeline(watch: Watch): Markup {
   </article>`;
 }
 
-function tiles({ totals, backlog, fileStates }: LedgerStatus): Markup {
+function tiles({ totals, backlog, fileStates, unloadedFiles }: LedgerStatus): Markup {
   const tile = (label: string, value: number, tone = ''): Markup =>
     markup`<div><dt>${label}</dt><dd class="${value > 0 ? tone : ''}">${number(value)}</dd></div>`;
   return markup`<dl>${[
@@ -59,6 +59,7 @@ function tiles({ totals, backlog, fileStates }: LedgerStatus): Markup {
     tile('Corrupt records', totals.corruptRecords, 'warn'),
     totals.droppedValues > 0 ? tile('Dropped values', totals.droppedValues, 'bad') : '',
     tile('In quarantine', fileStates.quarantined, 'bad'),
+    tile('Files not loaded', unloadedFiles, 'bad'),
   ]}</dl>`;
 }
 

@@ -82,6 +82,10 @@ export class Watch implements Observer {
     return this.read((ledger) => ledger.backlog.size());
   }
 
+  unloadedFiles(): number | undefined {
+    return this.read((ledger) => ledger.countUnloaded());
+  }
+
   /** Undefined while the ledger is closed. */
   status(): LedgerStatus | undefined {
     const start = performance.now();

@@ -17,6 +17,10 @@ export interface RunSummary {
   rescuedRows: number;
   corruptRecords: number;
   quarantinedFiles: number;
+  /** What is still outside the table, from this run or an earlier one: quarantined and changed files, and what follows. */
+  unloadedFiles: number;
+  /** Folders, and single files, that the last listing could not look at. */
+  unlistedFolders: number;
   /** Null while there is no table. */
   tableVersion: number | null;
 }

@@ -28,6 +28,8 @@ export interface Follower {
 /** What the parts of one running pipeline share. */
 export interface Context {
   config: PipelineConfig;
+  /** The name under which the table keeps the pipeline's history: its first one. */
+  historyName: string;
   derivations: Derivation[];
   source: ObjectStore;
   sink: ObjectStore;

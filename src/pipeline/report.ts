@@ -1,7 +1,7 @@
-import type { WaitingFile } from '../checkpoint/backlog.js';
 import { totalsOf, type FileEntry } from '../checkpoint/records.js';
 import type { RescueCount } from '../convert/job.js';
 import type { Progress, RunSummary } from './api.js';
+import type { Finished } from './commit/entries.js';
 import type { Produced } from './commit/produce.js';
 import type { Context } from './context.js';
 
@@ -9,9 +9,8 @@ export interface FinishedBatch {
   /** Undefined when there was nothing to commit and no table to commit it to. */
   batch: number | undefined;
   startedAt: number;
-  files: readonly WaitingFile[];
-  entries: readonly FileEntry[];
-  produced: Produced;
+  finished: readonly Finished[];
+  produced: Omit<Produced, 'state'>;
 }
 
 const EXAMPLES = 5;
@@ -33,6 +32,8 @@ export class Reporter {
       rescuedRows: 0,
       corruptRecords: 0,
       quarantinedFiles: 0,
+      unloadedFiles: 0,
+      unlistedFolders: 0,
       tableVersion: null,
     };
   }
@@ -68,10 +69,11 @@ export class Reporter {
       this.context.logger.info({ batch, rowsReplaced: rows }, `Batch ${batch} replaced ${plural(rows, 'old row')}`);
   }
 
-  batchFinished({ batch, startedAt, files, entries, produced }: FinishedBatch): void {
+  batchFinished({ batch, startedAt, finished, produced }: FinishedBatch): void {
     const { logger, source, observer } = this.context;
+    const entries = finished.map(({ entry }) => entry);
     const totals = totalsOf(entries);
-    observer?.batchFinished(totals, Date.now() - startedAt);
+    if (entries.length > 0) observer?.batchFinished(totals, Date.now() - startedAt);
     for (const count of ['files', 'rows', 'rescuedRows', 'corruptRecords', 'quarantinedFiles'] as const)
       this.summary[count] += totals[count];
     this.done = {
@@ -80,11 +82,17 @@ export class Reporter {
     };
 
     for (const warning of produced.warnings) logger.warn({ batch }, warning);
-    produced.outcomes.forEach((outcome, index) => {
-      if (outcome.status !== 'quarantined') return;
-      const file = source.urlOf(files[index]!.path);
-      logger.warn({ batch, file, reason: outcome.reason }, `Quarantined ${file}: ${outcome.reason}`);
-    });
+    for (const { file, entry } of finished) {
+      if (entry.status !== 'quarantined') continue;
+      const url = source.urlOf(file.path);
+      logger.warn({ batch, file: url, reason: entry.reason }, `Quarantined ${url}: ${entry.reason}`);
+    }
+    const twins = finished.flatMap(({ file, entry }) => (entry.status === 'twin' ? file.path : []));
+    if (twins.length > 0)
+      logger.info(
+        { batch },
+        `Not loaded again, as known by another path with the same size and time: ${someOf(twins)}`,
+      );
     const { rescuedRows, corruptRecords, droppedValues } = totals;
     if (rescuedRows > 0) {
       logger.warn(
@@ -129,6 +137,6 @@ function filesWith(entries: readonly FileEntry[], count: 'corruptRecords' | 'dro
   return someOf(entries.filter((entry) => entry.status === 'loaded' && entry[count] > 0).map((entry) => entry.key));
 }
 
-function someOf(items: readonly string[], limit = EXAMPLES): string {
+export function someOf(items: readonly string[], limit = EXAMPLES): string {
   return items.slice(0, limit).join(', ') + (items.length > limit ? ` and ${items.length - limit} more` : '');
 }

@@ -8,6 +8,7 @@ import { checkStoredSchema } from '../schema/starting-schema.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { openStore } from '../storage/open-store.js';
 import type { Logger, RunOptions, RunSummary } from './api.js';
+import { historyNameOf } from './commit/history-name.js';
 import { Loader } from './commit/loader.js';
 import { Maintenance } from './commit/maintenance.js';
 import { Manifests } from './commit/manifests.js';
@@ -20,6 +21,7 @@ import { Notifications } from './intake/notifications.js';
 import type { Pipeline } from './pipeline.js';
 import { Reporter } from './report.js';
 import { drain } from './triggers/drain.js';
+import { warnOfUnloaded } from './unloaded.js';
 import { sideBySide } from './waiting.js';
 
 export interface PipelineOptions extends RunOptions {
@@ -72,12 +74,25 @@ async function runWithLedger(
   try {
     options.signal?.addEventListener('abort', stop);
     if (options.signal?.aborted) stop();
-    ledger = Ledger.open(config.checkpointLocation, config.name);
+    ledger = Ledger.open(config.checkpointLocation, config);
     observer?.useLedger(ledger);
     const table = new DeltaTable(sink, (warning) => logger.warn({}, warning));
-    const manifests = new Manifests(sink, config.name);
+    const historyName = await historyNameOf(config, sink, table, true);
+    const manifests = new Manifests(sink, historyName);
     const { signal } = stopper;
-    const context = { config, derivations, source, sink, table, manifests, ledger, logger, signal, observer };
+    const context = {
+      config,
+      historyName,
+      derivations,
+      source,
+      sink,
+      table,
+      manifests,
+      ledger,
+      logger,
+      signal,
+      observer,
+    };
     const intake = new Intake(context);
     const reporter = new Reporter(context, options.onProgress);
     track(reporter.summary);
@@ -102,6 +117,9 @@ async function runWithLedger(
       await maintenance.idle();
     }
     const { summary } = reporter;
+    summary.unloadedFiles = ledger.countUnloaded();
+    summary.unlistedFolders = ledger.get('unlisted')?.length ?? 0;
+    if (!options.task) warnOfUnloaded(context);
     if ((maintenance.tableVersion ?? -1) > (summary.tableVersion ?? -1))
       summary.tableVersion = maintenance.tableVersion;
     return summary;
@@ -123,7 +141,9 @@ async function prepare({ context, intake, loader, cleaner }: Pipeline, checksHin
   // The last run's backlog came from its own config and listing.
   ledger.backlog.clear();
   ledger.releaseOpenBatch();
-  await loader.settle();
+  const snapshot = await loader.settle();
+  if (snapshot && !ledger.get('head') && !config.loadAgain)
+    await (await import('./commit/other-names.js')).refuseLoadingAgain(context, snapshot);
   if (checksHints) checkStoredSchema(ledger.get('schemaState'), config.rules, config.shape);
   await intake.begin();
   await cleaner?.begin();

@@ -32,7 +32,7 @@ export class Sender {
     private readonly config: AdxConfig,
   ) {
     this.table = new DeltaTable(context.sink, (warning) => context.logger.warn({}, warning));
-    this.path = progressPath(context.config.name, config);
+    this.path = progressPath(context.historyName, config);
   }
 
   /** Reads ADX's reports, sends again what is due, then sends what is new. */

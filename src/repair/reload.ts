@@ -1,11 +1,15 @@
+import { posix } from 'node:path';
 import type { WaitingFile } from '../checkpoint/backlog.js';
-import { createFileFilter } from '../discovery/file-filter.js';
-import { listFiles } from '../discovery/listing.js';
+import { isCloudUrl } from '../cloud-location.js';
+import { pathWithin } from '../config/locations.js';
+import { createFileFilter, type FileFilter } from '../discovery/file-filter.js';
 import { ConfigError, LandfallError } from '../errors.js';
+import { escapeGlob } from '../path-patterns.js';
+import { Entries } from '../pipeline/commit/entries.js';
 import { withoutOldRows } from '../pipeline/commit/old-rows.js';
-import { keyOf } from '../pipeline/intake/file-keys.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
 import { checkStoredSchema } from '../schema/starting-schema.js';
+import { isWithin } from '../storage/local-places.js';
 
 export interface Reload {
   /** Relative to the source. */
@@ -16,37 +20,47 @@ export interface Reload {
 const MAX_ATTEMPTS = 5;
 
 /** Loads the files that are in the source and match, in place of their rows, as one batch whatever its size. */
-export async function reload({ context, intake, loader }: Pipeline, glob: string, dryRun: boolean): Promise<Reload> {
-  const { config, ledger, source, logger } = context;
+export async function reload(pipeline: Pipeline, target: string, dryRun: boolean): Promise<Reload> {
+  const { context, intake, loader } = pipeline;
+  const { config, ledger } = context;
   checkStoredSchema(ledger.get('schemaState'), config.rules, config.shape);
-  const wanted = createFileFilter({
-    glob: glob.replace(/^(?:\.\/)+|\/+$/g, ''),
-    pathGlobFilter: undefined,
-    modifiedAfter: undefined,
-    modifiedBefore: undefined,
-  });
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
     const base = await loader.settle();
-    const files: WaitingFile[] = [];
-    for await (const page of listFiles(source, wanted, (problem) => logger.warn({}, problem))) {
-      for (const file of page) if (intake.filter.accepts(file)) files.push(file);
-    }
-    if (files.length === 0)
-      throw new ConfigError(
-        `No file under ${source.urlOf('')} matches ${glob}. Give a glob relative to that folder, in quotes.`,
-      );
-    const paths = files.sort((a, b) => (a.path < b.path ? -1 : 1)).map(({ path }) => path);
+    const files = await filesOf(pipeline, target);
+    await intake.cleanMark.adopt();
+    const paths = files.map(({ path }) => path);
     if (dryRun) {
-      const loaded = paths
-        .map((path) => keyOf(intake.origin(), path))
-        .filter((key) => ledger.files.get(key)?.loadedVersion);
-      return {
-        paths,
-        rowsRemoved: base && loaded.length > 0 ? (await withoutOldRows(context, base, loaded, true)).rows : 0,
-      };
+      const earlier = await new Entries(context, intake, files)
+        .withTwins()
+        .then((entries) => entries.earlierRows(files));
+      return { paths, rowsRemoved: base ? (await withoutOldRows(context, base, earlier, true)).rows : 0 };
     }
     const rowsRemoved = await loader.replaceWhole(files, base);
     if (rowsRemoved !== undefined) return { paths, rowsRemoved };
   }
   throw new LandfallError('The files or the table kept changing, so nothing was reloaded. Run it again.');
+}
+
+/** In path order, each file once. The first reading of `target` that matches a file holds. */
+async function filesOf({ context: { source }, intake }: Pipeline, target: string): Promise<WaitingFile[]> {
+  const root = source.urlOf('');
+  for (const wanted of readingsOf(target, root)) {
+    const files = new Map<string, WaitingFile>();
+    for await (const page of intake.survey.pagesWithin(wanted)) for (const file of page) files.set(file.path, file);
+    const byMainPath = new Map([...files].map(([path, file]) => [intake.twins?.mainPath(path) ?? path, file]));
+    if (byMainPath.size > 0)
+      return [...byMainPath].map(([path, file]) => ({ ...file, path })).sort((a, b) => (a.path < b.path ? -1 : 1));
+  }
+  throw new ConfigError(
+    `No file to load under ${root} matches ${target}. Give the path of a file or folder there, or a glob in quotes.`,
+  );
+}
+
+/** As a literal path and then as a glob: from the source's root, or else as the shell would find it. */
+function readingsOf(target: string, root: string): FileFilter[] {
+  const trimmed = target.replace(/^(?:\.\/)+|(?<=.)\/+$/g, '');
+  const absolute = isCloudUrl(trimmed) ? trimmed : posix.resolve(trimmed);
+  const below = isWithin(root, absolute) ? absolute.slice(root.length).replace(/^\//, '') : pathWithin(root, absolute);
+  const paths = [...(absolute === trimmed ? [] : [trimmed]), ...(below === undefined ? [] : [below])];
+  return [...new Set(paths.flatMap((path) => [escapeGlob(path), path]))].map((glob) => createFileFilter({ glob }));
 }

@@ -99,6 +99,8 @@ export interface ReaderOptions extends ArchiveOptions {
   quote: string;
   escape: string | undefined;
   comment: string | undefined;
+  /** The config says what becomes of corrupt records, so a file that has no others is not quarantined. */
+  keepsBrokenFiles: boolean;
   /** The config names the quote, so a cell that spans lines is meant to. */
   quoteIsGiven: boolean;
   ignoreLeadingWhiteSpace: boolean;

@@ -6,6 +6,14 @@ export function versionOf(stats: Stats): string {
   return `${stats.size}-${stats.mtimeMs}`;
 }
 
+/** Copying tools keep a modification time only to the millisecond, or cut it to whole seconds as tar does. */
+export function isSameLocalVersion(known: string, listed: string): boolean {
+  const [was, is] = [known, listed].map((version) => /^(\d+)-(-?[\d.]+)$/.exec(version));
+  if (!was || !is || was[1] !== is[1]) return false;
+  const [then, now] = [Number(was[2]), Number(is[2])];
+  return Math.abs(then - now) < 1 || now === Math.floor(then / 1000) * 1000;
+}
+
 export function infoOf(path: string, stats: Stats): ObjectInfo {
   return {
     path,

@@ -74,6 +74,7 @@ class Walk {
           yield undefined;
           continue;
         }
+        if (!typeKnown) this.options.onLink?.(path);
         yield stats.isFile() ? infoOf(path, stats) : undefined;
         if (stats.isDirectory()) yield* this.folder(`${path}/`, [...ancestors, identity]);
       }
@@ -96,7 +97,7 @@ class Walk {
       replacedNames.add(name);
       return stats;
     }
-    this.report(`Cannot list ${this.root}/${path}: its name is not valid UTF-8. Rename it.`);
+    this.report(`Cannot list ${this.root}/${path}: its name is not valid UTF-8. Rename it.`, path);
     return undefined;
   }
 
@@ -113,12 +114,12 @@ class Walk {
 
   private failed(path: string, error: unknown): void {
     if (!isMissing(error))
-      this.report(`Cannot list ${this.root}/${path}: ${messageOf(error)}. Check that it may be read.`);
+      this.report(`Cannot list ${this.root}/${path}: ${messageOf(error)}. Check that it may be read.`, path);
   }
 
-  private report(message: string): void {
+  private report(message: string, path: string): void {
     if (!this.options.onProblem) throw new LandfallError(message);
-    this.options.onProblem(message);
+    this.options.onProblem(message, path);
   }
 }
 

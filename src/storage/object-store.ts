@@ -28,7 +28,9 @@ export interface ListOptions {
   /** Lets a store leave out a file, or a folder with all that is in it, before it spends work on it. */
   skip?: (path: string, isFolder: boolean) => boolean;
   /** Told of each file or folder that cannot be listed, and the listing goes on. Without it, the listing throws. */
-  onProblem?: (message: string) => void;
+  onProblem?: (message: string, path: string) => void;
+  /** Told of each symbolic link, before any file that is listed through it. */
+  onLink?: (path: string) => void;
 }
 
 export interface ReadOptions {

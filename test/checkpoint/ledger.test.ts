@@ -4,6 +4,7 @@ import Database from 'better-sqlite3';
 import { expect, onTestFinished, test } from 'vitest';
 import { Ledger } from '../../src/checkpoint/ledger.js';
 import { lockCheckpoint } from '../../src/checkpoint/lock.js';
+import { sameVersionIn, verdictOf } from '../../src/pipeline/intake/file-life.js';
 import { scratchFolder } from '../support/site.js';
 
 const counts = { rows: 2, rescuedRows: 0, corruptRecords: 0, droppedValues: 0 };
@@ -19,14 +20,15 @@ const quarantined = (key, version) => ({
 const waiting = (path, size, version = 'v1') => ({ path, version, size, modifiedAt: 1 });
 
 function open(folder = scratchFolder()) {
-  const ledger = Ledger.open(folder, 'p');
+  const ledger = Ledger.open(folder, { name: 'p' });
   onTestFinished(() => ledger.close());
   return ledger;
 }
 
 function verdict(ledger, key, version) {
-  const { fresh, changed } = ledger.files.compare([{ key, version }], (file) => file.key);
-  return fresh.length ? 'fresh' : changed.length ? 'changed' : 'known';
+  const [unsettled] = ledger.files.unsettled([{ key, version }], (file) => file.key);
+  const found = unsettled && verdictOf(unsettled.known, version, sameVersionIn({}), () => false);
+  return found === 'new' ? 'fresh' : found === 'changed' ? found : 'known';
 }
 
 test('tells new, known and changed files apart, whatever their names', () => {
@@ -71,10 +73,10 @@ test('the backlog gives the oldest ready files within the limits', () => {
 
 test('can be read beside its writer', () => {
   const folder = scratchFolder();
-  expect(Ledger.openReadOnly(folder, 'p')).toBeUndefined();
+  expect(Ledger.openReadOnly(folder, { name: 'p' })).toBeUndefined();
   const lock = lockCheckpoint(folder);
   const writer = open(folder);
-  const reader = Ledger.openReadOnly(folder, 'p');
+  const reader = Ledger.openReadOnly(folder, { name: 'p' });
   writer.files.record([loaded('a', 'v1')], 1, 0);
   expect(reader.files.get('a').state).toBe('loaded');
   expect(() => reader.backlog.clear()).toThrow(/readonly/);
@@ -84,14 +86,14 @@ test('can be read beside its writer', () => {
 
 test("refuses another pipeline's checkpoint and a newer one, and replaces a damaged one", () => {
   const folder = scratchFolder();
-  Ledger.open(folder, 'p').close();
-  expect(() => Ledger.open(folder, 'q')).toThrow(/belongs to the pipeline "p"/);
+  Ledger.open(folder, { name: 'p' }).close();
+  expect(() => Ledger.open(folder, { name: 'q' })).toThrow(/belongs to the pipeline "p"/);
   const db = new Database(join(folder, 'ledger.sqlite'));
   db.pragma('user_version = 99');
   db.close();
-  expect(() => Ledger.open(folder, 'p')).toThrow(/format 99, from a newer Landfall/);
+  expect(() => Ledger.open(folder, { name: 'p' })).toThrow(/format 99, from a newer Landfall/);
   writeFileSync(join(folder, 'ledger.sqlite'), 'not a database'.repeat(100));
-  expect(() => Ledger.openReadOnly(folder, 'p')).toThrow(/delete the folder/);
+  expect(() => Ledger.openReadOnly(folder, { name: 'p' })).toThrow(/delete the folder/);
   expect(open(folder).takeNotice()).toMatch(/is damaged.*set aside/);
 });
 

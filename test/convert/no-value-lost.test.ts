@@ -51,7 +51,7 @@ test("each value is found again at its own path, in its record's columns or _res
       for (const [at, summary] of (await loadBatches(site, batches)).entries())
         expect(summary).toMatchObject({ files: batches[at].length, corruptRecords: 0 });
 
-      const ledger = Ledger.openReadOnly(site.path('.landfall/t'), 't');
+      const ledger = Ledger.openReadOnly(site.path('.landfall/t'), { name: 't' });
       const state = ledger.get('schemaState');
       ledger.close();
       const table = await queryText(await openStore({ url: site.table }), 'FROM t');

@@ -1,8 +1,8 @@
 /** The layout of a config file. A new topic adds its options here, and gets validation and docs with that. */
 import { z } from 'zod';
 import { localPath } from '../locations.js';
-import { optional, required, type SectionDeclaration } from '../option.js';
-import { expected, scalar } from '../value-types.js';
+import { defaulted, optional, required, type SectionDeclaration } from '../option.js';
+import { boolean, expected, scalar } from '../value-types.js';
 import { adxOptions } from './adx.js';
 import { archiveOptions } from './archives.js';
 import { clusterOptions } from './cluster.js';
@@ -33,6 +33,15 @@ export const TOP_LEVEL = {
   key: '',
   options: {
     name: required(name, "The pipeline's identity, and the table's name in SQL."),
+    formerName: optional(
+      name,
+      'The name before a [rename](files.md#renaming-a-pipeline). The pipeline goes on with its history.',
+    ),
+    loadAgain: defaulted(
+      boolean,
+      'false',
+      'Lets a new pipeline load files that another name has already loaded into the table.',
+    ),
     source: required(section, 'The files to load, and how to read them.'),
     transform: optional(section, 'How records become rows.'),
     sink: required(section, 'The table to write.'),

@@ -15,7 +15,7 @@ const HIVE_NULL = '__HIVE_DEFAULT_PARTITION__';
 /** Undefined when the path has none. A key that repeats, as `m` does for month and minute, becomes `m_2`. */
 export function folderValuesOf(path: string, { settings, schema }: PieceTask): ObjectValue | undefined {
   const wanted = settings.reader.partitionColumns?.map(foldCase);
-  const folders = keyedFolders(path);
+  const folders = keyedFolders((settings.rootFolders ?? '') + path);
   const keys = folders.map(({ key }) => foldCase(key));
   const values = new ObjectValue();
   for (const [at, { key, text }] of folders.entries()) {

@@ -35,7 +35,7 @@ export interface DirectFile {
   constants: { name: string; sql: string }[];
 }
 
-export type ScanSettings = Pick<ConvertJob, 'source' | 'reader' | 'rules' | 'shape' | 'badRecords'>;
+export type ScanSettings = Pick<ConvertJob, 'source' | 'rootFolders' | 'reader' | 'rules' | 'shape' | 'badRecords'>;
 
 export interface PieceTask {
   settings: ScanSettings;
@@ -57,6 +57,8 @@ export interface SplitResult extends FileCounts {
   /** Before any explode, and without the corrupt ones. */
   records: number;
   lines: number;
+  /** Where the first corrupt record is, and what is wrong with it. */
+  firstProblem?: string;
   rescues: RescueCount[];
   notices: string[];
   /** A local file of the records that go to `badRecordsPath`. */

@@ -17,7 +17,7 @@ import { signatureOf } from '../../schema/signature.js';
 import type { ReadableStore } from '../../storage/object-store.js';
 import { openStore } from '../../storage/open-store.js';
 import { RejectedDataError } from '../errors.js';
-import { fileFailure } from './file-failure.js';
+import { brokenFileFailure, fileFailure } from './file-failure.js';
 import { PieceWriter } from './piece-writer.js';
 import type { PieceResult, PieceTask, Split, SplitResult } from './piece.js';
 import { prefetching } from './prefetch.js';
@@ -82,7 +82,10 @@ class PieceScan {
       const name = this.task.settings.reader.format;
       if (name === 'parquet') return await this.readParquet(split, sink);
       const format = await loadFormat(name);
-      return sink.finish((await readFile(format, this.inputOf(split), this.context, sink)) ?? 0, undefined);
+      const result = sink.finish((await readFile(format, this.inputOf(split), this.context, sink)) ?? 0, undefined);
+      result.failure = split.range ? undefined : brokenFileFailure([result], this.context.options);
+      if (result.failure && sink.hasLeftTraces) this.writer.forgetFile();
+      return result;
     } catch (error) {
       if (error instanceof CannotSplitError) {
         this.writer.forgetFile();

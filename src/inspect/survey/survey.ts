@@ -86,7 +86,9 @@ async function sampleFiles(
   warnings: string[],
 ): Promise<FileInput[]> {
   const files: FileInput[] = [];
-  for await (const page of listFiles(store, createFileFilter(source), (problem) => warnings.push(problem))) {
+  for await (const page of listFiles(store, createFileFilter(source), {
+    onProblem: (problem) => warnings.push(problem),
+  })) {
     for (const file of page) {
       const url = store.urlOf(file.path);
       if (!isOwn(url)) files.push({ ...file, url, read: (start, end) => store.read(file.path, { start, end }) });

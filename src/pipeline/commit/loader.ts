@@ -1,12 +1,14 @@
 import type { WaitingFile } from '../../checkpoint/backlog.js';
-import type { KnownFile } from '../../checkpoint/known-files.js';
-import type { BatchRecord, FileEntry } from '../../checkpoint/records.js';
+import { DENIED, type BatchRecord } from '../../checkpoint/records.js';
 import type { ConvertJob } from '../../convert/job.js';
 import { assertSamePartitioning, assertWritable, type Change, type Snapshot } from '../../delta/table.js';
 import { LandfallError } from '../../errors.js';
 import type { Context } from '../context.js';
-import { versionOf, type Intake } from '../intake/intake.js';
+import { rootFoldersOf } from '../intake/file-keys.js';
+import type { Intake } from '../intake/intake.js';
 import { plural, type Reporter } from '../report.js';
+import { Entries, type Finished } from './entries.js';
+import { INSEPARABLE, InseparableRowsError } from './inseparable-rows.js';
 import { MissingManifestError } from './manifests.js';
 import type { OldRows } from './old-rows.js';
 import { discard, jobSettings, produce, type Produced, type Producer } from './produce.js';
@@ -20,13 +22,14 @@ const MAX_UNCOMMITTED_MS = 24 * 60 * 60 * 1000;
 interface Plan {
   batch: number;
   base: Snapshot | undefined;
-  files: WaitingFile[];
+  entries: Entries;
   job: ConvertJob;
 }
 
 interface ConvertedBatch extends Plan {
-  produced: Produced;
-  entries: FileEntry[];
+  /** It has a state unless no file was read. */
+  produced: Omit<Produced, 'state'> & Partial<Produced>;
+  finished: Finished[];
 }
 
 /** All that is in the table's folder for a batch, and that no commit names yet. */
@@ -34,9 +37,6 @@ interface Written extends Required<Pick<Change, 'adds' | 'removes'>> {
   record: BatchRecord;
   rowsReplaced: number;
 }
-
-/** Picks the known files whose old rows go. Undefined for a batch that only appends. */
-type Replaces = ((file: KnownFile) => boolean) | undefined;
 
 /** Takes batches from the backlog into the table, one at a time. */
 export class Loader {
@@ -98,96 +98,112 @@ export class Loader {
     const files = await this.intake.nextBatch();
     if (files.length === 0) return undefined;
 
-    return this.withProduced(files, base, async (plan, produced) => {
-      const mayReplace = this.context.config.source.onChange === 'replace';
-      await this.finish(plan, produced, mayReplace ? (file): boolean => file.cleanedAt === null : undefined);
-      const changed = files.filter((_, index) => produced.outcomes[index]!.status === 'changed');
-      await this.intake.putBack(changed);
-      if (!ledger.backlog.readyTimes()) this.reporter.backlogEmptied();
-      return changed;
-    });
+    const plan = this.planFor(files, base);
+    const twins = await plan.entries.twins();
+    const changed = twins.length > 0 ? await this.recordUnread(plan, twins) : await this.load(plan);
+    await this.intake.putBack(changed);
+    if (!ledger.backlog.readyTimes()) this.reporter.backlogEmptied();
+    return changed;
   }
 
   /** Loads the files in place of their old rows. Gives the number of old rows, or undefined if nothing was committed. */
-  replaceWhole(files: WaitingFile[], base: Snapshot | undefined): Promise<number | undefined> {
-    return this.withProduced(files, base, async (plan, produced) => {
-      if (produced.outcomes.every(({ status }) => status !== 'changed')) return this.finish(plan, produced, () => true);
-      await discard(this.context, produced);
+  async replaceWhole(files: WaitingFile[], base: Snapshot | undefined): Promise<number | undefined> {
+    const plan = this.planFor(files, base);
+    await plan.entries.withTwins();
+    return this.withProduced(plan, async (batch) => {
+      if (batch.finished.length === files.length) return this.finish(batch, true);
+      await discard(this.context, batch.produced);
       return undefined;
     });
   }
 
-  private async withProduced<T>(
-    files: WaitingFile[],
-    base: Snapshot | undefined,
-    work: (plan: Plan, produced: Produced) => Promise<T>,
-  ): Promise<T> {
+  /** Gives the files that changed while they were read. */
+  private async load(plan: Plan): Promise<WaitingFile[]> {
+    try {
+      return await this.withProduced(plan, async (batch) => {
+        await this.finish(batch, this.context.config.source.onChange === 'replace');
+        return plan.entries.files.filter((_, at) => batch.produced.outcomes[at]!.status === 'changed');
+      });
+    } catch (error) {
+      if (!(error instanceof InseparableRowsError)) throw error;
+      return this.recordUnread(
+        plan,
+        error.files.map((file) => plan.entries.quarantined(file, INSEPARABLE)),
+      );
+    }
+  }
+
+  /** A batch of the files whose outcome needs no reading. The plan's other files wait for the next. */
+  private async recordUnread(plan: Plan, finished: Finished[]): Promise<[]> {
+    const nothing = { outcomes: [], columns: [], schemaChanges: [], rescues: [], warnings: [], adds: [] };
+    await this.finish({ ...plan, produced: nothing, finished }, false);
+    return [];
+  }
+
+  private async withProduced<T>(plan: Plan, work: (batch: ConvertedBatch) => Promise<T>): Promise<T> {
+    const { batch, entries, job } = plan;
     const { ledger } = this.context;
-    const plan = { batch: (ledger.get('head')?.batch ?? 0) + 1, base, files, job: this.jobFor(files, base) };
-    ledger.openBatch(plan.batch, files, plan.job.ingestedAt);
+    ledger.openBatch(batch, entries.files, job.ingestedAt);
     try {
       const onProgress = this.reporter.batchStarted();
-      return await work(
-        plan,
-        await (this.producer?.produce(plan.job, onProgress) ?? produce(this.context, plan.job, onProgress)),
-      );
+      const produced = await (this.producer?.produce(job, onProgress) ?? produce(this.context, job, onProgress));
+      return await work({ ...plan, produced, finished: entries.ofOutcomes(produced.outcomes) });
     } finally {
       ledger.releaseOpenBatch();
     }
   }
 
-  private jobFor(files: WaitingFile[], base: Snapshot | undefined): ConvertJob {
-    const { config, derivations } = this.context;
+  private planFor(files: WaitingFile[], base: Snapshot | undefined): Plan {
+    const { config, derivations, ledger } = this.context;
     const { sink } = config;
-    return {
+    const entries = new Entries(this.context, this.intake, files);
+    const job = {
       ...jobSettings(config, derivations),
       files,
-      state: storedSchemaOf(this.context.ledger),
+      rootFolders: rootFoldersOf(entries.origin),
+      state: storedSchemaOf(ledger),
       tableColumns: base?.columns ?? [],
       partitionBy: sink.partitionBy.length > 0 ? sink.partitionBy : (base?.partitionColumns ?? []),
-      ingestedAt: Date.now(),
+      ingestedAt: entries.ingestedAt,
     };
+    return { batch: (ledger.get('head')?.batch ?? 0) + 1, base, entries, job };
   }
 
   /** Gives the number of rows replaced, or undefined if the batch was not recorded. */
-  private async finish(plan: Plan, produced: Produced, replaces: Replaces): Promise<number | undefined> {
-    const entries = this.entriesOf(plan, produced);
-    if (entries.length === 0) return undefined;
-    const batch = { ...plan, produced, entries };
-    if (produced.adds.length === 0 && !plan.base) return this.recordWithoutTable(batch);
+  private async finish(batch: ConvertedBatch, replaces: boolean): Promise<number | undefined> {
+    if (batch.finished.length === 0) return undefined;
+    if (batch.finished.every(({ isRepeat }) => isRepeat)) return this.markDone(batch, undefined);
+    if (batch.produced.adds.length === 0 && !batch.base) {
+      // A batch without rows makes no table. Its files wait in the ledger for the first manifest.
+      this.context.ledger.files.record(entriesOf(batch), null, Date.now());
+      return this.markDone(batch, undefined);
+    }
 
     const written = await this.writeBesideLog(batch, replaces);
     if (await this.discardIfExpired(batch, written)) return undefined;
     if (!(await this.commit(batch, written))) return undefined;
-    this.reporter.rowsReplaced(plan.batch, written.rowsReplaced);
+    this.reporter.rowsReplaced(batch.batch, written.rowsReplaced);
     return written.rowsReplaced;
   }
 
-  /** A file that changed while it was read is left out, and comes again. */
-  private entriesOf({ files }: Plan, { outcomes }: Produced): FileEntry[] {
-    const origin = this.intake.origin();
-    return outcomes.flatMap((outcome, index): FileEntry[] =>
-      outcome.status === 'changed' ? [] : [Object.assign(versionOf(origin, files[index]!), outcome)],
-    );
-  }
-
-  /** A batch without rows makes no table. Its files wait in the ledger for the first manifest. */
-  private recordWithoutTable(batch: ConvertedBatch): number {
-    this.context.ledger.files.record(batch.entries, null, Date.now());
-    this.markDone(batch, undefined);
+  private markDone({ job, finished, produced }: ConvertedBatch, committedAs: number | undefined): 0 {
+    const { ledger } = this.context;
+    for (const { file, entry, isRepeat } of finished) {
+      if (entry.status !== 'quarantined') continue;
+      if (isRepeat) ledger.troubles.triedAgain(entry.key, entry.reason, entry.retry!);
+      if (entry.retry === DENIED) this.intake.retries.noteDenied(entry.key, file.path);
+    }
+    const told = finished.filter(({ isSilent }) => !isSilent);
+    this.reporter.batchFinished({ batch: committedAs, startedAt: job.ingestedAt, finished: told, produced });
+    ledger.backlog.remove(finished.map(({ file }) => file));
     return 0;
   }
 
-  private markDone({ job, files, entries, produced }: ConvertedBatch, committedAs: number | undefined): void {
-    this.reporter.batchFinished({ batch: committedAs, startedAt: job.ingestedAt, files, entries, produced });
-    this.context.ledger.backlog.remove(files.filter((_, index) => produced.outcomes[index]!.status !== 'changed'));
-  }
-
   /** Writes the rest of what the commit will name: data files without the replaced rows, and the manifest. */
-  private async writeBesideLog(batch: ConvertedBatch, replaces: Replaces): Promise<Written> {
+  private async writeBesideLog(batch: ConvertedBatch, replaces: boolean): Promise<Written> {
     let { adds } = batch.produced;
     try {
-      const old = await this.oldRows(batch.entries, batch.base, replaces);
+      const old = await this.oldRows(batch, replaces);
       adds = adds.concat(old.adds);
       const record = await this.context.manifests.write(this.manifestOf(batch));
       return { adds, removes: old.removes, rowsReplaced: old.rows, record };
@@ -198,7 +214,8 @@ export class Loader {
     }
   }
 
-  private manifestOf({ batch, job, entries, produced }: ConvertedBatch): Omit<BatchRecord, 'stamp'> {
+  private manifestOf(converted: ConvertedBatch): Omit<BatchRecord, 'stamp'> {
+    const { batch, job, entries, produced } = converted;
     const { ledger } = this.context;
     // A batch without rows settles no schema.
     const hasRows = produced.adds.length > 0;
@@ -206,8 +223,8 @@ export class Loader {
       batch,
       parent: ledger.get('head'),
       startedAt: job.ingestedAt,
-      origin: this.intake.origin(),
-      files: ledger.files.awaitingManifest().concat(entries),
+      origin: entries.origin,
+      files: ledger.files.awaitingManifest().concat(entriesOf(converted)),
       schemaChanges: hasRows ? produced.schemaChanges : [],
       rescues: produced.rescues,
       schemaState:
@@ -229,15 +246,11 @@ export class Loader {
     await this.context.manifests.delete(written.record);
   }
 
-  private async oldRows(entries: FileEntry[], base: Snapshot | undefined, replaces: Replaces): Promise<OldRows> {
-    const none = { rows: 0, adds: [], removes: [] };
-    if (!base || !replaces) return none;
-    const keys = entries.flatMap(({ key, status }) => {
-      const known = status === 'loaded' ? this.context.ledger.files.get(key) : undefined;
-      return known?.loadedVersion && replaces(known) ? [key] : [];
-    });
-    if (keys.length === 0) return none;
-    return (await import('./old-rows.js')).withoutOldRows(this.context, base, keys);
+  private async oldRows({ base, entries, finished }: ConvertedBatch, replaces: boolean): Promise<OldRows> {
+    const loaded = replaces ? finished.filter(({ entry }) => entry.status === 'loaded') : [];
+    const earlier = entries.earlierRows(loaded.map(({ file }) => file));
+    if (!base || earlier.length === 0) return { rows: 0, adds: [], removes: [] };
+    return (await import('./old-rows.js')).withoutOldRows(this.context, base, earlier);
   }
 
   /** False if another writer came first. */
@@ -257,7 +270,7 @@ export class Loader {
       operation: removes.length > 0 ? 'REPLACE FILES' : 'STREAMING UPDATE',
       partitionBy: job.partitionBy,
       mayWiden: config.rules.evolution === 'addNewColumnsWithTypeWidening',
-      txn: { appId: appIdOf(config.name), version: record.batch, lastUpdated: record.stamp },
+      txn: { appId: appIdOf(this.context.historyName), version: record.batch, lastUpdated: record.stamp },
     });
     // Read the log after a conflict too: a store that sends a request twice can collide with its own first try.
     await this.settle();
@@ -277,4 +290,8 @@ export class Loader {
     );
     return false;
   }
+}
+
+function entriesOf({ finished }: ConvertedBatch): BatchRecord['files'] {
+  return finished.map(({ entry }) => entry);
 }

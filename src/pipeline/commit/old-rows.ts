@@ -7,9 +7,19 @@ import { writeParquet } from '../../engine/write-parquet.js';
 import { ConfigError } from '../../errors.js';
 import type { Context } from '../context.js';
 import { urlsOf } from '../intake/file-keys.js';
+import type { EarlierRows } from './entries.js';
+import { InseparableRowsError } from './inseparable-rows.js';
 
 export interface OldRows extends Rewritten {
   rows: number;
+}
+
+/** Of the rows that have one file's path. */
+interface Found {
+  all: number;
+  old: number;
+  /** Without `_ingested_at`. */
+  untimed: number;
 }
 
 const NO_SOURCE_FILE = 'Replacing rows needs the column _source_file';
@@ -18,44 +28,76 @@ const NO_SOURCE_FILE = 'Replacing rows needs the column _source_file';
 export async function withoutOldRows(
   context: Context,
   base: Snapshot,
-  keys: string[],
+  earlier: EarlierRows[],
   countOnly: boolean = false,
 ): Promise<OldRows> {
-  const { config, ledger, sink } = context;
+  const { config, sink } = context;
+  if (earlier.length === 0 || base.files.size === 0) return { rows: 0, adds: [], removes: [] };
   if (!config.shape.metadata.includes('_source_file') || !base.columns.some(({ name }) => name === '_source_file')) {
     throw new ConfigError(
       `${NO_SOURCE_FILE}, which transform.metadata has turned off. Load into a new table with it on.`,
     );
   }
-  const urls = keys.flatMap((key) => urlsOf(ledger.get('origin')!, key));
-  const isOld = `coalesce(_source_file IN (SELECT unnest([${urls.map(quoteString).join(', ')}])), false)`;
-  const found = { old: 0, unmarked: 0 };
+  const { rewritten, found, unmarked } = await rewrite(context, base, earlier, countOnly);
+  const rows = found.reduce((sum, { old }) => sum + old, 0);
+  const lacksRows = unmarked > 0 && rows < earlier.reduce((sum, each) => sum + each.rows, 0);
+  const inDoubt = earlier.filter((each, at) => found[at]!.untimed > 0 && found[at]!.old < each.rows && each.since > 0);
+  if (!lacksRows && inDoubt.length === 0) return { ...rewritten, rows };
+
+  await discardDataFiles(sink, rewritten.adds);
+  if (inDoubt.length === 0) {
+    throw new ConfigError(
+      `Cannot replace the rows of ${earlier[0]!.keys[0]}${earlier.length > 1 ? ' and others' : ''}. ${NO_SOURCE_FILE}, but some were loaded while it was turned off. Load into a new table.`,
+    );
+  }
+  // If the path has just as many rows as its last load gave, no earlier life has left any.
+  const inseparable = inDoubt.filter((each) => found[earlier.indexOf(each)]!.all !== each.rows);
+  if (inseparable.length > 0) throw new InseparableRowsError(inseparable.map(({ file }) => file));
+  const byPath = earlier.map((each) => (inDoubt.includes(each) ? { ...each, since: 0 } : each));
+  return withoutOldRows(context, base, byPath, countOnly);
+}
+
+async function rewrite(
+  { config, ledger, sink }: Context,
+  base: Snapshot,
+  earlier: EarlierRows[],
+  countOnly: boolean,
+): Promise<{ rewritten: Rewritten; found: Found[]; unmarked: number }> {
+  const origin = ledger.get('origin')!;
+  const paths = earlier.flatMap(({ keys, since }, at) =>
+    [...new Set(keys.flatMap((key) => urlsOf(origin, key)))].map((url) => ({ url: url.toWellFormed(), since, at })),
+  );
+  const lives = `(SELECT unnest(from_json(${quoteString(JSON.stringify(paths))},
+    '[{"url":"VARCHAR","since":"BIGINT","at":"INTEGER"}]'), recursive := true)) AS life`;
+  const time = base.columns.some(({ name }) => name === '_ingested_at') ? 'kept._ingested_at' : 'NULL::TIMESTAMPTZ';
+  const hasPath = 'kept._source_file = life.url';
+  const isOfLife = `(life.since = 0 OR ${time} >= make_timestamptz(life.since * 1000))`;
+  const layout = {
+    columns: base.columns,
+    partitionBy: base.partitionColumns,
+    targetFileSize: config.sink.targetFileSize,
+  };
+
+  const found = earlier.map((): Found => ({ all: 0, old: 0, untimed: 0 }));
+  let unmarked = 0;
   const rewritten = await rewriteFiles(sink, base, base.columns, async (connection, select, folder) => {
     const counts = await connection.runAndReadAll(
-      `SELECT count(*), count(*) FILTER (${isOld}), count(_source_file) FROM (${select})`,
+      `SELECT coalesce(life."at", -1), count(*), count(*) FILTER (${isOfLife}), count(${time}), count(kept._source_file)
+       FROM (${select}) AS kept LEFT JOIN ${lives} ON ${hasPath} GROUP BY 1`,
     );
-    const [all, old, marked] = counts.getRows()[0]!.map(Number) as [number, number, number];
-    found.old += old;
-    found.unmarked += all - marked;
-    if (old === 0 || countOnly) return undefined;
-    if (old === all) return [];
-    const layout = {
-      columns: base.columns,
-      partitionBy: base.partitionColumns,
-      targetFileSize: config.sink.targetFileSize,
-    };
-    return writeParquet(connection, { ...layout, folder, select: `FROM (${select}) WHERE NOT ${isOld}` });
+    const file = { all: 0, old: 0 };
+    for (const row of counts.getRows()) {
+      const [at, all, old, timed, marked] = row.map(Number) as [number, number, number, number, number];
+      const life = found[at];
+      if (life) found[at] = { all: life.all + all, old: life.old + old, untimed: life.untimed + all - timed };
+      unmarked += all - marked;
+      file.all += all;
+      file.old += old;
+    }
+    if (file.old === 0 || countOnly) return undefined;
+    if (file.old === file.all) return [];
+    const others = `FROM (${select}) AS kept WHERE NOT EXISTS (FROM ${lives} WHERE ${hasPath} AND ${isOfLife})`;
+    return writeParquet(connection, { ...layout, folder, select: others });
   });
-
-  const expected = keys.reduce((sum, key) => sum + (ledger.files.get(key)?.rows ?? 0), 0);
-  let problem: string | undefined;
-  if (found.old < expected && found.unmarked > 0)
-    problem = `${NO_SOURCE_FILE}, but some were loaded while it was turned off. Load into a new table.`;
-  if (found.old > expected && config.source.clean) {
-    problem =
-      'Earlier files of the same path were loaded and cleaned away, and their rows would go too. Land the new content under a new name.';
-  }
-  if (problem === undefined) return { ...rewritten, rows: found.old };
-  await discardDataFiles(sink, rewritten.adds);
-  throw new ConfigError(`Cannot replace the rows of ${keys[0]}${keys.length > 1 ? ' and others' : ''}. ${problem}`);
+  return { rewritten, found, unmarked };
 }

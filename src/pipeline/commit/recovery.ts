@@ -6,13 +6,21 @@ import { CheckpointError } from '../../checkpoint/errors.js';
 import { sameBatch, type BatchId, type BatchRecord } from '../../checkpoint/records.js';
 import type { Snapshot } from '../../delta/snapshot.js';
 import type { Context } from '../context.js';
+import { commandText } from '../shell-text.js';
 import { baseOf, batchesOf, entriesOf, type Manifest } from './folding.js';
 
 /** Past this many entries, manifests are read twice, so memory does not grow with the table's history. */
 const MAX_KEPT_ENTRIES = 200_000;
 
+const APP_PREFIX = 'landfall:';
+
 export function appIdOf(pipeline: string): string {
-  return `landfall:${pipeline}`;
+  return APP_PREFIX + pipeline;
+}
+
+/** The names that have a history in the table. */
+export function pipelinesOf({ transactions }: Snapshot): string[] {
+  return [...transactions.keys()].flatMap((id) => (id.startsWith(APP_PREFIX) ? id.slice(APP_PREFIX.length) : []));
 }
 
 /**
@@ -36,7 +44,7 @@ export async function catchUp(
     own && sameBatch(id, own.record) ? own.record : manifests.read(id);
   const head = ledger.get('head');
   const known = head?.batch ?? 0;
-  const committed = committedHead(snapshot, context.config.name);
+  const committed = committedHead(snapshot, context.historyName);
   const missing: { id: BatchId; kept: Manifest | undefined }[] = [];
   let entries = 0;
   let id = committed;
@@ -75,9 +83,10 @@ export function committedHead(snapshot: Snapshot, pipeline: string): BatchId | u
   return { batch: txn.version, stamp: txn.lastUpdated };
 }
 
+/** A plain run is no advice: a replaced table keeps its transactions, and a new baseline would skip every file. */
 function mismatch({ config, sink }: Context, problem: string): CheckpointError {
   return new CheckpointError(
     `The table ${sink.urlOf('')} does not match the checkpoint ${config.checkpointLocation}: the table ${problem}. ` +
-      'Check sink.path or restore the table; or delete the checkpoint folder to load every file that the table lacks.',
+      `Check sink.path or restore the table. Or delete the checkpoint folder and run ${commandText(config, 'reload', '**')}, which loads every file of the landing zone in place of its rows.`,
   );
 }

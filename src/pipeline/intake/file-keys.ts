@@ -1,37 +1,44 @@
 /** A file's key is its path from the pipeline's first source root, so it outlives a move of the project and a change of `source.path`. */
 import { posix } from 'node:path';
-import type { Origin } from '../../checkpoint/records.js';
+import type { WaitingFile } from '../../checkpoint/backlog.js';
+import type { FileVersion, Origin } from '../../checkpoint/records.js';
 import { parseCloudUrl, placeOf } from '../../cloud-location.js';
 import type { SourceConfig } from '../../config/pipeline-config.js';
+import { isWithin } from '../../storage/local-places.js';
 
-/** The origin as it stands under today's config. */
-export function followOrigin(stored: Origin | undefined, source: Pick<SourceConfig, 'root' | 'rootAsWritten'>): Origin {
-  const root = source.root.url;
-  const { rootAsWritten } = source;
-  if (!stored) return { firstRoot: asPath(root), unmovedRoot: asPath(root), root, rootAsWritten };
-  if (stored.root === root) return { ...stored, rootAsWritten };
-  const last = { root: stored.root, unmovedRoot: stored.unmovedRoot };
-  const former = [
-    ...(stored.former ?? []).filter((each) => each.root !== last.root || each.unmovedRoot !== last.unmovedRoot),
-    last,
-  ];
-  if (stored.rootAsWritten === rootAsWritten) return { ...stored, root, former };
-  const step = posix.relative(asPath(stored.root), asPath(root));
-  return {
-    firstRoot: stored.firstRoot,
-    unmovedRoot: posix.resolve(stored.unmovedRoot, step),
-    root,
-    rootAsWritten,
-    former,
-  };
+type Root = Pick<SourceConfig, 'root' | 'rootAsWritten'>;
+
+export function firstOrigin({ root: { url }, rootAsWritten }: Root): Origin {
+  return { firstRoot: asPath(url), unmovedRoot: asPath(url), root: url, rootAsWritten };
 }
 
-export function keyOf({ firstRoot, unmovedRoot }: Origin, path: string): string {
+/** The origin once the source has another root, which counts as lying at `unmovedRoot`. */
+export function withRoot(stored: Origin, { root, rootAsWritten }: Root, unmovedRoot: string): Origin {
+  const last = { root: stored.root, unmovedRoot: stored.unmovedRoot };
+  const others = stored.former?.filter((each) => each.root !== last.root || each.unmovedRoot !== last.unmovedRoot);
+  return { firstRoot: stored.firstRoot, unmovedRoot, root: root.url, rootAsWritten, former: [...(others ?? []), last] };
+}
+
+/** The folders from the widest root that the source has had down to today's, each with its slash. */
+export function rootFoldersOf({ firstRoot, unmovedRoot, former = [] }: Origin): string {
+  const above = [firstRoot, ...former.map((each) => each.unmovedRoot)].filter((root) => isWithin(root, unmovedRoot));
+  const widest = above.sort((a, b) => a.length - b.length)[0] ?? unmovedRoot;
+  return widest === unmovedRoot ? '' : `${posix.relative(widest, unmovedRoot)}/`;
+}
+
+export function versionOf(origin: Origin, { path, version, size, modifiedAt }: WaitingFile): FileVersion {
+  return { key: keyOf(origin, path), version, size, modifiedAt };
+}
+
+export function keyOf({ firstRoot, unmovedRoot }: Pick<Origin, 'firstRoot' | 'unmovedRoot'>, path: string): string {
   return firstRoot === unmovedRoot ? path : posix.relative(firstRoot, `${unmovedRoot}/${path}`);
 }
 
 /** The way back from `keyOf`. Undefined for a file outside today's root. */
-export function pathOf({ firstRoot, unmovedRoot }: Origin, key: string): string | undefined {
+export function pathOf(
+  { firstRoot, unmovedRoot }: Pick<Origin, 'firstRoot' | 'unmovedRoot'>,
+  key: string,
+): string | undefined {
   const path = firstRoot === unmovedRoot ? key : posix.relative(unmovedRoot, `${firstRoot}/${key}`);
   return path === '' || path === '..' || path.startsWith('../') ? undefined : path;
 }
@@ -45,7 +52,7 @@ export function urlsOf(origin: Origin, key: string): string[] {
 }
 
 /** An absolute path with `/`, so that no step depends on the working directory. */
-function asPath(url: string): string {
+export function asPath(url: string): string {
   const cloud = parseCloudUrl(url);
   return cloud ? placeOf(cloud) : posix.resolve('/', url.replaceAll('\\', '/'));
 }

@@ -1,29 +1,55 @@
-import { existsSync } from 'node:fs';
 import type { WaitingFile } from '../../checkpoint/backlog.js';
-import type { FileVersion, Origin } from '../../checkpoint/records.js';
+import type { KnownFile } from '../../checkpoint/known-files.js';
+import { DENIED, type FileVersion, type Origin } from '../../checkpoint/records.js';
 import { createFileFilter, type FileFilter } from '../../discovery/file-filter.js';
-import { listFiles } from '../../discovery/listing.js';
 import { eachInParallel } from '../../storage/in-parallel.js';
+import { isWithin } from '../../storage/local-places.js';
 import { ObjectDeniedError, type ObjectInfo } from '../../storage/object-store.js';
 import type { Context } from '../context.js';
-import { followOrigin, keyOf } from './file-keys.js';
+import { commandText } from '../shell-text.js';
+import { CleanMarkFile } from './clean-mark.js';
+import { keyOf, pathOf, versionOf } from './file-keys.js';
+import { sameVersionIn, verdictOf, type SameVersion, type Verdict } from './file-life.js';
+import { Retries } from './retries.js';
+import { currentOrigin } from './source-root.js';
+import { Survey } from './survey.js';
+import { Twins } from './twins.js';
 
 /** Keeps a file that changes all the time from spinning the loop when settleTime is 0. */
 const PUT_BACK_DELAY_MS = 100;
 export const PARALLEL_STATS = 32;
 
+interface Judged<File> {
+  file: File;
+  key: string;
+  known: KnownFile | undefined;
+  verdict: Verdict;
+}
+
 /** Decides which of the files in the landing zone are to be loaded, and when. */
 export class Intake {
   readonly filter: FileFilter;
-  /** What the last listing warned of, so that a lasting problem is told once. */
-  private problems = new Set<string>();
+  readonly retries: Retries;
+  readonly cleanMark: CleanMarkFile;
+  readonly survey: Survey;
+  readonly isSameVersion: SameVersion;
+  /** Only for a local source. */
+  readonly twins: Twins | undefined;
+  /** While a listing runs: the keys of the known or loading files that were seen and are not settled. */
+  private unsettled: Set<string> | undefined;
 
   constructor(private readonly context: Context) {
+    const folder = context.source.localPath?.('');
     this.filter = createFileFilter(context.config.source);
+    this.retries = new Retries(context.config);
+    this.cleanMark = new CleanMarkFile(context);
+    this.twins = folder === undefined ? undefined : new Twins(context, folder, this.filter);
+    this.survey = new Survey(context, this.filter, this.twins?.links);
+    this.isSameVersion = sameVersionIn(context.source);
   }
 
   origin(): Origin {
-    return followOrigin(this.context.ledger.get('origin'), this.context.config.source);
+    return currentOrigin(this.context);
   }
 
   /** Applies includeExistingFiles at the very first start, or the baseline that an earlier checkpoint left in the sink. */
@@ -34,7 +60,7 @@ export class Intake {
       if (!baseline && !config.source.includeExistingFiles && !ledger.get('head')) {
         const origin = this.origin();
         const files: FileVersion[] = [];
-        for await (const page of this.pages()) for (const file of page) files.push(versionOf(origin, file));
+        for await (const page of this.survey.pages()) for (const file of page) files.push(versionOf(origin, file));
         signal.throwIfAborted();
         baseline = await manifests.writeBaseline({ origin, files });
         logger.info(
@@ -44,22 +70,44 @@ export class Intake {
       }
       ledger.recordFirstStart(baseline?.origin ?? this.origin(), baseline?.files ?? [], Date.now());
     }
+    await this.cleanMark.adopt();
     ledger.set('origin', this.origin());
   }
 
   /** Returns how many files it added to the backlog. */
   async list(onPage?: () => void): Promise<number> {
+    const { ledger, signal } = this.context;
+    const unsettled = (this.unsettled = new Set());
     let added = 0;
-    for await (const page of this.pages()) {
-      added += await this.admit(page);
-      onPage?.();
+    ledger.set('restless', []);
+    try {
+      for await (const page of this.survey.pages()) {
+        added += await this.admit(page);
+        onPage?.();
+      }
+    } finally {
+      this.unsettled = undefined;
     }
+    if (signal.aborted) return added;
+    const origin = this.origin();
+    ledger.troubles.endUnless((key) => {
+      const path = pathOf(origin, key);
+      const isHidden = (spot: string): boolean => spot === '' || isWithin(spot, path!);
+      return unsettled.has(key) || (path !== undefined && this.survey.blindSpots.some(isHidden));
+    });
     return added;
   }
 
-  /** Looks at paths that an event named. */
-  async notice(paths: readonly string[]): Promise<void> {
-    await this.admit(await this.statAll(paths));
+  /** Looks at paths that an event named. Returns how many it added to the backlog. */
+  async notice(paths: readonly string[]): Promise<number> {
+    const files = await this.statAll(paths);
+    for (const { path } of files) this.twins?.links.addAlong(path);
+    return this.admit(files);
+  }
+
+  /** Queues the denied files whose pause is over, since no event tells that a permission has changed. */
+  retryDenied(): Promise<number> {
+    return this.notice(this.retries.duePaths((key) => this.context.ledger.files.get(key)?.retry === DENIED));
   }
 
   /** Queues whatever is now at the paths of files that changed while they were read. */
@@ -75,7 +123,7 @@ export class Intake {
     const { maxFilesPerTrigger, maxBytesPerTrigger } = this.context.config.source;
     for (;;) {
       const ready = backlog.oldestReady(Date.now(), maxFilesPerTrigger, maxBytesPerTrigger);
-      const wanted = new Set(await this.wanted(ready));
+      const wanted = new Set(await this.wanted(ready, 'batch'));
       if (wanted.size === ready.length) return ready.sort((a, b) => (a.path < b.path ? -1 : 1));
       backlog.remove(ready.filter((file) => !wanted.has(file)));
     }
@@ -83,7 +131,7 @@ export class Intake {
 
   private async admit(files: readonly ObjectInfo[], notBefore = 0): Promise<number> {
     const { settleTimeMs } = this.context.config.source;
-    const wanted = await this.wanted(files);
+    const wanted = await this.wanted(files, 'backlog');
     const now = Date.now();
     // Capped at the present, so that a time in the future cannot hold a file back.
     return this.context.ledger.backlog.add(wanted, ({ touchedAt, modifiedAt }) =>
@@ -94,50 +142,52 @@ export class Intake {
     );
   }
 
-  private async wanted<File extends WaitingFile>(files: readonly File[]): Promise<File[]> {
-    if (files.length === 0) return [];
-    const { config, ledger } = this.context;
-    const origin = this.origin();
-    const { fresh, changed, returned } = ledger.files.compare(files, (file) => keyOf(origin, file.path));
-    await this.warnOnce(
-      returned,
-      'was cleaned, and is back in the version that is already loaded. It is left where it is.',
-    );
-    if (config.source.onChange !== 'ignore') return fresh.concat(changed.map(({ file }) => file));
-    await this.warnOnce(
-      changed.filter(({ reported }) => !reported).map(({ file }) => file),
-      'has changed, and its new content is not loaded. Load it with `landfall reload`, or set onChange to append or replace.',
-    );
-    return fresh;
-  }
+  private async wanted<File extends WaitingFile>(files: readonly File[], goal: 'backlog' | 'batch'): Promise<File[]> {
+    const { config } = this.context;
+    let judged = this.judge(files);
+    const isNews = ({ file, known }: Judged<File>): boolean => known!.changedVersion !== file.version;
+    // Another host may have cleaned the path, which makes the file a new one. A batch asks after it has caught up.
+    const mark = judged.some((each) => each.verdict === 'changed' && isNews(each)) && (await this.cleanMark.adopt());
+    if (mark === 'adopted') judged = this.judge(files);
+    const takesChanged = config.source.onChange !== 'ignore' || (mark === 'ahead' && goal === 'backlog');
 
-  /** Tells, once per version, of files that are there and will not be loaded. */
-  private async warnOnce(files: readonly WaitingFile[], problem: string): Promise<void> {
-    const { ledger, source, logger } = this.context;
-    await eachInParallel(files, PARALLEL_STATS, async ({ path, version }): Promise<void> => {
-      // A slow listing can show a version that was replaced or cleaned meanwhile.
-      if ((await this.stat(path))?.version !== version) return;
-      if (!ledger.files.markChanged(keyOf(this.origin(), path), version)) return;
-      const file = source.urlOf(path);
-      logger.warn({ file }, `${file} ${problem}`);
-    });
-  }
-
-  private async *pages(): AsyncGenerator<ObjectInfo[]> {
-    const { source, logger, signal } = this.context;
-    const problems = new Set<string>();
-    const warn = (problem: string): void => {
-      if (!this.problems.has(problem) && !problems.has(problem)) logger.warn({}, problem);
-      problems.add(problem);
-    };
-    for await (const page of listFiles(source, this.filter, warn)) {
-      if (signal.aborted) return;
-      yield page;
+    const wanted: File[] = [];
+    const passedOver: Judged<File>[] = [];
+    for (const each of judged) {
+      if (each.known || goal === 'batch') this.unsettled?.add(each.key);
+      if (each.verdict === 'new' || (each.verdict === 'changed' && takesChanged)) wanted.push(each.file);
+      else if (each.verdict !== 'quarantined' && isNews(each)) passedOver.push(each);
     }
-    const folder = source.localPath?.('');
-    if (folder !== undefined && !existsSync(folder))
-      warn(`The landing folder ${folder} does not exist. Create it, or check source.path.`);
-    this.problems = problems;
+    await eachInParallel(passedOver, PARALLEL_STATS, (each) => this.warnOnce(each));
+    return wanted;
+  }
+
+  /** Leaves out the settled files, and those that load under another path. */
+  private judge<File extends WaitingFile>(files: readonly File[]): Judged<File>[] {
+    if (files.length === 0) return [];
+    const origin = this.origin();
+    return this.context.ledger.files
+      .unsettled(files, (file) => keyOf(origin, file.path))
+      .map(({ file, key, known }) => ({
+        file,
+        key,
+        known,
+        verdict: verdictOf(known, file.version, this.isSameVersion, this.retries.isDue),
+      }))
+      .filter(({ verdict, file: { path } }) => verdict !== 'settled' && (this.twins?.mainPath(path) ?? path) === path);
+  }
+
+  /** Tells, once per version, of a file that is there and will not be loaded. */
+  private async warnOnce({ file: { path, version }, key, verdict }: Judged<WaitingFile>): Promise<void> {
+    const { config, ledger, source, logger } = this.context;
+    // A slow listing can show a version that was replaced or cleaned meanwhile.
+    if ((await this.stat(path))?.version !== version || !ledger.files.markChanged(key, version)) return;
+    const file = source.urlOf(path);
+    const problem =
+      verdict === 'returned'
+        ? 'was cleaned, and is back in the version that is already loaded. It is left where it is.'
+        : `has changed, and its new content is not loaded. Load it with ${commandText(config, 'reload', file)}, or set onChange to append or replace.`;
+    logger.warn({ file }, `${file} ${problem}`);
   }
 
   private async statAll(paths: readonly string[]): Promise<ObjectInfo[]> {
@@ -163,8 +213,4 @@ export class Intake {
     }
     return undefined;
   }
-}
-
-export function versionOf(origin: Origin, { path, version, size, modifiedAt }: WaitingFile): FileVersion {
-  return { key: keyOf(origin, path), version, size, modifiedAt };
 }

@@ -10,6 +10,7 @@ import { listWhileLoading } from './early-batches.js';
 /** Past this many unread events, a listing is the cheaper way to catch up. */
 const MAX_PENDING_EVENTS = 10_000;
 const LONG_POLL_SECONDS = 20;
+const RETRY_CHECK_MS = 1000;
 
 /** The pause between listings: 50 times as long as a listing takes while the watcher works, and 5 times without it. */
 function listingInterval(lastDurationMs: number, watching: boolean): number {
@@ -54,7 +55,7 @@ export class ContinuousRun {
     const news = notifications
       ? [this.followQueue(notifications), this.acknowledge(notifications)]
       : [this.followEvents()];
-    await sideBySide([...news, this.listPeriodically(), this.loadBatches()], stop);
+    await sideBySide([...news, this.listPeriodically(), this.retryDenied(), this.loadBatches()], stop);
     await notifications?.acknowledge();
   }
 
@@ -74,6 +75,15 @@ export class ContinuousRun {
     while (!this.pipeline.context.signal.aborted) {
       await this.listingAlarm.sleepUntil(this.nextListingAt());
       await this.list(() => this.batchAlarm.ring());
+    }
+  }
+
+  private async retryDenied(): Promise<void> {
+    const { context, intake } = this.pipeline;
+    while (!context.signal.aborted) {
+      await sleepUntil(Date.now() + RETRY_CHECK_MS, context.signal);
+      // A listing meets the same trouble, and is the one to report it.
+      if (await intake.retryDenied().catch(() => 0)) this.batchAlarm.ring();
     }
   }
 

@@ -22,6 +22,7 @@ export async function drain(pipeline: Pipeline, patienceMs?: number): Promise<vo
   }
 
   const start = Date.now();
+  await intake.retryDenied();
   for (let emptied = false; !emptied && !context.signal.aborted;) {
     emptied = await notifications.pullAll(start);
     if (notifications.failing || Date.now() >= notifications.nextListingAt) await notifications.backfill(list);
@@ -55,6 +56,7 @@ async function loadBacklog(pipeline: Pipeline, patienceMs: number | undefined): 
       restlessSince.set(path, since);
       if (Date.now() - since < patience || !ledger.backlog.forget(path)) continue;
       pipeline.notifications?.release(path);
+      ledger.set('restless', [...(ledger.get('restless') ?? []), path]);
       const file = source.urlOf(path);
       logger.warn({ file }, `${file} is still being written after ${patience / 1000}s, and is left for the next run.`);
     }

@@ -73,7 +73,7 @@ export async function replay({ context, intake, loader }: Pipeline, dryRun: bool
     adds,
     removes,
     redefines: changes.filter(({ from }) => from !== null).map(({ column }) => column),
-    txn: { appId: appIdOf(config.name), version: record.batch, lastUpdated: record.stamp },
+    txn: { appId: appIdOf(context.historyName), version: record.batch, lastUpdated: record.stamp },
   });
   let landed = false;
   const latest = await table.refresh();

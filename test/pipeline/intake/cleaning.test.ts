@@ -15,7 +15,7 @@ const filesIn = (site, folder = 'landing') =>
 const loseCheckpoint = (site) => fs.rmSync(site.path('.landfall'), { recursive: true });
 
 function known(site, key) {
-  const ledger = Ledger.openReadOnly(site.path('.landfall/t'), 't');
+  const ledger = Ledger.openReadOnly(site.path('.landfall/t'), { name: 't' });
   onTestFinished(() => ledger.close());
   return ledger.files.get(key);
 }
@@ -51,7 +51,8 @@ test('keeps a file whose commit failed, or that is replaced just before its remo
   const source = await wrapped(site.path('landing'), 'delete', (_, call) => (site.put({ 'a.json': row(22) }), call()));
   await run(site, { source });
   expect(filesIn(site)).toEqual(['a.json']);
-  expect(known(site, 'a.json').cleanedAt).toBeNull();
+  await run(site);
+  expect(await numbers(site)).toEqual([1, 22]);
 });
 
 test.each([false, true])('a new file under a cleaned path loads (checkpoint lost: %s)', async (lost) => {

@@ -1,6 +1,5 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { followOrigin, keyOf } from '../../../src/pipeline/intake/file-keys.js';
 import { lines, Site } from '../../support/site.js';
 import { numbers, run, said, wrapped } from '../harness.js';
 
@@ -24,15 +23,6 @@ test('widening and repointing source.path skips and doubles nothing', async () =
   fs.rmSync(site.path('.landfall'), { recursive: true });
   await run(site.configure({}));
   expect(await numbers(site)).toEqual([1, 2, 3]);
-});
-
-test('keys outlive moves of the project between changes of the path', () => {
-  const at = (origin, project, path) =>
-    followOrigin(origin, { root: { url: `${project}/${path}` }, rootAsWritten: path });
-  const moved = at(at(undefined, '/p', 'in/a'), '/q/r', 'in/a');
-  expect(keyOf(moved, 'x.json')).toBe('x.json');
-  const widened = at(at(moved, '/q/r', 'in'), '/s', 'in');
-  expect([keyOf(widened, 'a/x.json'), keyOf(widened, 'b/x.json')]).toEqual(['x.json', '../b/x.json']);
 });
 
 test('a run waits for settleTime, even for a file dated in the future', async () => {

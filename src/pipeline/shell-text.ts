@@ -1,0 +1,7 @@
+import type { PipelineConfig } from '../config/pipeline-config.js';
+
+/** A whole `landfall` command for this pipeline, which can be pasted into a shell. */
+export function commandText({ file }: Pick<PipelineConfig, 'file'>, command: string, ...args: string[]): string {
+  const quoted = (word: string): string => (/^[\w./:=@+,-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);
+  return `\`landfall ${[command, file, ...args].map(quoted).join(' ')}\``;
+}
