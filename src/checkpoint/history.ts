@@ -1,4 +1,5 @@
 import type { Connection } from './connection.js';
+import { WAITING } from './file-list.js';
 import type { Totals } from './records.js';
 
 /** Times are epoch milliseconds. */
@@ -49,6 +50,14 @@ export class History {
       .get()!;
   }
 
+  /** The `_ingested_at` of each batch that gave rows. */
+  loadTimes(): number[] {
+    const loads = this.db.sql<{ at: number }>(
+      'SELECT started_at AS at FROM batches WHERE stamp IS NOT NULL AND rows > 0',
+    );
+    return loads.all().map(({ at }) => at);
+  }
+
   /** The newest, oldest first. */
   batches(limit: number): BatchSummary[] {
     return this.db
@@ -88,7 +97,7 @@ export class History {
     return this.db
       .sql<QuarantinedFile>(
         `SELECT key AS path, reason, recorded_at AS time FROM files
-         WHERE state = 'quarantined' AND key NOT IN (SELECT path FROM backlog) ORDER BY recorded_at DESC, key LIMIT ?`,
+         WHERE state = 'quarantined' AND key NOT IN (SELECT path FROM ${WAITING}) ORDER BY recorded_at DESC, key LIMIT ?`,
       )
       .all(limit);
   }

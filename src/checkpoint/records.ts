@@ -39,7 +39,7 @@ export interface Life {
   since?: number;
   /** Other keys under which the same file was loaded. */
   alsoUnder?: string[];
-  /** Where the file really is, from the source root, if a link leads to it. */
+  /** The file's absolute real path, if a link leads to it. */
   place?: string;
 }
 

@@ -3,16 +3,20 @@ import { lstatSync } from 'node:fs';
 import { posix } from 'node:path';
 import { isWithin, realPathOf } from '../storage/local-places.js';
 
-/** Paths are relative to the root, and so is a file's place: its path with no link in it, which may lead out of the root. */
+/** Paths are relative to the root. */
 export class Links {
   private readonly targets = new Map<string, string>();
   /** From an absolute real path to the links that were last seen to lead there. */
   private readonly byTarget = new Map<string, Set<string>>();
 
-  constructor(private readonly root: string) {}
+  private readonly rootIsLink: boolean;
+
+  constructor(private readonly root: string) {
+    this.rootIsLink = realPathOf(root) !== undefined && lstatSync(root).isSymbolicLink();
+  }
 
   get areKnown(): boolean {
-    return this.targets.size > 0;
+    return this.targets.size > 0 || this.rootIsLink;
   }
 
   add(link: string): void {
@@ -25,12 +29,19 @@ export class Links {
 
   /** Finds the links on the way to a file that no listing has led to. */
   addAlong(path: string): void {
-    if (this.placeOf(path) === path) return;
+    if (this.withoutLinks(path) === path) return;
     for (const step of stepsOf(path))
       if (lstatSync(`${this.root}/${step}`, { throwIfNoEntry: false })?.isSymbolicLink()) this.add(step);
   }
 
-  placeOf(path: string): string {
+  /** The file's absolute real path, if a link leads to it. */
+  placeOf(path: string): string | undefined {
+    const isLinked = this.rootIsLink || (this.targets.size > 0 && this.withoutLinks(path) !== path);
+    return isLinked ? realPathOf(`${this.root}/${path}`) : undefined;
+  }
+
+  /** It may lead out of the root. */
+  private withoutLinks(path: string): string {
     const [root, real] = [realPathOf(this.root), realPathOf(`${this.root}/${path}`)];
     return root === undefined || real === undefined ? path : posix.relative(root, real);
   }
@@ -47,7 +58,7 @@ export class Links {
 
   /** Whether the file's folder lies outside the root. A link to a file is itself inside, and can be removed there. */
   leadsOut(path: string): boolean {
-    return /^\.\.(?:\/|$)/.test(this.placeOf(posix.dirname(path)));
+    return /^\.\.(?:\/|$)/.test(this.withoutLinks(posix.dirname(path)));
   }
 }
 

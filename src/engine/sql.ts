@@ -45,3 +45,8 @@ export function duckType(type: DataType): string {
 export function fileList(paths: string[]): string {
   return `[${paths.map((path) => quoteString(path.replace(/[*?[]/g, '[$&]'))).join(', ')}]`;
 }
+
+/** `times` are epoch milliseconds. DuckDB takes one text much faster than thousands of literals. */
+export function isOneOfTimes(timestamp: string, times: number[]): string {
+  return `epoch_us(${timestamp}) IN (SELECT unnest(from_json('${JSON.stringify(times)}', '["BIGINT"]')) * 1000)`;
+}

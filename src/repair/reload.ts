@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import type { WaitingFile } from '../checkpoint/backlog.js';
 import { isCloudUrl } from '../cloud-location.js';
 import { pathWithin } from '../config/locations.js';
@@ -44,6 +45,7 @@ export async function reload(pipeline: Pipeline, target: string, dryRun: boolean
 /** In path order, each file once. The first reading of `target` that matches a file holds. */
 async function filesOf({ context: { source }, intake }: Pipeline, target: string): Promise<WaitingFile[]> {
   const root = source.urlOf('');
+  if (target === '') throw new ConfigError('The path to reload is empty. To reload every file, give "**".');
   for (const wanted of readingsOf(target, root)) {
     const files = new Map<string, WaitingFile>();
     for await (const page of intake.survey.pagesWithin(wanted)) for (const file of page) files.set(file.path, file);
@@ -58,9 +60,11 @@ async function filesOf({ context: { source }, intake }: Pipeline, target: string
 
 /** As a literal path and then as a glob: from the source's root, or else as the shell would find it. */
 function readingsOf(target: string, root: string): FileFilter[] {
-  const trimmed = target.replace(/^(?:\.\/)+|(?<=.)\/+$/g, '');
+  const trimmed = (target.startsWith('file://') ? fileURLToPath(target) : target).replace(/^(?:\.\/)+|(?<=.)\/+$/g, '');
   const absolute = isCloudUrl(trimmed) ? trimmed : posix.resolve(trimmed);
   const below = isWithin(root, absolute) ? absolute.slice(root.length).replace(/^\//, '') : pathWithin(root, absolute);
   const paths = [...(absolute === trimmed ? [] : [trimmed]), ...(below === undefined ? [] : [below])];
-  return [...new Set(paths.flatMap((path) => [escapeGlob(path), path]))].map((glob) => createFileFilter({ glob }));
+  return [...new Set(paths.flatMap((path) => (path === '' || path === '.' ? '**' : [escapeGlob(path), path])))].map(
+    (glob) => createFileFilter({ glob }),
+  );
 }

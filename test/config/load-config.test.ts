@@ -15,6 +15,7 @@ test('fills in every default, and starts paths at the folder of the file', async
   const dir = path.dirname(config.file);
   expect(config).toEqual({
     name: 't',
+    loadAgain: false,
     file: `${dir}/pipeline.yaml`,
     source: {
       root: { url: `${dir}/landing` },

@@ -121,7 +121,7 @@ export class Entries {
   }
 
   private lifeFor(file: WaitingFile): Life {
-    const place = this.intake.twins?.placeOf(file.path);
+    const place = this.intake.twins?.links.placeOf(file.path);
     const continued = this.continued(file);
     if (continued) return { ...lifeOf(continued, this.hasCleaned), place };
     return { since: this.known.get(keyOf(this.origin, file.path))?.loadedVersion ? this.ingestedAt : 0, place };

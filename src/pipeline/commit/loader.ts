@@ -293,5 +293,5 @@ export class Loader {
 }
 
 function entriesOf({ finished }: ConvertedBatch): BatchRecord['files'] {
-  return finished.map(({ entry }) => entry);
+  return finished.flatMap(({ entry, isRepeat }) => (isRepeat ? [] : entry));
 }

@@ -2,13 +2,14 @@
 import { discardDataFiles } from '../../delta/data-files.js';
 import { rewriteFiles, type Rewritten } from '../../delta/rewrite.js';
 import type { Snapshot } from '../../delta/table.js';
-import { quoteString } from '../../engine/sql.js';
+import { isOneOfTimes, quoteString } from '../../engine/sql.js';
 import { writeParquet } from '../../engine/write-parquet.js';
 import { ConfigError } from '../../errors.js';
 import type { Context } from '../context.js';
 import { urlsOf } from '../intake/file-keys.js';
 import type { EarlierRows } from './entries.js';
 import { InseparableRowsError } from './inseparable-rows.js';
+import { pipelinesOf } from './recovery.js';
 
 export interface OldRows extends Rewritten {
   rows: number;
@@ -70,8 +71,10 @@ async function rewrite(
   const lives = `(SELECT unnest(from_json(${quoteString(JSON.stringify(paths))},
     '[{"url":"VARCHAR","since":"BIGINT","at":"INTEGER"}]'), recursive := true)) AS life`;
   const time = base.columns.some(({ name }) => name === '_ingested_at') ? 'kept._ingested_at' : 'NULL::TIMESTAMPTZ';
+  const isOurs =
+    pipelinesOf(base).length > 1 ? `(${time} IS NULL OR ${isOneOfTimes(time, ledger.history.loadTimes())})` : 'true';
   const hasPath = 'kept._source_file = life.url';
-  const isOfLife = `(life.since = 0 OR ${time} >= make_timestamptz(life.since * 1000))`;
+  const isOfLife = `${isOurs} AND (life.since = 0 OR ${time} >= make_timestamptz(life.since * 1000))`;
   const layout = {
     columns: base.columns,
     partitionBy: base.partitionColumns,
@@ -82,7 +85,7 @@ async function rewrite(
   let unmarked = 0;
   const rewritten = await rewriteFiles(sink, base, base.columns, async (connection, select, folder) => {
     const counts = await connection.runAndReadAll(
-      `SELECT coalesce(life."at", -1), count(*), count(*) FILTER (${isOfLife}), count(${time}), count(kept._source_file)
+      `SELECT coalesce(life."at", -1), count(*), count(*) FILTER (life.url IS NOT NULL AND ${isOfLife}), count(${time}), count(kept._source_file)
        FROM (${select}) AS kept LEFT JOIN ${lives} ON ${hasPath} GROUP BY 1`,
     );
     const file = { all: 0, old: 0 };

@@ -1,6 +1,5 @@
 /** Tells when a path leads to a file that the pipeline knows by another: through a link, or in a copy of a former root. */
 import { existsSync } from 'node:fs';
-import { posix } from 'node:path';
 import type { WaitingFile } from '../../checkpoint/backlog.js';
 import type { KnownFile } from '../../checkpoint/known-files.js';
 import type { Origin } from '../../checkpoint/records.js';
@@ -8,7 +7,7 @@ import { isCloudUrl } from '../../cloud-location.js';
 import type { FileFilter } from '../../discovery/file-filter.js';
 import { Links } from '../../discovery/links.js';
 import { isSameLocalVersion } from '../../storage/local-info.js';
-import { isWithin } from '../../storage/local-places.js';
+import { isWithin, realPathOf } from '../../storage/local-places.js';
 import { readLocalFile } from '../../storage/local-read.js';
 import { sameBytes } from '../../storage/same-bytes.js';
 import type { Context } from '../context.js';
@@ -31,12 +30,6 @@ export class Twins {
     return this.links.pathsTo(path).find((each) => !this.filter.skip(each, false)) ?? path;
   }
 
-  /** Undefined unless a link leads to the file. */
-  placeOf(path: string): string | undefined {
-    const place = this.links.areKnown ? this.links.placeOf(path) : path;
-    return place === path ? undefined : place;
-  }
-
   /** False in most landing zones, which spares each file the search. */
   mayExist(origin: Origin): boolean {
     return this.links.areKnown || origin.former !== undefined || this.context.ledger.files.anyHasPlace();
@@ -55,11 +48,11 @@ export class Twins {
 
   private linkedTo(origin: Origin, path: string): (KnownFile | undefined)[] {
     const { files } = this.context.ledger;
-    const place = this.placeOf(path) ?? path;
+    const place = realPathOf(`${this.root}/${path}`) ?? '';
     const byLinks = this.links.areKnown ? this.links.pathsTo(path).map((other) => files.get(keyOf(origin, other))) : [];
     // The link may have led to another file then.
     const isElsewhere = (known: KnownFile | undefined): boolean =>
-      !!known?.place && known.place !== place && existsSync(posix.resolve(this.root, known.place));
+      !!known?.place && known.place !== place && existsSync(known.place);
     return [...files.atPlace(place), ...byLinks.filter((known) => !isElsewhere(known))];
   }
 

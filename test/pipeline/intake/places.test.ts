@@ -158,3 +158,21 @@ test('a new name is refused also when the old one has cleaned every file', async
   await run(site);
   await expect(run(site.configure({ name: 'u', source: CLEAN }))).rejects.toThrow(/formerName: t/);
 });
+
+test('a replace under a new name leaves the rows of the old one', async () => {
+  const site = new Site({ source: CLEAN }).put({ 'a.json': lines({ n: 1 }) });
+  await run(site);
+  await run(site.configure({ name: 'u', loadAgain: true, source: REPLACE }).put({ 'a.json': lines({ n: 22 }) }));
+  await run(site.put({ 'a.json': lines({ n: 333 }) }));
+  expect(await numbers(site)).toEqual([1, 333]);
+});
+
+test('a source that is itself a moving link can be widened', async () => {
+  const site = new Site({ source: { path: 'landing/latest' } }).put({ 'd1/a.json': lines({ n: 1 }) });
+  link(site, 'd1', 'latest');
+  await run(site);
+  link(site.put({ 'd2/b.json': lines({ n: 2 }) }), 'd2', 'latest');
+  await run(site);
+  await run(site.configure({}));
+  expect(await numbers(site)).toEqual([1, 2]);
+});

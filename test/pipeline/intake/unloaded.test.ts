@@ -62,6 +62,7 @@ test.runIf(canBeDenied)('each run tries a denied file and an unreadable folder a
   for (const path of ['b.json', 'in']) fs.chmodSync(site.path('landing', path), 0);
   const stuck = { status: 3, quarantinedFiles: 1, unlistedFolders: 1, unloadedFiles: 2, tableVersion: 0 };
   expect([runUnprivileged(site), runUnprivileged(site)]).toMatchObject([stuck, stuck]);
+  expect(execFileSync(...unprivileged('files', site.file), { encoding: 'utf8' })).toMatch(/quarantined.*b\.json/);
   fs.chmodSync(site.path('landing/b.json'), 0o644);
   expect(runUnprivileged(site)).toMatchObject({ status: 3, files: 1, unloadedFiles: 1 });
   fs.chmodSync(site.path('landing/in'), 0o755);
@@ -89,6 +90,8 @@ test("the command in a changed file's warning loads it", async () => {
   await run(site.put({ [name]: lines({ n: 22 }) }));
   follow(site.messages.find((message) => message.includes('has changed')));
   expect(await numbers(site)).toEqual([22]);
+  for (const folder of [site.path('landing'), `file://${site.path('landing')}/`, '.'])
+    expect((await site.cli('reload', folder, '--dry-run')).stdout).toContain('would load 1 file');
   expect((await site.cli('reload', '/elsewhere/a.json')).status).toBe(2);
 });
 
