@@ -25,7 +25,7 @@ const KILLS_WORKERS: SplitResult = {
   ...{ rows: 0, rescuedRows: 0, corruptRecords: 0, droppedValues: 0, records: 0, lines: 0, rescues: [], notices: [] },
   failure: {
     status: 'quarantined',
-    reason: 'Every worker that tried it died or hung. Check their logs and memory, then run `landfall reload` on it.',
+    reason: 'Every worker that tried it died or hung. Check their logs and memory, then run `landfall reload`.',
   },
 };
 

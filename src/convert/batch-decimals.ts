@@ -33,7 +33,7 @@ interface Finding extends Decision {
   stored: StoredMark | undefined;
 }
 
-const THEN_RELOAD = 'and run `landfall reload` on the files';
+const THEN_RELOAD = 'and run `landfall reload`';
 
 const THEN_RETYPE = 'If the column is stored as STRING, also hint its type and run `landfall replay`.';
 
@@ -126,7 +126,7 @@ function guessOf({ by, evidence }: Finding): StoredMark | undefined {
 function guessNotice(finding: Finding): string | undefined {
   const { name, evidence, convention, by, stored, isCommaSeparated } = finding;
   if (stored === 'guessed' && evidence & Evidence.Comma) {
-    return `${name} has decimal commas, but its earlier numbers such as 1.000 were read with a decimal point, by a guess. If that was wrong, set decimalSeparator: "," and run \`landfall reload\` on the earlier files.`;
+    return `${name} has decimal commas, but its earlier numbers such as 1.000 were read with a decimal point, by a guess. If that was wrong, set decimalSeparator: "," and run \`landfall reload\`.`;
   }
   if (isCommaSeparated && stored === undefined && convention === ',' && by === 'cells')
     return `${name} has cells such as "1,5" in a file of commas, and they were read as numbers. If they are lists, hint the column as STRING, run \`landfall replay\`, ${THEN_RELOAD}.`;

@@ -4,6 +4,7 @@ import type { Progress, RunSummary } from './api.js';
 import type { Finished } from './commit/entries.js';
 import type { Produced } from './commit/produce.js';
 import type { Context } from './context.js';
+import { withWholeCommands } from './shell-text.js';
 
 export interface FinishedBatch {
   /** Undefined when there was nothing to commit and no table to commit it to. */
@@ -70,7 +71,7 @@ export class Reporter {
   }
 
   batchFinished({ batch, startedAt, finished, produced }: FinishedBatch): void {
-    const { logger, source, observer } = this.context;
+    const { config, logger, source, observer } = this.context;
     const entries = finished.map(({ entry }) => entry);
     const totals = totalsOf(entries);
     if (entries.length > 0) observer?.batchFinished(totals, Date.now() - startedAt);
@@ -81,11 +82,12 @@ export class Reporter {
       bytes: entries.reduce((sum, entry) => sum + entry.size, this.done.bytes),
     };
 
-    for (const warning of produced.warnings) logger.warn({ batch }, warning);
+    for (const warning of produced.warnings) logger.warn({ batch }, withWholeCommands(warning, config, '**'));
     for (const { file, entry } of finished) {
       if (entry.status !== 'quarantined') continue;
       const url = source.urlOf(file.path);
-      logger.warn({ batch, file: url, reason: entry.reason }, `Quarantined ${url}: ${entry.reason}`);
+      const reason = withWholeCommands(entry.reason, config, url);
+      logger.warn({ batch, file: url, reason }, `Quarantined ${url}: ${reason}`);
     }
     const twins = finished.flatMap(({ file, entry }) => (entry.status === 'twin' ? file.path : []));
     if (twins.length > 0)

@@ -5,3 +5,10 @@ export function commandText({ file }: Pick<PipelineConfig, 'file'>, command: str
   const quoted = (word: string): string => (/^[\w./:=@+,-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);
   return `\`landfall ${[command, file, ...args].map(quoted).join(' ')}\``;
 }
+
+/** Spells out the repairs that a message names. A conversion knows no config file, and so cannot. */
+export function withWholeCommands(message: string, config: Pick<PipelineConfig, 'file'>, toReload: string): string {
+  return message.replace(/`landfall (reload|replay)`/g, (_, command: string) =>
+    commandText(config, command, ...(command === 'reload' ? [toReload] : [])),
+  );
+}

@@ -18,6 +18,8 @@ describe('run --once', () => {
       rescuedRows: expect.any(Number),
       corruptRecords: 1,
       quarantinedFiles: 1,
+      unloadedFiles: 1,
+      unlistedFolders: 0,
       tableVersion: 0,
     });
     const logs = first.stderr

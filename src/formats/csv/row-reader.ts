@@ -156,7 +156,7 @@ export class RowReader implements CellRow {
       return;
     this.watchesQuotes = false;
     this.sink.notice(
-      `A quote on line ${line} closes only on line ${line + row.innerLines}, so lines that look like rows were loaded as one. If quotes are plain text in these files, set quote: "" and run \`landfall reload\` on them; if not, set quote: '"'.`,
+      `A quote on line ${line} closes only on line ${line + row.innerLines}, so lines that look like rows were loaded as one. If quotes are plain text in these files, set quote: "" and run \`landfall reload\`; if not, set quote: '"'.`,
     );
   }
 
