@@ -30,8 +30,8 @@ describe('run --once', () => {
     expect(logs).toContainEqual(expect.objectContaining({ pipeline: 't', file: site.path('landing/cut.json.gz') }));
     expect(await site.cli('run', '--once')).toEqual({
       status: 0,
-      stdout: 't: nothing loaded; table version 0\n',
-      stderr: '',
+      stdout: 't: nothing loaded, 1 file not in the table; table version 0\n',
+      stderr: expect.stringContaining('1 quarantined (cut.json.gz)'),
     });
   });
 
