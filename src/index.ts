@@ -1,7 +1,8 @@
 import { loadConfig as readConfig } from './config/load-config.js';
 import type { PipelineConfig, Trigger } from './config/pipeline-config.js';
 import type { RunningPipeline, RunOptions, RunSummary, StartOptions } from './pipeline/api.js';
-import { runPipeline } from './pipeline/run-pipeline.js';
+import type { Observer } from './pipeline/context.js';
+import { runPipeline, type PipelineOptions } from './pipeline/run-pipeline.js';
 
 export { ConfigError, LandfallError } from './errors.js';
 export type { Logger, Progress, RunningPipeline, RunOptions, RunSummary, StartOptions } from './pipeline/api.js';
@@ -42,15 +43,26 @@ export function start(config: Config, options: StartOptions = {}): RunningPipeli
 async function run(config: Config, { logger, signal, onProgress }: RunOptions, trigger?: Trigger): Promise<RunSummary> {
   const contents = config as unknown as PipelineConfig;
   logger ??= (await import('./pipeline/logger.js')).createLogger('warn').child({ pipeline: config.name });
-  const openProducer = contents.cluster && (await import('./cluster/coordinator.js')).coordinate;
-  const startFollower = contents.adx && (await import('./publish/publisher.js')).publishToAdx;
-  const options = { logger, signal, onProgress, openProducer, startFollower };
-  trigger ??= contents.trigger;
-  if (!contents.monitor) return runPipeline(contents, trigger, options);
+  const log = logger;
+  const stretch = async (now: PipelineConfig, options: Partial<PipelineOptions>): Promise<RunSummary> => {
+    const openProducer = now.cluster && (await import('./cluster/coordinator.js')).coordinate;
+    const startFollower = now.adx && (await import('./publish/publisher.js')).publishToAdx;
+    return runPipeline(now, trigger ?? now.trigger, {
+      logger: log,
+      onProgress,
+      openProducer,
+      startFollower,
+      ...options,
+    });
+  };
+  const whole = async (observer?: Observer): Promise<RunSummary> => {
+    if ((trigger ?? contents.trigger).kind === 'once') return stretch(contents, { signal, observer });
+    const { givingWay } = await import('./pipeline/give-way.js');
+    return givingWay(contents, log, signal!, (now, signal, onReady) => stretch(now, { signal, observer, onReady }));
+  };
+  if (!contents.monitor) return whole();
   const { monitored } = await import('./monitor/monitor.js');
   const cluster = contents.cluster && (await import('./cluster/status.js'));
   const askCluster = cluster?.clusterStatus.bind(undefined, contents);
-  return monitored({ name: config.name, askCluster }, contents.monitor, logger, (observer) =>
-    runPipeline(contents, trigger, { ...options, observer }),
-  );
+  return monitored({ name: config.name, askCluster }, contents.monitor, logger, whole);
 }

@@ -9,3 +9,7 @@ export class CheckpointError extends LandfallError {
 export class LedgerDamagedError extends CheckpointError {
   override name = 'LedgerDamagedError';
 }
+
+export class CheckpointLockedError extends CheckpointError {
+  override name = 'CheckpointLockedError';
+}

@@ -92,6 +92,18 @@ export class History {
       .all(limit);
   }
 
+  /** Every path that has rescued values, once for each reason. */
+  rescueReasons(): { path: string; reason: string }[] {
+    return this.db
+      .sql<{ path: string; reason: string }>('SELECT DISTINCT source_path AS path, reason FROM rescues')
+      .all();
+  }
+
+  /** The rows that the last load of each known file gave. */
+  currentRows(): number {
+    return this.db.sql<{ rows: number }>('SELECT total(rows) AS rows FROM files').get()!.rows;
+  }
+
   /** The newest first. */
   quarantined(limit: number): QuarantinedFile[] {
     return this.db

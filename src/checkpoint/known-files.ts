@@ -12,6 +12,7 @@ export interface KnownFile extends FileVersion, Counts {
   retry: string | null;
   batch: number | null;
   since: number | null;
+  firstAt: number | null;
   /** A JSON array. */
   alsoUnder: string | null;
   place: string | null;
@@ -24,7 +25,7 @@ const SELECT_FILES = `
   SELECT key, version, size, modified_at AS modifiedAt, state, loaded_version AS loadedVersion,
     (SELECT started_at FROM batches WHERE number = loaded_batch) AS loadedAt, changed_version AS changedVersion, reason,
     retry, rows, rescued_rows AS rescuedRows, corrupt_records AS corruptRecords, dropped_values AS droppedValues, batch,
-    since, also_under AS alsoUnder, place, freed, cleaned_at AS cleanedAt, cleaned_how AS cleanedHow
+    since, first_at AS firstAt, also_under AS alsoUnder, place, freed, cleaned_at AS cleanedAt, cleaned_how AS cleanedHow
   FROM files`;
 
 /** Every file that was loaded, quarantined or skipped. */
@@ -99,8 +100,8 @@ export class KnownFiles {
   record(entries: readonly FileEntry[], batch: number | null, at: number): void {
     const settled = this.db.sql(`
       INSERT OR REPLACE INTO files (key, version, size, modified_at, recorded_at, batch, state, loaded_version,
-        loaded_batch, rows, rescued_rows, corrupt_records, dropped_values, since, also_under, place)
-      VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`);
+        loaded_batch, rows, rescued_rows, corrupt_records, dropped_values, since, first_at, also_under, place)
+      VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`);
     const quarantined = this.db.sql(`
       INSERT INTO files (key, version, size, modified_at, recorded_at, batch, state, reason, retry)
       VALUES (?, ?, ?, ?, ?, ?, 'quarantined', ?, ?)
@@ -120,7 +121,12 @@ export class KnownFiles {
           isSkipped ? ['skipped', null, null] : ['loaded', entry.version, batch],
           entry.rows,
           entry.status === 'twin' ? [0, 0, 0] : [entry.rescuedRows, entry.corruptRecords, entry.droppedValues],
-          [entry.since ?? null, entry.alsoUnder ? JSON.stringify(entry.alsoUnder) : null, entry.place ?? null],
+          [
+            entry.since ?? null,
+            entry.firstAt ?? null,
+            entry.alsoUnder ? JSON.stringify(entry.alsoUnder) : null,
+            entry.place ?? null,
+          ],
         );
       }
     });

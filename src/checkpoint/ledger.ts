@@ -222,6 +222,7 @@ export class Ledger {
       // Another host made the first commit, so keys of ours that were counted from another root mean nothing.
       if (!record.parent && this.get('origin')?.firstRoot !== record.origin.firstRoot)
         this.files.forgetAwaitingManifest();
+      if (record.resets) this.forgetAll(stamp);
       this.files.record(record.files, batch, stamp);
       addBatch.run({ batch, stamp, startedAt, ...totalsOf(record.files) });
       for (const change of record.schemaChanges)
@@ -234,6 +235,13 @@ export class Ledger {
       this.set('tableId', tableId);
       this.set('head', { batch, stamp });
     });
+  }
+
+  private forgetAll(at: number): void {
+    for (const table of ['files', 'batches', 'schema_changes', 'rescues']) this.db.sql(`DELETE FROM ${table}`).run();
+    this.db.sql("DELETE FROM facts WHERE name IN ('schemaState', 'cleanedThrough', 'cleanMarkIsStale')").run();
+    // So the baseline is neither read again nor made anew.
+    this.set('firstStartAt', at);
   }
 
   close(): void {

@@ -72,6 +72,7 @@ const MIGRATIONS = [
   `
   -- The schema state also has decimal marks and lastFolderKeys, which an older Landfall would pass over.
   ALTER TABLE files ADD COLUMN since INTEGER;       -- see Life; NULL for a load of format 1
+  ALTER TABLE files ADD COLUMN first_at INTEGER;    -- see Life
   ALTER TABLE files ADD COLUMN also_under TEXT;     -- a JSON array; see Life
   ALTER TABLE files ADD COLUMN place TEXT;          -- where loaded_version really was, if a link led to it
   ALTER TABLE files ADD COLUMN retry TEXT;          -- of a quarantine; NULL for one of format 1

@@ -37,6 +37,8 @@ export interface Counts {
 export interface Life {
   /** The `_ingested_at` of the life's first rows, or 0 in a path's first life. Format 1 does not say. */
   since?: number;
+  /** The `_ingested_at` of the life's first load, if this is a later one; 0 if that is not known. */
+  firstAt?: number;
   /** Other keys under which the same file was loaded. */
   alsoUnder?: string[];
   /** The file's absolute real path, if a link leads to it. */
@@ -64,6 +66,8 @@ export interface BatchRecord extends BatchId {
   rescues: { sourcePath: string; reason: string; fittingType: string; count: number }[];
   /** `rescues` counts the whole table anew, after a replay. */
   recountsRescues?: boolean;
+  /** It empties the table, and all that earlier batches recorded is forgotten. Its `files` are those that stay skipped. */
+  resets?: boolean;
   /** Present when the batch changed it. */
   schemaState: SchemaState | undefined;
 }

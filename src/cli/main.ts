@@ -114,6 +114,17 @@ function createProgram(): Command {
     });
 
   program
+    .command('reset')
+    .description('empty the table and forget its files and schema, so that the next run loads anew')
+    .argument('<config>', 'pipeline YAML file')
+    .option('--yes', 'do not ask')
+    .option('--dry-run', 'say what would go, and change nothing')
+    .option('--json', 'print the result as JSON')
+    .action(async (file: string, flags: RepairFlags & { yes?: boolean }): Promise<void> => {
+      process.exitCode = await (await import('./repair.js')).resetCommand(file, flags);
+    });
+
+  program
     .command('validate')
     .description('check configs without loading anything')
     .argument('<config...>', 'pipeline YAML files')

@@ -1,10 +1,14 @@
+import { createInterface } from 'node:readline/promises';
 import { loadConfig } from '../config/load-config.js';
+import { ConfigError } from '../errors.js';
 import type { RunSummary } from '../pipeline/api.js';
 import { createLogger } from '../pipeline/logger.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
 import { plural } from '../pipeline/report.js';
-import { runPipeline } from '../pipeline/run-pipeline.js';
+import type { Reset } from '../repair/reset.js';
+import { runRepair } from '../repair/run-repair.js';
 import { EXIT } from './exit-status.js';
+import { printable } from './terminal-text.js';
 
 export interface RepairFlags {
   dryRun?: boolean;
@@ -13,16 +17,13 @@ export interface RepairFlags {
 
 const PATHS_SHOWN = 20;
 
-/** Does the work in place of a trigger, with the checkpoint's lock held. */
 async function repair<T>(
   file: string,
-  work: (pipeline: Pipeline) => Promise<T>,
+  { dryRun = false, ignoresLayout }: RepairFlags & { ignoresLayout?: boolean },
+  work: (pipeline: Pipeline, dryRun: boolean) => Promise<T>,
 ): Promise<{ result: T; summary: RunSummary }> {
-  const config = await loadConfig(file);
-  let result: T | undefined;
-  const task = async (pipeline: Pipeline): Promise<void> => void (result = await work(pipeline));
-  const summary = await runPipeline(config, { kind: 'once' }, { logger: createLogger('warn'), task });
-  return { result: result!, summary };
+  const options = { logger: createLogger('warn'), dryRun, ignoresLayout };
+  return runRepair(await loadConfig(file), options, (pipeline) => work(pipeline, dryRun));
 }
 
 function print(lines: string[], json: object, flags: RepairFlags): void {
@@ -34,7 +35,7 @@ function print(lines: string[], json: object, flags: RepairFlags): void {
 
 export async function reloadCommand(file: string, glob: string, flags: RepairFlags): Promise<number> {
   const { reload } = await import('../repair/reload.js');
-  const { result, summary } = await repair(file, (pipeline) => reload(pipeline, glob, Boolean(flags.dryRun)));
+  const { result, summary } = await repair(file, flags, (pipeline, dryRun) => reload(pipeline, glob, dryRun));
   const { paths, rowsRemoved } = result;
   const old = plural(rowsRemoved, 'old row');
   const quarantined = summary.quarantinedFiles > 0 ? `, ${plural(summary.quarantinedFiles, 'file')} quarantined` : '';
@@ -51,7 +52,7 @@ export async function reloadCommand(file: string, glob: string, flags: RepairFla
 
 export async function replayCommand(file: string, flags: RepairFlags): Promise<number> {
   const { replay } = await import('../repair/replay/replay.js');
-  const { result, summary } = await repair(file, (pipeline) => replay(pipeline, Boolean(flags.dryRun)));
+  const { result, summary } = await repair(file, flags, replay);
   const { changes, rowsMended, rowsNewlyRescued, rowsStillRescued, filesRewritten, tableVersion } = result;
   const columns = changes.map(
     ({ column, from, to }) =>
@@ -62,4 +63,51 @@ export async function replayCommand(file: string, flags: RepairFlags): Promise<n
     `rescued data left in ${plural(rowsStillRescued, 'row')}; ${plural(filesRewritten, 'data file')} rewritten; table version ${tableVersion}`;
   print([headline, ...columns], { name: summary.name, ...result }, flags);
   return EXIT.done;
+}
+
+export async function resetCommand(file: string, flags: RepairFlags & { yes?: boolean }): Promise<number> {
+  const { reset } = await import('../repair/reset.js');
+  if (!flags.yes && !flags.dryRun) {
+    // The daemon goes on while the question stands.
+    const { result, summary } = await repair(file, { dryRun: true, ignoresLayout: true }, reset);
+    process.stderr.write(
+      resetLines(summary.name, result, true)
+        .map((line) => `${printable(line)}\n`)
+        .join(''),
+    );
+    if (!process.stdin.isTTY || !process.stderr.isTTY)
+      throw new ConfigError('Nothing was changed. To go on, add --yes.');
+    if (!(await isConfirmed())) throw new ConfigError('Nothing was changed.');
+  }
+  const { result, summary } = await repair(file, { ...flags, ignoresLayout: true }, reset);
+  print(resetLines(summary.name, result, Boolean(flags.dryRun)), { name: summary.name, ...result }, flags);
+  return EXIT.done;
+}
+
+function resetLines(name: string, reset: Reset, isForecast: boolean): string[] {
+  const { rowsRemoved, filesForgotten, rowsWithoutSource, missingPaths, tableVersion } = reset;
+  if (tableVersion === null) return [`${name}: there is no table yet, and nothing to reset`];
+  const [rows, files] = [plural(rowsRemoved, 'row'), plural(filesForgotten, 'file')];
+  const headline = isForecast
+    ? `${name}: would remove ${rows}, and forget ${files} and the schema`
+    : `${name}: removed ${rows}, and forgot ${files} and the schema; table version ${tableVersion}`;
+  if (rowsWithoutSource === 0) return [headline];
+  return [
+    headline,
+    `${plural(rowsWithoutSource, 'row')} cannot be loaded again, as their source files no longer exist, have changed or are filtered out${missingPaths.length > 0 ? '. Among those files:' : '.'}`,
+    ...missingPaths.map((path) => `  ${path}`),
+    `Version ${isForecast ? tableVersion : tableVersion - 1} of the table stays readable until a vacuum.`,
+  ];
+}
+
+async function isConfirmed(): Promise<boolean> {
+  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  const closed = new Promise<string>((resolve) => terminal.once('close', () => resolve('')));
+  try {
+    return /^y(?:es)?$/i.test(
+      (await Promise.race([terminal.question('Empty the table? [y/N] ').catch(() => ''), closed])).trim(),
+    );
+  } finally {
+    terminal.close();
+  }
 }

@@ -28,14 +28,17 @@ const COLUMNS = parseSchema(`
 
 const DEFAULT_INTERVAL = 10;
 
+/** Checkpoints are optional, so a table that wants statistics in another form gets none from Landfall. */
+export function takesCheckpoints(configuration: Readonly<Record<string, string>>): boolean {
+  return (
+    configuration['delta.checkpoint.writeStatsAsStruct'] !== 'true' &&
+    configuration['delta.checkpoint.writeStatsAsJson'] !== 'false'
+  );
+}
+
 export function isCheckpointDue(version: number, configuration: Readonly<Record<string, string>>): boolean {
-  // Checkpoints are optional, so a table that wants statistics in another form gets none from Landfall.
-  if (
-    configuration['delta.checkpoint.writeStatsAsStruct'] === 'true' ||
-    configuration['delta.checkpoint.writeStatsAsJson'] === 'false'
-  )
-    return false;
-  return version > 0 && version % (Number(configuration['delta.checkpointInterval']) || DEFAULT_INTERVAL) === 0;
+  const interval = Number(configuration['delta.checkpointInterval']) || DEFAULT_INTERVAL;
+  return takesCheckpoints(configuration) && version > 0 && version % interval === 0;
 }
 
 export function readCheckpoint(store: ObjectStore, { paths }: CheckpointFiles): Promise<Action[]> {

@@ -3,10 +3,12 @@ import { randomUUID } from 'node:crypto';
 import { ConfigError } from '../errors.js';
 import type { Column } from '../values/types.js';
 import type { Action, AddFile, Metadata, RemoveFile, Transaction } from './actions.js';
+import { BLANK_PROPERTY, isBlank } from './blank.js';
 import { assertWritable, protocolFor } from './features.js';
 import { mergeSchema, ConflictError } from './merge-schema.js';
 import { assertNotNull } from './not-null.js';
-import { toDeltaField, type DeltaStruct } from './schema-string.js';
+import { fieldNamed, redefinedField } from './redefine.js';
+import type { DeltaStruct } from './schema-string.js';
 import { keyOf, type Snapshot } from './snapshot.js';
 import { countTypeChanges } from './type-changes.js';
 
@@ -25,16 +27,18 @@ export interface Change {
   mayWiden?: boolean;
   /** Columns that take their type in `columns`, or go if they are not there. `removes` must hold every file. */
   redefines?: string[];
+  /** Leaves the table blank. `removes` must hold every file. */
+  blanks?: boolean;
   txn?: Transaction | undefined;
 }
 
 const CHANGE_FEED_COLUMNS = ['_change_type', '_commit_version', '_commit_timestamp'];
 
 export function assertSamePartitioning(table: Snapshot, partitionBy: string[]): void {
-  if (partitionBy.length === 0 || sameNames(partitionBy, table.partitionColumns)) return;
+  if (partitionBy.length === 0 || isBlank(table) || sameNames(partitionBy, table.partitionColumns)) return;
   throw new ConfigError(
     `partitionBy is [${partitionBy.join(', ')}], but the table ${table.url} is partitioned by [${table.partitionColumns.join(', ')}]. ` +
-      'Remove partitionBy, or load into another table.',
+      'Remove partitionBy, or run `landfall reset` to empty the table and load it anew.',
   );
 }
 
@@ -58,11 +62,8 @@ export function planCommit(
   const widens = current !== undefined && countTypeChanges(schema) > countTypeChanges(current.schema);
   const schemaString = JSON.stringify(schema);
   const protocol = protocolFor(schema, widens, current?.protocol);
-  const metaData = {
-    ...(current?.metadata ?? newMetadata(change, now)),
-    schemaString,
-    ...(widens && { configuration: withWidening(current) }),
-  };
+  const keptMetadata = current && { ...current.metadata, schemaString };
+  const metaData = { ...(current ? changedMetadata(current, change, widens) : newMetadata(change, now)), schemaString };
   const schemaChanged = !current || schemaString !== JSON.stringify(current.schema);
   if (schemaChanged && !dataChange) throw new ConflictError('the columns of the table changed');
   checkReservedNames(current, change.columns);
@@ -88,20 +89,46 @@ export function planCommit(
   return [
     { commitInfo },
     ...(protocol === current?.protocol ? [] : [{ protocol }]),
-    ...(schemaChanged ? [{ metaData }] : []),
+    ...(schemaChanged || JSON.stringify(metaData) !== JSON.stringify(keptMetadata) ? [{ metaData }] : []),
     ...(change.txn ? [{ txn: { ...change.txn, lastUpdated: change.txn.lastUpdated ?? now } }] : []),
     ...removes.map((file) => ({ remove: removalOf(file, dataChange, now) })),
     ...change.adds.map((add) => ({ add: { ...withTablePartitions(add, metaData.partitionColumns), dataChange } })),
   ];
 }
 
-function redefined({ schema, files }: Snapshot, { redefines = [], removes = [], columns }: Change): DeltaStruct {
-  if (redefines.length > 0 && files.size > removes.length)
-    throw new ConflictError('another writer added rows of the old types');
+function redefined(table: Snapshot, change: Change): DeltaStruct {
+  const { schema, files } = table;
+  const { redefines = [], removes = [], columns } = change;
+  if ((redefines.length > 0 || change.blanks) && files.size > removes.length)
+    throw new ConflictError('another writer added rows');
+  if (fillsBlank(table, change))
+    return {
+      ...schema,
+      fields: columns.map((column) => redefinedField(fieldNamed(schema.fields, column.name), column)),
+    };
   const fields = schema.fields.flatMap((field) =>
-    redefines.includes(field.name) ? columns.filter(({ name }) => name === field.name).map(toDeltaField) : [field],
+    redefines.includes(field.name)
+      ? columns.filter(({ name }) => name === field.name).map((column) => redefinedField(field, column))
+      : [field],
   );
   return { ...schema, fields };
+}
+
+function fillsBlank(table: Snapshot, { adds }: Change): boolean {
+  return isBlank(table) && adds.length > 0;
+}
+
+function changedMetadata(table: Snapshot, change: Change, widens: boolean): Metadata {
+  const metadata = { ...table.metadata, ...(widens && { configuration: withWidening(table) }) };
+  if (change.blanks) return { ...metadata, configuration: { ...metadata.configuration, [BLANK_PROPERTY]: 'true' } };
+  if (change.adds.length === 0 || change.dataChange === false || !(BLANK_PROPERTY in table.configuration))
+    return metadata;
+  const configuration = Object.entries(metadata.configuration ?? {}).filter(([key]) => key !== BLANK_PROPERTY);
+  return {
+    ...metadata,
+    configuration: Object.fromEntries(configuration),
+    partitionColumns: fillsBlank(table, change) ? partitionColumnsOf(change) : metadata.partitionColumns,
+  };
 }
 
 function checkNoConflict(
@@ -119,7 +146,7 @@ function checkNoConflict(
       throw new ConflictError(`another writer committed as ${txn.appId}`);
     }
   }
-  if (partitionBy.length > 0 && !sameNames(partitionBy, current.partitionColumns)) {
+  if (partitionBy.length > 0 && !isBlank(current) && !sameNames(partitionBy, current.partitionColumns)) {
     throw new ConflictError(`the table is now partitioned by [${current.partitionColumns.join(', ')}]`);
   }
 }
@@ -155,8 +182,8 @@ function checkReservedNames(table: Snapshot | undefined, columns: Column[]): voi
     );
 }
 
-function newMetadata({ columns, partitionBy }: Change, now: number): Omit<Metadata, 'schemaString'> {
-  const partitionColumns = partitionBy.map((name) => {
+function partitionColumnsOf({ columns, partitionBy }: Change): string[] {
+  return partitionBy.map((name) => {
     const column = columns.find((each) => sameNames([each.name], [name]));
     if (!column)
       throw new ConfigError(
@@ -164,10 +191,13 @@ function newMetadata({ columns, partitionBy }: Change, now: number): Omit<Metada
       );
     return column.name;
   });
+}
+
+function newMetadata(change: Change, now: number): Omit<Metadata, 'schemaString'> {
   return {
     id: randomUUID(),
     format: { provider: 'parquet', options: {} },
-    partitionColumns,
+    partitionColumns: partitionColumnsOf(change),
     configuration: {},
     createdTime: now,
   };

@@ -28,10 +28,11 @@ export async function rewriteFiles(
   snapshot: Snapshot,
   columns: Column[],
   rewrite: FileRewriter,
+  among: Iterable<AddFile> = snapshot.files.values(),
 ): Promise<Rewritten> {
   const done: Rewritten = { removes: [], adds: [] };
   try {
-    for (const add of snapshot.files.values()) {
+    for (const add of among) {
       await withScratchFolder(async (folder) => {
         const select = scanSql(snapshot, [add], await localFilesIn(folder, store, [storePathOf(store, add.path)]));
         const files = await withConnection((connection) => rewrite(connection, select, folder));
@@ -45,4 +46,13 @@ export async function rewriteFiles(
     await discardDataFiles(store, done.adds).catch(() => undefined);
     throw error;
   }
+}
+
+/** Lends a query of each data file's rows in turn. */
+export async function readEachFile(
+  store: ObjectStore,
+  snapshot: Snapshot,
+  read: (connection: DuckDBConnection, select: string) => Promise<void>,
+): Promise<void> {
+  await rewriteFiles(store, snapshot, [], (connection, select) => read(connection, select).then(() => undefined));
 }

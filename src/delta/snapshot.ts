@@ -18,12 +18,18 @@ export interface Snapshot extends TableTraits {
   files: ReadonlyMap<string, AddFile>;
   /** Removed files. Expired ones may linger until the next checkpoint; `unexpiredTombstones` leaves them out. */
   tombstones: ReadonlyMap<string, RemoveFile>;
+  /**
+   * The partition columns have changed since the last log checkpoint. Delta's kernel parses the partition values of removed
+   * files too, by today's types, and so cannot read the table until there is a new one.
+   */
+  needsCheckpoint: boolean;
 }
 
 /** Replays actions, oldest first, on top of a snapshot or of nothing. It is spent once it has given its snapshot. */
 export class Replay {
   private protocol: Protocol | undefined;
   private metadata: Metadata | undefined;
+  private needsCheckpoint: boolean;
   private readonly transactions: Map<string, Transaction>;
   private readonly files: Map<string, AddFile>;
   private readonly tombstones: Map<string, RemoveFile>;
@@ -34,6 +40,7 @@ export class Replay {
   ) {
     this.protocol = base?.protocol;
     this.metadata = base?.metadata;
+    this.needsCheckpoint = base?.needsCheckpoint ?? false;
     this.transactions = new Map(base?.transactions);
     this.files = new Map(base?.files);
     this.tombstones = new Map(base?.tombstones);
@@ -42,6 +49,8 @@ export class Replay {
   apply(actions: Action[]): void {
     for (const { protocol, metaData, txn, add, remove } of actions) {
       if (protocol) this.protocol = protocol;
+      if (metaData && this.metadata)
+        this.needsCheckpoint ||= this.partitioningOf(metaData) !== this.partitioningOf(this.metadata);
       if (metaData) this.metadata = metaData;
       if (txn) this.transactions.set(txn.appId, { ...txn, lastUpdated: txn.lastUpdated ?? undefined });
       if (remove) {
@@ -76,7 +85,14 @@ export class Replay {
       transactions,
       files,
       tombstones,
+      needsCheckpoint: this.needsCheckpoint,
     };
+  }
+
+  private partitioningOf({ partitionColumns, schemaString }: Metadata): string {
+    if (!partitionColumns?.length) return '';
+    const { fields } = this.explained(() => parseSchemaString(schemaString));
+    return JSON.stringify(partitionColumns.map((name) => [name, fields.find((field) => field.name === name)?.type]));
   }
 
   private explained<T>(read: () => T): T {

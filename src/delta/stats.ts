@@ -1,14 +1,19 @@
 /** The `stats` of an add action. A wrong bound hides rows from other readers, so a doubtful one is left out. */
 import type { ColumnStats, ParquetFile } from '../engine/parquet-file.js';
 import type { Column, DataType } from '../values/types.js';
+import type { AddFile } from './actions.js';
 
 const INDEXED_COLUMNS = 32;
 const STRING_CHARS = 32;
+/** Rows are found again by these, so they have whole bounds wherever they stand. */
+const PROVENANCE = ['_source_file', '_ingested_at'];
 
 type Side = 'min' | 'max';
 
 export function formatStats({ rows, stats }: Pick<ParquetFile, 'rows' | 'stats'>, columns: Column[]): string {
-  const indexed = new Map(stats.slice(0, INDEXED_COLUMNS).map((leaf) => [JSON.stringify(leaf.path), leaf]));
+  const isProvenance = ({ path }: ColumnStats): boolean => path.length === 1 && PROVENANCE.includes(path[0]!);
+  const kept = stats.filter((leaf, at) => at < INDEXED_COLUMNS || isProvenance(leaf));
+  const indexed = new Map(kept.map((leaf) => [JSON.stringify(leaf.path), leaf]));
 
   // Built as text, since a long or a decimal would not survive a JavaScript number.
   function nest(
@@ -25,7 +30,10 @@ export function formatStats({ rows, stats }: Pick<ParquetFile, 'rows' | 'stats'>
     return `{${members.join(',')}}`;
   }
 
-  const bounds = (side: Side): string => nest(columns, [], (leaf, type) => formatBound(leaf[side], type, side));
+  const bounds = (side: Side): string =>
+    nest(columns, [], (leaf, type) =>
+      isProvenance(leaf) && type.kind === 'string' ? JSON.stringify(leaf[side]) : formatBound(leaf[side], type, side),
+    );
   const nulls = nest(columns, [], (leaf) => leaf.nullCount?.toString());
   return `{"numRecords":${rows},"minValues":${bounds('min')},"maxValues":${bounds('max')},"nullCount":${nulls}}`;
 }
@@ -87,4 +95,20 @@ function timestampBound(text: string, side: Side, zone: string): string | undefi
     Date.parse(`${day}T${time}.${fraction.padEnd(3, '0').slice(0, 3)}Z`) + Number(roundUp),
   ).toISOString();
   return iso.startsWith('+') ? undefined : `"${iso.slice(0, -1)}${zone}"`;
+}
+
+export interface ReadStats {
+  numRecords?: number;
+  minValues?: Record<string, unknown>;
+  maxValues?: Record<string, unknown>;
+  nullCount?: Record<string, unknown>;
+}
+
+/** Empty if the file has none that can be read. Large numbers lose digits. */
+export function statsOf({ stats }: AddFile): ReadStats {
+  try {
+    return (JSON.parse(stats ?? '{}') as ReadStats | null) ?? {};
+  } catch {
+    return {};
+  }
 }

@@ -3,9 +3,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { LandfallError } from '../errors.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import type { Action } from './actions.js';
+import { isBlank } from './blank.js';
 import { cleanLog, logCutoff } from './clean-log.js';
 import { loadSnapshot } from './load-snapshot.js';
-import { isCheckpointDue, writeCheckpoint } from './log-checkpoint.js';
+import { isCheckpointDue, takesCheckpoints, writeCheckpoint } from './log-checkpoint.js';
 import { commitPath } from './log-names.js';
 import { listLog, readCheckpointHint, readCommit, writeCommit } from './log.js';
 import { ConflictError } from './merge-schema.js';
@@ -66,12 +67,22 @@ export class DeltaTable {
       const version = (current?.version ?? -1) + 1;
       if (await writeCommit(this.store, version, actions, txnId)) {
         await this.assertInLog(known, actions);
-        if (isCheckpointDue(version, current?.configuration ?? {})) await this.checkpoint(current, actions, version);
+        const configuration = current?.configuration ?? {};
+        // Other readers would otherwise meet the statistics and partition values of the old types.
+        const retypes = current && (change.redefines?.length || (isBlank(current) && change.adds.length > 0));
+        if (isCheckpointDue(version, configuration) || (retypes && takesCheckpoints(configuration)))
+          await this.checkpoint(current, actions, version);
         return { status: 'committed', version };
       }
       await sleep(Math.random() * Math.min(attempt * 5, 200));
     }
     return { status: 'conflict', reason: `other writers came first ${MAX_ATTEMPTS} times in a row` };
+  }
+
+  /** Writes the log checkpoint that a writer owed and did not live to write. */
+  async mendCheckpoint(snapshot: Snapshot): Promise<void> {
+    if (snapshot.needsCheckpoint && takesCheckpoints(snapshot.configuration))
+      await this.checkpoint(snapshot, [], snapshot.version);
   }
 
   /** A writer that stalls just before its write may wake to find its version number free again, cleaned away. */
@@ -98,6 +109,7 @@ export class DeltaTable {
       replay.apply(actions);
       const snapshot = replay.snapshot(version);
       await writeCheckpoint(this.store, snapshot);
+      if (snapshot.needsCheckpoint) this.known = undefined;
       failure = 'its expired log entries were not deleted';
       await this.cleanOnceADay(snapshot);
     } catch (error) {

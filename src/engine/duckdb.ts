@@ -37,7 +37,21 @@ export function driver(): typeof DuckDB {
   // The driver reads every string with this one decoder. Its own takes a leading U+FEFF for a byte-order mark and drops it.
   const accessors = require('@duckdb/node-api/lib/vectors/dataAccessors.js') as { textDecoder: TextDecoder };
   accessors.textDecoder = EXACT_DECODER;
-  return require('@duckdb/node-api') as typeof DuckDB;
+  const duckdb = require('@duckdb/node-api') as typeof DuckDB;
+  keepEveryStructField(duckdb);
+  return duckdb;
+}
+
+/** The driver assigns a struct's fields to a plain object, which loses one that is named `__proto__`. */
+function keepEveryStructField({ DuckDBStructValue, DuckDBStructVector }: typeof DuckDB): void {
+  DuckDBStructVector.prototype.getItem = function (
+    this: DuckDB.DuckDBStructVector,
+    row: number,
+  ): DuckDB.DuckDBStructValue | null {
+    if (!this.isItemValid(row)) return null;
+    const entries = this.type.entryNames.map((name, at) => [name, this.entryVectorAt(at).getItem(row)] as const);
+    return new DuckDBStructValue(Object.fromEntries(entries));
+  };
 }
 
 /** `LANDFALL_THREADS` overrides the number of cores. */

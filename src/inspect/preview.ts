@@ -5,6 +5,7 @@ import { totalsOf, type Totals } from '../checkpoint/records.js';
 import { rescuedField, type RescuedField } from '../checkpoint/status.js';
 import { convert } from '../convert/convert.js';
 import type { ConvertResult, FileOutcome, SchemaChange } from '../convert/job.js';
+import { layoutFor } from '../delta/blank.js';
 import { createFileFilter } from '../discovery/file-filter.js';
 import { listFiles } from '../discovery/listing.js';
 import { withPrivateDatabase } from '../engine/duckdb.js';
@@ -94,8 +95,7 @@ async function convertOnTrial({ context, snapshot, scratch }: Inspection, files:
       // Moved, not turned off, since it decides whether corrupt records become rows.
       badRecords: source.badRecords && { url: join(scratch, 'bad-records') },
       state: storedSchemaOf(context.ledger),
-      tableColumns: snapshot?.columns ?? [],
-      partitionBy: sink.partitionBy.length > 0 ? sink.partitionBy : (snapshot?.partitionColumns ?? []),
+      ...layoutFor(snapshot, sink.partitionBy),
       targetFileSize: sink.targetFileSize,
       ingestedAt: Date.now(),
     },

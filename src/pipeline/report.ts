@@ -15,6 +15,7 @@ export interface FinishedBatch {
 }
 
 const EXAMPLES = 5;
+const COUNTS = ['files', 'rows', 'rescuedRows', 'corruptRecords', 'quarantinedFiles'] as const;
 
 /** Tells the user what the batches did: in the log, as progress, and in the run's summary. */
 export class Reporter {
@@ -75,8 +76,7 @@ export class Reporter {
     const entries = finished.map(({ entry }) => entry);
     const totals = totalsOf(entries);
     if (entries.length > 0) observer?.batchFinished(totals, Date.now() - startedAt);
-    for (const count of ['files', 'rows', 'rescuedRows', 'corruptRecords', 'quarantinedFiles'] as const)
-      this.summary[count] += totals[count];
+    for (const count of COUNTS) this.summary[count] += totals[count];
     this.done = {
       files: this.done.files + entries.length,
       bytes: entries.reduce((sum, entry) => sum + entry.size, this.done.bytes),
@@ -122,6 +122,13 @@ export class Reporter {
       `Committed batch ${batch}: ${plural(totals.rows, 'row')} from ${plural(totals.files, 'file')}`,
     );
   }
+}
+
+/** For a run that had to start again: the last part's summary, with the counts of all. */
+export function withEarlierCounts(last: RunSummary, earlier: readonly RunSummary[]): RunSummary {
+  const total = { ...last };
+  for (const summary of earlier) for (const count of COUNTS) total[count] += summary[count];
+  return total;
 }
 
 export function plural(count: number, noun: string): string {

@@ -1,8 +1,8 @@
 import { rm } from 'node:fs/promises';
 import { Ledger } from '../checkpoint/ledger.js';
-import { lockCheckpoint } from '../checkpoint/lock.js';
+import { isLocked, lockCheckpoint, lockedError } from '../checkpoint/lock.js';
 import type { PipelineConfig, Trigger } from '../config/pipeline-config.js';
-import { DeltaTable } from '../delta/table.js';
+import { assertSamePartitioning, DeltaTable } from '../delta/table.js';
 import { openQueue } from '../discovery/open-queue.js';
 import { checkStoredSchema } from '../schema/starting-schema.js';
 import type { ObjectStore } from '../storage/object-store.js';
@@ -32,6 +32,10 @@ export interface PipelineOptions extends RunOptions {
   startFollower?: (context: Context) => Follower;
   /** Work to do in place of the trigger's. It may run under hints that contradict the stored schema. */
   task?: (pipeline: Pipeline) => Promise<void>;
+  /** The task empties the table, so the config need not fit it. */
+  ignoresLayout?: boolean;
+  /** Called once the config has proved to fit the table. */
+  onReady?: () => void;
   /** Stores to use in place of the config's. A conversion opens the source by itself. */
   source?: ObjectStore;
   sink?: ObjectStore;
@@ -48,6 +52,9 @@ export async function runPipeline(
   options: PipelineOptions,
 ): Promise<RunSummary> {
   const { logger } = options;
+  // A daemon that has given way to a repair still owns the checkpoint.
+  if (trigger.kind === 'once' && !options.task && isLocked(config.checkpointLocation, 'daemon'))
+    throw lockedError(config.checkpointLocation, 'daemon');
   for (const notice of config.notices) logger.warn({}, notice);
   return rebuildingLedger(logger, (track) => runWithLedger(config, trigger, options, track));
 }
@@ -105,7 +112,8 @@ async function runWithLedger(
     const loader = new Loader(context, intake, reporter, producer);
     const pipeline = { context, intake, loader, maintenance, cleaner, notifications, stop };
     try {
-      await prepare(pipeline, options.task === undefined);
+      await prepare(pipeline, options);
+      options.onReady?.();
       follower = options.startFollower?.(context);
       await (options.task ? options.task(pipeline) : drive(pipeline, trigger, options));
       await maintenance.idle();
@@ -135,7 +143,7 @@ async function runWithLedger(
   }
 }
 
-async function prepare({ context, intake, loader, cleaner }: Pipeline, checksHints: boolean): Promise<void> {
+async function prepare({ context, intake, loader, cleaner }: Pipeline, options: PipelineOptions): Promise<void> {
   const { config, ledger } = context;
   await rm(scratchFolderOf(config.checkpointLocation), { recursive: true, force: true });
   // The last run's backlog came from its own config and listing.
@@ -144,7 +152,9 @@ async function prepare({ context, intake, loader, cleaner }: Pipeline, checksHin
   const snapshot = await loader.settle();
   if (snapshot && !ledger.get('head') && !config.loadAgain)
     await (await import('./commit/other-names.js')).refuseLoadingAgain(context, snapshot);
-  if (checksHints) checkStoredSchema(ledger.get('schemaState'), config.rules, config.shape);
+  if (snapshot) await context.table.mendCheckpoint(snapshot);
+  if (snapshot && !options.ignoresLayout) assertSamePartitioning(snapshot, config.sink.partitionBy);
+  if (!options.task) checkStoredSchema(ledger.get('schemaState'), config.rules, config.shape);
   await intake.begin();
   await cleaner?.begin();
 }

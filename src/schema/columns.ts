@@ -123,7 +123,7 @@ export function checkColumnMap(stored: MappedColumn[], leaves: Leaf[], rules: Sc
   const renamed = renamer(shape);
   for (const { path, flattened, name } of stored) {
     const holds = `The column ${name} holds ${formatPath(path)}`;
-    const remedy = 'Take the change back, or load into a new table with a new checkpoint.';
+    const remedy = 'Take the change back, or run `landfall reset` to empty the table and load it anew.';
     const target = renamed(flattened, path);
     if (!paths.has(pathKey(path))) {
       throw new ConfigError(`${holds}, which today's flatten and explode would store another way. ${remedy}`);
@@ -133,7 +133,7 @@ export function checkColumnMap(stored: MappedColumn[], leaves: Leaf[], rules: Sc
     }
     if (reserved.has(foldCase(name))) {
       throw new ConfigError(
-        `${holds}, so Landfall cannot add a column of that name. Choose another name, or turn that column off.`,
+        `${holds}, so Landfall cannot add a column of that name. Choose another name, turn that column off, or run \`landfall reset\` to empty the table and load it anew.`,
       );
     }
   }

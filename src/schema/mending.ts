@@ -20,7 +20,7 @@ const BEYOND_HINTS: Record<string, string> = {
   'surplus cell':
     'Rows have more cells than there are columns. Check sep, quote and the header, then run `landfall reload`.',
   'too many columns':
-    "The schema reached maxColumns. If an object's keys are data, hint it as MAP<STRING, STRING>; if not, raise maxColumns.",
+    "The schema reached maxColumns. If an object's keys are data, hint it as MAP<STRING, STRING>; if not, raise maxColumns. Then run `landfall replay`.",
 };
 
 /** A type for the values of both. */

@@ -20,16 +20,20 @@ export function parseRescued(text: string): { values: ObjectValue; filePath: Val
   if (!(object instanceof ObjectValue)) return undefined;
   const at = object.keys.lastIndexOf(FILE_PATH);
   const without = <T>(list: T[]): T[] => list.filter((_, place) => place !== at);
-  return { values: new ObjectValue(without(object.keys), without(object.values)), filePath: object.values[at] ?? null };
+  const keys = without(object.keys).map((key) => (key === `${FILE_PATH}#2` ? FILE_PATH : key));
+  return { values: new ObjectValue(keys, without(object.values)), filePath: object.values[at] ?? null };
 }
 
 export function corruptRecord(text: string, line: number): ObjectValue {
   return new ObjectValue([...CORRUPT_KEYS], [text, new Numeral(String(line))]);
 }
 
-export function isCorruptRecordKey(key: string): boolean {
-  return CORRUPT_KEYS.includes(key);
+export function isCorruptRecord({ keys }: ObjectValue): boolean {
+  return keys.length === CORRUPT_KEYS.length && CORRUPT_KEYS.every((key, at) => keys[at] === key);
 }
+
+/** A regular expression for the end of every text that `rescuedText` gives. */
+export const RESCUED_ENDING = `,"${FILE_PATH}":"(?:[^"\\\\]|\\\\.)*"\\}$`;
 
 /** Adds an array's rescued element at its own position. Null holds the place of each earlier element that fitted. */
 export function withElement(rescued: ArrayValue | null, position: number, element: Value): ArrayValue {
@@ -50,6 +54,15 @@ export function withDistinctKeys(object: ObjectValue, reserved: readonly string[
     }
     uses.set(distinct, 1);
     return distinct;
+  });
+  return new ObjectValue(keys, object.values);
+}
+
+/** The way back from `withDistinctKeys`. `isField` tells a key that has its `#2` from the source. */
+export function withRepeatedKeys(object: ObjectValue, isField: (key: string) => boolean): ObjectValue {
+  const keys = object.keys.map((key, at) => {
+    const bare = key.replace(/#\d+$/, '');
+    return bare !== key && object.keys.slice(0, at).includes(bare) && !isField(key) ? bare : key;
   });
   return new ObjectValue(keys, object.values);
 }

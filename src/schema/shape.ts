@@ -97,10 +97,9 @@ function pinExplode(
   } else {
     const here = formatPath(path.slice(0, depth));
     const type = typeOf(node);
-    const remedy =
-      node.kind === 'array' ? `Explode ${here} too.` : 'Correct the path or its hint, or load into a new table.';
+    const remedy = node.kind === 'array' ? `Explode ${here} too.` : 'Correct the path or its hint.';
     throw new ConfigError(
-      `Cannot explode ${formatPath(path)}: ${here} is ${type ? formatType(type) : `an empty ${node.kind}`}. ${remedy}`,
+      `Cannot explode ${formatPath(path)}: ${here} is ${type ? formatType(type) : `an empty ${node.kind}`}. ${remedy} If it is stored so, \`landfall reset\` empties the table to load it anew.`,
     );
   }
   return node;

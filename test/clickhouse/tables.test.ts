@@ -135,3 +135,15 @@ test('reads a table whose derived partition value was out of range', async () =>
   await load(site, { 'a.json': lines({ at: 86400 }, { at: 1700000000000 }) });
   expect(await clickhouse(site, 'SELECT day FROM t ORDER BY at')).toEqual([{ day: '1970-01-02' }, { day: null }]);
 });
+
+test('a partition column that is retyped, and then a reset to other partitions', async () => {
+  const sink = { partitionBy: ['day'] };
+  const site = new Site({ sink }).put({ 'a.json': lines({ n: 1, day: '2031-01-02' }, { n: 2, day: 'unknown' }) });
+  await site.runOnce();
+  await site.configure({ source: { schemaHints: 'day DATE' }, sink }).cli('replay');
+  expect(await clickhouse(site, 'SELECT n FROM t WHERE day IS NULL')).toEqual([{ n: '2' }]);
+  await site.configure({ source: { inferColumnTypes: true }, sink: { partitionBy: ['n'] } }).cli('reset', '--yes');
+  expect(await clickhouse(site, 'SELECT n FROM t')).toEqual([]);
+  await site.runOnce();
+  expect(await clickhouse(site, 'SELECT day FROM t WHERE n = 2')).toEqual([{ day: 'unknown' }]);
+});

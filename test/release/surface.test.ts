@@ -133,6 +133,7 @@ async function jsonKeys() {
   await record('reload', 'a.json');
   site.configure({ source: { ...source, schemaHints: 'qty STRING' } });
   await record('replay');
+  await record('reset', '--dry-run');
 
   const address = `127.0.0.1:${await silentPort()}`;
   const adx = { cluster: `http://${address}`, database: 'd', table: 't' };

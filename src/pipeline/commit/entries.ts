@@ -23,6 +23,8 @@ export interface EarlierRows {
   /** The file's own first. */
   keys: string[];
   since: number;
+  /** The least and greatest `_ingested_at` among them, as far as the history says. */
+  times: [first: number, last: number];
   /** How many its last load gave. */
   rows: number;
 }
@@ -110,8 +112,10 @@ export class Entries {
     return files.flatMap((file) => {
       const known = this.continued(file);
       if (!known) return [];
-      const { since, alsoUnder = [] } = lifeOf(known, this.hasCleaned);
-      return { file, keys: [known.key, ...alsoUnder], since, rows: known.rows };
+      const { since, firstAt, alsoUnder = [] } = lifeOf(known, this.hasCleaned);
+      const times: EarlierRows['times'] =
+        firstAt && alsoUnder.length === 0 ? [firstAt, known.loadedAt!] : [0, Infinity];
+      return { file, keys: [known.key, ...alsoUnder], since, times, rows: known.rows };
     });
   }
 

@@ -1,7 +1,8 @@
 import type { WaitingFile } from '../../checkpoint/backlog.js';
 import { DENIED, type BatchRecord } from '../../checkpoint/records.js';
 import type { ConvertJob } from '../../convert/job.js';
-import { assertSamePartitioning, assertWritable, type Change, type Snapshot } from '../../delta/table.js';
+import { layoutFor } from '../../delta/blank.js';
+import { assertWritable, type Change, type Snapshot } from '../../delta/table.js';
 import { LandfallError } from '../../errors.js';
 import type { Context } from '../context.js';
 import { rootFoldersOf } from '../intake/file-keys.js';
@@ -53,7 +54,7 @@ export class Loader {
 
   /** Applies to the ledger every commit that it lacks, and gives the table as it is now. */
   async settle(): Promise<Snapshot | undefined> {
-    const { config, ledger, logger } = this.context;
+    const { ledger, logger } = this.context;
     const notice = ledger.takeNotice();
     if (notice) logger.warn({}, notice);
     const { attempt } = this;
@@ -68,10 +69,7 @@ export class Loader {
         `Brought the checkpoint up to date with ${plural(recovered, 'commit')} in the table`,
       );
     }
-    if (snapshot) {
-      assertWritable(snapshot);
-      assertSamePartitioning(snapshot, config.sink.partitionBy);
-    }
+    if (snapshot) assertWritable(snapshot);
     return snapshot;
   }
 
@@ -155,15 +153,13 @@ export class Loader {
 
   private planFor(files: WaitingFile[], base: Snapshot | undefined): Plan {
     const { config, derivations, ledger } = this.context;
-    const { sink } = config;
     const entries = new Entries(this.context, this.intake, files);
     const job = {
       ...jobSettings(config, derivations),
       files,
       rootFolders: rootFoldersOf(entries.origin),
       state: storedSchemaOf(ledger),
-      tableColumns: base?.columns ?? [],
-      partitionBy: sink.partitionBy.length > 0 ? sink.partitionBy : (base?.partitionColumns ?? []),
+      ...layoutFor(base, config.sink.partitionBy),
       ingestedAt: entries.ingestedAt,
     };
     return { batch: (ledger.get('head')?.batch ?? 0) + 1, base, entries, job };

@@ -7,8 +7,10 @@ import { writeParquet } from '../../engine/write-parquet.js';
 import { ConfigError } from '../../errors.js';
 import type { Context } from '../context.js';
 import { urlsOf } from '../intake/file-keys.js';
+import { commandText } from '../shell-text.js';
 import type { EarlierRows } from './entries.js';
 import { InseparableRowsError } from './inseparable-rows.js';
+import { mayHoldRows } from './old-files.js';
 import { pipelinesOf } from './recovery.js';
 
 export interface OldRows extends Rewritten {
@@ -36,7 +38,7 @@ export async function withoutOldRows(
   if (earlier.length === 0 || base.files.size === 0) return { rows: 0, adds: [], removes: [] };
   if (!config.shape.metadata.includes('_source_file') || !base.columns.some(({ name }) => name === '_source_file')) {
     throw new ConfigError(
-      `${NO_SOURCE_FILE}, which transform.metadata has turned off. Load into a new table with it on.`,
+      `${NO_SOURCE_FILE}, which transform.metadata has turned off. Turn it on, and run ${commandText(config, 'reset')} to load every file anew.`,
     );
   }
   const { rewritten, found, unmarked } = await rewrite(context, base, earlier, countOnly);
@@ -48,7 +50,7 @@ export async function withoutOldRows(
   await discardDataFiles(sink, rewritten.adds);
   if (inDoubt.length === 0) {
     throw new ConfigError(
-      `Cannot replace the rows of ${earlier[0]!.keys[0]}${earlier.length > 1 ? ' and others' : ''}. ${NO_SOURCE_FILE}, but some were loaded while it was turned off. Load into a new table.`,
+      `Cannot replace the rows of ${earlier[0]!.keys[0]}${earlier.length > 1 ? ' and others' : ''}. ${NO_SOURCE_FILE}, but some were loaded while it was turned off. Run ${commandText(config, 'reset')} to load every file anew.`,
     );
   }
   // If the path has just as many rows as its last load gave, no earlier life has left any.
@@ -81,26 +83,35 @@ async function rewrite(
     targetFileSize: config.sink.targetFileSize,
   };
 
+  const sought = paths.map(({ url, at }) => ({ url, times: earlier[at]!.times }));
+  const candidates = [...base.files.values()].filter((add) => mayHoldRows(add, sought));
+
   const found = earlier.map((): Found => ({ all: 0, old: 0, untimed: 0 }));
   let unmarked = 0;
-  const rewritten = await rewriteFiles(sink, base, base.columns, async (connection, select, folder) => {
-    const counts = await connection.runAndReadAll(
-      `SELECT coalesce(life."at", -1), count(*), count(*) FILTER (life.url IS NOT NULL AND ${isOfLife}), count(${time}), count(kept._source_file)
+  const rewritten = await rewriteFiles(
+    sink,
+    base,
+    base.columns,
+    async (connection, select, folder) => {
+      const counts = await connection.runAndReadAll(
+        `SELECT coalesce(life."at", -1), count(*), count(*) FILTER (life.url IS NOT NULL AND ${isOfLife}), count(${time}), count(kept._source_file)
        FROM (${select}) AS kept LEFT JOIN ${lives} ON ${hasPath} GROUP BY 1`,
-    );
-    const file = { all: 0, old: 0 };
-    for (const row of counts.getRows()) {
-      const [at, all, old, timed, marked] = row.map(Number) as [number, number, number, number, number];
-      const life = found[at];
-      if (life) found[at] = { all: life.all + all, old: life.old + old, untimed: life.untimed + all - timed };
-      unmarked += all - marked;
-      file.all += all;
-      file.old += old;
-    }
-    if (file.old === 0 || countOnly) return undefined;
-    if (file.old === file.all) return [];
-    const others = `FROM (${select}) AS kept WHERE NOT EXISTS (FROM ${lives} WHERE ${hasPath} AND ${isOfLife})`;
-    return writeParquet(connection, { ...layout, folder, select: others });
-  });
+      );
+      const file = { all: 0, old: 0 };
+      for (const row of counts.getRows()) {
+        const [at, all, old, timed, marked] = row.map(Number) as [number, number, number, number, number];
+        const life = found[at];
+        if (life) found[at] = { all: life.all + all, old: life.old + old, untimed: life.untimed + all - timed };
+        unmarked += all - marked;
+        file.all += all;
+        file.old += old;
+      }
+      if (file.old === 0 || countOnly) return undefined;
+      if (file.old === file.all) return [];
+      const others = `FROM (${select}) AS kept WHERE NOT EXISTS (FROM ${lives} WHERE ${hasPath} AND ${isOfLife})`;
+      return writeParquet(connection, { ...layout, folder, select: others });
+    },
+    candidates,
+  );
   return { rewritten, found, unmarked };
 }

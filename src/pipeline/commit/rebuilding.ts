@@ -1,7 +1,7 @@
 import { LedgerDamagedError } from '../../checkpoint/errors.js';
 import type { Logger, RunSummary } from '../api.js';
+import { withEarlierCounts } from '../report.js';
 
-const COUNTS = ['files', 'rows', 'rescuedRows', 'corruptRecords', 'quarantinedFiles'] as const;
 /** A disk that damages every ledger must end in an error. */
 const MAX_REBUILDS = 3;
 
@@ -14,9 +14,7 @@ export async function rebuildingLedger(
   for (let rebuilds = 0; ; rebuilds++) {
     let current: RunSummary | undefined;
     try {
-      const total = { ...(await run((summary) => void (current = summary))) };
-      for (const summary of earlier) for (const count of COUNTS) total[count] += summary[count];
-      return total;
+      return withEarlierCounts(await run((summary) => void (current = summary)), earlier);
     } catch (error) {
       if (!(error instanceof LedgerDamagedError) || rebuilds === MAX_REBUILDS) throw error;
       if (current) earlier.push(current);

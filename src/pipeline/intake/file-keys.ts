@@ -51,6 +51,13 @@ export function urlsOf(origin: Origin, key: string): string[] {
   });
 }
 
+/** The way back from `urlsOf`. */
+export function keysOfUrl(origin: Origin, url: string): string[] {
+  return [origin, ...(origin.former ?? [])]
+    .filter(({ root }) => isWithin(root, url))
+    .map(({ root, unmovedRoot }) => keyOf({ ...origin, unmovedRoot }, url.slice(root.length).replace(/^\//, '')));
+}
+
 /** An absolute path with `/`, so that no step depends on the working directory. */
 export function asPath(url: string): string {
   const cloud = parseCloudUrl(url);

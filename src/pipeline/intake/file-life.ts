@@ -42,9 +42,13 @@ export function continuesLife(known: KnownFile | undefined, version: string, isS
  * Format 1 did not record where a life began. If the pipeline has ever cleaned, any earlier load may be of a file that is
  * gone, so only the last one counts.
  */
-export function lifeOf({ since, loadedAt, alsoUnder }: KnownFile, hasCleaned: boolean): Life & { since: number } {
+export function lifeOf(
+  { since, firstAt, loadedAt, alsoUnder }: KnownFile,
+  hasCleaned: boolean,
+): Life & { since: number } {
   return {
     since: since ?? (hasCleaned ? (loadedAt ?? 0) : 0),
+    firstAt: firstAt ?? (since === null ? 0 : (loadedAt ?? 0)),
     alsoUnder: alsoUnder === null ? undefined : (JSON.parse(alsoUnder) as string[]),
   };
 }

@@ -1,6 +1,7 @@
 /** Works out what today's hints change in the stored schema. Pure. */
 import type { NamedLeaf } from '../../convert/table-columns.js';
 import { ConfigError } from '../../errors.js';
+import { adoptType } from '../../schema/adopt.js';
 import { extendColumnMap, leavesOf, pathKey } from '../../schema/columns.js';
 import { applyHints } from '../../schema/hints.js';
 import { foldCase } from '../../schema/names.js';
@@ -19,6 +20,7 @@ export interface ColumnChange {
 }
 
 export interface ReplayPlan {
+  storedRoot: StructNode;
   root: StructNode;
   state: SchemaState;
   before: NamedLeaf[];
@@ -33,6 +35,8 @@ export function planReplay(
   rules: SchemaRules,
   given: Shape,
   table: { columns: Column[]; partitionColumns: string[] },
+  /** The root of an earlier plan, once it has learned from the rows. */
+  learned?: StructNode,
 ): ReplayPlan {
   // What `drop` now leaves out is still in the old rows, and must stay there.
   const shape = { ...given, drop: [] };
@@ -48,21 +52,30 @@ export function planReplay(
   applyShape(oldRoot, shape, rules.caseSensitive);
   const storedLeaves = named(oldRoot, stored.columns);
   if (storedLeaves.length < stored.columns.length)
-    throw new ConfigError('replay applies hints, not a changed flatten or explode. Take that change back.');
-  const before = storedLeaves.filter(({ name }) => inTable(name));
+    throw new ConfigError(
+      'replay applies hints, not a changed flatten or explode. Take that change back, or run `landfall reset` to empty the table and load it anew.',
+    );
+  // As in a load, a type that another writer has given a column holds.
+  const adoptTableType = (leaf: NamedLeaf): void => {
+    const theirs = inTable(leaf.name);
+    if (theirs) leaf.replace(adoptType(leaf.node, theirs.type, leaf.path));
+  };
+  storedLeaves.forEach(adoptTableType);
+  const before = named(oldRoot, stored.columns).filter(({ name }) => inTable(name));
 
-  const root = structuredClone(stored.root);
-  applyHints(root, rules, explodePaths(shape), { retype: true });
+  const root = learned ?? settle(oldRoot);
+  if (!learned) applyHints(root, rules, explodePaths(shape), { retype: true });
   applyShape(root, shape, rules.caseSensitive);
   const leaves = leavesOf(root, shape);
   const staying = stored.columns.filter(({ path }) => leaves.some((leaf) => pathKey(leaf.path) === pathKey(path)));
   const map = extendColumnMap(staying, leaves, rules, shape);
+  const isNew = ({ name }: NamedLeaf): boolean => !before.some((leaf) => leaf.name === name);
+  named(root, map).filter(isNew).forEach(adoptTableType);
   const after = named(root, map);
   for (const { name, node } of after) if (table.partitionColumns.includes(name)) markPartition(node);
 
-  for (const { name } of [...before, ...after]) {
-    const [ours, theirs] = [before.find((leaf) => leaf.name === name), inTable(name)];
-    if (theirs && !(ours && sameType(ours.type, theirs.type))) {
+  for (const { name, type } of [...before, ...after.filter(isNew)]) {
+    if (!sameType(type, inTable(name)?.type ?? type)) {
       throw new ConfigError(
         `Another writer has made or changed the column ${name}, so replay cannot rewrite it. Replay with that writer's config.`,
       );
@@ -72,7 +85,9 @@ export function planReplay(
   const gone = changes.filter(({ to }) => to === null).map(({ column }) => column);
   const partition = gone.find((name) => table.partitionColumns.includes(name));
   if (partition)
-    throw new ConfigError(`The hints would take away ${partition}, which partitions the table. Take that hint back.`);
+    throw new ConfigError(
+      `The hints would take away ${partition}, which partitions the table. Take that hint back, or run \`landfall reset\` to empty the table and load it anew.`,
+    );
   const added: Column[] = [
     ...after,
     ...(rules.rescuedDataColumn ? [{ name: rules.rescuedDataColumn, type: { kind: 'string' } as const }] : []),
@@ -83,7 +98,15 @@ export function planReplay(
       .map((column) => after.find(({ name }) => name === column.name) ?? column),
     ...added.filter(({ name }) => !inTable(name)),
   ].map(({ name, type }) => ({ name, type }));
-  return { root, state: { ...stored, root: settle(root), columns: map }, before, after, columns, changes };
+  return {
+    storedRoot: oldRoot,
+    root,
+    state: { ...stored, root: settle(root), columns: map },
+    before,
+    after,
+    columns,
+    changes,
+  };
 }
 
 function changesOf(before: NamedLeaf[], after: NamedLeaf[]): ColumnChange[] {

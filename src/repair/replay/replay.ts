@@ -1,12 +1,24 @@
-import { discardDataFiles } from '../../delta/data-files.js';
-import { rewriteFiles } from '../../delta/rewrite.js';
+import { readEachFile, rewriteFiles, type Rewritten } from '../../delta/rewrite.js';
+import type { Snapshot } from '../../delta/table.js';
 import { writeParquet } from '../../engine/write-parquet.js';
 import { LandfallError } from '../../errors.js';
-import { appIdOf, catchUp } from '../../pipeline/commit/recovery.js';
+import type { Context } from '../../pipeline/context.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
-import { cellReadersOf } from './cell-readers.js';
-import { planReplay, type ColumnChange } from './plan.js';
+import { commandText } from '../../pipeline/shell-text.js';
+import type { SchemaState } from '../../schema/state.js';
+import { isNumeric } from '../../values/types.js';
+import { TypedValue } from '../../values/value.js';
+import { commitRepair } from '../commit-repair.js';
+import { OwnRows } from '../own-rows.js';
+import { CellReaders } from './cell-readers.js';
+import { LateLearner } from './learn.js';
+import { limitsOf } from './limits.js';
+import { planReplay, type ColumnChange, type ReplayPlan } from './plan.js';
+import { RowRefitter } from './refit-row.js';
 import { Refit } from './refit.js';
+import { RescueHistory } from './rescue-history.js';
+import { partsReader } from './row-parts.js';
+import { StoredRows, type StoredRow } from './stored-rows.js';
 
 export interface Replay {
   changes: ColumnChange[];
@@ -17,71 +29,142 @@ export interface Replay {
   tableVersion: number;
 }
 
-/** Applies today's hints to the loaded rows. It commits as a batch without files, so a lost checkpoint gets the new schema too. */
-export async function replay({ context, intake, loader }: Pipeline, dryRun: boolean): Promise<Replay> {
-  const { config, ledger, sink, table, manifests } = context;
-  const { rules, shape } = config;
-  const base = await loader.settle();
-  const [stored, parent] = [ledger.get('schemaState'), ledger.get('head')];
-  if (!base || !stored || !parent)
+/** Gives the loaded rows what a load under today's hints would have. */
+export async function replay(pipeline: Pipeline, dryRun: boolean): Promise<Replay> {
+  const { config, ledger, sink } = pipeline.context;
+  const base = await pipeline.loader.settle();
+  const stored = ledger.get('schemaState');
+  if (!base || !stored)
     throw new LandfallError(`${config.name} has loaded no rows into ${sink.urlOf('')}, so there is nothing to replay.`);
 
-  const startedAt = Date.now();
-  const plan = planReplay(stored, rules, shape, base);
+  const table = new TableReplay(pipeline.context, base, stored);
+  const plan = await table.plan();
+  const { refitter, filesRewritten, adds, removes } = await table.rewrite(plan, dryRun);
+  table.warnOfLimits(plan);
   const { columns, changes } = plan;
-  const cellReaders = cellReadersOf(config.reader, stored);
-  const refit = new Refit(plan, { rules, shape, cellReaders, tableColumns: base.columns, storedRoot: stored.root });
-  let filesRewritten = 0;
-  const { adds, removes } = await rewriteFiles(sink, base, columns, async (connection, select, folder) => {
-    const rows = await refit.file(connection, select, folder);
-    if (rows) filesRewritten++;
-    if (!rows || dryRun) return undefined;
-    const files = await writeParquet(connection, {
-      select: rows.select,
-      columns,
-      folder,
-      partitionBy: base.partitionColumns,
-      targetFileSize: config.sink.targetFileSize,
-    });
-    if (files.reduce((sum, file) => sum + file.rows, 0) !== rows.rows)
-      throw new Error('A replay changed the number of rows; nothing was committed. This is a bug in Landfall.');
-    return files;
-  });
-  const result = { changes, ...refit.counts, filesRewritten, tableVersion: base.version };
+  const result = { changes, ...refitter.counts, filesRewritten, tableVersion: base.version };
   if (dryRun || (changes.length === 0 && removes.length === 0)) return result;
 
-  const record = await manifests.write({
-    batch: parent.batch + 1,
-    parent,
-    startedAt,
-    origin: intake.origin(),
-    files: [],
-    schemaChanges: changes.map(({ column, sourcePath, to }) => ({
-      column,
-      sourcePath,
-      type: to ?? 'removed',
-      file: undefined,
-    })),
-    rescues: refit.tally.counts(),
-    recountsRescues: true,
-    schemaState: plan.state,
-  });
-  const commit = await table.commit(base, {
-    operation: 'REPLAY',
-    columns,
-    partitionBy: base.partitionColumns,
-    adds,
-    removes,
-    redefines: changes.filter(({ from }) => from !== null).map(({ column }) => column),
-    txn: { appId: appIdOf(context.historyName), version: record.batch, lastUpdated: record.stamp },
-  });
-  let landed = false;
-  const latest = await table.refresh();
-  await catchUp(context, latest, { record, onLanded: () => (landed = true) });
-  if (landed || commit.status === 'committed') return { ...result, tableVersion: latest!.version };
-  await discardDataFiles(sink, adds);
-  await manifests.delete(record);
-  throw new LandfallError(
-    `Nothing was replayed, because ${commit.reason}. Pause the table's other writers, and run it again.`,
+  const schemaChanges = changes.map(({ column, sourcePath, to }) => ({
+    column,
+    sourcePath,
+    type: to ?? 'removed',
+    file: undefined,
+  }));
+  const redefines = changes.filter(({ from }) => from !== null).map(({ column }) => column);
+  const tableVersion = await commitRepair(
+    pipeline,
+    base,
+    { schemaChanges, rescues: refitter.tally.counts(), recountsRescues: true, schemaState: table.stateAfter(plan) },
+    { operation: 'REPLAY', columns, partitionBy: base.partitionColumns, adds, removes, redefines },
   );
+  return { ...result, tableVersion };
+}
+
+/** Goes over the table up to three times: for decimal marks, for new columns, and to write. */
+class TableReplay {
+  private readonly history: RescueHistory;
+  private readonly cellReaders: CellReaders;
+  private readonly storedRows: StoredRows;
+
+  constructor(
+    private readonly context: Context,
+    private readonly base: Snapshot,
+    private readonly stored: SchemaState,
+  ) {
+    const { config, ledger } = context;
+    this.history = new RescueHistory(ledger.history.rescueReasons());
+    this.cellReaders = new CellReaders(config.reader, stored);
+    this.storedRows = new StoredRows(
+      new OwnRows(context, base),
+      config,
+      base.columns,
+      stored.columns.map(({ name }) => name),
+    );
+  }
+
+  async plan(): Promise<ReplayPlan> {
+    const { base, stored, history, cellReaders } = this;
+    const { rules, shape } = this.context.config;
+    const hinted = planReplay(stored, rules, shape, base);
+    if (cellReaders.hasDecimalMarks) await this.eachOwnRow(hinted, (row) => this.showCells(row));
+    const learner = new LateLearner(hinted, rules, shape, history);
+    if (!learner.isNeeded) return hinted;
+    const partsOf = partsReader(hinted, rules, cellReaders, history);
+    await this.eachOwnRow(hinted, (row) => learner.observe(partsOf(row).record));
+    return planReplay(stored, rules, shape, base, learner.root);
+  }
+
+  async rewrite(
+    plan: ReplayPlan,
+    dryRun: boolean,
+  ): Promise<Rewritten & { refitter: RowRefitter; filesRewritten: number }> {
+    const { base, history } = this;
+    const { config, sink } = this.context;
+    const refitter = new RowRefitter(
+      plan,
+      config.rules,
+      history,
+      partsReader(plan, config.rules, this.cellReaders, history),
+    );
+    const refit = new Refit(plan, config, base.columns, this.storedRows, refitter);
+    const layout = {
+      columns: plan.columns,
+      partitionBy: base.partitionColumns,
+      targetFileSize: config.sink.targetFileSize,
+    };
+    let filesRewritten = 0;
+    const rewritten = await rewriteFiles(sink, base, plan.columns, async (connection, select, folder) => {
+      const rows = await refit.file(connection, select, folder);
+      if (rows) filesRewritten++;
+      if (!rows || dryRun) return undefined;
+      const files = await writeParquet(connection, { ...layout, select: rows.select, folder });
+      if (files.reduce((sum, file) => sum + file.rows, 0) !== rows.rows)
+        throw new Error('A replay changed the number of rows; nothing was committed. This is a bug in Landfall.');
+      return files;
+    });
+    return { ...rewritten, refitter, filesRewritten };
+  }
+
+  warnOfLimits(plan: ReplayPlan): void {
+    const { config, logger } = this.context;
+    const reload = commandText(config, 'reload', '**');
+    for (const limit of limitsOf(plan, config.rules))
+      logger.warn({}, `${limit}. For the source's own text, run ${reload} after the replay.`);
+    for (const { name, path, type } of this.cellReaders.hasDecimalMarks ? plan.after : []) {
+      const mark =
+        isNumeric(type.kind) &&
+        plan.changes.some(({ column }) => column === name) &&
+        this.cellReaders.guessFor(path[0]!);
+      if (!mark || mark === 'mixed') continue;
+      logger.warn(
+        {},
+        `${name} has numbers such as 1.000, which are read with a decimal ${mark === ',' ? 'comma' : 'point'} by a guess. To settle it, set decimalSeparator before the replay, or later and run ${reload}.`,
+      );
+    }
+  }
+
+  stateAfter({ state }: ReplayPlan): SchemaState {
+    if (!this.cellReaders.hasDecimalMarks) return state;
+    const columns = state.columns.map((column) => ({
+      ...column,
+      decimalMark: column.decimalMark ?? this.cellReaders.markOf(column.path[0]!),
+    }));
+    return { ...state, columns };
+  }
+
+  private showCells({ sourceFile, columns, rescued }: StoredRow): void {
+    for (const { leaf, value } of columns)
+      if (value instanceof TypedValue && value.type.kind === 'string')
+        this.cellReaders.see(sourceFile, leaf.path[0]!, value.text);
+    rescued?.values.values.forEach((value, at) => {
+      if (typeof value === 'string') this.cellReaders.see(sourceFile, rescued.values.keys[at]!, value);
+    });
+  }
+
+  private eachOwnRow(plan: ReplayPlan, visit: (row: StoredRow) => void): Promise<void> {
+    return readEachFile(this.context.sink, this.base, async (connection, select) => {
+      await this.storedRows.read(connection, select, plan, (row) => row.isOwn && visit(row));
+    });
+  }
 }

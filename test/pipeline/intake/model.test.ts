@@ -5,6 +5,7 @@ import { expect, test, vi } from 'vitest';
 import { optimizeCommand } from '../../../src/cli/optimize.js';
 import { vacuumCommand } from '../../../src/cli/vacuum.js';
 import { reload } from '../../../src/repair/reload.js';
+import { reset } from '../../../src/repair/reset.js';
 import { lines, Site } from '../../support/site.js';
 import { numbers, run } from '../harness.js';
 
@@ -131,6 +132,14 @@ const commands = [
   fc.constantFrom(
     command('compact', (_, { site }) => optimizeCommand(site.file, {}), hasTable),
     command('vacuum', (_, { site }) => vacuumCommand(site.file, { retain: '0s', force: true }), hasTable),
+    command(
+      'reset',
+      async (model, project) => {
+        await run(project.configured(model), { task: (pipeline) => reset(pipeline, false) });
+        Object.assign(model, { cleaned: [], lives: new Map() });
+      },
+      hasTable,
+    ),
     command('cut times to seconds', async (model, project) => {
       for (const [path, { n }] of model.landing) fs.utimesSync(project.file(path), 1e9, 1e9 + n);
     }),

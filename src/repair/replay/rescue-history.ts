@@ -1,0 +1,33 @@
+/** Why values were rescued. The rescued data does not say, but the history's counts do, by path. Pure. */
+import type { RescueReason } from '../../schema/fit.js';
+import { OTHER_PATHS } from '../../schema/mending.js';
+import { foldCase } from '../../schema/names.js';
+import { formatPath } from '../../values/types.js';
+
+export class RescueHistory {
+  private readonly paths = new Map<string, Set<string>>();
+
+  constructor(counted: { path: string; reason: string }[]) {
+    for (const { path, reason } of counted)
+      this.paths.set(reason, (this.paths.get(reason) ?? new Set<string>()).add(foldCase(path)));
+  }
+
+  hasAny(reason: RescueReason): boolean {
+    return this.paths.has(reason);
+  }
+
+  /** Also true if the path may be among those that were not counted one by one. */
+  has(path: readonly string[], reason: RescueReason): boolean {
+    const paths = this.paths.get(reason);
+    return paths !== undefined && (paths.has(OTHER_PATHS) || paths.has(foldCase(formatPath(path))));
+  }
+
+  /** Whether nothing at or below the path was rescued for another reason. */
+  hasOnly(path: readonly string[], reason: RescueReason): boolean {
+    const text = foldCase(formatPath(path));
+    const isBelow = (other: string): boolean => other === text || other === OTHER_PATHS || other.startsWith(`${text}.`);
+    return (
+      this.has(path, reason) && [...this.paths].every(([other, paths]) => other === reason || ![...paths].some(isBelow))
+    );
+  }
+}

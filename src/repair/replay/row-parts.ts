@@ -1,0 +1,42 @@
+/** The part of a row's record that a replay can change, as the reader would give it today. Pure. */
+import { isCorruptRecord } from '../../schema/rescued-data.js';
+import type { SchemaRules } from '../../schema/rules.js';
+import { ObjectValue } from '../../values/value.js';
+import { AsLoaded } from './as-loaded.js';
+import type { CellReaders } from './cell-readers.js';
+import type { ReplayPlan } from './plan.js';
+import { recordOf, Rejoiner } from './rejoin.js';
+import type { RescueHistory } from './rescue-history.js';
+import type { StoredRow } from './stored-rows.js';
+
+export interface RowParts {
+  record: ObjectValue;
+  /** What was rescued, and is no field of the record: a corrupt record's text, or cells beyond the header. */
+  beside: ObjectValue;
+}
+
+export function partsReader(
+  plan: ReplayPlan,
+  rules: SchemaRules,
+  cellReaders: CellReaders,
+  history: RescueHistory,
+): (row: StoredRow) => RowParts {
+  const rejoiner = new Rejoiner(plan.storedRoot, history, rules);
+  return ({ isOwn, sourceFile, columns, rescued }) => {
+    const asLoaded = new AsLoaded(rules, isOwn ? cellReaders.of(sourceFile) : undefined);
+    const stored = recordOf(
+      plan.storedRoot,
+      columns.map(({ leaf: { path }, value }) => ({ path, value })),
+    );
+    const kept = asLoaded.stored(plan.root, stored) as ObjectValue;
+    const [fields, beside] = [new ObjectValue(), new ObjectValue()];
+    if (!rescued) return { record: kept, beside };
+    const { keys, values } = rescued.values;
+    keys.forEach((key, at) => {
+      if (isCorruptRecord(rescued.values) || (/^_c\d+$/.test(key) && history.hasOnly([key], 'surplus cell')))
+        beside.add(key, values[at]!);
+      else fields.add(key, asLoaded.rescued(values[at]!, key));
+    });
+    return { record: rejoiner.join(kept, fields), beside };
+  };
+}

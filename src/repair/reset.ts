@@ -1,0 +1,103 @@
+/** Empties the table and forgets the files and the schema, so that the landing zone can load in another shape. */
+import type { FileEntry } from '../checkpoint/records.js';
+import { readEachFile } from '../delta/rewrite.js';
+import type { Snapshot } from '../delta/table.js';
+import { ConfigError } from '../errors.js';
+import type { Context } from '../pipeline/context.js';
+import { keyOf, pathOf } from '../pipeline/intake/file-keys.js';
+import { continuesLife } from '../pipeline/intake/file-life.js';
+import type { Pipeline } from '../pipeline/pipeline.js';
+import { plural } from '../pipeline/report.js';
+import { commitRepair } from './commit-repair.js';
+import { OwnRows } from './own-rows.js';
+
+export interface Reset {
+  rowsRemoved: number;
+  filesForgotten: number;
+  /** No run can bring these back: their files are gone, filtered out, or there in a later version only. */
+  rowsWithoutSource: number;
+  /** The first of the loaded files that are gone or filtered out. */
+  missingPaths: string[];
+  /** Null while there is no table. */
+  tableVersion: number | null;
+}
+
+const PATHS_LISTED = 20;
+
+export async function reset(pipeline: Pipeline, dryRun: boolean): Promise<Reset> {
+  const { context, loader } = pipeline;
+  const base = await loader.settle();
+  if (!base) return { rowsRemoved: 0, filesForgotten: 0, rowsWithoutSource: 0, missingPaths: [], tableVersion: null };
+
+  const rowsRemoved = await countOwnRows(context, base);
+  const { rowsWithSource, ...files } = await compareWithLanding(pipeline);
+  const result = { rowsRemoved, ...files, rowsWithoutSource: Math.max(0, rowsRemoved - rowsWithSource) };
+  if (dryRun) return { ...result, tableVersion: base.version };
+  const tableVersion = await commitRepair(
+    pipeline,
+    base,
+    { resets: true, files: stillSkipped(context) },
+    { operation: 'RESET', columns: [], partitionBy: [], adds: [], removes: [...base.files.values()], blanks: true },
+  );
+  return { ...result, tableVersion };
+}
+
+/** Throws if the table has any others. */
+async function countOwnRows(context: Context, base: Snapshot): Promise<number> {
+  const ownRows = new OwnRows(context, base);
+  const rows = { all: 0, own: 0 };
+  await readEachFile(context.sink, base, async (connection, select) => {
+    const isOwn = await ownRows.condition(connection, select);
+    const counts = await connection.runAndReadAll(`SELECT count(*), count(*) FILTER (${isOwn}) FROM (${select})`);
+    const [all, own] = counts.getRows()[0]!.map(Number) as [number, number];
+    rows.all += all;
+    rows.own += own;
+  });
+  if (rows.all === rows.own) return rows.own;
+  throw new ConfigError(
+    `${context.sink.urlOf('')} holds ${plural(rows.all - rows.own, 'row')} that "${context.config.name}" did not load, or cannot tell for its own, and a reset would remove every row. ` +
+      'To load in another shape, give the pipeline a new sink.path and a new checkpointLocation.',
+  );
+}
+
+async function compareWithLanding({
+  context: { ledger },
+  intake,
+}: Pipeline): Promise<Pick<Reset, 'filesForgotten' | 'missingPaths'> & { rowsWithSource: number }> {
+  const origin = intake.origin();
+  const present = new Set<string>();
+  let rowsWithSource = 0;
+  for await (const page of intake.survey.pagesWithin(intake.filter)) {
+    for (const { path, version } of page) {
+      const known = ledger.files.get(keyOf(origin, path));
+      if (!continuesLife(known, version, intake.isSameVersion)) continue;
+      present.add(known.key);
+      if (intake.isSameVersion(known.loadedVersion, version)) rowsWithSource += known.rows;
+    }
+  }
+  let filesForgotten = 0;
+  const missingPaths: string[] = [];
+  for (const { key, loadedVersion, rows } of ledger.files.all()) {
+    if (loadedVersion === null) continue;
+    filesForgotten++;
+    if (rows > 0 && !present.has(key) && missingPaths.length < PATHS_LISTED)
+      missingPaths.push(pathOf(origin, key) ?? key);
+  }
+  return { filesForgotten, missingPaths: missingPaths.sort(), rowsWithSource };
+}
+
+/** The files that were never wanted stay out, unless the config has changed its mind about them too. */
+function stillSkipped({ config, ledger }: Context): FileEntry[] {
+  if (config.source.includeExistingFiles) return [];
+  return [...ledger.files.all()]
+    .filter(({ state }) => state === 'skipped')
+    .map(({ key, version, size, modifiedAt }) => ({
+      key,
+      version,
+      size,
+      modifiedAt,
+      status: 'twin',
+      state: 'skipped',
+      rows: 0,
+    }));
+}
