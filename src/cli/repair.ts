@@ -94,7 +94,7 @@ function resetLines(name: string, reset: Reset, isForecast: boolean): string[] {
   if (rowsWithoutSource === 0) return [headline];
   return [
     headline,
-    `${plural(rowsWithoutSource, 'row')} cannot be loaded again, as their source files no longer exist, have changed or are filtered out${missingPaths.length > 0 ? '. Among those files:' : '.'}`,
+    `${plural(rowsWithoutSource, 'row')} cannot be loaded again, for source files that no longer exist, have changed or are filtered out${missingPaths.length > 0 ? '. Among those files:' : '.'}`,
     ...missingPaths.map((path) => `  ${path}`),
     `Version ${isForecast ? tableVersion : tableVersion - 1} of the table stays readable until a vacuum.`,
   ];

@@ -89,7 +89,7 @@ class Daemon {
         throw new ConfigError(`For this process its checkpoint is ${next.checkpointLocation}.`);
       this.former ??= this.config;
       this.config = next.trigger.kind === 'once' ? { ...next, trigger: this.config.trigger } : next;
-      this.logger.info({}, `Going on under ${file}`);
+      this.logger.info({}, `Starting again with ${file}`);
     } catch (error) {
       if (!(error instanceof ConfigError)) throw error;
       this.warnOfConfig(file, error);

@@ -91,3 +91,23 @@ test('a replace reads only the data files that can hold the rows, however wide t
   expect(read.filter((path) => before.includes(path))).toEqual([holding]);
   expect(await numbers(site)).toEqual([2, 3, 11]);
 });
+
+test.each([
+  ['csv', 'v\n007\n', 'v INT', 'v STRING', '007'],
+  ['json', '{"v":"2031-01-01T10:00:00"}', 'v TIMESTAMP', 'v TIMESTAMP_NTZ', '2031-01-01T10:00:00'],
+])('%s: a spelling that is not stored is said, and a reload brings it back', async (format, text, before, after, v) => {
+  const site = new Site({ source: { format, schemaHints: before } }).put({ a: text });
+  await run(site);
+  await replayed(site.configure({ source: { format, schemaHints: after } }));
+  expect(said(site, /^v .*landfall reload/)).toBe(1);
+  await site.cli('reload', '**');
+  expect(await plainRows(site)).toEqual([{ v }]);
+});
+
+test('JSON in an XML element stays text', async () => {
+  const source = { format: 'xml', rowTag: 'o' };
+  const site = new Site({ source }).put({ 'a.xml': '<o><t>[1,2]</t></o>' });
+  await run(site);
+  await replayed(site.configure({ source: { ...source, schemaHints: 't ARRAY<STRING>' } }));
+  expect(await plainRows(site)).toEqual([{ t: ['[1,2]'] }]);
+});

@@ -66,7 +66,8 @@ export class AsLoaded {
 
   /** The nested value whose JSON a STRING column held, if the new type takes one. */
   private opened(node: SourceNode | undefined, text: string): Value | undefined {
-    if (!node || isScalarNode(node)) return undefined;
+    // XML has no JSON: its nested types take plain text as it is.
+    if (!node || isScalarNode(node) || this.rules.valueTag !== undefined) return undefined;
     const parsed = parseDocuments(text);
     const only = parsed instanceof JsonProblem || parsed.length !== 1 ? null : parsed[0]!;
     return isNested(only) ? only : undefined;

@@ -1,16 +1,19 @@
 /** Says where the stored form of a value cannot give what a load under the new hints would. Pure. */
-import type { SchemaRules } from '../../schema/rules.js';
+import type { PipelineConfig } from '../../config/pipeline-config.js';
 import { isScalarNode, type SourceNode } from '../../schema/tree.js';
+import { INTEGER_BITS } from '../../values/numbers.js';
 import { formatPath } from '../../values/types.js';
 import type { ReplayPlan } from './plan.js';
 
+type Settings = Pick<PipelineConfig, 'rules' | 'reader'>;
+
 /** Each is a clause that starts with a source path. */
-export function limitsOf({ storedRoot, root }: ReplayPlan, rules: SchemaRules): string[] {
+export function limitsOf({ storedRoot, root }: ReplayPlan, settings: Settings): string[] {
   const within = (from: SourceNode, to: SourceNode, path: string[]): string[] => {
     if (from.kind === 'array' && to.kind === 'array') return within(from.element, to.element, [...path, 'element']);
     if (from.kind === 'map' && to.kind === 'map') return within(from.value, to.value, [...path, 'value']);
     if (from.kind !== 'struct' || to.kind !== 'struct') {
-      const limit = from.kind === to.kind ? undefined : limitOf(from, to, rules);
+      const limit = from.kind === to.kind ? undefined : limitOf(from, to, settings);
       return limit === undefined ? [] : [`${formatPath(path)} ${limit}`];
     }
     return from.fields.flatMap(({ key, node }) => {
@@ -21,14 +24,25 @@ export function limitsOf({ storedRoot, root }: ReplayPlan, rules: SchemaRules): 
   return within(storedRoot, root, []);
 }
 
-function limitOf(from: SourceNode, to: SourceNode, { typedFormat }: SchemaRules): string | undefined {
+function limitOf(from: SourceNode, to: SourceNode, { rules, reader }: Settings): string | undefined {
   if (from.kind === 'unknown') return undefined;
   if (!isScalarNode(from))
-    return "is put together from its stored parts, so its keys' order, its nulls, and whether a value had quotes may differ from the source";
-  if (typedFormat) return undefined;
-  const isTime = ({ kind }: SourceNode): boolean => /^(?:date|timestamp)/.test(kind);
-  if (isTime(from) && !isTime(to)) return 'is taken in ISO 8601, since its own spelling and zone were not stored';
-  if (['float', 'double', 'decimal'].includes(from.kind) && to.kind === 'string')
-    return 'gets the digits of its stored number, which may be spelt another way in the source, as 1.10 or 1e3';
-  return undefined;
+    return "is put together from its stored parts, so its keys' order and case, its nulls, and whether a value had quotes may differ from the source";
+  if (rules.typedFormat) return undefined;
+  const hasCells = reader.format !== 'json';
+  // Without inference, every nested value of JSON is stored as text, and that is the likely origin.
+  if (from.kind === 'string') {
+    const mayBeOwnText = !isScalarNode(to) && reader.format !== 'xml' && (hasCells || rules.inferColumnTypes);
+    return mayBeOwnText ? 'is opened wherever its text is JSON, also where the source had that as a string' : undefined;
+  }
+  if (/^(?:date|timestamp)/.test(from.kind)) {
+    const isExact = to.kind === 'timestamp' || (from.kind === 'date' && to.kind === 'timestamp_ntz');
+    return isExact
+      ? undefined
+      : 'is taken in ISO 8601, since its own spelling and zone were not stored, and is rescued if it then does not fit';
+  }
+  const isFraction = ['float', 'double', 'decimal'].includes(from.kind);
+  if (isFraction && to.kind in INTEGER_BITS) return 'takes each whole number, also one that the source wrote as 1.0';
+  if (to.kind !== 'string' || !(isFraction || hasCells)) return undefined;
+  return `gets the text of its stored value, which the source may have spelt another way, as ${isFraction ? '1.10 or 1e3' : '007, 1.000 or TRUE'}`;
 }

@@ -129,7 +129,7 @@ class TableReplay {
   warnOfLimits(plan: ReplayPlan): void {
     const { config, logger } = this.context;
     const reload = commandText(config, 'reload', '**');
-    for (const limit of limitsOf(plan, config.rules))
+    for (const limit of limitsOf(plan, config))
       logger.warn({}, `${limit}. For the source's own text, run ${reload} after the replay.`);
     for (const { name, path, type } of this.cellReaders.hasDecimalMarks ? plan.after : []) {
       const mark =
