@@ -6,6 +6,14 @@ import { checkTable, CLI, clickhouse, duckdb, freshPipeline, landfall } from './
 import { deviceReadings, ORDER_TYPES, orders, WORK, type DataSet } from './data.js';
 import { node, race, report, ROUNDS, type Contender } from './measure.js';
 
+const DERIVED = {
+  day: 'to_date(created_at)',
+  state: 'upper(status)',
+  area: "concat(customer_address_country, '-', substring(customer_address_zip, 1, 2))",
+  cents: 'CAST(total * 100 AS BIGINT)',
+  lines: 'size(items)',
+};
+
 const GIGABYTE_IN_MB = 1000;
 const FEW_ROUNDS = Math.min(ROUNDS, 3);
 
@@ -32,6 +40,11 @@ export async function millionOrders(): Promise<void> {
       { source: { path: flawed.folder, inferColumnTypes: true, schemaHints: 'items.element.qty BIGINT' } },
       { ...all, rescued: flawed.misfits },
     ),
+    deriving: landfall(
+      'five derived columns',
+      { source: { path, inferColumnTypes: true }, transform: { derive: DERIVED } },
+      all,
+    ),
     duckdb: duckdb('its own inference', `read_json('${path}/*.json')`, records),
     floor: duckdb(
       'given the types',
@@ -45,6 +58,7 @@ export async function millionOrders(): Promise<void> {
   report('Landfall / DuckDB given the types', times.typed.seconds / times.floor.seconds);
   report('strings / typed', times.strings.seconds / times.typed.seconds, 1.3);
   report('exploded / typed', times.exploded.seconds / times.typed.seconds, 2);
+  report('deriving / typed', times.deriving.seconds / times.typed.seconds, 1.3);
   report('rescuing / typed', times.rescuing.seconds / times.typed.seconds, 1.2);
 }
 

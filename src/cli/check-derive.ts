@@ -2,15 +2,19 @@
 import { Ledger } from '../checkpoint/ledger.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import { derive } from '../convert/output/derive.js';
+import { FILE_METADATA } from '../convert/output/select.js';
 import { withPrivateDatabase } from '../engine/duckdb.js';
 import { duckType, quoteIdentifier } from '../engine/sql.js';
 import { ConfigError, messageOf } from '../errors.js';
 import { derivationsOf } from '../pipeline/derivations.js';
 import { extendColumnMap, leavesOf, pathKey } from '../schema/columns.js';
 import { startingSchema } from '../schema/starting-schema.js';
+import { foreignFunctionsIn } from '../sql/catalog/catalog.js';
+import { tokenize } from '../sql/dialect/tokens.js';
 import { installSparkFunctions } from '../sql/functions/spark-functions.js';
 
-export async function checkDerive(config: PipelineConfig): Promise<void> {
+/** Gives notes on what is no error. */
+export async function checkDerive(config: PipelineConfig): Promise<string[]> {
   const { rules, shape } = config;
   const derivations = derivationsOf(config);
   const ledger = Ledger.openReadOnly(config.checkpointLocation, config);
@@ -18,10 +22,10 @@ export async function checkDerive(config: PipelineConfig): Promise<void> {
   ledger?.close();
   const leaves = leavesOf(startingSchema(state, rules, shape).root, shape).filter(({ dropped }) => !dropped);
   const map = extendColumnMap(state?.columns ?? [], leaves, rules, shape);
-  const columns = leaves.map(({ path, type }) => ({
-    name: map.find((column) => pathKey(column.path) === pathKey(path))!.name,
-    type,
-  }));
+  const nameOf = (path: string[]): string => map.find((column) => pathKey(column.path) === pathKey(path))!.name;
+  const columns = leaves.map(({ path, type }) => ({ name: nameOf(path), type }));
+  if (!columns.some(({ name }) => name === FILE_METADATA.name)) columns.push(FILE_METADATA);
+  const inferred = leaves.flatMap(({ path, node }) => (node.declared ? [] : nameOf(path)));
   const values = columns.map(({ name, type }) => `CAST(NULL AS ${duckType(type)}) AS ${quoteIdentifier(name)}`);
   const isComplete = state !== undefined || rules.schema !== undefined;
   const own = [
@@ -31,28 +35,36 @@ export async function checkDerive(config: PipelineConfig): Promise<void> {
     ...shape.explode.map(({ index }) => index),
   ];
 
-  await withPrivateDatabase(async (connection) => {
+  const warnings = await withPrivateDatabase(async (connection) => {
     await installSparkFunctions(connection);
     // A column that is not known yet is tried as a NULL, which leaves only syntax and function names to judge.
     for (const unknown: string[] = []; ;) {
       const standIns = ['_', ...unknown].map((name) => ({ name, type: { kind: 'string' } as const }));
       const select = `SELECT ${[...values, ...standIns.map(({ name }) => `NULL AS ${quoteIdentifier(name)}`)].join(', ')}`;
       try {
-        return await derive(connection, { select, columns: [...columns, ...standIns] }, derivations, {
+        const derived = await derive(connection, { select, columns: [...columns, ...standIns] }, derivations, {
           map,
           tableColumns: [],
+          inferred: [...inferred, ...unknown],
         });
+        return unknown.length === 0 ? derived.warnings : [];
       } catch (error) {
         const name = /Referenced (?:column|table) "(.*?)" (?:was )?not found/.exec(messageOf(error))?.[1];
         const mayCome = name !== undefined && (!isComplete || own.includes(name));
         if (mayCome && !unknown.includes(name)) unknown.push(name);
         else if (
           !mayCome &&
-          (unknown.length === 0 || name !== undefined || /Parser|Catalog|cannot contain/.test(messageOf(error)))
+          (unknown.length === 0 || name !== undefined || /Parser|Catalog|cannot contain|\nLINE /.test(messageOf(error)))
         ) {
           throw new ConfigError(`${config.file}: ${messageOf(error)}`);
-        } else return undefined;
+        } else return [];
       }
     }
   });
+  const foreign = derivations.flatMap(({ name, expression }) =>
+    foreignFunctionsIn(tokenize(expression)).map(
+      (each) => `transform.derive.${name}: ${each} is a function of DuckDB, and not Databricks SQL.`,
+    ),
+  );
+  return [...warnings, ...foreign].map((note) => `${config.file}: ${note}`);
 }

@@ -15,6 +15,12 @@ function parseTableVersion(text: string): number {
   return Number(text);
 }
 
+function parseVariable(text: string, earlier: [string, string][] = []): [string, string][] {
+  const [, name, value] = /^([\w.]+)=(.*)$/s.exec(text) ?? [];
+  if (name === undefined) throw new InvalidArgumentError('Write it as name=value.');
+  return [...earlier, [name, value!]];
+}
+
 function logLevel(): Option {
   return new Option('--log-level <level>', 'least level to log')
     .choices(['debug', 'info', 'warn', 'error', 'silent'])
@@ -64,8 +70,11 @@ function createProgram(): Command {
         .default('databricks'),
     )
     .addOption(
-      new Option('--format <format>', 'how to print the rows').choices(['table', 'ndjson', 'csv']).default('table'),
+      new Option('--format <format>', 'how to print the rows')
+        .choices(['table', 'ndjson', 'csv', 'spreadsheet'])
+        .default('table'),
     )
+    .option('--set <name=value>', 'give ${name} a value; may be repeated', parseVariable)
     .option('--version <n>', 'read this version of the table', parseTableVersion)
     .action(async (target: string, sql: string | undefined, flags: QueryOptions): Promise<void> => {
       process.exitCode = await (await import('./query.js')).queryCommand(target, sql, flags);

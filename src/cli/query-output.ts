@@ -2,7 +2,7 @@
 import { cellJson, type Cell } from '../query/cells.js';
 import type { QueryResult } from '../query/execute.js';
 
-export type QueryFormat = 'table' | 'ndjson' | 'csv';
+export type QueryFormat = 'table' | 'ndjson' | 'csv' | 'spreadsheet';
 
 /** Widths come from this many rows, so that the rest can stream. A longer value is never cut: it pushes its row out. */
 const MEASURED_ROWS = 1000;
@@ -12,7 +12,7 @@ const WIDE = /[\p{Emoji_Presentation}\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf9
 const ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
 export function formatResult(result: QueryResult, format: QueryFormat): AsyncGenerator<string> {
-  return { table, ndjson, csv }[format](result);
+  return { table, ndjson, csv, spreadsheet }[format](result);
 }
 
 async function* ndjson({ columns, pages }: QueryResult): AsyncGenerator<string> {
@@ -22,14 +22,24 @@ async function* ndjson({ columns, pages }: QueryResult): AsyncGenerator<string> 
 }
 
 async function* csv({ columns, pages }: QueryResult): AsyncGenerator<string> {
-  yield `${columns.map(csvField).join(',')}\n`;
+  yield `${columns.map((name) => csvField(name)).join(',')}\n`;
   for await (const rows of pages)
     yield rows.map((row) => `${row.map((cell) => (cell ? csvField(cell.text) : '')).join(',')}\n`).join('');
 }
 
+/** The mark tells Excel the encoding. An apostrophe keeps a cell from being run as a formula. */
+async function* spreadsheet({ columns, pages }: QueryResult): AsyncGenerator<string> {
+  // Quoted also for a semicolon, since in some countries Excel splits at semicolons.
+  const asText = (text: string): string =>
+    csvField(/^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/.test(text) ? `'${text}` : text, /[;\t]/.test(text));
+  const field = (cell: Cell): string => (cell === null ? '' : cell.kind === 'number' ? cell.text : asText(cell.text));
+  yield `\uFEFF${columns.map(asText).join(',')}\n`;
+  for await (const rows of pages) yield rows.map((row) => `${row.map(field).join(',')}\n`).join('');
+}
+
 /** An empty string is quoted, which tells it from NULL. */
-function csvField(text: string): string {
-  return /^$|^\s|\s$|[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+function csvField(text: string, needsQuotes: boolean = false): string {
+  return needsQuotes || /^$|^\s|\s$|[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
 async function* table({ columns, pages }: QueryResult): AsyncGenerator<string> {

@@ -10,15 +10,18 @@ export interface QueryOptions {
   dialect: Dialect;
   version?: number;
   file?: string;
+  set?: [name: string, value: string][];
 }
 
 export async function queryCommand(
   target: string,
   sql: string | undefined,
-  { format, dialect, version, file }: QueryOptions,
+  { format, dialect, version, file, set }: QueryOptions,
 ): Promise<number> {
   if (sql !== undefined && file !== undefined) throw new ConfigError('Give the SQL or --file, not both.');
-  const surroundings = await surroundingsOf(target, dialect, version);
+  if (set && dialect === 'duckdb')
+    throw new ConfigError('--set has no job under --dialect duckdb, which leaves the SQL as it is.');
+  const surroundings = { ...(await surroundingsOf(target, dialect, version)), variables: set };
   const script = sql ?? (await readScript(file));
   if (script?.trim() === '')
     throw new ConfigError('There is no SQL to run. Give it as an argument, with --file or on standard input.');

@@ -10,8 +10,9 @@ export async function validateCommand(files: string[]): Promise<number> {
     try {
       const config = await loadConfig(file);
       const { name, notices, source, sink, shape } = config;
-      if (Object.keys(shape.derive).length > 0) await (await import('./check-derive.js')).checkDerive(config);
-      for (const notice of notices) process.stderr.write(`${notice}\n`);
+      const notes =
+        Object.keys(shape.derive).length > 0 ? await (await import('./check-derive.js')).checkDerive(config) : [];
+      for (const notice of [...notices, ...notes]) process.stderr.write(`${notice}\n`);
       if (!isCloudUrl(source.root.url) && !existsSync(source.root.url)) {
         process.stderr.write(`${file}: ${source.root.url} does not exist yet, so there is nothing to load\n`);
       }

@@ -8,8 +8,8 @@ import type { Column } from '../values/types.js';
 
 export interface Derivation {
   name: string;
-  /** DuckDB SQL, which may call the functions of engine/spark-functions. */
-  sql: string;
+  /** In Databricks SQL. Its translation depends on the types of its batch. */
+  expression: string;
 }
 
 export interface ConvertJob {

@@ -1,9 +1,9 @@
-/** Translates and checks the expressions of `transform.derive`. */
+/** Checks the expressions of `transform.derive`, as far as that needs no types. */
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import type { Derivation } from '../convert/job.js';
 import { ConfigError, messageOf } from '../errors.js';
 import { is, SqlError, tokenize, type Token } from '../sql/dialect/tokens.js';
-import { translate } from '../sql/dialect/translate.js';
+import { draft } from '../sql/dialect/translate.js';
 import { located } from '../sql/locate-error.js';
 
 export function derivationsOf({ file, shape }: PipelineConfig): Derivation[] {
@@ -13,7 +13,8 @@ export function derivationsOf({ file, shape }: PipelineConfig): Derivation[] {
       const stray = tokens.find((token) => is(token, ',', ';')) ?? findSelect(tokens);
       if (stray && !tokens.some((token) => is(token, '<') && is(stray, ',')))
         throw new SqlError('Give one expression over the row, with no query in it.', stray.start);
-      return { name, sql: `(${translate(tokens).sql})` };
+      draft(tokens, { isDerivation: true });
+      return { name, expression };
     } catch (error) {
       throw new ConfigError(`${file}: transform.derive.${name}: ${messageOf(located(error, expression))}`);
     }

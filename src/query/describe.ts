@@ -1,9 +1,9 @@
-/** DESCRIBE and DESCRIBE HISTORY, under Databricks' column names. */
+/** DESCRIBE, DESCRIBE HISTORY and SHOW TABLES, under Databricks' column names. */
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { historyOf } from '../delta/history.js';
 import { dataTypeOf } from '../engine/data-type.js';
+import { sparkName } from '../sql/dialect/sql-type.js';
 import type { ObjectStore } from '../storage/object-store.js';
-import { formatType, type DataType } from '../values/types.js';
 import type { Cell } from './cells.js';
 import type { QueryResult } from './execute.js';
 import { snapshotOf } from './table-views.js';
@@ -34,11 +34,21 @@ export async function describeQuery(connection: DuckDBConnection, sql: string): 
   return { columns: ['col_name', 'data_type', 'comment'], pages: [rows] };
 }
 
-function sparkName(type: DataType): string {
-  if (type.kind === 'struct')
-    return `struct<${type.fields.map((field) => `${field.name}:${sparkName(field.type)}`).join()}>`;
-  if (type.kind === 'array') return `array<${sparkName(type.element)}>`;
-  return type.kind === 'map' ? `map<${sparkName(type.key)},${sparkName(type.value)}>` : formatType(type).toLowerCase();
+/** The tables that have names, and the user's views. */
+export async function showTables(connection: DuckDBConnection, tables: string[]): Promise<QueryResult> {
+  const views = await connection.runAndReadAll(
+    "SELECT view_name FROM duckdb_views() WHERE NOT internal AND NOT regexp_full_match(view_name, 'landfall_\\d+_\\d+')",
+  );
+  const row = (name: unknown, isTemporary: boolean): Cell[] => ['', name, isTemporary].map(cellOf);
+  const rows = [
+    ...tables.sort().map((name) => row(name, false)),
+    ...views
+      .getRows()
+      .flat()
+      .sort()
+      .map((name) => row(name, true)),
+  ];
+  return { columns: ['database', 'tableName', 'isTemporary'], pages: [rows] };
 }
 
 export async function describeHistory(store: ObjectStore, limit: number): Promise<QueryResult> {

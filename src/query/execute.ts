@@ -1,8 +1,8 @@
 /** Runs DuckDB SQL that may only read. */
-import type { DuckDBConnection, DuckDBResult } from '@duckdb/node-api';
+import type { DuckDBConnection, DuckDBPreparedStatement, DuckDBResult } from '@duckdb/node-api';
 import { driver } from '../engine/duckdb.js';
 import { ConfigError, LandfallError } from '../errors.js';
-import { is, tokenize } from '../sql/dialect/tokens.js';
+import { is, tokenize, type Token } from '../sql/dialect/tokens.js';
 import { cellAt, type Cell } from './cells.js';
 import { explained } from './errors.js';
 
@@ -14,15 +14,20 @@ export interface QueryResult {
 
 /** Undefined for a statement that makes or drops a view, which lives in memory only. */
 export async function execute(connection: DuckDBConnection, sql: string): Promise<QueryResult | undefined> {
+  const words = wordsOf(sql);
+  if (is(words[0], 'CREATE', 'DROP') && is(words[1], 'VIEW')) return void (await connection.run(sql));
+  const result = await (await prepareQuery(connection, sql)).stream();
+  return { columns: result.deduplicatedColumnNames(), pages: pagesOf(result, sql) };
+}
+
+export async function prepareQuery(connection: DuckDBConnection, sql: string): Promise<DuckDBPreparedStatement> {
   const { StatementType } = driver();
   const refusal = new ConfigError(
-    'A query cannot change anything. Give a statement that only reads, such as SELECT, DESCRIBE or SUMMARIZE, or one that makes a view.',
+    'landfall query only reads. A query cannot change anything, so give a statement such as SELECT, DESCRIBE or SUMMARIZE, or one that makes a view.',
   );
-  const words = tokenize(sql, false).filter((token) => !is(token, 'OR', 'REPLACE', 'TEMP', 'TEMPORARY', 'ANALYZE'));
-  if (is(words[0], 'CREATE', 'DROP') && is(words[1], 'VIEW')) return void (await connection.run(sql));
+  const words = wordsOf(sql);
   // EXPLAIN ANALYZE runs its statement, so what follows must be a query too.
   const explains = is(words[0], 'EXPLAIN') && is(words[1], 'SELECT', 'FROM', 'WITH');
-
   const statements = await connection.extractStatements(sql);
   for (let at = 0; at < statements.count - 1; at++) {
     const setup = await statements.prepare(at);
@@ -32,8 +37,11 @@ export async function execute(connection: DuckDBConnection, sql: string): Promis
   }
   const query = await statements.prepare(statements.count - 1);
   if (query.statementType !== StatementType.SELECT && !explains) throw refusal;
-  const result = await query.stream();
-  return { columns: result.deduplicatedColumnNames(), pages: pagesOf(result, sql) };
+  return query;
+}
+
+function wordsOf(sql: string): Token[] {
+  return tokenize(sql, false).filter((token) => !is(token, 'OR', 'REPLACE', 'TEMP', 'TEMPORARY', 'ANALYZE'));
 }
 
 async function* pagesOf(result: DuckDBResult, sql: string): AsyncGenerator<Cell[][]> {

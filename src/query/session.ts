@@ -2,19 +2,22 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { withPrivateDatabase } from '../engine/duckdb.js';
 import { quoteIdentifier } from '../engine/sql.js';
+import { messageOf } from '../errors.js';
 import { foldCase } from '../schema/names.js';
 import type { Relation } from '../sql/dialect/scope.js';
 import { parseStatement, type Statement } from '../sql/dialect/statements.js';
 import { split, SqlError, tokenize, type Token } from '../sql/dialect/tokens.js';
-import { translate } from '../sql/dialect/translate.js';
+import { translate, type Translation } from '../sql/dialect/translate.js';
+import { withVariables } from '../sql/dialect/variables.js';
 import { installSparkFunctions } from '../sql/functions/spark-functions.js';
 import { located } from '../sql/locate-error.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { withScratchFolder } from '../storage/scratch.js';
-import { describeHistory, describeQuery } from './describe.js';
+import { describeHistory, describeQuery, showTables } from './describe.js';
 import { duckError, explained } from './errors.js';
-import { execute, type QueryResult } from './execute.js';
+import { execute, prepareQuery, type QueryResult } from './execute.js';
 import { createFilesState, type FileState } from './files-state.js';
+import { refuseSideEffects } from './side-effects.js';
 import { snapshotOf, TableViews } from './table-views.js';
 
 export type Dialect = 'databricks' | 'duckdb';
@@ -28,6 +31,8 @@ export interface NamedTable {
 export interface Surroundings {
   dialect: Dialect;
   tables: Record<string, NamedTable>;
+  /** The values of `${name}`. */
+  variables?: [name: string, value: string][];
   openStore(path: string): Promise<ObjectStore>;
   /** The files that a path or glob names. */
   findFiles(path: string): Promise<{ store: ObjectStore; paths: string[] }>;
@@ -48,6 +53,7 @@ export class Session {
   private readonly tables: Map<string, NamedTable>;
   /** The tables that are views under their own name, for the current statement. */
   private readonly shown = new Set<string>();
+  private readonly variables: Map<string, string>;
   private translations = 0;
 
   constructor(
@@ -55,24 +61,30 @@ export class Session {
     private readonly surroundings: Surroundings,
     private readonly views: TableViews,
   ) {
+    this.variables = new Map(surroundings.variables);
     this.tables = new Map(Object.entries(surroundings.tables).map(([name, table]) => [foldCase(name), table]));
   }
 
   /** Runs each statement in turn, and stops at the first error. A result streams, and is valid until `consume` ends. */
   async run(script: string, consume: (result: QueryResult) => Promise<void>): Promise<void> {
     const isVerbatim = this.surroundings.dialect === 'duckdb';
+    let current = script;
     try {
       for (const tokens of split(tokenize(script, !isVerbatim), ';')) {
         for (const name of this.shown) await this.connection.run(`DROP VIEW IF EXISTS ${quoteIdentifier(name)}`);
         this.shown.clear();
-        const { start } = tokens[0]!;
+        const [start, end] = [tokens[0]!.start, tokens.at(-1)!.end];
+        // Blanks in place of the earlier statements keep each position where the user sees it.
+        current = script.slice(0, start).replace(/[^\n\t]/g, ' ') + script.slice(start, end);
+        const filled = isVerbatim ? current : withVariables(current, this.variables);
+        current = filled === current ? script : filled;
         const result = isVerbatim
-          ? await this.send(script.slice(start, tokens.at(-1)!.end), execute, start)
-          : await this.perform(parseStatement(tokens));
+          ? await this.send(script.slice(start, end), execute, start)
+          : await this.perform(parseStatement(tokenize(filled)));
         if (result) await consume(result);
       }
     } catch (error) {
-      throw located(error, script);
+      throw located(error, current);
     }
   }
 
@@ -86,6 +98,10 @@ export class Session {
         return this.query(statement.tokens, (connection, sql) => execute(connection, sql), statement.prefix);
       case 'describe':
         return this.query(statement.tokens, describeQuery);
+      case 'showTables':
+        return showTables(this.connection, [...this.tables.keys()]);
+      case 'set':
+        return void this.variables.set(statement.name, statement.value);
       case 'history': {
         const { name, isPath, offset, limit } = statement;
         return describeHistory(
@@ -107,29 +123,29 @@ export class Session {
     }
   }
 
-  private async query(
-    tokens: Token[],
-    run: typeof execute,
-    prefix: string = '',
-    explodesMaps: boolean = false,
-  ): Promise<QueryResult | undefined> {
-    const { sql, relations } = translate(tokens, {
-      explodesMaps,
+  private async query(tokens: Token[], run: typeof execute, prefix: string = ''): Promise<QueryResult | undefined> {
+    const bound = new Set<string>();
+    const bind = async ({ sql, relations }: Translation): Promise<string | undefined> => {
+      for (const relation of relations) if (!bound.has(relation.view)) await this.show(relation, true);
+      for (const { view } of relations) bound.add(view);
+      return this.send(sql, (connection) => prepareQuery(connection, sql).then(() => undefined)).then(
+        () => undefined,
+        (error: unknown) => messageOf(error),
+      );
+    };
+    const { sql, relations } = await translate(tokens, bind, {
       prefix: `landfall_${this.translations++}_`,
       tables: [...this.tables.keys()],
     });
-    for (const relation of relations) await this.show(relation);
-    try {
-      return await this.send(prefix + sql, run);
-    } catch (error) {
-      if (explodesMaps || !(error instanceof SqlError && /MAP\(/.test(error.message) && sql.includes('unnest(')))
-        throw error;
-      return this.query(tokens, run, prefix, true).catch(() => Promise.reject(error));
-    }
+    for (const relation of relations)
+      if (!bound.has(relation.view) || relation.kind === 'table' || relation.kind === 'delta')
+        await this.show(relation, false);
+    return this.send(prefix + sql, run);
   }
 
   /** A table that is asked for by its bare name, as in PIVOT or in DuckDB's dialect, becomes a view only then. */
   private async send(sql: string, run: typeof execute, verbatimAt?: number): Promise<QueryResult | undefined> {
+    refuseSideEffects(sql);
     try {
       return await run(this.connection, sql);
     } catch (error) {
@@ -142,15 +158,16 @@ export class Session {
     }
   }
 
-  private async show(relation: Relation): Promise<void> {
+  /** For binding, a Delta table needs only its columns: which of its files are wanted is not known yet. */
+  private async show(relation: Relation, isForBinding: boolean): Promise<void> {
     const { surroundings, views } = this;
     switch (relation.kind) {
       case 'table': {
         const { store, version } = this.table(relation.name, relation.offset);
-        return views.delta(relation.view, store, { version, ...relation });
+        return views.delta(relation.view, store, { version, ...relation }, isForBinding);
       }
       case 'delta':
-        return views.delta(relation.view, await surroundings.openStore(relation.path), relation);
+        return views.delta(relation.view, await surroundings.openStore(relation.path), relation, isForBinding);
       case 'parquet': {
         const { store, paths } = await surroundings.findFiles(relation.path);
         if (paths.length === 0)

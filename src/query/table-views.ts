@@ -34,14 +34,19 @@ export async function snapshotOf(store: ObjectStore, { version, timestamp }: Tab
 }
 
 export class TableViews {
+  /** By view: the version that a statement was bound to, and so must read. */
+  private readonly bound = new Map<string, Snapshot>();
+
   constructor(
     private readonly connection: DuckDBConnection,
     private readonly scratch: string,
   ) {}
 
-  async delta(view: string, store: ObjectStore, use: TableUse): Promise<void> {
-    const snapshot = await snapshotOf(store, use);
-    const adds = await this.wantedFiles(snapshot, use);
+  async delta(view: string, store: ObjectStore, use: TableUse, isEmpty: boolean = false): Promise<void> {
+    const snapshot = this.bound.get(view) ?? (await snapshotOf(store, use));
+    if (isEmpty) this.bound.set(view, snapshot);
+    else this.bound.delete(view);
+    const adds = isEmpty ? [] : await this.wantedFiles(snapshot, use);
     const files = await localFilesIn(
       this.folderOf(store),
       store,

@@ -45,7 +45,8 @@ export class DatePattern {
     }
   }
 
-  parse(text: string): WallClock | undefined {
+  /** With `cutsFraction`, digits finer than a microsecond are dropped, as in Spark's SQL. */
+  parse(text: string, cutsFraction: boolean = false): WallClock | undefined {
     const groups = this.expression.exec(text);
     if (!groups) return undefined;
     const found: Partial<Record<Part, string>> = {};
@@ -55,7 +56,13 @@ export class DatePattern {
     const minute = Number(found.minute ?? 0);
     const second = Number(found.second ?? 0);
     const fraction = (found.fraction ?? '').padEnd(6, '0');
-    if (day === undefined || !(hour <= 23) || minute > 59 || second > 59 || Number(fraction.slice(6)) > 0)
+    if (
+      day === undefined ||
+      !(hour <= 23) ||
+      minute > 59 ||
+      second > 59 ||
+      (!cutsFraction && Number(fraction.slice(6)) > 0)
+    )
       return undefined;
     const milliseconds = (((day * 24 + hour) * 60 + minute) * 60 + second) * 1000;
     return { milliseconds, microseconds: Number(fraction.slice(0, 6)), zone: found.zone?.toUpperCase() };

@@ -83,6 +83,19 @@ function zoneOffset(zone: string, wallClock: number): number | undefined {
   return [before, after].find((offset) => offsetAt(zone, wallClock - offset) === offset);
 }
 
+/** Milliseconds east of UTC at an instant. */
+export function offsetAtInstant(zone: string, instant: number): number {
+  const day = Math.floor(instant / MS_PER_DAY);
+  const steady =
+    fixedOffset(zone) ?? (offsetOnDay(zone, day) === offsetOnDay(zone, day + 1) ? offsetOnDay(zone, day) : undefined);
+  return steady ?? offsetAt(zone, instant);
+}
+
+/** As Java reads a clock: a time that the zone skips counts by the offset before the gap. */
+export function offsetOfClock(zone: string, wallClock: number): number {
+  return zoneOffset(zone, wallClock) ?? offsetOnDay(zone, Math.floor(wallClock / MS_PER_DAY) - 1);
+}
+
 const formats = new Map<string, Intl.DateTimeFormat>();
 const dayOffsets = new Map<string, number>();
 

@@ -12,8 +12,13 @@ const partition = async (type, text) =>
 /** Partitions rows with these texts in `s` by `p`. Gives the rows of each partition value, and the warnings. */
 async function derived(sql, texts, tableColumns = []) {
   const rows = { select: `SELECT unnest(['${texts.join("', '")}', NULL]) s`, columns: parseSchema('s STRING') };
-  const job = { partitionBy: ['P'], targetFileSize: 1 << 20, derivations: [{ name: 'p', sql }], tableColumns };
-  const { parquet, warnings } = await encode(rows, [], job, scratch());
+  const job = {
+    partitionBy: ['P'],
+    targetFileSize: 1 << 20,
+    derivations: [{ name: 'p', expression: sql }],
+    tableColumns,
+  };
+  const { parquet, warnings } = await encode(rows, { map: [] }, job, scratch());
   return { rows: Object.fromEntries(parquet.map((file) => [file.partitionValues.p, file.rows])), warnings };
 }
 
@@ -48,16 +53,21 @@ it.each([
   ['BLOB', ['', '\\xFF', '\\xED\\xA0\\x80'], '2031-01-02', 'bytes that are empty or not UTF-8 text on 3 rows'],
   ['VARCHAR', [''], '2031-01-02', 'transform.derive.p gave an empty string on 1 row, where it is NULL'],
 ])('makes a derived %s that the log cannot carry NULL, and counts it', async (type, bad, good, warning) => {
-  expect(await derived(`CAST(s AS ${type})`, [...bad, '2031-01-02'])).toEqual({
+  expect(
+    await derived(`cast_to_type(s, CAST(NULL AS ${type === 'TIMESTAMP' ? 'TIMESTAMP_NTZ' : type}))`, [
+      ...bad,
+      '2031-01-02',
+    ]),
+  ).toEqual({
     rows: { [good]: 1, null: bad.length + 1 },
     warnings: [expect.stringContaining(warning)],
   });
 });
 
-it('counts failures apart, and a date that the wider type of the table cannot hold', async () => {
+it('counts as a failure a date that the wider type of the table cannot hold', async () => {
   expect(await derived('CAST(s AS DATE)', ['5000000-01-01', 'soon'], parseSchema('p TIMESTAMP_NTZ'))).toEqual({
     rows: { null: 3 },
-    warnings: [expect.stringContaining('failed on 1 row'), expect.stringContaining('9999 on 1 row')],
+    warnings: [expect.stringContaining('failed on 2 rows')],
   });
 });
 

@@ -1,27 +1,12 @@
 import { describe, expect, test } from 'vitest';
-import { withPrivateDatabase } from '../../src/engine/duckdb.js';
-import { cellAt, cellJson } from '../../src/query/cells.js';
-import { tokenize } from '../../src/sql/dialect/tokens.js';
-import { translate } from '../../src/sql/dialect/translate.js';
-import { installSparkFunctions } from '../../src/sql/functions/spark-functions.js';
+import { runSql } from '../support/sql.js';
 
 const J =
   '{"Id":7,"a b":"x","n":null,"big":1.10,"ship":{"days":3.7},"c":[["p","54"],["q","85"]],"it":[{"k":"A"},{}],"Two":1,"TWO":2}';
-const TABLE = `CREATE TABLE t AS SELECT '${J}' AS j, [{n: 'a', q: 1.5}, {n: 'b', q: 2}] AS l, []::INT[] AS e, MAP {1: 'x'} AS m, {b: {c: 5}} AS s, 86400 AS "at"`;
+const TABLE = `CREATE VIEW t AS SELECT '${J}' AS j, array(named_struct('n', 'a', 'q', 1.5), named_struct('n', 'b', 'q', 2)) AS l,
+  array()::ARRAY<INT> AS e, map(1, 'x') AS m, named_struct('b', named_struct('c', 5)) AS s, 86400 AS at`;
 
-function run(sql: string): Promise<{ names: string[]; rows: unknown[][] }> {
-  return withPrivateDatabase(async (connection) => {
-    await installSparkFunctions(connection);
-    await connection.run(TABLE);
-    const result = await connection.run(translate(tokenize(sql)).sql);
-    const rows = (await result.fetchAllChunks()).flatMap((chunk) =>
-      Array.from({ length: chunk.rowCount }, (_, row) =>
-        result.columnNames().map((_, at) => JSON.parse(cellJson(cellAt(chunk.getColumnVector(at), row)))),
-      ),
-    );
-    return { names: result.columnNames(), rows };
-  });
-}
+const run = (sql) => runSql(`${TABLE}; ${sql}`);
 
 const EXPRESSIONS = {
   'colon paths': [

@@ -1,15 +1,13 @@
 /** Adds the columns of `transform.derive`, each of which may use those before it. */
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { dataTypeOf } from '../../engine/data-type.js';
 import type { ParquetFile } from '../../engine/parquet-file.js';
 import { partitionLimit } from '../../engine/partition-text.js';
-import { duckType, quoteIdentifier } from '../../engine/sql.js';
-import { ConfigError, messageOf } from '../../errors.js';
+import { quoteIdentifier } from '../../engine/sql.js';
 import { foldCase } from '../../schema/names.js';
 import type { MappedColumn } from '../../schema/state.js';
-import { formatType, isScalar, sameType, type Column } from '../../values/types.js';
-import { canWiden } from '../../values/widening.js';
+import type { Column } from '../../values/types.js';
 import type { Derivation } from '../job.js';
+import { bindDerivation, type Input } from './bind-derivation.js';
 
 export interface Rows {
   select: string;
@@ -25,59 +23,91 @@ export interface Failure {
   warning(rows: string): string;
 }
 
+export interface DeriveContext {
+  map: MappedColumn[];
+  tableColumns: Column[];
+  partitionBy?: string[];
+  /** The columns whose type the data has chosen, and so may be another than an expression needs. */
+  inferred?: string[];
+  /** The columns of `rows` that only expressions see. */
+  hidden?: string[];
+}
+
 export async function derive(
   connection: DuckDBConnection,
   rows: Rows,
   derivations: Derivation[],
-  context: { map: MappedColumn[]; tableColumns: Column[]; partitionBy?: string[] },
-): Promise<Rows & { failures: Failure[] }> {
+  context: DeriveContext,
+): Promise<Rows & { failures: Failure[]; warnings: string[] }> {
   const isDerived = (name: string): boolean => derivations.some((each) => foldCase(each.name) === foldCase(name));
   // A source field `day` beside a derived `day` is stored as `day_2`. Until `day` is derived, expressions read the field.
-  const displaced = context.map.filter(
-    ({ flattened, name }) => isDerived(flattened) && rows.columns.some((column) => column.name === name),
+  const displaced = context.map.flatMap(({ flattened, name }) =>
+    isDerived(flattened)
+      ? rows.columns.filter((column) => column.name === name).map((column) => ({ ...column, flattened }))
+      : [],
   );
   const columns = rows.columns.filter(({ name }) => !isDerived(name));
-  const failures: Failure[] = [];
+  const inferred = [...(context.inferred ?? [])];
+  const absent: string[] = [];
+  const [failures, warnings]: [Failure[], string[]] = [[], []];
   let { select } = rows;
-  for (const { name, sql } of derivations) {
+  for (const derivation of derivations) {
+    const { name } = derivation;
     const waiting = displaced.filter(
       ({ flattened }) => !columns.some((column) => foldCase(column.name) === foldCase(flattened)),
     );
     const kept = columns.map((column) => quoteIdentifier(column.name));
-    const input = `(SELECT ${[...kept, ...waiting.map((column) => `${quoteIdentifier(column.name)} AS ${quoteIdentifier(column.flattened)}`)].join(', ')} FROM (${select}))`;
-    const column = await typed(connection, name, sql, input, context.tableColumns);
-    // TRY([x]) is [NULL] for a NULL result, and NULL for a failure. DuckDB refuses TRY only around random functions.
-    const mayFail = await connection.prepare(`SELECT TRY([${sql}]) FROM ${input}`).then(
-      () => true,
-      () => false,
-    );
+    const others = [
+      ...waiting.map((column) => `${quoteIdentifier(column.name)} AS ${quoteIdentifier(column.flattened)}`),
+      ...absent.map((each) => `NULL AS ${quoteIdentifier(each)}`),
+    ];
+    const input = `(SELECT ${[...kept, ...others].join(', ')} FROM (${select}))`;
+    const inputs: Input[] = [
+      ...columns.map((column) => ({ ...column, isInferred: inferred.includes(column.name) })),
+      ...waiting.map((column) => ({
+        name: column.flattened,
+        type: column.type,
+        isInferred: inferred.includes(column.name),
+      })),
+      ...absent.map((each) => ({ name: each, type: undefined, isInferred: true })),
+    ];
+    const stored = context.tableColumns.find((column) => foldCase(column.name) === foldCase(name));
+    const partitions = context.partitionBy?.some((each) => foldCase(each) === foldCase(name)) ?? false;
+    const bound = await bindDerivation(connection, derivation, inputs, stored, partitions);
+    if (bound.warning) warnings.push(bound.warning);
+    const { column, sql, mayFail } = bound;
+    if (!column) {
+      absent.push(name);
+      continue;
+    }
     if (mayFail) {
       failures.push({
         column: column.name,
+        // TRY([x]) is [NULL] for a NULL result, and NULL for a failure.
         count: `SELECT count(*) FROM ${input} WHERE TRY([${sql}]) IS NULL`,
-        warning: (counted) =>
-          `transform.derive.${name} failed on ${counted}, where it is NULL. Use try_cast or CASE if that is expected.`,
+        warning: (counted) => `transform.derive.${name} failed on ${counted}, where it is NULL. ${bound.advice}`,
       });
     }
     select = `SELECT ${kept.join(', ')}, ${mayFail ? `TRY(${sql})` : sql} AS ${quoteIdentifier(column.name)} FROM ${input}`;
-    if (context.partitionBy?.some((each) => foldCase(each) === foldCase(name))) {
+    if (partitions) {
       const limited = withinPartitionLimit(select, name, column);
       select = limited.select;
       failures.push(...limited.failures);
     }
     columns.push(column);
+    inferred.push(column.name);
   }
-  return { select, columns, failures };
+  const written = columns.filter(({ name }) => !context.hidden?.includes(name));
+  select = `SELECT ${written.map(({ name }) => quoteIdentifier(name)).join(', ')} FROM (${select})`;
+  return { select, columns: written, failures, warnings };
 }
 
 /** Puts NULL in place of the values of a partition column that Delta's log cannot carry. */
 function withinPartitionLimit(select: string, name: string, column: Column): { select: string; failures: Failure[] } {
   const value = quoteIdentifier(column.name);
-  // The table's type may be wider than the expression's, and yet not hold a date in a far year.
-  const stored = `TRY_CAST(${value} AS ${duckType(column.type)})`;
-  const limit = partitionLimit(stored, column.type);
+  const limit = partitionLimit(value, column.type);
   if (!limit) return { select, failures: [] };
-  const exceeded = `${value} IS NOT NULL AND (${stored} IS NULL OR ${limit.exceeded})`;
+  const exceeded = `${value} IS NOT NULL AND (${limit.exceeded})`;
   const failure: Failure = {
     column: column.name,
     count: `SELECT count(*) FILTER (${exceeded}) FROM (${select})`,
@@ -90,39 +120,6 @@ function withinPartitionLimit(select: string, name: string, column: Column): { s
   };
 }
 
-async function typed(
-  connection: DuckDBConnection,
-  name: string,
-  sql: string,
-  input: string,
-  tableColumns: Column[],
-): Promise<Column> {
-  const refusal = (cause: string): ConfigError => new ConfigError(`transform.derive.${name}: ${cause}`);
-  // WHERE refuses aggregates, windows and unnests, none of which gives one value for each row.
-  const prepared = await connection
-    .prepare(`SELECT ${sql} FROM ${input} WHERE (${sql}) IS NULL`)
-    .catch((error: unknown) => {
-      const cause = messageOf(error)
-        .split(/\n\nLINE |\n\s*Candidate functions/)[0]!
-        .replace('WHERE clause', 'an expression');
-      throw refusal(
-        `${cause}${/Referenced column/.test(cause) ? '\nIf the field has not come yet, give it a schema hint.' : ''}`,
-      );
-    });
-  const type = dataTypeOf(prepared.columnType(0));
-  if (!type) throw refusal(`Delta has no type like ${String(prepared.columnType(0))}. Cast the result.`);
-  const stored = tableColumns.find((column) => foldCase(column.name) === foldCase(name));
-  if (
-    !stored ||
-    sameType(type, stored.type) ||
-    (isScalar(type) && isScalar(stored.type) && canWiden(type, stored.type))
-  )
-    return stored ?? { name, type };
-  throw refusal(
-    `it gives ${formatType(type)}, but the table's column is ${formatType(stored.type)}. Cast the result, or use a new name.`,
-  );
-}
-
 export async function failureWarnings(
   connection: DuckDBConnection,
   failures: Failure[],
@@ -130,8 +127,11 @@ export async function failureWarnings(
 ): Promise<string[]> {
   const warnings: string[] = [];
   for (const failure of failures) {
-    // Counting reads the rows again, which a partition column without a NULL does not need.
-    if (written.every(({ partitionValues }) => typeof partitionValues[failure.column] === 'string')) continue;
+    // Counting reads the rows again, which a column without a NULL does not need.
+    const hasNoNull = ({ partitionValues, stats }: ParquetFile): boolean =>
+      typeof partitionValues[failure.column] === 'string' ||
+      stats.some(({ path, nullCount }) => path[0] === failure.column && nullCount === 0);
+    if (written.every(hasNoNull)) continue;
     const count = Number((await connection.runAndReadAll(failure.count)).getRows()[0]![0]);
     if (count > 0) warnings.push(failure.warning(`${count} ${count === 1 ? 'row' : 'rows'}`));
   }

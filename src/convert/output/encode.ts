@@ -3,10 +3,9 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { withConnection, withPrivateDatabase } from '../../engine/duckdb.js';
 import type { ParquetFile } from '../../engine/parquet-file.js';
 import { writeParquet } from '../../engine/write-parquet.js';
-import type { MappedColumn } from '../../schema/state.js';
 import type { Column } from '../../values/types.js';
 import type { ConvertJob } from '../job.js';
-import { derive, failureWarnings, type Rows } from './derive.js';
+import type { DeriveContext, Rows } from './derive.js';
 
 export interface Encoded {
   parquet: ParquetFile[];
@@ -14,7 +13,12 @@ export interface Encoded {
   warnings: string[];
 }
 
-export async function encode(rows: Rows, map: MappedColumn[], job: ConvertJob, folder: string): Promise<Encoded> {
+export async function encode(
+  rows: Rows,
+  inputs: Pick<DeriveContext, 'map' | 'inferred' | 'hidden'>,
+  job: ConvertJob,
+  folder: string,
+): Promise<Encoded> {
   const { partitionBy, targetFileSize, derivations, tableColumns } = job;
   const write = (connection: DuckDBConnection, { select, columns }: Rows): Promise<ParquetFile[]> =>
     writeParquet(connection, { select, columns, partitionBy, targetFileSize, folder });
@@ -25,16 +29,19 @@ export async function encode(rows: Rows, map: MappedColumn[], job: ConvertJob, f
       warnings: [],
     };
 
-  const { installSparkFunctions } = await import('../../sql/functions/spark-functions.js');
+  const [{ installSparkFunctions }, { derive, failureWarnings }] = await Promise.all([
+    import('../../sql/functions/spark-functions.js'),
+    import('./derive.js'),
+  ]);
   return withPrivateDatabase(async (connection) => {
     await connection.run('SET preserve_insertion_order = false');
     await installSparkFunctions(connection);
-    const derived = await derive(connection, rows, derivations, { map, tableColumns, partitionBy });
+    const derived = await derive(connection, rows, derivations, { ...inputs, tableColumns, partitionBy });
     const parquet = await write(connection, derived);
     return {
       parquet,
       columns: derived.columns,
-      warnings: await failureWarnings(connection, derived.failures, parquet),
+      warnings: [...derived.warnings, ...(await failureWarnings(connection, derived.failures, parquet))],
     };
   });
 }

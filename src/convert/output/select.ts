@@ -1,5 +1,6 @@
 /** The query that turns staged rows into the table's rows: explodes, column names and metadata. */
 import { fileList, quoteIdentifier, quoteString } from '../../engine/sql.js';
+import { parseType } from '../../schema/ddl.js';
 import { foldCase } from '../../schema/names.js';
 import type { MetadataColumn } from '../../schema/rules.js';
 import type { StructNode } from '../../schema/tree.js';
@@ -14,9 +15,19 @@ export interface Output extends Column {
 
 export interface Projection {
   columns: Output[];
+  /** The names of those that only derived columns see. */
+  hidden: string[];
   /** `direct` are queries that give further rows in the staged layout. */
   select(stagedFiles: string[], direct: string[]): string;
 }
+
+/** Auto Loader's hidden column. */
+export const FILE_METADATA: Column = {
+  name: '_metadata',
+  type: parseType(
+    'STRUCT<file_path: STRING, file_name: STRING, file_size: BIGINT, file_block_start: BIGINT, file_block_length: BIGINT, file_modification_time: TIMESTAMP>',
+  ),
+};
 
 /** `urls` has one entry for each of the job's files. */
 export function project(root: StructNode, leaves: NamedLeaf[], job: ConvertJob, urls: string[]): Projection {
@@ -41,6 +52,12 @@ export function project(root: StructNode, leaves: NamedLeaf[], job: ConvertJob, 
       .filter(({ name }) => unfilled.has(foldCase(name)))
       .map((column) => ({ ...column, sql: 'NULL' })),
   );
+  const readsMetadata = job.derivations.some(({ expression }) => /\b(?:_metadata|input_file_name)\b/i.test(expression));
+  const hidden =
+    readsMetadata && !wanted.some(({ name }) => foldCase(name ?? '') === FILE_METADATA.name)
+      ? [FILE_METADATA.name]
+      : [];
+  if (hidden.length > 0) wanted.push({ ...FILE_METADATA, sql: fileMetadata(job, urls) });
   const spellings = new Map(job.tableColumns.map(({ name }) => [foldCase(name), name]));
   const columns = wanted.flatMap(({ name, ...rest }) =>
     name === undefined ? [] : [{ name: spellings.get(foldCase(name)) ?? name, ...rest }],
@@ -48,6 +65,7 @@ export function project(root: StructNode, leaves: NamedLeaf[], job: ConvertJob, 
   const list = columns.map(({ name, sql }) => `${sql} AS ${quoteIdentifier(name)}`).join(', ');
   return {
     columns,
+    hidden,
     select: (files, direct) => `SELECT ${list} FROM ${exploded(stagedRows(files, direct), layout, job)} AS staged`,
   };
 }
@@ -71,6 +89,14 @@ function exploded(rows: string, layout: Layout, job: ConvertJob): string {
     rows = `(SELECT *, unnest(${reference(place, 'parent')}) AS e${node.explode}, unnest(${padding}) AS p${node.explode} FROM ${rows} AS parent)`;
   }
   return rows;
+}
+
+function fileMetadata(job: ConvertJob, urls: string[]): string {
+  const [path, size, time] = (['_source_file', '_source_size', '_source_modified_at'] as const).map(
+    (name) => metadata(name, job, urls).sql,
+  );
+  return `{file_path: ${path}, file_name: split_part(${path}, '/', -1), file_size: ${size}, file_block_start: CAST(0 AS BIGINT),
+    file_block_length: ${size}, file_modification_time: ${time}}`;
 }
 
 function metadata(name: MetadataColumn, job: ConvertJob, urls: string[]): Omit<Output, 'name'> {

@@ -1,5 +1,6 @@
 /** The second half of a conversion: from scanned rows to Parquet files, and to the batch's result. */
 import { rm } from 'node:fs/promises';
+import { widensTypes } from '../../schema/rules.js';
 import { settle } from '../../schema/state.js';
 import type { ObjectStore } from '../../storage/object-store.js';
 import { withDecimalMarks } from '../batch-decimals.js';
@@ -29,7 +30,11 @@ export async function writeRows(
     job,
     job.files.map(({ path }) => source.urlOf(path)),
   );
-  const columns = projection.columns.map(({ name, type }) => ({ name, type }));
+  const all = projection.columns.map(({ name, type }) => ({ name, type }));
+  const { hidden } = projection;
+  const columns = all.filter(({ name }) => !hidden.includes(name));
+  // Under widening, even a declared type is only where the column starts.
+  const inferred = leaves.flatMap(({ name, node }) => (node.declared && !widensTypes(job.rules) ? [] : name));
   const scanned = batch.splits.reduce((sum, { result }) => sum + result.rows, 0);
   if (scanned > 0 && columns.length === 0) {
     throw new RejectedDataError(
@@ -43,7 +48,9 @@ export async function writeRows(
     directSelects(direct),
   );
   const [written] = await Promise.allSettled([
-    scanned > 0 ? encode({ select, columns }, map, job, folder) : { parquet: [], columns, warnings: [] },
+    scanned > 0
+      ? encode({ select, columns: all }, { map, inferred, hidden }, job, folder)
+      : { parquet: [], columns, warnings: [] },
   ]);
   // DuckDB has only now read the Parquet sources. One that changed or is damaged is scanned again, which records why.
   const spoiled = await spoiledSplits(source, direct, written.status === 'rejected');

@@ -1,183 +1,181 @@
-/** Translates a run of tokens, one operand with its suffixes at a time. Operators and keywords mostly pass as they are. */
-import { quoteIdentifier, quoteString } from '../../engine/sql.js';
-import type { JsonPath } from '../functions/json-path.js';
-import { translateCall } from './functions.js';
-import { jsonAt } from './json-at.js';
-import { mark, type Scope } from './scope.js';
-import { expected, is, nameOf, stringValue, type Token } from './tokens.js';
-import { cast, readType } from './types.js';
+/** Translates a run of tokens. Operators bind as in Spark; keywords, and whatever else is no expression, pass as they are. */
+import { quoteIdentifier } from '../../engine/sql.js';
+import { asNumber } from './casts.js';
+import { KEYWORDS } from './keywords.js';
+import type { Parsed } from './literals.js';
+import { readOperand } from './operand.js';
+import { arithmetic, comparison, concatenation, likeness, matching, membership, shift } from './operators.js';
+import { probing } from './probes.js';
+import { mark, type Scope, type Sql } from './scope.js';
+import { BOOLEAN, INT } from './sql-type.js';
+import { is, split, type Token } from './tokens.js';
 
-const words = (text: string): string[] => text.split(/\s+/);
-
-/** They never start an operand, so a bracket after one is no call. */
-export const KEYWORDS =
-  words(`SELECT FROM WHERE GROUP BY HAVING ORDER LIMIT OFFSET QUALIFY WINDOW UNION INTERSECT EXCEPT MINUS ALL DISTINCT AS ON USING
-  JOIN INNER OUTER FULL CROSS NATURAL LATERAL AND OR NOT IN IS LIKE ILIKE RLIKE REGEXP BETWEEN WHEN THEN ELSE OVER PARTITION WITH VALUES DIV
-  INTERVAL ESCAPE ASC DESC`);
-/** Ordinary names in Spark that DuckDB reserves. */
-const RESERVED_IN_DUCKDB =
-  words(`ANALYSE ASYMMETRIC AT AUTHORIZATION BINARY CHECK COLLATION COLUMN CONCURRENTLY CONSTRAINT DEFAULT DEFERRABLE DO
-  FOREIGN FREEZE INITIALLY LAMBDA ONLY OVERLAPS PLACING POSITIONAL PRIMARY REFERENCES RETURNING SYMMETRIC UNIQUE VARIADIC VERBOSE`);
-const OPERATORS = new Map([
-  ['<=>', 'IS NOT DISTINCT FROM'],
-  ['DIV', '//'],
-  ['MINUS', 'EXCEPT'],
-]);
-const NUMBER_TYPES = new Map([
-  ['L', 'BIGINT'],
-  ['S', 'SMALLINT'],
-  ['Y', 'TINYINT'],
-  ['D', 'DOUBLE'],
-  ['F', 'FLOAT'],
-]);
-
-interface Operand {
-  sql: string;
-  end: number;
-}
+/** From the loosest to the tightest. DuckDB's own operators are among them. */
+const LEVELS = [
+  ['=', '==', '<>', '!=', '<', '<=', '>', '>=', '<=>'],
+  ['|', '&&', '@>', '<@', '^@', '~~', '~'],
+  ['^'],
+  ['&'],
+  ['<<', '>>', '>>>'],
+  ['+', '-', '||'],
+  ['*', '/', '%', 'DIV', '//'],
+  ['**'],
+];
+/** The longest first. The last two name an argument. */
+const SYMBOLS = [...LEVELS.flat(), ':=', '=>'].sort((a, b) => b.length - a.length);
+const RENAMED: Record<string, string> = { '<=>': 'IS NOT DISTINCT FROM', MINUS: 'EXCEPT', '!': 'NOT' };
 
 export function translateExpression(tokens: Token[], scope: Scope): string {
   // Alone, even a keyword can only be a name.
-  if (tokens.length === 1 && is(tokens[0], ...KEYWORDS, 'END', 'TO', 'TABLE', 'LEFT', 'RIGHT') && !is(tokens[0], 'ALL'))
+  if (
+    tokens.length === 1 &&
+    is(tokens[0], ...KEYWORDS, 'END', 'TO', 'TABLE', 'LEFT', 'RIGHT') &&
+    !is(tokens[0], 'ALL') &&
+    !isParameter(tokens[0]!, scope)
+  )
     return quoteIdentifier(tokens[0]!.text);
-  const parts: string[] = [];
+  const reader = new ExpressionReader(tokens, scope);
+  let sql = '';
   for (let at = 0; at < tokens.length;) {
-    const token = tokens[at]!;
-    const previous = tokens[at - 1];
-    if (is(token, 'RLIKE', 'REGEXP') && previous && tokens[at + 1]) {
-      const negation = is(previous, 'NOT') ? parts.pop()! : '';
-      const pattern = operand(tokens, at + 1, scope);
-      parts.push(`${mark(token)}(${negation} regexp_matches(${parts.pop()}, ${pattern.sql}))`);
-      at = pattern.end;
-    } else if (is(token, 'EXCEPT') && is(previous, '*')) {
-      parts.push(' EXCLUDE');
-      at++;
-    } else if (token.kind === 'symbol' || is(token, ...KEYWORDS)) {
-      const replacement = OPERATORS.get(token.text.toUpperCase());
-      const joined = token.kind === 'symbol' && previous?.end === token.start && !replacement;
-      parts.push((joined ? '' : mark(token)) + (replacement ?? token.text));
-      at++;
-    } else {
-      const { sql, end } = operand(tokens, at, scope);
-      parts.push(mark(token) + (meetsNumber(tokens, at, end) ? `landfall_number(${sql})` : sql));
-      at = end;
+    const [previous, token] = [tokens[at - 1], tokens[at]!];
+    // What follows FOR is the column of a PIVOT, and its IN is no operator.
+    const parsed = is(previous, 'FOR') || is(token, 'FOR') ? undefined : reader.predicate(at);
+    const replacement = is(token, 'EXCEPT') && sql.endsWith('*') ? 'EXCLUDE' : RENAMED[token.text.toUpperCase()];
+    const isJoined = token.kind === 'symbol' && previous?.end === token.start && !replacement;
+    const name = is(previous, 'FOR') ? readOperand([token], 0, scope)?.sql.text : undefined;
+    sql += parsed ? ` ${parsed.sql.text}` : (name ?? (isJoined ? '' : mark(token)) + (replacement ?? token.text));
+    at = parsed?.end ?? at + 1;
+  }
+  return sql;
+}
+
+/** Keeps what is known of its type, if the tokens are one expression. */
+export function translateOperand(tokens: Token[], scope: Scope, isBracketed: boolean = false): Sql {
+  const mayBeOne = !tokens.some((token) => is(token, 'SELECT', 'FROM', 'AND', 'OR', 'IS', ',')) && tokens.length > 0;
+  const parsed = mayBeOne ? new ExpressionReader(tokens, scope).predicate(0) : undefined;
+  if (parsed?.end !== tokens.length) return { text: `(${scope.translate(tokens, scope)})` };
+  return isBracketed ? { ...parsed.sql, text: `(${parsed.sql.text})` } : parsed.sql;
+}
+
+function isParameter({ text }: Token, scope: Scope): boolean {
+  return scope.parameters.has(text.toLowerCase());
+}
+
+class ExpressionReader {
+  constructor(
+    private readonly tokens: Token[],
+    private readonly scope: Scope,
+  ) {}
+
+  /** An expression with its IN, BETWEEN or LIKE, if it has one. Undefined if none starts there. */
+  predicate(start: number): Parsed | undefined {
+    const left = this.binary(start, 0);
+    if (!left) return undefined;
+    const isNegated = is(this.tokens[left.end], 'NOT');
+    const tested = this.test(left.sql, left.end + Number(isNegated));
+    if (!tested) return left;
+    return isNegated ? { ...tested, sql: { text: `(NOT ${tested.sql.text})`, type: BOOLEAN } } : tested;
+  }
+
+  private test(value: Sql, at: number): Parsed | undefined {
+    const { tokens, scope } = this;
+    const [keyword, next] = [tokens[at], tokens[at + 1]];
+    if (
+      is(keyword, 'IN') &&
+      next?.kind === '(' &&
+      !is(tokens[0], 'PIVOT', 'UNPIVOT') &&
+      !is(next.inner[0], 'SELECT', 'WITH', 'FROM', 'VALUES')
+    )
+      return { sql: probing(() => membership(value, this.list(next), scope)), end: at + 2 };
+    if (is(keyword, 'BETWEEN')) {
+      const low = this.binary(at + 1, 1);
+      // The bounds of a window frame have a word before their AND.
+      const high = low && is(tokens[low.end], 'AND') ? this.binary(low.end + 1, 1) : undefined;
+      const bounds = (): string =>
+        `(${comparison('>=', value, low!.sql, scope).text} AND ${comparison('<=', value, high!.sql, scope).text})`;
+      return high && { sql: probing(() => ({ text: bounds(), type: BOOLEAN })), end: high.end };
     }
-  }
-  return parts.join('');
-}
-
-/** Spark reads text as a number where it is compared or computed with one. */
-function meetsNumber(tokens: Token[], start: number, end: number): boolean {
-  const isLiteral = (token: Token | undefined): boolean => token?.kind === 'number' || token?.kind === 'string';
-  if (isLiteral(tokens[start]) && end === start + 1) return false;
-  // The unit of an interval, or the text of a typed literal, is no operand.
-  if (isLiteral(tokens[start - 1]) || is(tokens[start], 'NULL')) return false;
-  const across = (from: number, step: number): boolean => {
-    let at = from;
-    while (is(tokens[at], '<', '>', '=', '+', '-', '*', '/', '%')) at += step;
-    return at !== from && tokens[at]?.kind === 'number' && !(at === from + step && is(tokens[from], '='));
-  };
-  return across(end, 1) || across(start - 1, -1) || (is(tokens[end], 'BETWEEN') && tokens[end + 1]?.kind === 'number');
-}
-
-function operand(tokens: Token[], start: number, scope: Scope): Operand {
-  let { sql, end } = primary(tokens, start, scope);
-  for (;;) {
-    const [token, next] = [tokens[end], tokens[end + 1]];
-    if (is(token, '::')) {
-      const target = readType(tokens, end + 1, scope.synapse);
-      [sql, end] = [cast(sql, target.type), target.end];
-    } else if (is(token, '.') && next && ['word', 'backticked', 'string', '['].includes(next.kind)) {
-      // DuckDB takes a field only of a name or of brackets.
-      sql = `${/^[\w."]+$/.test(sql) || /^"[^(]*"$/.test(sql) ? sql : `(${sql})`}.${quoteIdentifier(nameOf(next))}`;
-      end += 2;
-    } else if (token?.kind === '[' && token.start === tokens[end - 1]!.end) {
-      const index = scope.translate(token.inner, scope);
-      sql =
-        token.inner.length === 1 && token.inner[0]!.kind === 'string'
-          ? `(${sql})[${index}]`
-          : `landfall_item(${sql}, ${index})`;
-      end++;
-    } else if (is(token, ':') && next && ['word', 'backticked', '['].includes(next.kind)) {
-      const steps = readColonPath(tokens, end + 1);
-      [sql, end] = [jsonAt(sql, { steps: steps.steps, want: 'any' }), steps.end];
-    } else return { sql, end };
-  }
-}
-
-function primary(tokens: Token[], at: number, scope: Scope): Operand {
-  const token = tokens[at]!;
-  const next = tokens[at + 1];
-  const one = (sql: string): Operand => ({ sql, end: at + 1 });
-  switch (token.kind) {
-    case 'string': {
-      const isName = is(tokens[at - 1], 'AS') || (token.text[0] === '"' && (scope.synapse || is(next, '.')));
-      return one(isName ? quoteIdentifier(nameOf(token)) : quoteString(stringValue(token, !scope.synapse)));
+    if (!is(keyword, 'LIKE', 'ILIKE', 'RLIKE', 'REGEXP') || tokens[at - 1]?.text === '*') return undefined;
+    const verb = keyword!.text.toUpperCase();
+    if (is(next, 'ANY', 'SOME', 'ALL') && tokens[at + 2]?.kind === '(') {
+      // With NOT before it, each pattern is negated and not the whole.
+      const needsAll = is(next, 'ALL') !== is(tokens[at - 1], 'NOT');
+      const each = (): string[] =>
+        this.list(tokens[at + 2]!).map((pattern) => likeness(verb, value, pattern, undefined, scope).text);
+      return {
+        sql: probing(() => ({ text: `(${each().join(needsAll ? ' AND ' : ' OR ')})`, type: BOOLEAN })),
+        end: at + 3,
+      };
     }
-    case 'number': {
-      const type = /BD$/i.test(token.text) ? undefined : NUMBER_TYPES.get(token.text.at(-1)!.toUpperCase());
-      const digits = token.text.replace(/[a-z]+$/i, '');
-      return one(type ? `CAST(${digits} AS ${type})` : digits);
+    const pattern = this.binary(at + 1, 1);
+    if (!pattern) return undefined;
+    if (verb.startsWith('R')) return { sql: probing(() => matching(value, pattern.sql, scope)), end: pattern.end };
+    const escape = is(tokens[pattern.end], 'ESCAPE') ? this.unary(pattern.end + 1) : undefined;
+    return { sql: probing(() => likeness(verb, value, pattern.sql, escape?.sql, scope)), end: (escape ?? pattern).end };
+  }
+
+  private list(group: Token): Sql[] {
+    return split(group.inner).map((tokens) => translateOperand(tokens, this.scope));
+  }
+
+  private binary(start: number, level: number): Parsed | undefined {
+    if (level === LEVELS.length) return this.unary(start);
+    let left = this.binary(start, level + 1);
+    while (left) {
+      const operator = this.operatorAt(left.end);
+      const right =
+        operator &&
+        LEVELS[level]!.includes(operator.text) &&
+        !this.isQuantified(operator.end) &&
+        this.binary(operator.end, level + 1);
+      if (!operator || !right) break;
+      const [a, b] = [left.sql, right.sql];
+      left = { sql: probing(() => this.apply(operator.text, a, b)), end: right.end };
     }
-    case '(':
-      return one(`(${scope.translate(token.inner, scope)})`);
-    case '[':
-      return one(scope.synapse ? quoteIdentifier(nameOf(token)) : `[${scope.translate(token.inner, scope)}]`);
-    case '{':
-      return one(token.text);
-    default:
-      if (is(token, 'CASE')) return caseExpression(tokens, at, scope);
-      if (token.kind === 'word' && next?.kind === '(') return call(tokens, at, scope);
-      return one(scope.parameters.get(nameOf(token).toLowerCase()) ?? name(token, next));
+    return left;
   }
-}
 
-function name(token: Token, next: Token | undefined): string {
-  const needsQuotes =
-    token.kind === 'backticked' || /^\d/.test(token.text) || (is(token, ...RESERVED_IN_DUCKDB) && !is(next, 'TIME'));
-  return needsQuotes ? quoteIdentifier(nameOf(token)) : token.text;
-}
-
-/** With its FILTER and OVER, so that a cast after them takes the whole. */
-function call(tokens: Token[], at: number, scope: Scope): Operand {
-  const translated = translateCall(tokens[at]!, tokens[at + 1]!, scope);
-  let end = at + 2;
-  let clauses = '';
-  for (; is(tokens[end], 'FILTER', 'OVER') && tokens[end + 1]; end += 2)
-    clauses += ` ${tokens[end]!.text} ${primary(tokens, end + 1, scope).sql}`;
-  // An aggregate that is wrapped in another function says where its clauses go.
-  return {
-    sql: translated.includes('/*clauses*/') ? translated.replace('/*clauses*/', () => clauses) : translated + clauses,
-    end,
-  };
-}
-
-function caseExpression(tokens: Token[], start: number, scope: Scope): Operand {
-  for (let at = start, depth = 0; at < tokens.length; at++) {
-    if (!is(tokens[at - 1], '.', ':')) depth += is(tokens[at], 'CASE') ? 1 : is(tokens[at], 'END') ? -1 : 0;
-    if (depth === 0)
-      return { sql: `(CASE ${translateExpression(tokens.slice(start + 1, at), scope)} END)`, end: at + 1 };
+  /** As in `= ANY (SELECT ...)`. */
+  private isQuantified(at: number): boolean {
+    return is(this.tokens[at], 'ANY', 'SOME') && this.tokens[at + 1]?.kind === '(';
   }
-  return expected('END', undefined, tokens.at(-1)!);
-}
 
-/** Names ignore case, unless they stand in brackets. */
-function readColonPath(tokens: Token[], at: number): { steps: JsonPath['steps']; end: number } {
-  const steps: JsonPath['steps'] = [];
-  for (; ; at++) {
-    if (steps.length > 0 && is(tokens[at], '.')) at++;
-    else if (steps.length > 0 && (tokens[at]?.kind !== '[' || tokens[at]!.start > tokens[at - 1]!.end))
-      return { steps, end: at };
-    const token = tokens[at];
-    const [only, ...others] = token?.inner ?? [];
-    if (token?.kind === 'word' || token?.kind === 'backticked') steps.push({ key: nameOf(token), anyCase: true });
-    else if (token?.kind !== '[' || !only || others.length > 0)
-      expected("a field, [0], [*] or ['name']", token, tokens[at - 1]!);
-    else if (only.kind === 'string') steps.push({ key: stringValue(only) });
-    else if (is(only, '*')) steps.push('*');
-    else
-      steps.push(
-        /^\d+$/.test(only.text) ? Number(only.text) : expected('an index from 0, * or a quoted name', only, token),
-      );
+  private apply(operator: string, left: Sql, right: Sql): Sql {
+    const { scope } = this;
+    if (LEVELS[0]!.includes(operator)) return comparison(RENAMED[operator] ?? operator, left, right, scope);
+    if (['+', '-', '*', '/', '%', 'DIV'].includes(operator)) return arithmetic(operator, left, right, scope);
+    if (['<<', '>>', '>>>'].includes(operator)) return shift(operator, left, right, scope);
+    if (operator === '||') return concatenation([left, right], scope);
+    return { text: operator === '^' ? `xor(${left.text}, ${right.text})` : `(${left.text} ${operator} ${right.text})` };
+  }
+
+  private unary(at: number): Parsed | undefined {
+    const sign = this.tokens[at];
+    if (!is(sign, '-', '+', '~')) return readOperand(this.tokens, at, this.scope);
+    const operand = this.unary(at + 1);
+    const signed = (): Sql => {
+      if (sign!.text === '-' && operand!.sql.literal === '2147483648')
+        return { text: "CAST('-2147483648' AS INTEGER)", type: INT };
+      const { text, literal, ...known } = asNumber(operand!.sql, this.scope);
+      const digits =
+        literal !== undefined && sign!.text === '-' && /^[\d.]/.test(literal) ? { literal: `-${literal}` } : {};
+      return { ...known, ...digits, text: `(${sign!.text} ${text})` };
+    };
+    return operand && { sql: probing(signed), end: operand.end };
+  }
+
+  /** Joins symbols that touch. */
+  private operatorAt(start: number): { text: string; end: number } | undefined {
+    const { tokens } = this;
+    if (is(tokens[start], 'DIV')) return { text: 'DIV', end: start + 1 };
+    const texts = [''];
+    for (
+      let at = start;
+      texts.length <= 3 && tokens[at]?.kind === 'symbol' && (at === start || tokens[at]!.start === tokens[at - 1]!.end);
+      at++
+    )
+      texts.push(texts.at(-1)! + tokens[at]!.text);
+    const text = SYMBOLS.find((symbol) => texts.includes(symbol));
+    return text === undefined ? undefined : { text, end: start + texts.indexOf(text) };
   }
 }

@@ -1,8 +1,9 @@
 /** Translates what follows FROM: tables, time travel, lateral views and APPLY. */
 import { quoteIdentifier } from '../../engine/sql.js';
 import { stableConjuncts } from './conjuncts.js';
-import { KEYWORDS, translateExpression } from './expression.js';
+import { translateExpression } from './expression.js';
 import { generatorItems, isGenerator } from './generators.js';
+import { KEYWORDS } from './keywords.js';
 import { mark, type Scope } from './scope.js';
 import { openJson, openRowset } from './synapse.js';
 import { expected, is, nameOf, split, startsWith, type Token } from './tokens.js';
@@ -111,7 +112,12 @@ export class FromClause {
       const columns = this.take('WITH') ? this.next('columns in brackets', '(') : undefined;
       return this.named((is(name, 'OPENJSON') ? openJson : openRowset)(group, columns, scope));
     }
-    if (!is(name, 'CLOUD_FILES_STATE')) return this.named(`${name.text}(${scope.translate(group.inner, scope)})`);
+    if (!is(name, 'CLOUD_FILES_STATE'))
+      return this.named(
+        `${name.text}(${split(group.inner)
+          .map((tokens) => this.argument(tokens))
+          .join(',')})`,
+      );
     const [argument = expected("a pipeline's name", undefined, name)] = is(group.inner[0], 'TABLE')
       ? (group.inner[1]?.inner ?? [])
       : group.inner;
@@ -120,9 +126,18 @@ export class FromClause {
     return this.named(view);
   }
 
+  /** A table function of DuckDB's takes options as `name = value`. */
+  private argument(tokens: Token[]): string {
+    const isOption = tokens[0]!.kind === 'word' && is(tokens[1], '=') && !is(tokens[2], '>');
+    return isOption
+      ? `${tokens[0]!.text} = ${this.scope.translate(tokens.slice(2), this.scope)}`
+      : this.scope.translate(tokens, this.scope);
+  }
+
   private table(first: Token): string {
     const parts = [nameOf(first)];
     while (this.take('.')) parts.push(nameOf(this.next('a name')));
+    this.scope.aliases.add(parts.at(-1)!.toLowerCase());
     const travel = this.timeTravel();
     const [format = '', path] = parts;
     const kind =
@@ -162,7 +177,7 @@ export class FromClause {
   private lateralView(): string {
     const isOuter = this.take('OUTER');
     if (!isGenerator(this.tokens, this.at))
-      expected('explode or posexplode', this.tokens[this.at], this.tokens[this.at - 1]!);
+      expected('explode, posexplode, inline or json_tuple', this.tokens[this.at], this.tokens[this.at - 1]!);
     const [name, group] = [this.next('explode'), this.next('(')];
     const alias = (is(this.tokens[this.at], 'AS') ? undefined : this.alias()) ?? this.scope.uniqueName();
     const names: string[] = [];
@@ -179,7 +194,10 @@ export class FromClause {
   }
 
   private alias(): string | undefined {
-    return this.take('AS') || this.isName() ? quoteIdentifier(nameOf(this.next('a name'))) : undefined;
+    if (!this.take('AS') && !this.isName()) return undefined;
+    const name = nameOf(this.next('a name'));
+    this.scope.aliases.add(name.toLowerCase());
+    return quoteIdentifier(name);
   }
 
   private isName(): boolean {

@@ -1,7 +1,17 @@
 import { quoteString } from '../../engine/sql.js';
 import type { JsonPath } from '../functions/json-path.js';
+import type { Scope, Sql } from './scope.js';
+import { scripted } from './scripted.js';
+import { STRING } from './sql-type.js';
+import { textOf } from './value-text.js';
 
-/** SQL for the text at a path in a JSON value. */
-export function jsonAt(json: string, path: JsonPath): string {
-  return `landfall_json_at(landfall_json_text(${json}), ${quoteString(JSON.stringify(path))})`;
+/** Text and bytes hold JSON. Any other value stands for its own. */
+export function jsonText(value: Sql, scope: Scope): string {
+  const type = scope.typeOf(value, scope);
+  return type.kind === 'string' || type.kind === 'binary' ? textOf(value.text, type) : `to_json(${value.text})`;
+}
+
+/** The text at a path in a JSON value. */
+export function jsonAt(value: Sql, path: JsonPath, scope: Scope): Sql {
+  return { text: scripted('json_at', jsonText(value, scope), quoteString(JSON.stringify(path))), type: STRING };
 }

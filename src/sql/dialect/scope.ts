@@ -1,3 +1,4 @@
+import type { SqlType } from './sql-type.js';
 import type { Token } from './tokens.js';
 
 export interface TableUse {
@@ -15,25 +16,48 @@ export type Relation = { view: string; offset: number } & (
   | { kind: 'filesState'; name: string }
 );
 
+/** A translated expression, whose text can stand as an operand. */
+export interface Sql {
+  text: string;
+  /** If it is known without asking DuckDB. */
+  type?: SqlType | undefined;
+  /** A string's value, or a number's digits. */
+  literal?: string;
+  /** An interval without hours or less, which leaves a date a date. */
+  isWholeDays?: boolean;
+}
+
 /** What the parts of one statement's translation share. */
 export interface Scope {
   /** The statement uses Synapse's syntax, where `[a b]` is a name and a backslash is plain text. */
   synapse: boolean;
-  /** An explode with fewer than two aliases is taken to be of a map. */
-  explodesMaps: boolean;
+  /** It is an expression of `transform.derive`, over a row that knows its source file. */
+  isDerivation: boolean;
+  /** Differs wherever a name may stand for something else. */
+  place: string;
+  /** The names of the statement's tables, in lower case, which can qualify a column. */
+  aliases: Set<string>;
   /** The Delta tables that have a name, in lower case. */
   tables: string[];
   relations: Relation[];
   /** SQL that stands for each lambda parameter in reach, by lower-case name. */
-  parameters: ReadonlyMap<string, string>;
+  parameters: ReadonlyMap<string, Sql>;
   uniqueName(): string;
   /** Translates a query or an expression. */
   translate(tokens: Token[], scope: Scope): string;
+  /** The same, for one that is an operand. `isBracketed` keeps the brackets around it, which may be syntax. */
+  operand(tokens: Token[], scope: Scope, isBracketed?: boolean): Sql;
+  /** Throws TypeWanted. */
+  typeOf(sql: Sql, scope: Scope): SqlType;
 }
 
 /** A comment that leads from a position in the translation back to the user's SQL. */
 export function mark({ start }: Token): string {
   return ` /*@${start}*/`;
+}
+
+export function withoutMarks(sql: string): string {
+  return sql.replace(/ ?\/\*@\d+\*\//g, '');
 }
 
 /** The offset in the user's SQL for one in the translation. */

@@ -1,8 +1,10 @@
 /** Finds the clauses of a query, and translates each in its way. */
 import { quoteIdentifier } from '../../engine/sql.js';
-import { KEYWORDS, translateExpression } from './expression.js';
+import { translateExpression } from './expression.js';
 import { FromClause } from './from-clause.js';
 import { generatorItems, isGenerator } from './generators.js';
+import { KEYWORDS } from './keywords.js';
+import { isIntervalUnit } from './literals.js';
 import { mark, type Scope } from './scope.js';
 import { expected, is, nameOf, spelling, split, type Token } from './tokens.js';
 
@@ -26,6 +28,7 @@ export function translateTokens(tokens: Token[], scope: Scope): string {
     const keyword = tokens[start]!;
     const body = tokens.slice(start + 1, starts[index + 1]);
     if (is(keyword, ...SET_OPERATORS) || (isCompound && is(keyword, 'ORDER'))) endSelect();
+    if (is(keyword, 'SELECT') || index === 0) scope = { ...scope, place: String(keyword.start) };
     if (is(keyword, 'SELECT')) {
       const quantifier = is(body[0], 'DISTINCT', 'ALL') ? body.shift()!.text : '';
       if (isTop(body)) limit = translateExpression(body.splice(0, 2).slice(1), scope);
@@ -77,9 +80,12 @@ function aliasLengthOf(tokens: Token[]): number {
   if (!before || !NAME_KINDS.includes(last.kind)) return 0;
   if (is(before, 'AS')) return 2;
   const followsOperand =
-    before.kind !== 'symbol' && !is(before, ...KEYWORDS) && !tokens.some((token) => is(token, 'INTERVAL', 'EXCLUDE'));
+    before.kind !== 'symbol' &&
+    !is(before, ...KEYWORDS) &&
+    !tokens.some((token) => is(token, 'EXCLUDE') || (is(token, 'INTERVAL') && isIntervalUnit(last)));
   const isBareName =
-    last.kind === 'backticked' || (last.kind === 'word' && !is(last, 'END', 'NULL', 'TRUE', 'FALSE', 'PRECISION'));
+    last.kind === 'backticked' ||
+    (last.kind === 'word' && !is(last, 'END', 'NULL', 'TRUE', 'FALSE', 'PRECISION', 'NULLS'));
   return followsOperand && isBareName ? 1 : 0;
 }
 
@@ -88,7 +94,8 @@ function defaultName(tokens: Token[]): string | undefined {
   const isStar = tokens.some(
     (token, at) => (is(token, '*') && (at === 0 || is(tokens[at - 1], '.'))) || is(token, 'COLUMNS'),
   );
-  if (isStar || (tokens.length === 1 && tokens[0]!.kind !== '(')) return undefined;
+  if (isStar || (tokens.length === 1 && !['(', 'number', 'string'].includes(tokens[0]!.kind))) return undefined;
+  if (tokens.length === 1 && tokens[0]!.text[0] === '"') return nameOf(tokens[0]!);
   const castAt = tokens.findIndex((token) => is(token, '::'));
   const path = castAt < 0 ? tokens : tokens.slice(0, castAt);
   const isPath = path.every((token) =>

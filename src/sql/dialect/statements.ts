@@ -16,14 +16,39 @@ import {
 export type Statement =
   /** `prefix` is DuckDB SQL that goes before the translated tokens. */
   | { kind: 'query'; tokens: Token[]; prefix?: string }
+  | { kind: 'showTables' }
+  | { kind: 'set'; name: string; value: string }
   | { kind: 'describe'; tokens: Token[] }
   | { kind: 'history'; name: string; isPath: boolean; limit: number; offset: number }
   | { kind: 'createTable'; name: string; location: string; ifExists: 'fail' | 'keep' | 'replace'; offset: number };
 
+const WRITING =
+  'INSERT UPDATE DELETE MERGE TRUNCATE ALTER DROP COPY OPTIMIZE VACUUM RESTORE REPLACE GRANT REVOKE'.split(' ');
+
 export function parseStatement(tokens: Token[]): Statement {
   if (is(tokens[0], 'DESCRIBE', 'DESC')) return describe(tokens[0]!, tokens.slice(1));
   if (is(tokens[0], 'CREATE')) return create(tokens);
+  if (is(tokens[0], 'SHOW') && is(tokens[1], 'TABLES') && tokens.length === 2) return { kind: 'showTables' };
+  if (is(tokens[0], 'SET')) return assignment(tokens);
+  if (is(tokens[0], ...WRITING) && !startsWith(tokens, 0, 'DROP', 'VIEW'))
+    throw new SqlError(
+      `landfall query only reads, so it cannot run ${tokens[0]!.text.toUpperCase()}. A query cannot change anything.`,
+      tokens[0]!.start,
+    );
   return { kind: 'query', tokens };
+}
+
+/** As in a notebook, the value is the text after the equals sign, with any quotes. */
+function assignment(tokens: Token[]): Statement {
+  const equals = tokens.findIndex((token) => is(token, '='));
+  const name = spelling(tokens.slice(1, equals));
+  if (equals < 2 || !/^[\w.]+$/.test(name)) throw new SqlError('Write it as SET name = value.', tokens[0]!.start);
+  if (/^(?:spark\.|ansi_mode$|timezone$)/i.test(name))
+    throw new SqlError(
+      `${name} is a setting of Databricks, which has no effect here. Remove this statement.`,
+      tokens[1]!.start,
+    );
+  return { kind: 'set', name, value: spelling(tokens.slice(equals + 1)) };
 }
 
 function describe(keyword: Token, rest: Token[]): Statement {

@@ -2,8 +2,12 @@
 import { quoteIdentifier, quoteString } from '../../engine/sql.js';
 import { ConfigError } from '../../errors.js';
 import { parseDollarPath, type JsonPath } from '../functions/json-path.js';
-import { jsonAt } from './json-at.js';
+import { cast } from './casts.js';
+import { jsonAt, jsonText } from './json-at.js';
+import { probing } from './probes.js';
 import { mark, type Scope } from './scope.js';
+import { scripted } from './scripted.js';
+import { STRING } from './sql-type.js';
 import { expected, is, nameOf, split, SqlError, startsWith, type Token } from './tokens.js';
 import { readType } from './types.js';
 
@@ -23,24 +27,44 @@ export function openRowset(group: Token, columns: Token | undefined, scope: Scop
     throw new SqlError("Write it as OPENROWSET(BULK 'path', FORMAT = 'PARQUET' or 'DELTA').", group.start);
   }
   const view = scope.uniqueName();
-  scope.relations.push({ kind, path, view, offset: group.start });
+  scope.relations.push({ kind, path: storeUrlOf(path), view, offset: group.start });
   if (!columns) return `(FROM ${view})`;
   // As JSON, names keep their case and a missing one is NULL, as in Synapse.
-  const items = withColumns(columns, 'landfall_row', (name) => name.split('.'), 'any');
+  const items = withColumns(columns, 'landfall_row', (name) => name.split('.'), 'any', scope);
   return `(SELECT ${items} FROM (SELECT CAST(to_json(${view}) AS VARCHAR) AS landfall_row FROM ${view}))`;
+}
+
+/** Synapse names a storage account's files by HTTPS. */
+function storeUrlOf(path: string): string {
+  const [, host, service, container, rest = ''] =
+    /^https:\/\/([\w-]+\.(dfs|blob)\.[\w.-]+)\/([^/]+)(\/.*)?$/is.exec(path) ?? [];
+  return host === undefined
+    ? path
+    : `${service!.toLowerCase() === 'dfs' ? 'abfss' : 'wasbs'}://${container}@${host}${rest}`;
 }
 
 export function openJson(group: Token, columns: Token | undefined, scope: Scope): string {
   const [json = expected('JSON text', undefined, group), path] = split(group.inner);
   const settings = { ...(path ? pathIn(path[0]!) : { steps: [] }), wholeObject: columns !== undefined };
-  const entries = `landfall_json_entries(landfall_json_text(${scope.translate(json, scope)}), ${quoteString(JSON.stringify(settings))})`;
+  const entries = scripted(
+    'json_entries',
+    probing(() => ({ text: jsonText(scope.operand(json, scope), scope) })).text,
+    quoteString(JSON.stringify(settings)),
+  );
   const rows = `(SELECT unnest(from_json(${entries}, '[["VARCHAR"]]')) AS landfall_entry)`;
-  if (columns) return `(SELECT ${withColumns(columns, 'landfall_entry[4]', (name) => [name], 'scalar')} FROM ${rows})`;
+  if (columns)
+    return `(SELECT ${withColumns(columns, 'landfall_entry[4]', (name) => [name], 'scalar', scope)} FROM ${rows})`;
   return `(SELECT landfall_entry[1] AS "key", landfall_entry[2] AS "value", CAST(landfall_entry[3] AS INTEGER) AS "type" FROM ${rows})`;
 }
 
 /** Each is `name type [COLLATE x] ['path'] [AS JSON]`. */
-function withColumns(group: Token, json: string, keysOf: (name: string) => string[], want: JsonPath['want']): string {
+function withColumns(
+  group: Token,
+  json: string,
+  keysOf: (name: string) => string[],
+  want: JsonPath['want'],
+  scope: Scope,
+): string {
   const items = split(group.inner).map((tokens) => {
     const name = nameOf(tokens[0]!);
     const { type, end } = readType(tokens, 1, true);
@@ -49,7 +73,8 @@ function withColumns(group: Token, json: string, keysOf: (name: string) => strin
       tokens[at]?.kind === 'string' ? pathIn(tokens[at++]!) : { steps: keysOf(name).map((key) => ({ key })) };
     const asJson = startsWith(tokens, at, 'AS', 'JSON');
     if (tokens.length > at + (asJson ? 2 : 0)) expected('a path in quotes, AS JSON or a comma', tokens[at], group);
-    return `${mark(tokens[0]!)}CAST(${jsonAt(json, { ...path, want: asJson ? 'nested' : want })} AS ${type}) AS ${quoteIdentifier(name)}`;
+    const text = jsonAt({ text: json, type: STRING }, { ...path, want: asJson ? 'nested' : want }, scope);
+    return `${mark(tokens[0]!)}${cast(text, type, scope).text} AS ${quoteIdentifier(name)}`;
   });
   return items.join(',');
 }

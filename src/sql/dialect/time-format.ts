@@ -33,24 +33,37 @@ const SPECIFIERS = new Map(
     XX: 'Z',
     XXX: 'Z',
     Z: '+0000',
+    x: '+00',
+    xx: '+0000',
     xxx: '+00:00',
+    ZZ: '+0000',
+    ZZZ: '+0000',
+    VV: 'UTC',
     z: 'UTC',
   }),
 );
 
 export function formatTime(time: string, pattern: string, offset: number): string {
   const parts = (pattern.match(/'(?:[^']|'')*'|([A-Za-z])\1*|[^]/g) ?? []).map((token) => {
-    if (token[0] === 'S') return `rpad(strftime(${time}, '%f'), ${token.length}, '0')`;
-    if (token === 'Q' || token === 'q') return `CAST(quarter(${time}) AS VARCHAR)`;
+    if (token[0] === 'S') return `\0rpad(strftime(${time}, '%f'), ${token.length}, '0')\0`;
+    if (token === 'Q' || token === 'q') return `\0CAST(quarter(${time}) AS VARCHAR)\0`;
     if (!/^[A-Za-z]/.test(token))
-      return quoteString((token.length > 2 ? token.slice(1, -1) : token).replaceAll("''", "'"));
+      return (token.length > 2 ? token.slice(1, -1) : token)
+        .replaceAll("''", "'")
+        .replaceAll('%', '%%')
+        .replaceAll('\0', '');
     const specifier = SPECIFIERS.get(token);
     if (specifier === undefined)
       throw new SqlError(
         `The pattern letters ${token} are not supported; use those of yyyy-MM-dd HH:mm:ss.SSS, or put text in quotes.`,
         offset,
       );
-    return `strftime(${time}, '${specifier}')`;
+    return specifier;
   });
-  return `(${parts.join(' || ') || "''"})`;
+  // NUL sets SQL apart from the format, of which each run takes one call.
+  const runs = parts.join('').split('\0');
+  const texts = runs.flatMap((run, at) =>
+    run === '' ? [] : at % 2 === 1 ? run : `strftime(${time}, ${quoteString(run)})`,
+  );
+  return `(${texts.join(' || ') || `left(CAST(${time} AS VARCHAR), 0)`})`;
 }

@@ -21,6 +21,9 @@ export class SqlError extends ConfigError {
   }
 }
 
+/** An operand has a type that its function or operator does not take. With other data it may have the right one. */
+export class OperandTypeError extends SqlError {}
+
 /** The SQL ends inside a quote, comment or bracket, so a prompt should ask for more. */
 export class UnfinishedSqlError extends SqlError {}
 
@@ -114,11 +117,17 @@ export function stringValue({ text }: Token, backslashEscapes: boolean = true): 
   const quote = text.at(-1)!;
   const body = text.slice(text.indexOf(quote) + 1, -1);
   if (/^r/i.test(text)) return body;
-  return body.replace(/\\(?:u([\da-fA-F]{4})|([^]))|''|""/g, (whole, hex?: string, letter?: string) => {
-    if (whole[0] !== '\\') return whole[0] === quote ? quote : whole;
-    if (!backslashEscapes) return whole;
-    return hex ? String.fromCharCode(parseInt(hex, 16)) : (ESCAPES[letter!] ?? letter!);
-  });
+  return body.replace(
+    /\\(?:(u[\da-fA-F]{4}|U[\da-fA-F]{8}|[01][0-7]{2})|([^]))|''|""/g,
+    (whole, code?: string, letter?: string) => {
+      if (whole[0] !== '\\') return whole[0] === quote ? quote : whole;
+      if (!backslashEscapes) return whole;
+      if (code === undefined) return ESCAPES[letter!] ?? letter!;
+      return String.fromCodePoint(
+        Math.min(0x10ffff, /^u/i.test(code) ? parseInt(code.slice(1), 16) : parseInt(code, 8)),
+      );
+    },
+  );
 }
 
 /** The name that a word, or a token in any kind of quotes, stands for. */

@@ -1,7 +1,8 @@
-/** Type names of Spark and T-SQL, and casts with Spark's meaning. */
+/** Type names of Spark and T-SQL. */
 import { duckType } from '../../engine/sql.js';
 import { ConfigError } from '../../errors.js';
 import { parseType } from '../../schema/ddl.js';
+import { parseDuckType, type SqlType } from './sql-type.js';
 import { expected, spelling, SqlError, typeNameEnd, type Token } from './tokens.js';
 
 const T_SQL_TYPES: [RegExp, string][] = [
@@ -14,7 +15,7 @@ const T_SQL_TYPES: [RegExp, string][] = [
 ];
 
 /** Reads the type at `at`. A name that only DuckDB knows passes unchanged. */
-export function readType(tokens: Token[], at: number, synapse: boolean): { type: string; end: number } {
+export function readType(tokens: Token[], at: number, synapse: boolean): { type: SqlType; end: number } {
   const first = tokens[at]?.kind === 'word' ? tokens[at] : expected('a type', tokens[at], tokens[at - 1]!);
   let end = typeNameEnd(tokens, at);
   if (tokens[end]?.kind === '(') end++;
@@ -28,14 +29,5 @@ export function readType(tokens: Token[], at: number, synapse: boolean): { type:
     type = text;
   }
   for (; tokens[end]?.text === '[]'; end++) type += '[]';
-  return { type, end };
-}
-
-export function cast(value: string, type: string, verb: string = 'CAST'): string {
-  const plain = `${verb}(${value} AS ${type})`;
-  const by = (macro: string): string =>
-    `CASE WHEN ${macro}_applies(${value}) THEN ${verb}(${macro}(${value}) AS ${type}) ELSE ${plain} END`;
-  if (/^(?:TINYINT|SMALLINT|INTEGER|BIGINT)$/.test(type)) return by('landfall_whole');
-  if (type === 'TIMESTAMPTZ') return by('landfall_from_seconds');
-  return type === 'VARCHAR' ? by('landfall_time_text') : plain;
+  return { type: parseDuckType(type), end };
 }

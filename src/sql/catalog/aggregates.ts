@@ -1,0 +1,124 @@
+import { EACH, scripted } from '../dialect/scripted.js';
+import { boundedDecimal, isInteger, typeName } from '../dialect/sql-type.js';
+import { is } from '../dialect/tokens.js';
+import { refused, unchanged, type Call, type Declarations, type Translator } from './call.js';
+
+const ofDoubles =
+  (name?: string): Translator =>
+  (call) =>
+    call.aggregate(name ?? call.name.text, ...call.all().map((_, at) => call.double(at)));
+const listed = (list: string): string => `coalesce(list_filter(${list}, lambda ${EACH}: ${EACH} IS NOT NULL), [])`;
+
+const averaged: Translator = (call) => {
+  const { text, type } = call.number(0);
+  if (type.kind !== 'decimal') return call.aggregate('avg', text);
+  const scale = Math.min(38, type.scale + 4);
+  const result = boundedDecimal(Math.min(38, type.precision + 4), scale);
+  const quotient = scripted(
+    'decimal_operation',
+    call.aggregate('sum', text),
+    "'/'",
+    call.aggregate('count', text),
+    String(scale),
+  );
+  return { text: `CAST(${quotient} AS ${typeName(result)})`, type: result };
+};
+
+function counted(call: Call): string {
+  if (call.count === 0 || is(call.args[0]!.at(-1), '*')) return call.aggregate('count', '*');
+  const values = call.all().map(({ text }) => text);
+  const isWhole = values.map((value) => `${value} IS NOT NULL`).join(' AND ');
+  return call.aggregate(
+    'count',
+    values.length === 1 ? values[0]! : `CASE WHEN ${isWhole} THEN row(${values.join(', ')}) END`,
+  );
+}
+
+/** As an aggregate and as a window function, with or without NULLs. */
+function ending(call: Call): string {
+  const isLast = /^last/i.test(call.name.text);
+  const ignoresNulls = call.clauses.ignoresNulls || (call.has(1) && call.constant(1) === 1);
+  const isWindow = /^ OVER|\) OVER/i.test(call.clauses.after);
+  call.clauses.ignoresNulls = ignoresNulls && isWindow;
+  if (isWindow) return call.aggregate(isLast ? 'last_value' : 'first_value', call.sql(0));
+  if (!ignoresNulls) return call.aggregate(isLast ? 'last' : 'first', call.sql(0));
+  return isLast ? `${listed(call.aggregate('list', call.sql(0)))}[-1]` : call.aggregate('any_value', call.sql(0));
+}
+
+/** The value may stand in `WITHIN GROUP (ORDER BY value)`. */
+function ordered(call: Call): { value: string; isDescending: boolean } {
+  const tokens = call.clauses.orderBy?.slice(2) ?? call.fail(`${call.name.text} needs WITHIN GROUP (ORDER BY value).`);
+  call.clauses.orderBy = undefined;
+  const value = call.scope.operand(is(tokens.at(-1), 'ASC', 'DESC') ? tokens.slice(0, -1) : tokens, call.scope).text;
+  return { value, isDescending: is(tokens.at(-1), 'DESC') };
+}
+
+/** Of several values that are as frequent, the least or the greatest. */
+function commonest(call: Call): string {
+  if (call.has(1) && !call.constant(1))
+    call.fail('mode with false picks among equals by chance, which cannot be repeated here. Give true.');
+  const { value, isDescending } = call.has(0) ? { value: call.sql(0), isDescending: false } : ordered(call);
+  const counts = `map_entries(${call.aggregate('histogram', value)})`;
+  const most = `list_max(list_transform(${counts}, lambda ${EACH}: ${EACH}.value))`;
+  const modes = `list_transform(list_filter(${counts}, lambda landfall_mode: landfall_mode.value = ${most}), lambda ${EACH}: ${EACH}.key)`;
+  return `list_${isDescending ? 'max' : 'min'}(${modes})`;
+}
+
+/** DuckDB corrects for a sample, and Spark does not. Two values, which DuckDB gives up on, have none. */
+function skewness(call: Call): string {
+  const [n, spread] = [call.aggregate('count', call.double(0)), call.aggregate('var_pop', call.double(0))];
+  return `CASE WHEN ${spread} > 0 THEN coalesce(${call.aggregate('skewness', call.double(0))} * (${n} - 2) / sqrt(${n} * (${n} - 1)), 0) END`;
+}
+
+export const AGGREGATES: Declarations = {
+  'count([value, ...]): BIGINT': counted,
+  'count_if(condition): BIGINT': (call) => call.aggregate('count', `CASE WHEN ${call.sql(0)} THEN 1 END`),
+  'approx_count_distinct(value[, error]): BIGINT': (call) => `count(DISTINCT ${call.sql(0)})${call.clauses.after}`,
+  'sum(number)': (call) => call.aggregate('sum', call.number(0).text),
+  'try_sum(number)': (call) => {
+    const sum = call.aggregate('sum', call.number(0).text);
+    return isInteger(call.type(0)) ? `TRY_CAST(${sum} AS BIGINT)` : sum;
+  },
+  'avg|mean|try_avg(number)': averaged,
+  'min|max(value[, count])': unchanged,
+  'bit_and|bit_or|bit_xor|bool_and|bool_or(value)': unchanged,
+  'every(condition): BOOLEAN': (call) => call.aggregate('bool_and', call.sql(0)),
+  'any|some(condition)': (call) =>
+    is(call.group.inner[0], 'SELECT', 'WITH') ? { text: `ANY ${call.sql(0)}` } : call.aggregate('bool_or', call.sql(0)),
+  'max_by|min_by(value, ordering[, count])': (call) =>
+    call.has(2) ? unchanged(call) : call.aggregate(`arg_${call.name.text.slice(0, 3)}_null`, call.sql(0), call.sql(1)),
+  'first|first_value|any_value|last|last_value(value[, ignores_nulls])': ending,
+  'collect_list|array_agg(value)': (call) => listed(call.aggregate('list', call.sql(0))),
+  'collect_set(value)': (call) => listed(`list(DISTINCT ${call.sql(0)})${call.clauses.after}`),
+  'listagg|string_agg(value[, separator])': (call) => {
+    const isBinary = call.type(0).kind === 'binary';
+    const part = (at: number): string => (isBinary ? `hex(${call.bytes(at)})` : call.text(at));
+    const joined = call.aggregate('string_agg', part(0), call.has(1) ? `coalesce(${part(1)}, '')` : "''");
+    return isBinary ? `unhex(${joined})` : joined;
+  },
+  'median(number): DOUBLE': ofDoubles(),
+  'mode([value[, is_deterministic]])': commonest,
+  'percentile(number, fraction)': (call) => call.aggregate('quantile_cont', call.double(0), call.sql(1)),
+  'percentile_cont|percentile_disc(fraction): DOUBLE': (call) => {
+    const { value, isDescending } = ordered(call);
+    const sign = isDescending ? '-' : '';
+    return `${sign} ${call.aggregate(call.name.text.replace(/percentile/i, 'quantile'), `${sign} CAST(${value} AS DOUBLE)`, call.sql(0))}`;
+  },
+  'stddev|stddev_samp|stddev_pop|variance|var_samp|var_pop(number): DOUBLE': ofDoubles(),
+  'std(number): DOUBLE': ofDoubles('stddev'),
+  'skewness(number): DOUBLE': skewness,
+  'kurtosis(number): DOUBLE': ofDoubles('kurtosis_pop'),
+  'corr|regr_slope|regr_intercept(y, x): DOUBLE': (call) =>
+    `nullif(${ofDoubles()(call) as string}, CAST('NaN' AS DOUBLE))`,
+  'covar_pop|covar_samp|regr_avgx|regr_avgy|regr_r2|regr_sxx|regr_sxy|regr_syy(y, x): DOUBLE': ofDoubles(),
+  'regr_count(y, x): BIGINT': (call) => `CAST(${ofDoubles()(call) as string} AS BIGINT)`,
+  'grouping|grouping_id([column, ...])': unchanged,
+  'approx_top_k([value, ...])': refused('Use GROUP BY with count(*), ORDER BY and LIMIT.'),
+};
+
+export const WINDOWS: Declarations = {
+  'row_number|rank|dense_rank|percent_rank|cume_dist([value, ...])': (call) => call.aggregate(call.name.text),
+  'ntile(buckets)': unchanged,
+  'lag|lead(value[, offset[, otherwise]])': unchanged,
+  'nth_value(value, position)': unchanged,
+};

@@ -1,0 +1,26 @@
+import type { ScriptedName } from '../functions/scripted-functions.js';
+
+/** SQL that calls a function in JavaScript. Each takes text, gives text, and gives NULL for a NULL. */
+export function scripted(name: ScriptedName, ...args: string[]): string {
+  return `landfall_${name}(${args.map((arg) => `CAST(${arg} AS VARCHAR)`).join(', ')})`;
+}
+
+/** JavaScript is far slower than DuckDB, so it gets only the values that DuckDB would get wrong. */
+export function unless(isOrdinary: string, native: string, slow: string): string {
+  return `(CASE WHEN ${isOrdinary} THEN ${native} ELSE ${slow} END)`;
+}
+
+export function isAscii(text: string): string {
+  return `strlen(${text}) = length(${text})`;
+}
+
+/** The variable of a lambda that the translation adds. Its body names no other, so one name serves at every depth. */
+export const EACH = 'landfall_each';
+
+export function mapped(list: string, body: string): string {
+  return `list_transform(${list}, lambda ${EACH}: ${body})`;
+}
+
+export function ifPresent(values: string[], result: string): string {
+  return `(CASE WHEN ${values.map((value) => `${value} IS NOT NULL`).join(' AND ')} THEN ${result} END)`;
+}
