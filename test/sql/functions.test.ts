@@ -14,7 +14,7 @@ const { raw } = String;
 const CASES = {
   'text to numbers': [
     [
-      "array(try_cast('1_2' AS INT), try_cast('0x1F' AS INT), try_cast('1e3' AS INT), try_cast(' +12.7 ' AS INT))",
+      "array(try_cast('1_2' AS INT), try_cast('0x1F' AS INT), try_cast('1e3' AS INT), int(' +12.7 '))",
       [null, null, null, 12],
     ],
     ["array(try_cast('1_2' AS DOUBLE), double(' 1.5d '), double('.5'), double('inf'))", [null, 1.5, 0.5, 'Infinity']],
@@ -43,6 +43,15 @@ const CASES = {
     ["TIMESTAMP '2031-01-31 10:00:00+02:00'", '2031-01-31T08:00:00Z'],
     ["CAST('2031-01-31 10:00:00+02:00' AS TIMESTAMP_NTZ)", '2031-01-31T10:00:00'],
     ["to_timestamp('31.01.2031 10:00:00.1234567', 'dd.MM.yyyy HH:mm:ss.SSSSSSS')", '2031-01-31T10:00:00.123456Z'],
+  ],
+  'what differs by its form': [
+    [
+      "array(try_cast('1.5' AS INT), unix_timestamp('2031-01-02'), unix_timestamp('1970-01-02 00:00:00'))",
+      [null, null, 86400],
+    ],
+    ["to_timestamp_ntz('2031-01-02 10:00+02', 'yyyy-MM-dd HH:mmX')", '2031-01-02T10:00:00'],
+    ["date_format('2031-01-02', 'yyyy[-MM]')", '2031-01'],
+    ['array(sequence(3, 1), sequence(1, 1, 0))', [[3, 2, 1], [1]]],
   ],
   'values to text': [
     [

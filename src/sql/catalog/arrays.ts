@@ -34,7 +34,10 @@ function sequence(call: Call): string {
   const isDate = call.type(0).kind === 'date';
   const unit = isInteger(call.type(0)) ? '1' : 'INTERVAL 1 DAY';
   const step = call.has(2) ? call.sql(2) : `CASE WHEN ${call.sql(0)} <= ${call.sql(1)} THEN ${unit} ELSE - ${unit} END`;
-  const series = `generate_series(${call.sql(0)}, ${call.sql(1)}, ${step})`;
+  // DuckDB gives nothing for a step of 0, or for one that leads away from the end.
+  const steps = `generate_series(${call.sql(0)}, ${call.sql(1)}, ${step})`;
+  const refusal = scripted('fail', `'The step of sequence does not lead to ' || ${call.text(1)}`);
+  const series = `CASE WHEN len(${steps}) > 0 THEN ${steps} WHEN len(${steps}) = 0 AND (${call.sql(0)} = ${call.sql(1)} OR ${refusal} IS NULL) THEN [${call.sql(0)}] END`;
   if (isDate) return `CAST(${series} AS ${typeName(DATE)}[])`;
   return call.type(0).kind === 'integer' && call.type(1).kind === 'integer' ? `CAST(${series} AS INTEGER[])` : series;
 }

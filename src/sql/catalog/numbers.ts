@@ -30,8 +30,9 @@ const tried =
 export function rounded(call: Call, mode: string): Sql {
   const { text, type: given } = call.number(0);
   const places = call.has(1) ? call.constant(1) : 0;
-  if (given.kind === 'null' || (isInteger(given) && places >= 0)) return { text, type: given };
   const isDirected = mode === 'ceil' || mode === 'floor';
+  if (isDirected && !call.has(1) && isInteger(given)) return { text: call.as(0, BIGINT), type: BIGINT };
+  if (given.kind === 'null' || (isInteger(given) && places >= 0)) return { text, type: given };
   if (isDirected && !call.has(1) && isFloating(given))
     return { text: `CAST(${mode}(${text}) AS BIGINT)`, type: BIGINT };
 

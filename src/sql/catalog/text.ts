@@ -125,7 +125,9 @@ export const TEXT: Declarations = {
     `CASE WHEN ${call.as(0, BIGINT)} < 0 THEN '' ELSE chr(CAST(${call.as(0, BIGINT)} % 256 AS INTEGER)) END`,
   'levenshtein(a, b[, limit]): INT': (call) => {
     const distance = `CAST(${scripted('levenshtein', call.text(0), call.text(1))} AS INTEGER)`;
-    return call.has(2) ? `CASE WHEN ${distance} > ${call.int(2)} THEN -1 ELSE ${distance} END` : distance;
+    return call.has(2)
+      ? `CASE WHEN ${distance} > ${call.int(2)} THEN -1 WHEN ${call.int(2)} IS NOT NULL THEN ${distance} END`
+      : distance;
   },
   'format_string|printf(format[, value, ...]): STRING': (call) => {
     const values = call.all(1).map((_, at) => `['${call.type(at + 1).kind}', ${call.text(at + 1)}]`);

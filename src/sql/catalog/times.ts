@@ -10,18 +10,21 @@ import { is } from '../dialect/tokens.js';
 import { clockOf, instantOf } from '../dialect/value-text.js';
 import { refused, unchanged, type Call, type Declarations, type Translator } from './call.js';
 
+const USUAL_PATTERN = 'yyyy-MM-dd HH:mm:ss';
+
 /** Text that is no time gives NULL. */
 const parsed =
-  (type: SqlType) =>
+  (type: SqlType, usual?: string) =>
   (call: Call): Sql => {
-    if (!call.has(1) || isTime(call.type(0))) return { text: call.as(0, type, true), type };
-    const { pattern } = call.literal(1, datePattern);
-    const clock = `make_timestamp(CAST(${scripted('parse_time', call.text(0), quoteString(pattern))} AS BIGINT))`;
+    const hasPattern = call.has(1) || (usual !== undefined && call.type(0).kind === 'string');
+    if (!hasPattern || isTime(call.type(0))) return { text: call.as(0, type, true), type };
+    const pattern = call.has(1) ? call.literal(1, datePattern).pattern : usual!;
+    const clock = `make_timestamp(CAST(${scripted(type === TIMESTAMP_NTZ ? 'parse_clock' : 'parse_time', call.text(0), quoteString(pattern))} AS BIGINT))`;
     return { text: castText(clock, TIMESTAMP_NTZ, type, 'spark'), type };
   };
 
 const printed = (clock: string, call: Call): string =>
-  formatTime(clock, call.has(1) ? call.literal(1, String) : 'yyyy-MM-dd HH:mm:ss', call.args[1]?.[0]!.start ?? 0);
+  formatTime(clock, call.has(1) ? call.literal(1, String) : USUAL_PATTERN, call.args[1]?.[0]!.start ?? 0);
 const floorOf = (micros: string, unit: number): string =>
   `(${micros} - ((${micros} % ${unit}) + ${unit}) % ${unit}) // ${unit}`;
 const microsOf = (call: Call): string => `epoch_us(${call.clock(0)})`;
@@ -90,7 +93,7 @@ export const TIMES: Declarations = {
       call,
     ),
   'unix_timestamp|to_unix_timestamp([value[, pattern]]): BIGINT': (call) =>
-    floorOf(`epoch_us(${call.has(0) ? parsed(TIMESTAMP)(call).text : 'now()'})`, 1_000_000),
+    floorOf(`epoch_us(${call.has(0) ? parsed(TIMESTAMP, USUAL_PATTERN)(call).text : 'now()'})`, 1_000_000),
   'unix_seconds(time): BIGINT': (call) => floorOf(microsOf(call), 1_000_000),
   'unix_millis(time): BIGINT': (call) => floorOf(microsOf(call), 1000),
   'unix_micros(time): BIGINT': microsOf,

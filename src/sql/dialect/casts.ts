@@ -6,7 +6,7 @@ import { EACH, ifPresent, mapped, scripted, unless } from './scripted.js';
 import { BIGINT, DOUBLE, isFloating, isInteger, isNumber, isTime, typeName, type SqlType } from './sql-type.js';
 import { clockOf, instantOf, textOf } from './value-text.js';
 
-/** `try` gives NULL where the others fail. `tsql` takes no fraction in the text of an integer. */
+/** `try` gives NULL where the others fail. Only `spark` takes a fraction in the text of an integer. */
 export type CastMode = 'spark' | 'try' | 'tsql' | 'tsqlTry';
 
 const DAY = '[1-9]\\d{3}-\\d\\d-\\d\\d';
@@ -14,7 +14,11 @@ const CLOCK = `${DAY}([ T]([01]\\d|2[0-3]):[0-5]\\d:[0-5]\\d(\\.\\d{1,6})?Z?)?`;
 
 /** The spellings that both engines read alike, and the function that spells the others for DuckDB. */
 function readingOf(type: SqlType, mode: CastMode): [ordinary: string, others: ScriptedName] | undefined {
-  if (isInteger(type)) return ['-?\\d+', mode.startsWith('tsql') ? 'tsql_integer_text' : 'integer_text'];
+  if (isInteger(type))
+    return [
+      '-?\\d+',
+      mode.startsWith('tsql') ? 'tsql_integer_text' : mode === 'try' ? 'strict_integer_text' : 'integer_text',
+    ];
   if (isNumber(type)) return ['-?\\d+(\\.\\d+)?', type.kind === 'decimal' ? 'decimal_text' : 'double_text'];
   if (type.kind === 'boolean') return ['true|false', 'boolean_text'];
   if (type.kind === 'date') return [CLOCK, 'date_text'];

@@ -45,6 +45,8 @@ const SPECIFIERS = new Map(
 
 export function formatTime(time: string, pattern: string, offset: number): string {
   const parts = (pattern.match(/'(?:[^']|'')*'|([A-Za-z])\1*|[^]/g) ?? []).map((token) => {
+    // An optional part is always printed.
+    if (token === '[' || token === ']') return '';
     if (token[0] === 'S') return `\0rpad(strftime(${time}, '%f'), ${token.length}, '0')\0`;
     if (token === 'Q' || token === 'q') return `\0CAST(quarter(${time}) AS VARCHAR)\0`;
     if (!/^[A-Za-z]/.test(token))

@@ -1,5 +1,6 @@
 /** JSON functions with Spark's and Synapse's meaning. DuckDB's own match names exactly, round numbers and cast silently. */
 import { ConfigError } from '../../errors.js';
+import { fitScalar } from '../../schema/fit-scalar.js';
 import { JsonProblem, parseDocuments } from '../../values/json-parser.js';
 import { toInteger, toUnscaled } from '../../values/numbers.js';
 import { isScalar, type DataType, type ScalarType } from '../../values/types.js';
@@ -89,7 +90,8 @@ export function jsonAs(json: string, options: JsonOptions): string | null {
   if (root === undefined) return failFast ? malformed(json) : type.kind === 'struct' ? '{}' : null;
   if (type.kind === 'array' && type.element.kind === 'struct' && root instanceof ObjectValue)
     root = new ArrayValue([root]);
-  return toCompactJson(conform(root, type));
+  const conformed = conform(root, type);
+  return conformed === null && root !== null && type.kind === 'struct' ? '{}' : toCompactJson(conformed);
 }
 
 /** As Spark's reader takes a value, in the text that DuckDB reads as the same. Undefined if it does not fit. */
@@ -121,7 +123,9 @@ function scalarText(
       return scaled !== undefined && toUnscaled(scaled, type.precision, type.scale) !== undefined ? scaled : undefined;
     }
     case 'binary':
-      return text === undefined ? undefined : Buffer.from(text, 'base64').toString('hex').replace(/../g, '\\x$&');
+      return text === undefined || fitScalar(type, text, { timeZone: 'UTC' }) === undefined
+        ? undefined
+        : Buffer.from(text, 'base64').toString('hex').replace(/../g, '\\x$&');
     case 'date':
       return text === undefined ? undefined : dateFormat ? byPattern(dateFormat)?.slice(0, 10) : readDay(text);
     case 'timestamp':

@@ -45,6 +45,7 @@ function forCast(read: (text: string) => string | undefined): ScriptedFunction {
 
 export const SCRIPTED = {
   integer_text: forCast((text) => readInteger(text, true)),
+  strict_integer_text: forCast((text) => readInteger(text, false)),
   tsql_integer_text: forCast((text) => (text.trim() === '' ? '0' : readInteger(text, false))),
   decimal_text: forCast(readDecimal),
   double_text: forCast(readDouble),
@@ -53,6 +54,7 @@ export const SCRIPTED = {
   instant_text: forCast((text) => readTime(text, false)),
   clock_text: forCast((text) => readTime(text, true)),
   parse_time: (text, pattern) => readByPattern(text, pattern)?.toString(),
+  parse_clock: (text, pattern) => readByPattern(text, pattern, true)?.toString(),
   shift_by_zone: shiftByZone,
 
   java_number: javaNumber,

@@ -58,9 +58,9 @@ export function clockText(micros: bigint): string {
   return timestampText(micros * 1000n).replace('+', '');
 }
 
-export function readByPattern(text: string, pattern: string): bigint | undefined {
+export function readByPattern(text: string, pattern: string, keepsClock: boolean = false): bigint | undefined {
   const clock = datePattern(pattern).parse(text, true);
-  return clock && toInstant(clock, 'UTC');
+  return clock && toInstant(keepsClock ? { ...clock, zone: undefined } : clock, 'UTC');
 }
 
 /** `from` moves an instant to the zone's clock, and `to` moves the zone's clock to its instant. */
