@@ -2,6 +2,7 @@
 import { refusalOf, type Declarations } from '../src/sql/catalog/call.js';
 import { FUNCTIONS, parseForm, SUBJECTS } from '../src/sql/catalog/catalog.js';
 import { SPARK_NAMES } from '../src/sql/catalog/spark-names.js';
+import { T_SQL_CASTS } from '../src/sql/catalog/t-sql-casts.js';
 import { T_SQL } from '../src/sql/catalog/t-sql.js';
 import { GENERATORS } from '../src/sql/dialect/generators.js';
 
@@ -34,7 +35,7 @@ export function functionsPage(): string {
     '',
     `${code(generators)}, as a whole item of \`SELECT\`, in \`FROM\` or in \`LATERAL VIEW\`.`,
     '',
-    ...section('In a Synapse statement', T_SQL),
+    ...section('In a Synapse statement', { ...T_SQL, ...T_SQL_CASTS }),
     '## Not available',
     '',
     `These are refused by name: ${code(missing)}.`,

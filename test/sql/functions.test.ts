@@ -201,6 +201,18 @@ test.each([
     [[3, 2, 3, true, 1, 1, 'ab', 1]],
   ],
   ["SET day = '2031-01-02'; SET app.n = 2; SELECT ${day}, 'n${app.n}' -- ${unset}", [['2031-01-02', 'n2']]],
+  [
+    'SELECT TOP 1 FLOOR(CAST(7.5 AS float))/2, CEILING(7)/2, SIGN(2)/2, POWER(10, 2)/3, POWER(2, 0.5), ISNULL(CAST(NULL AS int), 1.7), ISNULL(NULL, 2)',
+    [[3.5, 3, 0, 33, 1, 1, 2]],
+  ],
+  [
+    "SELECT TOP 1 CONCAT('f', CAST(1 AS bit), ' ', CAST(21 AS float), ' ', CAST(1234567 AS float)), CAST('abcdef' AS varchar(3)), TRY_CONVERT(int, 'x')",
+    [['f1 21 1.23457e+006', 'abc', null]],
+  ],
+  [
+    "SELECT TOP 1 CONVERT(varchar(30), CAST('2031-01-01 10:00:00.678' AS datetime2(0)), 120), CONVERT(char(7), CONVERT(date, '2031-02-03'), 23), EOMONTH('2031-01-31', 1), DATETRUNC(week, CONVERT(date, '2031-01-08'))",
+    [['2031-01-01 10:00:01', '2031-02', '2031-02-28', '2031-01-05']],
+  ],
   ['SHOW TABLES', [['', 't', true]]],
   ["SELECT * FROM query('SELECT 1')", [[1]]],
 ])('%s', async (sql, rows) => {

@@ -18,6 +18,7 @@ import { MAPS } from './maps.js';
 import { NUMBERS } from './numbers.js';
 import { PATTERNS } from './patterns.js';
 import { SPARK_NAMES } from './spark-names.js';
+import { T_SQL_CASTS } from './t-sql-casts.js';
 import { T_SQL } from './t-sql.js';
 import { TEXT } from './text.js';
 import { TIME_ARITHMETIC } from './time-arithmetic.js';
@@ -71,7 +72,7 @@ function byName(tables: Declarations[]): Map<string, Entry> {
 }
 
 export const FUNCTIONS = byName(Object.values(SUBJECTS));
-const T_SQL_FUNCTIONS = byName([T_SQL]);
+const T_SQL_FUNCTIONS = byName([T_SQL, T_SQL_CASTS]);
 
 /** Takes the call's FILTER and OVER too, so that a cast after them takes the whole. */
 export function translateCall(tokens: Token[], at: number, scope: Scope): Parsed {

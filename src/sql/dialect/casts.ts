@@ -33,7 +33,7 @@ export function cast(value: Sql, to: SqlType, scope: Scope, isTry: boolean = fal
 export function castText(value: string, from: SqlType, to: SqlType, mode: CastMode): string {
   const plain = (sql: string, type: string = typeName(to)): string =>
     `${/try/i.test(mode) ? 'TRY_CAST' : 'CAST'}(${sql} AS ${type})`;
-  if (to.kind === 'string' && !to.isForeign) return textOf(value, from);
+  if (to.kind === 'string' && !to.isForeign) return (mode.startsWith('tsql') ? tSqlTextOf : textOf)(value, from);
   if (to.kind === 'other' || 'isForeign' in to) return plain(value);
   if (typeName(from) === typeName(to) && from.kind !== 'null' && !('isForeign' in from)) return value;
 
@@ -68,6 +68,13 @@ export function castText(value: string, from: SqlType, to: SqlType, mode: CastMo
   if (from.kind === 'decimal' && isFloating(to) && (from.precision > 15 || to.kind === 'float'))
     return plain(`CAST(${value} AS VARCHAR)`);
   return castNested(value, from, to, mode) ?? plain(value);
+}
+
+/** T-SQL writes a bit as a digit, and a float with six digits and an exponent of three. */
+function tSqlTextOf(value: string, from: SqlType): string {
+  if (from.kind === 'boolean') return `CAST(CAST(${value} AS INTEGER) AS VARCHAR)`;
+  if (!isFloating(from)) return textOf(value, from);
+  return `regexp_replace(printf('%g', ${value}), 'e([-+])(\\d\\d)$', 'e\\10\\2')`;
 }
 
 /** Struct fields pair by position, where DuckDB pairs them by name. */
