@@ -213,6 +213,11 @@ test.each([
     "SELECT TOP 1 CONVERT(varchar(30), CAST('2031-01-01 10:00:00.678' AS datetime2(0)), 120), CONVERT(char(7), CONVERT(date, '2031-02-03'), 23), EOMONTH('2031-01-31', 1), DATETRUNC(week, CONVERT(date, '2031-01-08'))",
     [['2031-01-01 10:00:01', '2031-02', '2031-02-28', '2031-01-05']],
   ],
+  [
+    "SELECT * FROM (VALUES (1, 'a'), (1, 'a'), (2, NULL)) v(k, s) PIVOT (count(*) AS n, count(s) AS c, count(DISTINCT s) AS d FOR k IN (1, 2, 3))",
+    [[2, 2, 1, 1, 0, 0, null, null, null]],
+  ],
+  ['SELECT * FROM (SELECT n FROM t) PIVOT (count(*) FOR n IN (1, 9))', [[1, null]]],
   ['SHOW TABLES', [['', 't', true]]],
   ["SELECT * FROM query('SELECT 1')", [[1]]],
 ])('%s', async (sql, rows) => {

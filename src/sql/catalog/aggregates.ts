@@ -24,14 +24,18 @@ const averaged: Translator = (call) => {
   return { text: `CAST(${quotient} AS ${typeName(result)})`, type: result };
 };
 
+/** A cell of a PIVOT that has no rows is NULL, as a sum of none is. DuckDB allows one aggregate there. */
+function countOf(call: Call, value: string): string {
+  if (!call.scope.isPivot) return call.aggregate('count', value);
+  if (call.isDistinct) return `list_unique(list(${value}))`;
+  return `CAST(${call.aggregate('sum', value === '*' ? '1' : `CAST(${value} IS NOT NULL AS INTEGER)`)} AS BIGINT)`;
+}
+
 function counted(call: Call): string {
-  if (call.count === 0 || is(call.args[0]!.at(-1), '*')) return call.aggregate('count', '*');
+  if (call.count === 0 || is(call.args[0]!.at(-1), '*')) return countOf(call, '*');
   const values = call.all().map(({ text }) => text);
   const isWhole = values.map((value) => `${value} IS NOT NULL`).join(' AND ');
-  return call.aggregate(
-    'count',
-    values.length === 1 ? values[0]! : `CASE WHEN ${isWhole} THEN row(${values.join(', ')}) END`,
-  );
+  return countOf(call, values.length === 1 ? values[0]! : `CASE WHEN ${isWhole} THEN row(${values.join(', ')}) END`);
 }
 
 /** As an aggregate and as a window function, with or without NULLs. */
@@ -72,7 +76,7 @@ function skewness(call: Call): string {
 
 export const AGGREGATES: Declarations = {
   'count([value, ...]): BIGINT': counted,
-  'count_if(condition): BIGINT': (call) => call.aggregate('count', `CASE WHEN ${call.sql(0)} THEN 1 END`),
+  'count_if(condition): BIGINT': (call) => countOf(call, `CASE WHEN ${call.sql(0)} THEN 1 END`),
   'approx_count_distinct(value[, error]): BIGINT': (call) => `count(DISTINCT ${call.sql(0)})${call.clauses.after}`,
   'sum(number)': (call) => call.aggregate('sum', call.number(0).text),
   'try_sum(number)': (call) => {

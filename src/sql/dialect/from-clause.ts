@@ -48,7 +48,8 @@ export class FromClause {
       else {
         const start = this.at;
         while (this.at < tokens.length && !this.joinsAt(this.at)) this.at++;
-        sql += translateExpression(tokens.slice(start, this.at), this.scope);
+        const rest = tokens.slice(start, this.at);
+        sql += translateExpression(rest, { ...this.scope, isPivot: rest.some((each) => is(each, 'PIVOT')) });
       }
     }
     return sql;

@@ -33,6 +33,8 @@ export interface Scope {
   synapse: boolean;
   /** It is an expression of `transform.derive`, over a row that knows its source file. */
   isDerivation: boolean;
+  /** It is within the brackets of a PIVOT. */
+  isPivot?: boolean;
   /** Differs wherever a name may stand for something else. */
   place: string;
   /** The names of the statement's tables, in lower case, which can qualify a column. */
