@@ -35,7 +35,7 @@ it('keeps it in what a JavaScript function is given and gives, but skips it befo
   const result = await withPrivateDatabase(async (connection) => {
     await installSparkFunctions(connection);
     return connection.runAndReadAll(
-      `SELECT landfall_without_nulls('${MARKED}'), landfall_json_at('\uFEFF"${MARKED}"', '${path}')`,
+      `SELECT landfall_url_decode('${MARKED}'), landfall_json_at('\uFEFF"${MARKED}"', '${path}')`,
     );
   });
   expect(result.getRowsJS()).toEqual([[MARKED, MARKED]]);

@@ -27,7 +27,7 @@ test('records and corrupt records are whole across chunks', async () => {
 test('size, depth and entity growth are limited', async () => {
   const site = xmlSite({ maxRecordSize: '100k' }).put({
     'large.xml': `<r><a>${'x'.repeat(200_000)}</a></r>`,
-    'deep.xml': `<r>${'<a>'.repeat(5000)}${'</a>'.repeat(5000)}</r>`,
+    'deep.xml': `<x><r>${'<a>'.repeat(5000)}${'</a>'.repeat(5000)}</r><r><a>1</a></r></x>`,
     'grows.xml': `<!DOCTYPE r [<!ENTITY e "${'x'.repeat(10_000)}">]><r>${'&e;'.repeat(10_000)}</r>`,
   });
   expect(await site.runOnce()).toMatchObject({ quarantinedFiles: 2, corruptRecords: 1 });
