@@ -13,9 +13,8 @@ import {
   TIMESTAMP,
   type SqlType,
 } from '../dialect/sql-type.js';
-import { expected, is } from '../dialect/tokens.js';
-import { readType } from '../dialect/types.js';
 import { refused, type Call, type Declarations, type Translator } from './call.js';
+import { conversionOf, converted } from './cast-call.js';
 
 const castTo =
   (type: SqlType): Translator =>
@@ -24,14 +23,7 @@ const castTo =
 const alike = (call: Call, from: number = 0): string[] => unified(call.all(from), call.scope);
 
 export const CONVERSIONS: Declarations = {
-  'cast|try_cast(value AS type)': (call) => {
-    const { inner } = call.group;
-    const as = inner.findLastIndex((token) => is(token, 'AS'));
-    if (as < 1) call.fail(`Write it as ${call.name.text}(value AS type).`);
-    const { type, end } = readType(inner, as + 1, call.scope.synapse);
-    if (end < inner.length && !is(inner[end], 'PRECISION')) expected(')', inner[end], call.name);
-    return cast(call.scope.operand(inner.slice(0, as), call.scope), type, call.scope, is(call.name, 'TRY_CAST'));
-  },
+  'cast|try_cast(value AS type)': (call) => converted(call, conversionOf(call)),
   'string(value)': castTo(STRING),
   'binary(value)': castTo(BINARY),
   'boolean(value)': castTo(BOOLEAN),

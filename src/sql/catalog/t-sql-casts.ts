@@ -1,10 +1,10 @@
 /** CAST and CONVERT in a Synapse statement, where a type's size cuts text and rounds time. */
-import { cast } from '../dialect/casts.js';
 import type { Sql } from '../dialect/scope.js';
 import { isNumber, isTime, STRING } from '../dialect/sql-type.js';
-import { expected, is, spelling, type Token } from '../dialect/tokens.js';
+import { spelling } from '../dialect/tokens.js';
 import { readType } from '../dialect/types.js';
 import type { Call, Declarations } from './call.js';
+import { conversionOf, converted, type Conversion } from './cast-call.js';
 
 const STYLES: Record<number, string> = {
   20: '%Y-%m-%d %H:%M:%S',
@@ -16,11 +16,10 @@ const STYLES: Record<number, string> = {
   120: '%Y-%m-%d %H:%M:%S',
 };
 
-function converted(call: Call, value: Sql, typeTokens: Token[]): Sql {
-  const { type, end } = readType(typeTokens, 0, true);
-  if (end < typeTokens.length && !is(typeTokens[end], 'PRECISION')) expected(')', typeTokens[end], call.name);
-  const { text } = cast(value, type, call.scope, /^try/i.test(call.name.text));
-  const size = Number(/^(?:n?(?:var)?char|datetime2)\s*\(\s*(\d+)\s*\)$/i.exec(spelling(typeTokens))?.[1]);
+function sized(call: Call, conversion: Conversion): Sql {
+  const { text, type } = converted(call, conversion);
+  const { value, tokens, at } = conversion;
+  const size = Number(/^(?:n?(?:var)?char|datetime2)\s*\(\s*(\d+)\s*\)$/i.exec(spelling(tokens.slice(at)))?.[1]);
   if (isTime(type) && size < 6) {
     const step = 10 ** (6 - size);
     return { text: `time_bucket(INTERVAL ${step} MICROSECOND, ${text} + INTERVAL ${step / 2} MICROSECOND)`, type };
@@ -30,20 +29,16 @@ function converted(call: Call, value: Sql, typeTokens: Token[]): Sql {
 }
 
 export const T_SQL_CASTS: Declarations = {
-  'cast|try_cast(value AS type)': (call) => {
-    const { inner } = call.group;
-    const as = inner.findLastIndex((token) => is(token, 'AS'));
-    if (as < 1) call.fail(`Write it as ${call.name.text}(value AS type).`);
-    return converted(call, call.scope.operand(inner.slice(0, as), call.scope), inner.slice(as + 1));
-  },
+  'cast|try_cast(value AS type)': (call) => sized(call, conversionOf(call)),
   'convert|try_convert(type, value[, style])': (call) => {
-    const typeTokens = call.args[0]!;
-    if (!call.has(2)) return converted(call, call.arg(1), typeTokens);
+    const tokens = call.args[0]!;
+    if (!call.has(2)) return sized(call, { value: call.arg(1), tokens, at: 0 });
     const pattern = STYLES[call.constant(2)];
     const { kind } = call.type(1);
-    if (!pattern || !isTime(call.type(1)) || readType(typeTokens, 0, true).type.kind !== 'string')
+    if (!pattern || !isTime(call.type(1)) || readType(tokens, 0, true).type.kind !== 'string')
       return call.fail(`A style can only turn a time into text, and is one of ${Object.keys(STYLES).join(', ')}.`);
     const shown = kind === 'date' ? pattern.split(' ')[0]! : pattern;
-    return converted(call, { text: `strftime(${call.clock(1)}, '${shown}')`, type: STRING }, typeTokens);
+    const value = { text: `strftime(${call.clock(1)}, '${shown}')`, type: STRING };
+    return sized(call, { value, tokens, at: 0 });
   },
 };
