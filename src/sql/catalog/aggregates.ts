@@ -1,4 +1,4 @@
-import { EACH, scripted } from '../dialect/scripted.js';
+import { EACH, scripted, withoutNulls } from '../dialect/scripted.js';
 import { boundedDecimal, isInteger, typeName } from '../dialect/sql-type.js';
 import { is } from '../dialect/tokens.js';
 import { refused, unchanged, type Call, type Declarations, type Translator } from './call.js';
@@ -7,7 +7,7 @@ const ofDoubles =
   (name?: string): Translator =>
   (call) =>
     call.aggregate(name ?? call.name.text, ...call.all().map((_, at) => call.double(at)));
-const listed = (list: string): string => `coalesce(list_filter(${list}, lambda ${EACH}: ${EACH} IS NOT NULL), [])`;
+const listed = (list: string): string => `coalesce(${withoutNulls(list)}, [])`;
 
 const averaged: Translator = (call) => {
   const { text, type } = call.number(0);

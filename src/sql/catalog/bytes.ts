@@ -1,6 +1,6 @@
 import { unified } from '../dialect/casts.js';
 import { comparison } from '../dialect/operators.js';
-import { EACH, mapped, scripted } from '../dialect/scripted.js';
+import { EACH, mapped, scripted, withoutNulls } from '../dialect/scripted.js';
 import { BIGINT, BINARY, isInteger, isNumber, STRING, typeName, type SqlType } from '../dialect/sql-type.js';
 import { OperandTypeError } from '../dialect/tokens.js';
 import { refused, type Call, type Declarations } from './call.js';
@@ -44,7 +44,7 @@ function leavesOf(value: string, type: SqlType, call: Call): string {
 
 function hashed(call: Call, name: 'hash' | 'xxhash64'): string {
   const leaves = call.all().map(({ text }, at) => leavesOf(text, call.type(at), call));
-  return scripted(name, `to_json(list_filter(list_concat(${leaves.join(', ')}), lambda ${EACH}: ${EACH} IS NOT NULL))`);
+  return scripted(name, `to_json(${withoutNulls(`list_concat(${leaves.join(', ')})`)})`);
 }
 
 function toBinary(call: Call): string {

@@ -8,9 +8,9 @@ const NAN = "CAST('NaN' AS DOUBLE)";
 
 /** DuckDB fails where the result is no number. Spark gives NaN, or for a logarithm NULL. */
 const within =
-  (isValid: (x: string) => string, otherwise: string, name?: string): Translator =>
+  (isValid: (x: string) => string, otherwise: string): Translator =>
   (call) =>
-    `CASE WHEN ${isValid(call.double(0))} THEN ${name ?? call.name.text}(${call.double(0)}) WHEN ${call.sql(0)} IS NOT NULL THEN ${otherwise} END`;
+    `CASE WHEN ${isValid(call.double(0))} THEN ${call.name.text}(${call.double(0)}) WHEN ${call.sql(0)} IS NOT NULL THEN ${otherwise} END`;
 const operator =
   (sign: string): Translator =>
   (call) =>

@@ -24,23 +24,19 @@ function groups(call: Call, group: string): string {
   return texts(scripted('regexp_groups', call.text(0), call.text(1), group));
 }
 
-function extracted(call: Call, native: string, fromAll: (all: string) => string): string {
+function extracted(call: Call): string {
+  const [text, pattern] = [call.text(0), call.text(1)];
   const group = call.has(2) ? Number(call.arg(2).literal ?? -1) : 1;
-  return runsNatively(call, group)
-    ? `${native}(${call.text(0)}, ${call.text(1)}, ${group})`
-    : fromAll(groups(call, call.has(2) ? call.int(2) : '1'));
+  if (runsNatively(call, group)) return `regexp_extract(${text}, ${pattern}, ${group})`;
+  const all = groups(call, call.has(2) ? call.int(2) : '1');
+  return `(${all} || [''])[CASE WHEN ${text} || ${pattern} IS NOT NULL THEN 1 END]`;
 }
 
 export const PATTERNS: Declarations = {
   'like|ilike(text, pattern[, escape])': (call) =>
     likeness(call.name.text, call.arg(0), call.arg(1), call.has(2) ? call.arg(2) : undefined, call.scope),
   'rlike|regexp|regexp_like(text, pattern)': (call) => matching(call.arg(0), call.arg(1), call.scope),
-  'regexp_extract(text, pattern[, group]): STRING': (call) =>
-    extracted(
-      call,
-      'regexp_extract',
-      (all) => `(${all} || [''])[CASE WHEN ${call.text(0)} || ${call.text(1)} IS NOT NULL THEN 1 END]`,
-    ),
+  'regexp_extract(text, pattern[, group]): STRING': extracted,
   'regexp_extract_all(text, pattern[, group]): ARRAY<STRING>': (call) => groups(call, call.has(2) ? call.int(2) : '1'),
   'regexp_substr(text, pattern): STRING': (call) => `nullif(${groups(call, '0')}[1], '')`,
   'regexp_count(text, pattern): INT': (call) => `CAST(len(${groups(call, '0')}) AS INTEGER)`,

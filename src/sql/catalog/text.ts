@@ -1,6 +1,6 @@
 import { concatenation } from '../dialect/operators.js';
 import type { Sql } from '../dialect/scope.js';
-import { EACH, ifPresent, isAscii, mapped, scripted, unless } from '../dialect/scripted.js';
+import { EACH, ifPresent, isAscii, mapped, scripted, unless, withoutNulls } from '../dialect/scripted.js';
 import { BIGINT, BINARY, STRING } from '../dialect/sql-type.js';
 import { is } from '../dialect/tokens.js';
 import { textOf } from '../dialect/value-text.js';
@@ -78,7 +78,7 @@ export const TEXT: Declarations = {
       const type = call.type(at + 1);
       if (type.kind !== 'array') return call.text(at + 1);
       const texts = mapped(value.text, textOf(EACH, type.element));
-      return `CASE WHEN list_count(${value.text}) > 0 THEN list_reduce(list_filter(${texts}, lambda ${EACH}: ${EACH} IS NOT NULL), lambda landfall_a, landfall_b: landfall_a || ${call.text(0)} || landfall_b) END`;
+      return `CASE WHEN list_count(${value.text}) > 0 THEN list_reduce(${withoutNulls(texts)}, lambda landfall_a, landfall_b: landfall_a || ${call.text(0)} || landfall_b) END`;
     });
     return `concat_ws(${[call.text(0), ...parts].join(', ')})`;
   },

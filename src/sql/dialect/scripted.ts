@@ -21,6 +21,10 @@ export function mapped(list: string, body: string): string {
   return `list_transform(${list}, lambda ${EACH}: ${body})`;
 }
 
+export function withoutNulls(list: string): string {
+  return `list_filter(${list}, lambda ${EACH}: ${EACH} IS NOT NULL)`;
+}
+
 export function ifPresent(values: string[], result: string): string {
   return `(CASE WHEN ${values.map((value) => `${value} IS NOT NULL`).join(' AND ')} THEN ${result} END)`;
 }
