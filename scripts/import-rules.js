@@ -19,7 +19,7 @@ const CORE = {
   checkpoint: ['values', 'schema'],
   discovery: ['storage'],
   sql: ['values', 'schema', 'engine'],
-  delta: ['values', 'schema', 'storage', 'engine'],
+  delta: ['values', 'schema', 'storage', 'parquet', 'engine'],
   convert: ['values', 'schema', 'storage', 'formats', 'parquet', 'engine', 'sql'],
   query: ['values', 'schema', 'storage', 'engine', 'sql', 'delta'],
 };

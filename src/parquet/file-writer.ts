@@ -1,11 +1,10 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import type { ColumnBuffer } from './column-buffer.js';
-import { encodePage, PLAIN, RLE } from './pages.js';
+import { withTail } from './footer-file.js';
+import { CODEC, ENCODING, MAGIC } from './format.js';
+import { encodePage } from './pages.js';
 import type { Elements } from './schema-elements.js';
 import { encodeThrift, Int64, type ThriftStruct } from './thrift.js';
-
-const MAGIC = Buffer.from('PAR1');
-const UNCOMPRESSED = 0;
 
 /** Writes typed columns as a Parquet file, without compression or statistics. */
 export class ParquetFileWriter {
@@ -22,7 +21,7 @@ export class ParquetFileWriter {
   }
 
   writeRowGroup(columns: ColumnBuffer[], rows: number): void {
-    if (this.size === 0) this.write([MAGIC]);
+    if (this.size === 0) this.write([Buffer.from(MAGIC)]);
     const groupStart = this.size;
     const chunks = columns.map((column): ThriftStruct => {
       const start = new Int64(this.size);
@@ -32,9 +31,9 @@ export class ParquetFileWriter {
         2: start,
         3: {
           1: column.physical,
-          2: [PLAIN, RLE],
+          2: [ENCODING.plain, ENCODING.rle],
           3: column.path,
-          4: UNCOMPRESSED,
+          4: CODEC.none,
           5: count,
           6: size,
           7: size,
@@ -48,9 +47,7 @@ export class ParquetFileWriter {
 
   writeFooter(): void {
     const footer = encodeThrift({ 1: 1, 2: this.schema, 3: new Int64(this.rows), 4: this.rowGroups });
-    const length = Buffer.alloc(4);
-    length.writeInt32LE(footer.length);
-    this.write([footer, length, MAGIC]);
+    this.write([withTail(footer)]);
   }
 
   close(): void {

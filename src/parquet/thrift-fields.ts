@@ -1,5 +1,5 @@
 /** Thrift's compact protocol, for editing: a value stays in bytes until asked for, so unknown fields survive a rewrite. */
-import { pushVarint } from '../../parquet/thrift.js';
+import { pushVarint } from './thrift.js';
 
 const [TRUE, FALSE, BYTE, INT32, INT64, DOUBLE, BINARY, LIST, SET, STRUCT] = [1, 2, 3, 5, 6, 7, 8, 9, 10, 12];
 /** In the header of a list, this size says that the real one follows. */
@@ -137,13 +137,20 @@ export class ThriftFields {
     this.set(id, INT64, [varint(value * 2)]);
   }
 
+  setText(id: number, value: string): void {
+    this.set(id, BINARY, textBytes(value));
+  }
+
+  setTexts(id: number, items: string[]): void {
+    this.set(id, LIST, [...listHeader(BINARY, items.length), ...items.flatMap(textBytes)]);
+  }
+
   setStruct(id: number, value: ThriftFields): void {
     this.set(id, STRUCT, [value.toBytes()]);
   }
 
   setStructs(id: number, items: ThriftFields[]): void {
-    const header = [Buffer.of((LONG_LIST << 4) | STRUCT), varint(items.length)];
-    this.set(id, LIST, [...header, ...items.map((item) => item.toBytes())]);
+    this.set(id, LIST, [...listHeader(STRUCT, items.length), ...items.map((item) => item.toBytes())]);
   }
 
   toBytes(): Buffer {
@@ -164,6 +171,14 @@ export class ThriftFields {
     const field = this.fields.get(id);
     return field && new Cursor(field.bytes, field.start);
   }
+}
+
+function listHeader(type: number, length: number): Buffer[] {
+  return [Buffer.of((LONG_LIST << 4) | type), varint(length)];
+}
+
+function textBytes(text: string): Buffer[] {
+  return [varint(Buffer.byteLength(text)), Buffer.from(text)];
 }
 
 /** Nothing that is written here is negative, so a number's zigzag form is its double. */

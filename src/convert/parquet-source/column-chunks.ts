@@ -1,30 +1,13 @@
 /** Tells from a footer which column chunks DuckDB cannot read as they are, and refuses those that nothing here can. */
-import { PHYSICAL, type Footer, type PageLayout } from './footer.js';
+import { CHUNK, CODEC, DETAILS, ENCODING, FILE, GROUP, PHYSICAL } from '../../parquet/format.js';
+import type { ThriftFields } from '../../parquet/thrift-fields.js';
+import type { Footer, PageLayout } from './footer.js';
 import { encrypted, unsupported } from './refusals.js';
-import type { ThriftFields } from './thrift-fields.js';
-
-// Field ids and enums, as in the format's parquet.thrift.
-export const ROW_GROUPS = 4;
-export const GROUP = { chunks: 1, start: 5, storedSize: 6 };
-export const CHUNK = { details: 3, pageIndexes: [4, 5, 6, 7], encryption: 8 };
-export const DETAILS = {
-  encodings: 2,
-  codec: 4,
-  values: 5,
-  size: 6,
-  storedSize: 7,
-  dataStart: 9,
-  indexStart: 10,
-  dictionaryStart: 11,
-  encodingCounts: 13,
-};
-export const CODEC = { none: 0, snappy: 1, gzip: 2, lzo: 3, brotli: 4, lz4: 5, zstd: 6, lz4Raw: 7 };
-export const ENCODING = { plain: 0, rle: 3, byteStreamSplit: 9, alp: 10 };
 
 export function hasChunksToRewrite({ fields, layouts }: Footer): boolean {
   let found = false;
   // It looks at every chunk, so that a refusal comes before any work.
-  for (const group of fields.structs(ROW_GROUPS))
+  for (const group of fields.structs(FILE.rowGroups))
     for (const [at, chunk] of group.structs(GROUP.chunks).entries()) if (needsRewrite(chunk, layouts[at])) found = true;
   return found;
 }

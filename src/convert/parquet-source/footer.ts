@@ -1,6 +1,17 @@
 /** Reads a Parquet footer, for what DuckDB does not tell, and rewrites the types that it would round or refuse. */
+import {
+  CONVERTED,
+  ELEMENT,
+  ENTRY,
+  FILE,
+  LOGICAL,
+  PHYSICAL,
+  REPETITION,
+  TIMESTAMP,
+  UNIT,
+} from '../../parquet/format.js';
+import { ThriftFields } from '../../parquet/thrift-fields.js';
 import { MAX_DECIMAL_DIGITS } from '../../values/numbers.js';
-import { ThriftFields } from './thrift-fields.js';
 
 export interface FileLeaf {
   path: string[];
@@ -40,27 +51,6 @@ export interface Footer {
   layouts: PageLayout[];
   metadata: Map<string, string>;
 }
-
-// Field ids and enums, as in the format's parquet.thrift.
-const FILE = { schema: 2, metadata: 5 };
-const ENTRY = { key: 1, value: 2 };
-const ELEMENT = {
-  physical: 1,
-  length: 2,
-  repetition: 3,
-  name: 4,
-  children: 5,
-  converted: 6,
-  scale: 7,
-  precision: 8,
-  logical: 10,
-};
-const LOGICAL = { map: 2, timestamp: 8 };
-const TIMESTAMP = { adjusted: 1, unit: 2 };
-const UNIT = { millis: 1, nanos: 3 };
-const CONVERTED = { map: 1, mapKeyValue: 2, list: 3, timestampMillis: 9, timestampMicros: 10 };
-const REPETITION = { required: 0, repeated: 2 };
-export const PHYSICAL = { int32: 1, int64: 2, int96: 3, float: 4, double: 5, fixedBytes: 7 };
 
 const INT96_BYTES = 12;
 const WIDTHS = { [PHYSICAL.int32]: 4, [PHYSICAL.int64]: 8, [PHYSICAL.float]: 4, [PHYSICAL.double]: 8 };

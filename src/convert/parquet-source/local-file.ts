@@ -1,19 +1,18 @@
 /** Gets a Parquet file onto the local disk, in a form that DuckDB reads without loss. */
 import { randomUUID } from 'node:crypto';
-import { appendFile, truncate, writeFile } from 'node:fs/promises';
+import { truncate, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { messageOf } from '../../errors.js';
 import { UnreadableFileError } from '../../formats/reader.js';
 import { wrongFormat } from '../../formats/sniff.js';
+import { appendFooter } from '../../parquet/footer-file.js';
+import { MAGIC, TAIL_BYTES } from '../../parquet/format.js';
 import { readWhole, type ObjectInfo, type ReadableStore } from '../../storage/object-store.js';
 import { hasChunksToRewrite } from './column-chunks.js';
 import { readFooter, type Footer, type RawTimes } from './footer.js';
 import { damaged, encrypted } from './refusals.js';
 
-const MAGIC = 'PAR1';
 const ENCRYPTED_MAGIC = 'PARE';
-/** The footer's length, then the magic. */
-const TAIL_BYTES = 8;
 
 export async function localParquet(
   store: ReadableStore,
@@ -42,9 +41,7 @@ export async function localParquet(
     const { rewriteChunks } = await import('./rewrite-chunks.js');
     await rewriteChunks(footer, copy, footerStart);
   }
-  const [newFooter, newTail] = [footer.fields.toBytes(), Buffer.from(tail)];
-  newTail.writeUInt32LE(newFooter.length);
-  await appendFile(copy, Buffer.concat([newFooter, newTail]));
+  await appendFooter(copy, footer.fields);
   return { path: copy, footer };
 }
 

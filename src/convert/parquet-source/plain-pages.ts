@@ -1,21 +1,20 @@
 /** Turns the pages of a column chunk into ones that DuckDB reads: not compressed, and PLAIN for BYTE_STREAM_SPLIT. */
 import { brotliDecompressSync, crc32, gunzipSync } from 'node:zlib';
 import { decompress as decompressZstd } from 'fzstd';
-import { uncompress } from 'snappyjs';
-import { CODEC, ENCODING } from './column-chunks.js';
+import { snappySize, unsnappyBlock } from '../../formats/compression/snappy.js';
+import { CODEC, ENCODING, HEADER, VERSION_1, VERSION_2 } from '../../parquet/format.js';
+import { ThriftFields } from '../../parquet/thrift-fields.js';
 import type { PageLayout } from './footer.js';
 import { decompressLz4 } from './lz4.js';
 import { unsupported } from './refusals.js';
-import { ThriftFields } from './thrift-fields.js';
-
-// Field ids, as in the format's parquet.thrift.
-const HEADER = { size: 2, storedSize: 3, checksum: 4, version1: 5, version2: 8 };
-const VERSION_1 = { count: 1, encoding: 2, definitionEncoding: 3, repetitionEncoding: 4 };
-const VERSION_2 = { count: 1, encoding: 4, definitionBytes: 5, repetitionBytes: 6, compressed: 7 };
 
 const DECOMPRESSORS: Record<number, (input: Buffer, size: number) => Uint8Array> = {
   [CODEC.none]: (input) => input,
-  [CODEC.snappy]: (input) => uncompress(input),
+  [CODEC.snappy]: (input, size) => {
+    const page = snappySize(input) === size ? unsnappyBlock(input) : undefined;
+    if (!page) throw new RangeError('a page is not valid Snappy');
+    return page;
+  },
   [CODEC.gzip]: (input, size) => gunzipSync(input, { maxOutputLength: size }),
   [CODEC.brotli]: (input, size) => brotliDecompressSync(input, { maxOutputLength: size }),
   [CODEC.lz4]: decompressLz4,

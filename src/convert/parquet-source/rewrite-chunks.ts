@@ -2,11 +2,12 @@
 import { open, type FileHandle } from 'node:fs/promises';
 import { messageOf } from '../../errors.js';
 import { UnreadableFileError } from '../../formats/reader.js';
-import { CHUNK, CODEC, DETAILS, GROUP, needsRewrite, ROW_GROUPS } from './column-chunks.js';
+import { CHUNK, CODEC, DETAILS, FILE, GROUP } from '../../parquet/format.js';
+import type { ThriftFields } from '../../parquet/thrift-fields.js';
+import { needsRewrite } from './column-chunks.js';
 import type { Footer, PageLayout } from './footer.js';
 import { plainPage, type PlainPage } from './plain-pages.js';
 import { damaged, unsupported } from './refusals.js';
-import type { ThriftFields } from './thrift-fields.js';
 
 /** The most that Node reads from a file in one call. */
 const MAX_CHUNK_BYTES = 2 ** 31 - 1;
@@ -16,7 +17,7 @@ const MAX_CHUNK_BYTES = 2 ** 31 - 1;
  * footer is pointed at them. The other chunks stay where they are.
  */
 export async function rewriteChunks({ fields, layouts }: Footer, path: string, size: number): Promise<void> {
-  const groups = fields.structs(ROW_GROUPS);
+  const groups = fields.structs(FILE.rowGroups);
   const copy = await open(path, 'a+');
   try {
     let end = size;
@@ -30,7 +31,7 @@ export async function rewriteChunks({ fields, layouts }: Footer, path: string, s
   } finally {
     await copy.close();
   }
-  fields.setStructs(ROW_GROUPS, groups);
+  fields.setStructs(FILE.rowGroups, groups);
 }
 
 /** Returns where the new chunk ends. */
