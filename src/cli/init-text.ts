@@ -2,6 +2,7 @@
 import { posix } from 'node:path';
 import type { Survey } from '../inspect/survey/survey.js';
 import { escapeGlob } from '../path-patterns.js';
+import type { Column } from '../values/types.js';
 import { printable, yamlString } from './terminal-text.js';
 
 export interface Draft {
@@ -10,9 +11,13 @@ export interface Draft {
   sink: string;
   /** The config's own name, if it lies among the files. */
   ownFile: string | undefined;
+  /** Those of the table, if it exists. */
+  tableColumns: Column[] | undefined;
 }
 
 const MAX_SUGGESTIONS = 12;
+/** A quarter of maxColumns. A feed whose sample has as many tends to pass it. */
+const MANY_LEAVES = 500;
 const UNTYPED_FORMATS = ['json', 'csv', 'xml', 'excel'];
 
 function scalar(text: string): string {
@@ -20,14 +25,17 @@ function scalar(text: string): string {
 }
 
 export function configText(draft: Draft, survey: Survey): string {
-  const { format, rowTag, arrays } = survey;
+  const { format, rowTag } = survey;
+  const wholeRecord = wholeRecordColumn(draft, survey);
+  const arrays = wholeRecord === undefined ? survey.arrays : [];
   const source = [
     `path: ${scalar(draft.source)}`,
     `format: ${format}`,
     ...(rowTag ? [`rowTag: ${scalar(rowTag)} # one row for each; what lies outside these elements is not loaded`] : []),
     ...filterLines(draft, survey),
-    ...(UNTYPED_FORMATS.includes(format) ? ['inferColumnTypes: true # false makes every column a STRING'] : []),
-    ...hintLines(survey),
+    ...(wholeRecord === undefined
+      ? typeLines(draft, survey)
+      : [`singleVariantColumn: ${scalar(wholeRecord)} # as the table has it`]),
   ];
   const explode = [
     `# Arrays stay whole: ${arrays.slice(0, MAX_SUGGESTIONS).join(', ')}. For a row per element:`,
@@ -44,6 +52,33 @@ export function configText(draft: Draft, survey: Survey): string {
     `  path: ${scalar(draft.sink)} # a Delta table`,
   ];
   return lines.map((line) => `${printable(line)}\n`).join('');
+}
+
+/** The table's one VARIANT column, if the records have no field for it or for any other of its columns. */
+function wholeRecordColumn({ tableColumns = [] }: Draft, { fields }: Survey): string | undefined {
+  const variants = tableColumns.filter(({ type }) => type.kind === 'variant');
+  const known = new Set(fields.map((field) => field.toLowerCase()));
+  const isOnlyPlace = fields.length > 0 && !tableColumns.some(({ name }) => known.has(name.toLowerCase()));
+  return variants.length === 1 && isOnlyPlace ? variants[0]!.name : undefined;
+}
+
+function typeLines({ tableColumns }: Draft, survey: Survey): string[] {
+  const own = tableColumns?.filter(({ name }) =>
+    survey.fields.some((field) => field.toLowerCase() === name.toLowerCase()),
+  );
+  const isAllText = own !== undefined && own.length > 0 && own.every(({ type }) => type.kind === 'string');
+  const inference = isAllText
+    ? "inferColumnTypes: false # as the table's columns are all STRING"
+    : 'inferColumnTypes: true # false makes every column a STRING';
+  const variant = [
+    `# The sample alone has ${survey.leaves} fields. To keep each record whole, and read it with paths such as payload:a.b:`,
+    '# singleVariantColumn: payload',
+  ];
+  return [
+    ...(UNTYPED_FORMATS.includes(survey.format) ? [inference] : []),
+    // A hint that contradicts the table's type is an error.
+    ...(tableColumns ? [] : [...(survey.leaves >= MANY_LEAVES ? variant : []), ...hintLines(survey)]),
+  ];
 }
 
 function filterLines({ ownFile }: Draft, { extensions, others }: Survey): string[] {

@@ -5,9 +5,11 @@ import { isCloudUrl } from '../cloud-location.js';
 import { loadConfig } from '../config/load-config.js';
 import { locate, path as pathOption, pathWithin, splitSourcePath, statOf } from '../config/locations.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
+import { assertWritable, DeltaTable, type Snapshot } from '../delta/table.js';
 import { createFileFilter } from '../discovery/file-filter.js';
 import { ConfigError, LandfallError, messageOf } from '../errors.js';
 import { survey } from '../inspect/survey/survey.js';
+import { openStore } from '../storage/open-store.js';
 import { withScratchFolder } from '../storage/scratch.js';
 import { EXIT } from './exit-status.js';
 import { configText } from './init-text.js';
@@ -15,10 +17,11 @@ import { aligned, print, section, warn, yamlString } from './terminal-text.js';
 
 export interface InitFlags {
   output?: string;
+  table?: string;
   force?: boolean;
 }
 
-export async function initCommand(given: string, { output, force }: InitFlags): Promise<number> {
+export async function initCommand(given: string, { output, table, force }: InitFlags): Promise<number> {
   const written = readPath(given);
   const place = locate(written, resolve());
   const { root } = splitSourcePath(written, resolve());
@@ -35,21 +38,24 @@ export async function initCommand(given: string, { output, force }: InitFlags): 
   if (isAmongData && found.extensions.length === 0)
     throw new ConfigError(`${file} would be loaded with the files around it. Put it elsewhere with --output.`);
   // Listings skip a folder whose name starts with _.
-  const sink = `${pathWithin(root.url, join(folder, 'bronze', name)) === undefined ? '' : '_'}bronze/${name}`;
-  const source = isCloudUrl(written) || isAbsolute(written) ? written : relativeTo(folder, place);
-  const text = configText({ name, source, sink, ownFile: isAmongData ? ownPath : undefined }, found);
+  const ownSink = `${pathWithin(root.url, join(folder, 'bronze', name)) === undefined ? '' : '_'}bronze/${name}`;
+  const sink = table === undefined ? ownSink : asSeenFrom(folder, readPath(table));
+  const existing = await new DeltaTable(await openStore({ url: locate(sink, folder) })).refresh();
+  const draft = { name, source: asSeenFrom(folder, written), sink, ownFile: isAmongData ? ownPath : undefined };
+  const text = configText({ ...draft, tableColumns: existing?.columns }, found);
   try {
     await mkdir(folder, { recursive: true });
     await writeFile(file, text, { flag: force ? 'w' : 'wx' });
   } catch (error) {
     throw new LandfallError(`Cannot write ${file}: ${messageOf(error)}. Name another file with --output.`);
   }
-  await loadConfig(file);
+  const config = await loadConfig(file);
 
   warn(found.warnings);
   const argument = shellWord(file);
   await print([
     `Wrote ${file}, which loads ${found.format} files into ${sink}.`,
+    ...(existing ? await fitLines(config, existing) : []),
     ...section(
       'Read its comments, then:',
       aligned([
@@ -75,8 +81,38 @@ function nameFrom(text: string): string {
     .replace(/^\p{N}/u, 't_$&');
 }
 
-function relativeTo(folder: string, place: string): string {
-  return (relative(folder, place) || '.').replace(/^~/, './~');
+/** A path from the command line, as a config in the folder must give it. */
+function asSeenFrom(folder: string, written: string): string {
+  if (isCloudUrl(written) || isAbsolute(written)) return written;
+  return (relative(folder, locate(written, resolve())) || '.').replace(/^~/, './~');
+}
+
+/** Tries the first files on the table that is there. */
+async function fitLines(config: PipelineConfig, table: Snapshot): Promise<string[]> {
+  const [{ inspect }, { preview }] = await Promise.all([
+    import('../inspect/inspection.js'),
+    import('../inspect/preview.js'),
+  ]);
+  const exists = `The table exists, at version ${table.version}.`;
+  try {
+    assertWritable(table);
+    return await inspect(config, async (inspection) => {
+      const { emptyColumns, schemaChanges, columns } = await preview(inspection, 0);
+      warn(inspection.warnings);
+      const own: string[] = [...config.shape.metadata, config.rules.rescuedDataColumn ?? ''];
+      const isAdded = (name: string): boolean =>
+        schemaChanges.some(({ column }) => column === name) ||
+        (own.includes(name) && !table.columns.some((column) => column.name === name));
+      return [
+        `${exists}${emptyColumns.length === 0 ? ' The first files fill all its columns.' : ''}`,
+        ...section('Its columns that would stay empty', emptyColumns),
+        ...section('Columns that it would gain, or gain fields in', columns.map(({ name }) => name).filter(isAdded)),
+      ];
+    });
+  } catch (error) {
+    if (!(error instanceof LandfallError)) throw error;
+    return [`${exists} A run would fail: ${error.message}`];
+  }
 }
 
 /** Every option's default, and the source as a run would reach it. */

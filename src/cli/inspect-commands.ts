@@ -25,6 +25,7 @@ export function addInspectCommands(program: Command): void {
     .description('look at files and write a config for them')
     .argument('<path>', 'a folder, file or glob, local or in a cloud')
     .option('--output <file>', 'where to write the config (default: <name>.yaml)')
+    .option('--table <path>', 'the Delta table to load into, which may exist (default: bronze/<name>)')
     .option('--force', 'overwrite that file')
     .action(async (path: string, flags: InitFlags): Promise<void> => {
       process.exitCode = await (await import('./init.js')).initCommand(path, flags);

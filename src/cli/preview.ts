@@ -51,6 +51,7 @@ async function asText(name: string, result: Preview, hasTable: boolean): Promise
     `${name}: ${scope}. Nothing was written.`,
     `${plural(totals.rows, 'row')}, ${plural(totals.rescuedRows, 'rescued row')}, ${plural(totals.corruptRecords, 'corrupt record')}, ${plural(totals.droppedValues, 'dropped value')}`,
     ...section('Columns', columnTree(columns, notes)),
+    ...section("The table's columns that would stay empty", result.emptyColumns),
     ...section('First rows', await tableLines(result)),
     ...section('Would be rescued', [
       ...rescueLines(result.rescuedFields),

@@ -1,5 +1,6 @@
 import { loadConfig } from '../config/load-config.js';
 import { inspect } from '../inspect/inspection.js';
+import { asPipelineKnows } from '../pipeline/commit/table-names.js';
 import { formatPath, formatType, type Column, type DataType } from '../values/types.js';
 import { EXIT } from './exit-status.js';
 import { aligned, isoTime, print, section, warn, withIsoTime } from './terminal-text.js';
@@ -15,10 +16,11 @@ export async function schemaCommand(file: string, { json }: SchemaFlags): Promis
     warn(warnings);
     const paths = new Map(ledger.get('schemaState')?.columns.map((column) => [column.name, formatPath(column.path)]));
     const derived = new Map(Object.entries(shape.derive));
-    const columns = (snapshot?.columns ?? []).map((column) => ({
+    const known = asPipelineKnows(ledger, snapshot)?.columns ?? [];
+    const columns = (snapshot?.columns ?? []).map((column, at) => ({
       ...column,
-      sourcePath: paths.get(column.name) ?? null,
-      expression: derived.get(column.name) ?? null,
+      sourcePath: paths.get(known[at]!.name) ?? null,
+      expression: derived.get(known[at]!.name) ?? null,
     }));
     const history = ledger.history.schemaChanges();
     if (json) {

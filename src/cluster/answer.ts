@@ -19,7 +19,7 @@ const ELSEWHERE: ObjectInfo = { path: '', size: 0, version: '', modifiedAt: 0 };
 export async function answer(
   config: PipelineConfig,
   derivations: Derivation[],
-  { task, batch }: Ticket,
+  { task, batch, target }: Ticket,
   folder: string,
   buffers: BufferPool,
 ): Promise<Answer> {
@@ -41,7 +41,7 @@ export async function answer(
       );
       if (!written) continue;
       const { parquet, columns, warnings } = written;
-      const adds = await storeDataFiles(await openStore(config.sink.root), parquet, columns);
+      const adds = await storeDataFiles(await openStore(config.sink.root), parquet, columns, target);
       return {
         ...scanned,
         stored: { adds, rows: parquet.reduce((sum, { rows }) => sum + rows, 0), columns, warnings },

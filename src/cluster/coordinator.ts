@@ -10,6 +10,7 @@ import { planPieces } from '../convert/pieces/plan-pieces.js';
 import { BatchScan, type PieceRunner } from '../convert/scan-batch.js';
 import { nameColumns } from '../convert/table-columns.js';
 import { discardDataFiles } from '../delta/data-files.js';
+import type { WriteTarget } from '../delta/write-target.js';
 import { ConfigError, LandfallError } from '../errors.js';
 import type { Produced, Producer } from '../pipeline/commit/produce.js';
 import type { Context } from '../pipeline/context.js';
@@ -35,7 +36,8 @@ export function coordinate(context: Surroundings): Producer {
   const dispatcher = new Dispatcher(context);
   const identity = identityOf(context.config);
   return {
-    produce: (job, onProgress) => new RemoteBatch(context, dispatcher, identity, job).produce(onProgress),
+    produce: (job, target, onProgress) =>
+      new RemoteBatch(context, dispatcher, identity, job, target).produce(onProgress),
     close: () => dispatcher.close(),
   };
 }
@@ -50,6 +52,7 @@ class RemoteBatch implements PieceRunner {
     private readonly dispatcher: Dispatcher,
     private readonly identity: Identity,
     private readonly job: ConvertJob,
+    private readonly target: WriteTarget,
   ) {
     setMaxListeners(0, this.ended.signal);
   }
@@ -134,6 +137,7 @@ class RemoteBatch implements PieceRunner {
       identity: this.identity,
       task: { splits, schema, goal, rank },
       batch: { rootFolders, state, tableColumns, partitionBy, ingestedAt },
+      target: this.target,
     };
     const path = await this.dispatcher.dispatch(ticket, this.ended.signal);
     if (path === undefined) return undefined;

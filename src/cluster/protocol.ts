@@ -5,6 +5,7 @@ import type { PipelineConfig } from '../config/pipeline-config.js';
 import type { ConvertJob } from '../convert/job.js';
 import type { PieceResult, PieceTask } from '../convert/pieces/piece.js';
 import type { AddFile } from '../delta/table.js';
+import type { WriteTarget } from '../delta/write-target.js';
 import type { Column } from '../values/types.js';
 
 /** Paths, versions and a schema. The worker takes everything else, credentials included, from its own config. */
@@ -12,6 +13,7 @@ export interface Ticket {
   identity: Identity;
   task: Pick<PieceTask, 'splits' | 'schema' | 'goal' | 'rank'>;
   batch: Pick<ConvertJob, 'rootFolders' | 'state' | 'tableColumns' | 'partitionBy' | 'ingestedAt'>;
+  target: WriteTarget;
 }
 
 /** Statistics and messages show the user's data, so an answer travels through the table's store. */

@@ -3,7 +3,8 @@ import type { ConfigFile } from './config-file.js';
 
 type Source = ConfigFile['source'];
 
-export function resolveRules({ source }: ConfigFile): SchemaRules {
+export function resolveRules(file: ConfigFile): SchemaRules {
+  const { source } = file;
   const { values } = source;
   for (const name of ['inferTimestamp', 'prefersDecimal'] as const) {
     if (values[name] && !values.inferColumnTypes) {
@@ -24,6 +25,7 @@ export function resolveRules({ source }: ConfigFile): SchemaRules {
     source.problem('rescuedDataColumn', 'false leaves schemaEvolutionMode: rescue nowhere to rescue to; remove one');
   }
 
+  const declared = takeCorruptRecordColumn(source);
   return {
     inferColumnTypes: values.inferColumnTypes,
     inferTimestamp: values.inferTimestamp,
@@ -38,8 +40,31 @@ export function resolveRules({ source }: ConfigFile): SchemaRules {
     typedFormat: values.format === 'parquet' || values.format === 'avro' || values.format === 'binaryFile',
     valueTag: values.format === 'xml' ? values.valueTag : undefined,
     rescuedDataColumn: rescued === true ? '_rescued_data' : rescued || undefined,
-    ...takeCorruptRecordColumn(source),
+    ...declared,
+    ...singleVariantOf(file, declared.hints),
   };
+}
+
+/** The records then have no fields of their own, so only a folder's value can have a hint. */
+function singleVariantOf(
+  { source, transform }: ConfigFile,
+  hints: SchemaRules['hints'],
+): Pick<SchemaRules, 'hints' | 'singleVariantColumn'> {
+  const { singleVariantColumn, partitionColumns } = source.values;
+  if (singleVariantColumn === undefined) return { hints };
+  const isFolder = ([key]: string[]): boolean =>
+    partitionColumns?.some((name) => name.toLowerCase() === key!.toLowerCase()) ?? false;
+  const rivals = [
+    source.isGiven('schema') && 'schema',
+    hints.some(({ path }) => !isFolder(path)) && 'schemaHints',
+    transform.values.explode.length > 0 && 'transform.explode',
+  ];
+  for (const rival of rivals.filter(Boolean))
+    source.problem(
+      'singleVariantColumn',
+      `keeps each record whole, which leaves ${rival} no field; remove one, or hint single fields as VARIANT`,
+    );
+  return { singleVariantColumn, hints: [...hints, { path: [singleVariantColumn], type: { kind: 'variant' } }] };
 }
 
 /** Auto Loader's users ask for this column by listing it among the fields. It is no field of the source. */

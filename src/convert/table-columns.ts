@@ -1,9 +1,10 @@
 /** Names the columns of a batch, and makes their types agree with the table's. */
-import { adoptType } from '../schema/adopt.js';
+import { adoptType, markLengths } from '../schema/adopt.js';
 import { extendColumnMap, isDroppedColumn, leavesOf, pathKey, type Leaf } from '../schema/columns.js';
 import { foldCase } from '../schema/names.js';
 import type { MappedColumn } from '../schema/state.js';
 import { markPartition, type StructNode } from '../schema/tree.js';
+import { unflattenFor } from '../schema/unflatten.js';
 import type { ConvertJob } from './job.js';
 
 export interface NamedLeaf extends Leaf {
@@ -25,9 +26,11 @@ export function nameColumns(root: StructNode, job: ConvertJob): { map: MappedCol
 export function conformToTable(root: StructNode, job: ConvertJob): void {
   const existing = new Map(job.tableColumns.map(({ name, type }) => [foldCase(name), type]));
   const partitions = new Set(job.partitionBy.map(foldCase));
+  unflattenFor(root, { stored: job.state?.columns ?? [], inTable: job.tableColumns }, job.rules, job.shape);
   for (const leaf of nameColumns(root, job).leaves) {
     const type = existing.get(foldCase(leaf.name));
     const node = type ? adoptType(leaf.node, type, leaf.path) : leaf.node;
+    if (type) markLengths(node, type);
     if (partitions.has(foldCase(leaf.name))) markPartition(node);
     leaf.replace(node);
   }

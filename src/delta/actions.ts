@@ -18,11 +18,23 @@ export interface Metadata {
   createdTime?: number | null;
 }
 
+export interface DeletionVector {
+  /** `i`: inline. `u`: in a file that a UUID names. `p`: in a file at a path. */
+  storageType: string;
+  pathOrInlineDv: string;
+  offset?: number | null;
+  sizeInBytes: number;
+  /** The number of rows that it deletes. */
+  cardinality: number;
+}
+
 interface FileAction {
   /** A URI, relative to the table's root or absolute. */
   path: string;
   dataChange: boolean;
-  deletionVector?: { storageType: string; pathOrInlineDv: string; offset?: number | null } | null;
+  deletionVector?: DeletionVector | null;
+  baseRowId?: number | null;
+  defaultRowCommitVersion?: number | null;
 }
 
 export interface AddFile extends FileAction {
@@ -32,6 +44,7 @@ export interface AddFile extends FileAction {
   /** JSON, kept as text because parsing would round its numbers. */
   stats?: string | null;
   tags?: Record<string, string | null> | null;
+  clusteringProvider?: string | null;
 }
 
 export interface RemoveFile extends FileAction {
@@ -47,11 +60,27 @@ export interface Transaction {
   lastUpdated?: number | undefined;
 }
 
+export interface DomainMetadata {
+  domain: string;
+  configuration: string;
+  removed: boolean;
+}
+
 export interface Action {
   protocol?: Protocol | null;
   metaData?: Metadata | null;
   add?: AddFile | null;
   remove?: RemoveFile | null;
   txn?: Transaction | null;
+  domainMetadata?: DomainMetadata | null;
+  /** A file of the change data feed. */
+  cdc?: Pick<AddFile, 'path' | 'partitionValues' | 'size' | 'dataChange'> | null;
+  /** Only in a V2 checkpoint: a file with more of its actions. */
+  sidecar?: { path: string } | null;
   commitInfo?: Record<string, unknown> | null;
+}
+
+/** Some writers give a file without one an empty descriptor. */
+export function vectorOf({ deletionVector }: FileAction): DeletionVector | undefined {
+  return deletionVector?.storageType ? deletionVector : undefined;
 }

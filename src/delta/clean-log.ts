@@ -1,8 +1,9 @@
 /** Deletes the part of the log that has outlived `delta.logRetentionDuration`. */
 import type { ObjectInfo, ObjectStore } from '../storage/object-store.js';
-import { readCheckpoint } from './log-checkpoint.js';
-import { describeLog, LOG_FOLDER } from './log-names.js';
+import { hasFeature } from './features.js';
+import { CHECKPOINT, describeLog, LOG_FOLDER, type CheckpointFiles } from './log-names.js';
 import { listLogFiles } from './log.js';
+import { readCheckpoint, sidecarsOf } from './read-checkpoint.js';
 import { DAY_MS, logRetentionMs } from './retention.js';
 import type { Snapshot } from './snapshot.js';
 
@@ -11,9 +12,10 @@ interface LogFile {
   modifiedAt: number;
   version: number;
   isCommit: boolean;
+  isCheckpoint: boolean;
 }
 
-const LOG_FILE = /^(\d{20})\.(json|crc|checkpoint(?:\.\d{10}\.\d{10})?\.parquet|\d{20}\.compacted\.json)$/;
+const BESIDE_CHECKPOINTS = /^(?:json|crc|\d{20}\.compacted\.json)$/;
 
 /** A midnight in UTC, so it moves once a day. -Infinity if the log is kept for ever. */
 export function logCutoff({ configuration }: Snapshot, now: number): number {
@@ -21,7 +23,7 @@ export function logCutoff({ configuration }: Snapshot, now: number): number {
 }
 
 /** Keeps all that is needed to read the table as it was at `cutoff`, and later. */
-export async function cleanLog(store: ObjectStore, cutoff: number): Promise<void> {
+export async function cleanLog(store: ObjectStore, table: Snapshot, cutoff: number): Promise<void> {
   const listed = await listLogFiles(store, 0);
   const files = listed.flatMap(versioned).sort((a, b) => a.version - b.version);
   let lastExpired = -1;
@@ -29,16 +31,36 @@ export async function cleanLog(store: ObjectStore, cutoff: number): Promise<void
     if (modifiedAt > cutoff) break;
     lastExpired = version;
   }
-  const kept = describeLog(listed.map(({ path }) => path)).checkpoints.find(({ version }) => version <= lastExpired);
+  const { checkpoints } = describeLog(listed.map(({ path }) => path));
+  const kept = checkpoints.find(({ version }) => version <= lastExpired);
   const expired = files.filter(({ version }) => version < (kept?.version ?? 0));
-  if (!kept || expired.length === 0) return;
+  if (!kept || expired.length === 0 || kept.version < protectedBefore(table)) return;
   // It is about to be the only record of those versions.
   await readCheckpoint(store, kept);
-  // Oldest first: writers rely on a commit going before its successor does.
-  for (const { path } of expired) await store.delete(path);
+  const sidecars = hasFeature(table, 'v2Checkpoint') ? await expiredSidecars(store, checkpoints, kept.version) : [];
+  // Oldest first: writers rely on a commit going before its successor does. A checkpoint outlasts the commits that it hides.
+  expired.sort((a, b) => Number(a.isCheckpoint) - Number(b.isCheckpoint));
+  for (const path of [...expired.map((file) => file.path), ...sidecars]) await store.delete(path);
+}
+
+/** The history before this version may go only all at once. */
+function protectedBefore(table: Snapshot): number {
+  if (!hasFeature(table, 'checkpointProtection')) return 0;
+  const version = Number(table.configuration['delta.requireCheckpointProtectionBeforeVersion'] ?? 0);
+  return Number.isNaN(version) ? Infinity : version;
+}
+
+/** Checkpoints can share a sidecar. */
+async function expiredSidecars(store: ObjectStore, checkpoints: CheckpointFiles[], kept: number): Promise<string[]> {
+  const [expired, needed] = [new Set<string>(), new Set<string>()];
+  for (const checkpoint of checkpoints)
+    for (const path of await sidecarsOf(store, checkpoint)) (checkpoint.version < kept ? expired : needed).add(path);
+  return [...expired].filter((path) => !needed.has(path));
 }
 
 function versioned({ path, modifiedAt }: ObjectInfo): LogFile[] {
-  const [, digits, kind] = LOG_FILE.exec(path.slice(LOG_FOLDER.length)) ?? [];
-  return digits === undefined ? [] : [{ path, modifiedAt, version: Number(digits), isCommit: kind === 'json' }];
+  const [, digits, kind = ''] = /^(\d{20})\.(.+)$/.exec(path.slice(LOG_FOLDER.length)) ?? [];
+  const isCheckpoint = CHECKPOINT.test(kind);
+  if (!isCheckpoint && !BESIDE_CHECKPOINTS.test(kind)) return [];
+  return [{ path, modifiedAt, version: Number(digits), isCommit: kind === 'json', isCheckpoint }];
 }

@@ -1,38 +1,84 @@
-/** Column mapping by name: files know each field by a physical name, which a rename leaves alone. */
-import { quoteString } from '../engine/sql.js';
+/** Column mapping: files, statistics and partition values know each field by a physical name, which a rename leaves alone. */
+import { createHash } from 'node:crypto';
 import { LandfallError } from '../errors.js';
-import type { DeltaField, DeltaType } from './schema-string.js';
+import { mapsColumns, type TableTraits } from './features.js';
+import {
+  COLUMN_ID,
+  fieldNamed,
+  fieldsWithin,
+  PHYSICAL_NAME,
+  structAt,
+  withStructs,
+  type DeltaField,
+  type DeltaStruct,
+} from './schema-string.js';
 
-/** The field as data files have it. */
-export function physicalField(field: DeltaField): DeltaField {
-  return { ...field, name: physicalName(field), type: physicalType(field.type) };
+export const MAX_COLUMN_ID = 'delta.columnMapping.maxColumnId';
+
+/** What settles the physical names and ids of new files' fields. Plain data. */
+export interface Mapping {
+  tableId: string;
+  schema: DeltaStruct;
+  maxColumnId: number;
 }
 
-/** SQL that gives a value from a file its logical field names. */
-export function withLogicalNames(value: string, type: DeltaType, depth: number = 0): string {
-  if (typeof type === 'string') return value;
-  const item = `item${depth}`;
-  const inner = (sql: string, innerType: DeltaType): string => withLogicalNames(sql, innerType, depth + 1);
-  if (type.type === 'array') return `list_transform(${value}, lambda ${item}: ${inner(item, type.elementType)})`;
-  if (type.type === 'map') {
-    const entry = `{'key': ${inner(`${item}['key']`, type.keyType)}, 'value': ${inner(`${item}['value']`, type.valueType)}}`;
-    return `map_from_entries(list_transform(map_entries(${value}), lambda ${item}: ${entry}))`;
-  }
-  const members = type.fields.map(
-    (field) => `${quoteString(field.name)}: ${inner(`${value}[${quoteString(physicalName(field))}]`, field.type)}`,
-  );
-  return `CASE WHEN ${value} IS NOT NULL THEN {${members.join(', ')}} END`;
-}
-
-function physicalType(type: DeltaType): DeltaType {
-  if (typeof type === 'string') return type;
-  if (type.type === 'struct') return { ...type, fields: type.fields.map(physicalField) };
-  if (type.type === 'array') return { ...type, elementType: physicalType(type.elementType) };
-  return { ...type, keyType: physicalType(type.keyType), valueType: physicalType(type.valueType) };
-}
-
-function physicalName({ name, metadata }: DeltaField): string {
-  const physical = metadata?.['delta.columnMapping.physicalName'];
+export function physicalName({ name, metadata }: DeltaField): string {
+  const physical = metadata?.[PHYSICAL_NAME];
   if (typeof physical === 'string') return physical;
   throw new LandfallError(`the table uses columnMapping, but its field ${name} has no physical name`);
+}
+
+export function columnId({ name, metadata }: DeltaField): number {
+  const id = metadata?.[COLUMN_ID];
+  if (typeof id === 'number') return id;
+  throw new LandfallError(`the table uses columnMapping, but its field ${name} has no id`);
+}
+
+/** The name under which the log has the field. */
+export function storedName(table: TableTraits, field: DeltaField): string {
+  return mapsColumns(table) ? physicalName(field) : field.name;
+}
+
+/** The same for a top-level column that the table may lack. */
+export function storedColumnName(table: TableTraits, name: string): string {
+  const field = fieldNamed(table.schema.fields, name);
+  return field ? storedName(table, field) : name;
+}
+
+export function maxColumnIdOf({ schema, configuration }: Pick<TableTraits, 'schema' | 'configuration'>): number {
+  return fieldsWithin(schema).reduce(
+    (max, { metadata }) => Math.max(max, Number(metadata?.[COLUMN_ID]) || 0),
+    Number(configuration[MAX_COLUMN_ID]) || 0,
+  );
+}
+
+/**
+ * Gives each field the physical name and id that the table has for it, or else the next free ones. Those follow from the
+ * fields and the mapping alone, so every worker of a batch comes to the same.
+ */
+export function withMapping(schema: DeltaStruct, { tableId, schema: known, maxColumnId }: Mapping): DeltaStruct {
+  let lastId = maxColumnId;
+  const mapped = (struct: DeltaStruct, theirs: DeltaStruct | undefined): DeltaStruct => {
+    const byName = new Map(theirs?.fields.map((field) => [field.name.toLowerCase(), field]));
+    const fields = struct.fields.map((field) => {
+      const twin = byName.get(field.name.toLowerCase());
+      const source = field.metadata?.[PHYSICAL_NAME] === undefined ? twin : field;
+      const id = source ? columnId(source) : ++lastId;
+      const metadata = {
+        ...field.metadata,
+        [COLUMN_ID]: id,
+        [PHYSICAL_NAME]: source ? physicalName(source) : newPhysicalName(tableId, id),
+      };
+      const type = withStructs(field.type, (inner, steps) => mapped(inner, structAt(twin?.type, steps)));
+      return { ...field, type, metadata };
+    });
+    return { ...struct, fields };
+  };
+  return mapped(schema, known);
+}
+
+/** An id is never given twice, so neither is this name. */
+function newPhysicalName(tableId: string, id: number): string {
+  const hex = createHash('sha256').update(`${tableId} ${id}`).digest('hex');
+  return hex.replace(/^(.{8})(.{4})(.{4})(.{4})(.{12}).*/, 'col-$1-$2-$3-$4-$5');
 }

@@ -3,18 +3,20 @@ import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { anyJulianFooter } from '../engine/calendar.js';
-import { withConnection } from '../engine/duckdb.js';
 import type { ParquetFile } from '../engine/parquet-file.js';
 import { fileList } from '../engine/sql.js';
+import { withConnectionFor } from '../engine/variants.js';
 import { writeParquet } from '../engine/write-parquet.js';
 import { LandfallError, messageOf } from '../errors.js';
 import type { ObjectStore } from '../storage/object-store.js';
-import { withLocalFiles } from '../storage/scratch.js';
+import { vectorOf } from './actions.js';
 import { discardDataFiles, storeDataFiles } from './data-files.js';
-import { storePathOf } from './paths.js';
 import type { Bin, CompactionPlanner } from './plan-compaction.js';
-import { scanSql } from './scan.js';
+import { rowColumnsOf } from './row-tracking.js';
+import { openScan, partitionText } from './scan.js';
+import { statsOf } from './stats.js';
 import { assertWritable, type AddFile, type DeltaTable, type Snapshot } from './table.js';
+import { targetOf } from './write-target.js';
 
 export interface CompactionJob {
   store: ObjectStore;
@@ -77,7 +79,8 @@ async function rewrite(job: CompactionJob, base: Snapshot, bins: Bin[]): Promise
     for (const bin of bins) {
       const folder = await mkdtemp(join(job.scratch, 'compact-'));
       try {
-        adds.push(...(await storeDataFiles(job.store, await merge(job, base, bin, folder), base.columns)));
+        const files = await merge(job, base, bin, folder);
+        adds.push(...(await storeDataFiles(job.store, files, base.columns, targetOf(base))));
       } finally {
         await rm(folder, { recursive: true, force: true });
       }
@@ -95,30 +98,30 @@ async function rewrite(job: CompactionJob, base: Snapshot, bins: Bin[]): Promise
 function merge(job: CompactionJob, base: Snapshot, bin: Bin, folder: string): Promise<ParquetFile[]> {
   const partitions = new Set(base.partitionColumns.map((name) => name.toLowerCase()));
   const columns = base.columns.filter(({ name }) => !partitions.has(name.toLowerCase()));
-  const paths = bin.map(({ path }) => storePathOf(job.store, path));
-  return withLocalFiles(job.store, paths, (inputs) =>
-    withInterruptibleConnection(job.signal, async (connection): Promise<ParquetFile[]> => {
-      const expected = await countRows(connection, bin, inputs);
-      const mayBeJulian = await anyJulianFooter(connection, inputs);
-      job.signal?.throwIfAborted();
-      const files = await writeParquet(connection, {
-        select: scanSql(base, bin, inputs),
-        columns,
-        partitionBy: [],
-        folder,
-        mayBeJulian,
-        // A bin that grows a little when it is rewritten should leave no small file behind.
-        targetFileSize: 2 * job.targetFileSize,
-      });
-      const written = files.reduce((sum, { rows }) => sum + rows, 0);
-      if (written !== expected)
-        throw new Error(`read ${expected} rows but wrote ${written}. This is a bug in Landfall.`);
-      return files.map((file) => ({ ...file, partitionValues: bin[0]!.partitionValues }));
-    }),
+  const partitionValues = Object.fromEntries(
+    base.partitionColumns.map((name) => [name, partitionText(base, name, bin[0]!)]),
   );
+  return withInterruptibleConnection(base, job.signal, async (connection): Promise<ParquetFile[]> => {
+    const scan = await openScan({ connection, store: job.store, table: base, adds: bin, folder, forRewrite: true });
+    const expected = await countRows(connection, bin, scan.files);
+    const mayBeJulian = await anyJulianFooter(connection, scan.files);
+    job.signal?.throwIfAborted();
+    const files = await writeParquet(connection, {
+      select: scan.select,
+      columns: [...columns, ...rowColumnsOf(base)],
+      partitionBy: [],
+      folder,
+      mayBeJulian,
+      // A bin that grows a little when it is rewritten should leave no small file behind.
+      targetFileSize: 2 * job.targetFileSize,
+    });
+    const written = files.reduce((sum, { rows }) => sum + rows, 0);
+    if (written !== expected) throw new Error(`read ${expected} rows but wrote ${written}. This is a bug in Landfall.`);
+    return files.map((file) => ({ ...file, partitionValues }));
+  });
 }
 
-/** Counts by the files' footers. A file that contradicts the log is damaged, and merging it would hide that. */
+/** Counts by the files' footers, without the deleted rows. A file that contradicts the log is damaged, and merging it would hide that. */
 async function countRows(connection: DuckDBConnection, bin: Bin, inputs: string[]): Promise<number> {
   const result = await connection.runAndReadAll(
     `SELECT file_name, num_rows FROM parquet_file_metadata(${fileList(inputs)})`,
@@ -128,19 +131,20 @@ async function countRows(connection: DuckDBConnection, bin: Bin, inputs: string[
   let total = 0;
   for (const [file, rows] of footers) {
     const add = logged.get(file);
-    const { numRecords } = JSON.parse(add?.stats || '{}') as { numRecords?: unknown };
+    const numRecords = add && statsOf(add).numRecords;
     if (typeof numRecords === 'number' && numRecords !== Number(rows))
       throw new Error(`${add?.path} has ${rows} rows, but the log says ${numRecords}. Restore it from a backup.`);
-    total += Number(rows);
+    total += Number(rows) - ((add && vectorOf(add)?.cardinality) ?? 0);
   }
   return total;
 }
 
 function withInterruptibleConnection<T>(
+  { columns }: Snapshot,
   signal: AbortSignal | undefined,
   work: (connection: DuckDBConnection) => Promise<T>,
 ): Promise<T> {
-  return withConnection(async (connection): Promise<T> => {
+  return withConnectionFor(columns, async (connection): Promise<T> => {
     signal?.throwIfAborted();
     const interrupt = (): void => connection.interrupt();
     signal?.addEventListener('abort', interrupt);

@@ -1,20 +1,49 @@
 import { randomUUID } from 'node:crypto';
 import type { ParquetFile } from '../engine/parquet-file.js';
 import type { ObjectStore } from '../storage/object-store.js';
-import type { Column } from '../values/types.js';
+import { holdsVariant, type Column } from '../values/types.js';
 import type { AddFile } from './actions.js';
-import { partitionFolder, storePathOf, toLogPath } from './paths.js';
+import { physicalName } from './column-mapping.js';
+import { CHANGE_FOLDER, partitionFolder, storePathOf, toLogPath } from './paths.js';
+import { fieldNamed, type DeltaField } from './schema-string.js';
 import { formatStats } from './stats.js';
+import { fileSchemaOf, NEW_TABLE, type WriteTarget } from './write-target.js';
 
 const PARALLEL_WRITES = 8;
 
 /** Moves finished files into the table's folder, durably. No reader sees them until their adds are committed. */
-export async function storeDataFiles(store: ObjectStore, files: ParquetFile[], columns: Column[]): Promise<AddFile[]> {
+export async function storeDataFiles(
+  store: ObjectStore,
+  files: ParquetFile[],
+  columns: Column[],
+  target: WriteTarget = NEW_TABLE,
+  kind: 'rows' | 'changes' = 'rows',
+): Promise<AddFile[]> {
+  const schema = fileSchemaOf(target, columns);
+  const needsFinish = target.mapping !== undefined || columns.some(({ type }) => holdsVariant(type));
+  const nameOf = (field: DeltaField): string => (target.mapping ? physicalName(field) : field.name);
+
+  const storeOne = async (file: ParquetFile): Promise<AddFile> => {
+    const { localFile } = file;
+    const size = needsFinish ? await (await import('./finish-file.js')).finishFile(localFile, schema) : file.size;
+    const values = Object.entries(file.partitionValues).map(([name, value]): [string, string | null] => {
+      const field = fieldNamed(schema.fields, name);
+      return [field ? nameOf(field) : name, value];
+    });
+    const folders = values.map(([name, value]) => partitionFolder(name, value));
+    const name = `${randomUUID()}.snappy.parquet`;
+    const path = (kind === 'rows' ? [...folders, `part-${name}`] : [CHANGE_FOLDER, ...folders, `cdc-${name}`]).join(
+      '/',
+    );
+    const stats = formatStats(file, schema, { nameOf, alsoFor: target.statsPaths });
+    await store.put(path, { localFile });
+    const partitionValues = Object.fromEntries(values);
+    return { path: toLogPath(path), partitionValues, size, modificationTime: Date.now(), dataChange: true, stats };
+  };
+
   const adds: AddFile[] = [];
   for (let at = 0; at < files.length; at += PARALLEL_WRITES) {
-    const results = await Promise.allSettled(
-      files.slice(at, at + PARALLEL_WRITES).map((file) => storeDataFile(store, file, columns)),
-    );
+    const results = await Promise.allSettled(files.slice(at, at + PARALLEL_WRITES).map(storeOne));
     for (const result of results) if (result.status === 'fulfilled') adds.push(result.value);
     const failure = results.find((result) => result.status === 'rejected');
     if (failure) {
@@ -28,13 +57,4 @@ export async function storeDataFiles(store: ObjectStore, files: ParquetFile[], c
 /** Only for files that are known to be in no commit. */
 export async function discardDataFiles(store: ObjectStore, adds: AddFile[]): Promise<void> {
   for (const add of adds) await store.delete(storePathOf(store, add.path));
-}
-
-async function storeDataFile(store: ObjectStore, file: ParquetFile, columns: Column[]): Promise<AddFile> {
-  const { localFile, partitionValues, size } = file;
-  const folders = Object.entries(partitionValues).map(([column, value]) => partitionFolder(column, value));
-  const path = [...folders, `part-${randomUUID()}.snappy.parquet`].join('/');
-  const stats = formatStats(file, columns);
-  await store.put(path, { localFile });
-  return { path: toLogPath(path), partitionValues, size, modificationTime: Date.now(), dataChange: true, stats };
 }

@@ -18,8 +18,6 @@ interface Feature {
   legacyWriter?: number;
   /** For a feature that is harmless only while the table makes no use of it. */
   refuseIf?: (table: TableTraits) => boolean;
-  /** Stands in for `refuseIf` when reading. */
-  refuseReadIf?: (table: TableTraits) => boolean;
   label?: string;
 }
 
@@ -47,14 +45,35 @@ const FEATURES = new Map<string, Feature>([
     {
       legacyReader: 2,
       legacyWriter: 5,
-      refuseIf: (table) => columnMappingMode(table) !== 'none',
-      refuseReadIf: (table) => !['none', 'name'].includes(columnMappingMode(table)),
+      label: 'columnMapping in a mode other than name and id',
+      refuseIf: (table) => !['none', 'name', 'id'].includes(columnMappingMode(table)),
     },
   ],
-  ['identityColumns', { legacyWriter: 6, refuseIf: (table) => hasFieldMetadata(table, 'delta.identity.') }],
-  ['timestampNtz', {}],
-  ['typeWidening', {}],
-  ['vacuumProtocolCheck', {}],
+  ['identityColumns', { legacyWriter: 6 }],
+  ['allowColumnDefaults', { refuseIf: (table) => hasFieldMetadata(table, 'CURRENT_DEFAULT') }],
+  ...[
+    'checkpointProtection',
+    'clustering',
+    'deletionVectors',
+    'domainMetadata',
+    'inCommitTimestamp',
+    'rowTracking',
+    'timestampNtz',
+    'typeWidening',
+    'v2Checkpoint',
+    'vacuumProtocolCheck',
+    'variantShredding',
+    'variantType',
+  ].map((name): [string, Feature] => [name, {}]),
+]);
+
+/** The names that features had before they were settled. */
+const PREVIEWS = new Map([
+  ['inCommitTimestamp-preview', 'inCommitTimestamp'],
+  ['liquid', 'clustering'],
+  ['typeWidening-preview', 'typeWidening'],
+  ['variantShredding-preview', 'variantShredding'],
+  ['variantType-preview', 'variantType'],
 ]);
 
 const LISTING_READER = 3;
@@ -64,9 +83,7 @@ const NEW_TABLE: Protocol = { minReaderVersion: 1, minWriterVersion: 2 };
 export function assertReadable(table: TableTraits): void {
   const version = table.protocol.minReaderVersion;
   const refused =
-    version <= LISTING_READER
-      ? refusedOf(readerFeatures(table.protocol), table, 'read')
-      : [`reader version ${version}`];
+    version <= LISTING_READER ? refusedOf(readerFeatures(table.protocol), table) : [`reader version ${version}`];
   const change = unknownTypeChange(table.schema);
   if (change) refused.push(`typeWidening with ${change}`);
   if (refused.length === 0) return;
@@ -79,9 +96,8 @@ export function assertWritable(table: TableTraits): void {
   assertReadable(table);
   const version = table.protocol.minWriterVersion;
   const refused =
-    version <= LISTING_WRITER
-      ? refusedOf(writerFeatures(table.protocol), table, 'write')
-      : [`writer version ${version}`];
+    version <= LISTING_WRITER ? refusedOf(writerFeatures(table.protocol), table) : [`writer version ${version}`];
+  if (typesWithin(table.schema).includes('void')) refused.push('the type void');
   if (refused.length === 0) return;
   throw new LandfallError(
     `Cannot write to the Delta table ${table.url}: it uses ${refused.join(', ')}, which Landfall does not support. Load into another table.`,
@@ -93,6 +109,7 @@ export function protocolFor(schema: DeltaStruct, widens: boolean, current: Proto
   const present = readerFeatures(current);
   const missing = [
     ...(typesWithin(schema).includes('timestamp_ntz') ? ['timestampNtz'] : []),
+    ...(typesWithin(schema).includes('variant') && !present.includes('variantType-preview') ? ['variantType'] : []),
     ...(widens ? ['typeWidening'] : []),
   ].filter((name) => !present.includes(name));
   if (missing.length === 0) return current;
@@ -104,13 +121,31 @@ export function protocolFor(schema: DeltaStruct, widens: boolean, current: Proto
   };
 }
 
-function columnMappingMode({ configuration }: TableTraits): string {
+export function columnMappingMode({ configuration }: TableTraits): string {
   return (configuration['delta.columnMapping.mode'] ?? 'none').toLowerCase();
 }
 
 /** Whether data files and partition values go by physical names. The property counts only under the feature. */
 export function mapsColumns(table: TableTraits): boolean {
   return readerFeatures(table.protocol).includes('columnMapping') && columnMappingMode(table) !== 'none';
+}
+
+/** Whether writers must know the feature, under its name or its preview's. */
+export function hasFeature({ protocol }: TableTraits, name: string): boolean {
+  return writerFeatures(protocol).some((each) => (PREVIEWS.get(each) ?? each) === name);
+}
+
+export function isOn({ configuration }: TableTraits, property: string): boolean {
+  return configuration[property]?.toLowerCase() === 'true';
+}
+
+export function feedsChanges(table: TableTraits): boolean {
+  return hasFeature(table, 'changeDataFeed') && isOn(table, 'delta.enableChangeDataFeed');
+}
+
+export function hasCommitTimestamps(table: TableTraits): boolean {
+  const properties = ['delta.enableInCommitTimestamps', 'delta.enableInCommitTimestamps-preview'];
+  return hasFeature(table, 'inCommitTimestamp') && properties.some((property) => isOn(table, property));
 }
 
 function readerFeatures({ minReaderVersion, readerFeatures: listed }: Protocol): string[] {
@@ -125,11 +160,10 @@ function implied(side: 'legacyReader' | 'legacyWriter', version: number): string
   return [...FEATURES].filter(([, feature]) => (feature[side] ?? Infinity) <= version).map(([name]) => name);
 }
 
-function refusedOf(names: string[], table: TableTraits, use: 'read' | 'write'): string[] {
+function refusedOf(names: string[], table: TableTraits): string[] {
   return names.flatMap((name) => {
-    const feature = FEATURES.get(name);
-    const refuseIf = (use === 'read' && feature?.refuseReadIf) || feature?.refuseIf;
-    return !feature || refuseIf?.(table) ? [feature?.label ?? name] : [];
+    const feature = FEATURES.get(PREVIEWS.get(name) ?? name);
+    return !feature || feature.refuseIf?.(table) ? [feature?.label ?? name] : [];
   });
 }
 

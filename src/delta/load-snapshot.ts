@@ -1,8 +1,8 @@
 import { LandfallError, messageOf } from '../errors.js';
 import type { ObjectStore } from '../storage/object-store.js';
-import { readCheckpoint } from './log-checkpoint.js';
 import { commitPath, type LogListing } from './log-names.js';
 import { listLog, readCheckpointHint, readCommit } from './log.js';
+import { readCheckpoint } from './read-checkpoint.js';
 import { Replay, type Snapshot } from './snapshot.js';
 
 /** Builds a version, by default the latest, from one checkpoint and the commits after it. Undefined if there is no table. */
@@ -15,14 +15,14 @@ export async function loadSnapshot(store: ObjectStore, wanted?: number): Promise
   }
 
   const log = await listLog(store, 0);
-  if (log.latest < 0 && !log.hasV2Checkpoint) return undefined;
-  const version = wanted ?? Math.max(log.latest, 0);
+  if (log.latest < 0) return undefined;
+  const version = wanted ?? log.latest;
   if (wanted !== undefined && wanted > log.latest) {
     throw new LandfallError(
       `The Delta table ${store.urlOf('')} has no version ${wanted}; its latest is ${log.latest}.`,
     );
   }
-  const problems = log.hasV2Checkpoint ? ['The table uses v2Checkpoint, which Landfall does not support.'] : [];
+  const problems: string[] = [];
   const start = (await newestCheckpoint(store, log, version, problems)) ?? {
     replay: new Replay(store.urlOf('')),
     version: -1,

@@ -1,68 +1,40 @@
-/** Classic checkpoints: a snapshot's actions as Parquet, so that a reader need not replay the whole log. */
+/**
+ * Writes classic checkpoints: a snapshot's actions as Parquet, so that a reader need not replay the whole log.
+ * The protocol allows them in a table with V2 checkpoints too.
+ */
 import { stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { withConnection } from '../engine/duckdb.js';
-import { parquetScan } from '../engine/read-parquet.js';
-import { duckType, fileList, quoteString } from '../engine/sql.js';
-import { parseSchema } from '../schema/ddl.js';
+import { duckType, fileList, quoteIdentifier, quoteString } from '../engine/sql.js';
 import type { ObjectStore } from '../storage/object-store.js';
-import { withLocalFiles, withScratchFolder } from '../storage/scratch.js';
-import type { Action } from './actions.js';
-import { checkpointPath, LAST_CHECKPOINT, type CheckpointFiles } from './log-names.js';
+import { withScratchFolder } from '../storage/scratch.js';
+import type { Column } from '../values/types.js';
+import { vectorOf, type Action } from './actions.js';
+import { CHECKPOINT_COLUMNS } from './checkpoint-columns.js';
+import { isOn } from './features.js';
+import { checkpointPath, LAST_CHECKPOINT } from './log-names.js';
 import { readCheckpointHint } from './log.js';
 import { unexpiredTombstones } from './retention.js';
 import type { Snapshot } from './snapshot.js';
-
-const TEXT_MAP = 'MAP<STRING, STRING>';
-const VECTOR =
-  'deletionVector STRUCT<storageType STRING, pathOrInlineDv STRING, offset INT, sizeInBytes INT, cardinality LONG>';
-const COLUMNS = parseSchema(`
-  protocol STRUCT<minReaderVersion INT, minWriterVersion INT, readerFeatures ARRAY<STRING>, writerFeatures ARRAY<STRING>>,
-  metaData STRUCT<id STRING, name STRING, description STRING, format STRUCT<provider STRING, options ${TEXT_MAP}>,
-    schemaString STRING, partitionColumns ARRAY<STRING>, createdTime LONG, configuration ${TEXT_MAP}>,
-  txn STRUCT<appId STRING, version LONG, lastUpdated LONG>,
-  add STRUCT<path STRING, partitionValues ${TEXT_MAP}, size LONG, modificationTime LONG, dataChange BOOLEAN,
-    stats STRING, tags ${TEXT_MAP}, ${VECTOR}>,
-  remove STRUCT<path STRING, deletionTimestamp LONG, dataChange BOOLEAN, extendedFileMetadata BOOLEAN,
-    partitionValues ${TEXT_MAP}, size LONG, ${VECTOR}>`);
+import type { StructFields } from './struct-stats.js';
 
 const DEFAULT_INTERVAL = 10;
 
-/** Checkpoints are optional, so a table that wants statistics in another form gets none from Landfall. */
-export function takesCheckpoints(configuration: Readonly<Record<string, string>>): boolean {
-  return (
-    configuration['delta.checkpoint.writeStatsAsStruct'] !== 'true' &&
-    configuration['delta.checkpoint.writeStatsAsJson'] !== 'false'
-  );
-}
-
 export function isCheckpointDue(version: number, configuration: Readonly<Record<string, string>>): boolean {
   const interval = Number(configuration['delta.checkpointInterval']) || DEFAULT_INTERVAL;
-  return takesCheckpoints(configuration) && version > 0 && version % interval === 0;
-}
-
-export function readCheckpoint(store: ObjectStore, { paths }: CheckpointFiles): Promise<Action[]> {
-  const row = COLUMNS.map(({ name }, at) => `'${name}': c${at}`).join(', ');
-  return withLocalFiles(store, paths, (files) =>
-    withConnection(async (connection) => {
-      const result = await connection.run(`SELECT to_json({${row}}) FROM ${parquetScan(files, COLUMNS)}`);
-      const actions: Action[] = [];
-      for await (const rows of result.yieldRowsJs())
-        for (const [json] of rows) actions.push(JSON.parse(json as string) as Action);
-      if (!actions.some((action) => action.metaData)) throw new Error('it has no metaData action');
-      return actions;
-    }),
-  );
+  return version > 0 && version % interval === 0;
 }
 
 export async function writeCheckpoint(store: ObjectStore, snapshot: Snapshot): Promise<void> {
-  const actions = actionsOf(snapshot, Date.now());
+  const structs = isOn(snapshot, 'delta.checkpoint.writeStatsAsStruct')
+    ? (await import('./struct-stats.js')).structFieldsOf(snapshot)
+    : undefined;
+  const actions = actionsOf(snapshot, structs, Date.now());
   const sizeInBytes = await withScratchFolder(async (folder) => {
     const staged = join(folder, 'actions.json');
     const localFile = join(folder, 'checkpoint.parquet');
     await writeFile(staged, jsonLines(actions));
-    const types = COLUMNS.map(({ name, type }) => `'${name}': ${quoteString(duckType(type))}`).join(', ');
-    const rows = `FROM read_json(${fileList([staged])}, format = 'newline_delimited', hive_partitioning = false, columns = {${types}})`;
+    const rows = rowsOf(staged, snapshot, structs);
     await withConnection((connection) =>
       connection.run(`COPY (${rows}) TO ${quoteString(localFile)} (FORMAT parquet, COMPRESSION snappy)`),
     );
@@ -75,12 +47,29 @@ export async function writeCheckpoint(store: ObjectStore, snapshot: Snapshot): P
   await store.put(LAST_CHECKPOINT, Buffer.from(JSON.stringify(hint)));
 }
 
-function actionsOf(snapshot: Snapshot, now: number): Action[] {
+function rowsOf(staged: string, { configuration }: Snapshot, structs: StructFields | undefined): string {
+  const hasText = configuration['delta.checkpoint.writeStatsAsJson']?.toLowerCase() !== 'false';
+  const { type } = CHECKPOINT_COLUMNS.find(({ name }) => name === 'add')!;
+  const plain = (type as { fields: Column[] }).fields.filter(({ name }) => hasText || name !== 'stats');
+  const add: Column = { name: 'add', type: { kind: 'struct', fields: [...plain, ...(structs?.staged ?? [])] } };
+  const types = CHECKPOINT_COLUMNS.map((column) => (column.name === 'add' ? add : column)).map(
+    (column) => `'${column.name}': ${quoteString(duckType(column.type))}`,
+  );
+  const rows = `FROM read_json(${fileList([staged])}, format = 'newline_delimited', hive_partitioning = false, columns = {${types.join(', ')}})`;
+  if (!structs) return rows;
+  const fields = [...plain.map(({ name }) => `'${name}': "add".${quoteIdentifier(name)}`), ...structs.typed('"add"')];
+  return `SELECT * REPLACE (CASE WHEN "add" IS NOT NULL THEN {${fields.join(', ')}} END AS "add") ${rows}`;
+}
+
+function actionsOf(snapshot: Snapshot, structs: StructFields | undefined, now: number): Action[] {
   return [
     { protocol: snapshot.protocol },
     { metaData: snapshot.metadata },
     ...[...snapshot.transactions.values()].map((txn) => ({ txn })),
-    ...[...snapshot.files.values()].map((add) => ({ add: { ...add, dataChange: false } })),
+    ...[...snapshot.domains.values()].map((domainMetadata) => ({ domainMetadata })),
+    ...[...snapshot.files.values()].map((add) => ({
+      add: { ...add, deletionVector: vectorOf(add), dataChange: false, ...structs?.valuesOf(add) },
+    })),
     ...unexpiredTombstones(snapshot, now).map((remove) => ({ remove: { ...remove, dataChange: false } })),
   ];
 }

@@ -19,13 +19,16 @@ export async function listLogFiles(store: ObjectStore, fromVersion: number): Pro
   return files;
 }
 
-export async function readCommit(store: ObjectStore, version: number): Promise<Action[] | undefined> {
-  const text = await readText(store, commitPath(version));
+export function readCommit(store: ObjectStore, version: number): Promise<Action[] | undefined> {
+  return readActions(store, commitPath(version));
+}
+
+/** A file with one action in each line. Undefined if it is not there. */
+export async function readActions(store: ObjectStore, path: string): Promise<Action[] | undefined> {
+  const text = await readText(store, path);
   if (text === undefined) return undefined;
   const damaged = (cause: string): LandfallError =>
-    new LandfallError(
-      `The Delta log entry ${store.urlOf(commitPath(version))} is damaged: ${cause}. Restore it from a backup.`,
-    );
+    new LandfallError(`The Delta log entry ${store.urlOf(path)} is damaged: ${cause}. Restore it from a backup.`);
   if (text.trim() === '') throw damaged('it is empty');
   return text.split('\n').flatMap((line, at) => {
     try {

@@ -1,7 +1,7 @@
 /** Enforces `nullable: false` by the new files' null counts and partition values. */
 import { ConfigError } from '../errors.js';
 import type { AddFile } from './actions.js';
-import { typesWithin, type DeltaStruct } from './schema-string.js';
+import { PHYSICAL_NAME, typesWithin, type DeltaStruct } from './schema-string.js';
 
 /** Null counts settle it only for top-level columns that are not nested. */
 export function forbidsNestedNull(schema: DeltaStruct): boolean {
@@ -15,18 +15,15 @@ export function forbidsNestedNull(schema: DeltaStruct): boolean {
   );
 }
 
-export function assertNotNull(url: string, schema: DeltaStruct, adds: AddFile[]): void {
+export function assertNotNull(url: string, schema: DeltaStruct, adds: AddFile[], isMapped: boolean): void {
   const required = schema.fields.filter((field) => !field.nullable);
   if (required.length === 0) return;
   for (const add of adds) {
     const counts = nullCounts(add);
-    for (const { name } of required) {
-      const count = counts.get(name.toLowerCase());
+    for (const { name, metadata } of required) {
+      const count = counts.get(String(isMapped ? metadata?.[PHYSICAL_NAME] : name).toLowerCase());
       if (count === 0) continue;
-      const cause =
-        count === undefined
-          ? 'the new rows lack it, or it is not among the first 32 columns, which Landfall can check'
-          : 'some new rows have no value for it';
+      const cause = count === undefined ? 'the new rows lack it' : 'some new rows have no value for it';
       throw new ConfigError(
         `The column ${name} of ${url} is NOT NULL, but ${cause}. Nothing of this batch was loaded. ` +
           'Correct the input, drop the constraint, or load into another table.',

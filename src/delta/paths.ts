@@ -3,6 +3,8 @@ import { createHash } from 'node:crypto';
 import { LandfallError } from '../errors.js';
 import type { ObjectStore } from '../storage/object-store.js';
 
+export const CHANGE_FOLDER = '_change_data';
+
 /** Well below a file system's 255, so that several levels also fit an object store's 1,024. */
 const MAX_FOLDER_BYTES = 200;
 const HIVE_ESCAPED = process.platform === 'win32' ? '"#%\'*/:=?\\{[]^ <>|' : '"#%\'*/:=?\\{[]^';
@@ -13,6 +15,11 @@ export function partitionFolder(column: string, value: string | null): string {
   if (Buffer.byteLength(name) <= MAX_FOLDER_BYTES) return name;
   const short = escapeForHive([...column].slice(0, 32).join(''));
   return `${short}=${createHash('sha256').update(name).digest('hex').slice(0, 32)}`;
+}
+
+/** Whether Landfall gave a file its name, as `part-<uuid>` or `cdc-<uuid>`. Other writers put a number before the UUID. */
+export function isOwnFile(path: string): boolean {
+  return /(?:^|\/)(?:part|cdc)-[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\.\w+\.parquet$/.test(path);
 }
 
 export function toLogPath(path: string): string {

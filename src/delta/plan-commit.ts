@@ -1,35 +1,25 @@
 /** Decides what a commit holds, and whether it may follow the commits that came before it. Pure but for new ids. */
-import { randomUUID } from 'node:crypto';
 import { ConfigError } from '../errors.js';
 import type { Column } from '../values/types.js';
-import type { Action, AddFile, Metadata, RemoveFile, Transaction } from './actions.js';
-import { BLANK_PROPERTY, isBlank } from './blank.js';
-import { assertWritable, protocolFor } from './features.js';
-import { mergeSchema, ConflictError } from './merge-schema.js';
+import { vectorOf, type Action, type AddFile, type RemoveFile } from './actions.js';
+import { isBlank } from './blank.js';
+import type { Change } from './change.js';
+import { assertWritable, feedsChanges, isOn, mapsColumns } from './features.js';
+import { identitiesOf } from './identity.js';
+import { underKnownNames } from './known-names.js';
+import { ConflictError } from './merge-schema.js';
 import { assertNotNull } from './not-null.js';
-import { fieldNamed, redefinedField } from './redefine.js';
-import type { DeltaStruct } from './schema-string.js';
+import { planMetadata } from './plan-metadata.js';
+import { rowColumnsOf, withRowIds } from './row-tracking.js';
 import { keyOf, type Snapshot } from './snapshot.js';
-import { countTypeChanges } from './type-changes.js';
+import { fileSchemaOf, targetOf } from './write-target.js';
 
-export interface Change {
-  operation: string;
-  /** Those of the new files, with the partition columns. */
-  columns: Column[];
-  /** Empty adopts the table's. */
-  partitionBy: string[];
-  adds: AddFile[];
-  /** Live files that this commit replaces. It is a conflict if another commit removed one first. */
-  removes?: AddFile[];
-  /** False when the adds hold exactly the rows of the removes, as in compaction. True by default. */
-  dataChange?: boolean;
-  /** Lets a column take a wider type, where Delta allows it. */
-  mayWiden?: boolean;
-  /** Columns that take their type in `columns`, or go if they are not there. `removes` must hold every file. */
-  redefines?: string[];
-  /** Leaves the table blank. `removes` must hold every file. */
-  blanks?: boolean;
-  txn?: Transaction | undefined;
+export interface CommitStamp {
+  txnId: string;
+  /** Epoch milliseconds. */
+  now: number;
+  /** For a table that has them. */
+  inCommitTimestamp?: number | undefined;
 }
 
 const CHANGE_FEED_COLUMNS = ['_change_type', '_commit_version', '_commit_timestamp'];
@@ -45,44 +35,39 @@ export function assertSamePartitioning(table: Snapshot, partitionBy: string[]): 
 /** The actions that make the change on top of `current`. Throws ConflictError if what happened since `base` rules it out. */
 export function planCommit(
   base: Snapshot | undefined,
-  current: Snapshot | undefined,
+  latest: Snapshot | undefined,
   change: Change,
-  txnId: string,
-  now: number,
+  { txnId, now, inCommitTimestamp }: CommitStamp,
 ): Action[] {
+  const current = latest && base?.knownNames ? underKnownNames(latest, base.knownNames) : latest;
   checkNoConflict(base, current, change);
   if (current) assertWritable(current);
-  const { removes = [], dataChange = true } = change;
-  checkRemoves(current, removes, dataChange);
-  const schema = mergeSchema(
-    current ? redefined(current, change) : { type: 'struct', fields: [] },
-    change.columns,
-    change.mayWiden ?? false,
-  );
-  const widens = current !== undefined && countTypeChanges(schema) > countTypeChanges(current.schema);
-  const schemaString = JSON.stringify(schema);
-  const protocol = protocolFor(schema, widens, current?.protocol);
-  const keptMetadata = current && { ...current.metadata, schemaString };
-  const metaData = { ...(current ? changedMetadata(current, change, widens) : newMetadata(change, now)), schemaString };
-  const schemaChanged = !current || schemaString !== JSON.stringify(current.schema);
+  const { dataChange = true, changeFiles = [] } = change;
+  const removes = liveRemoves(current, change.removes ?? [], dataChange);
+  if (current) checkSameRules(base, current, change);
+  const { schema, schemaChanged, protocol, metaData, partitionKeys } = planMetadata(current, change, now);
+  const keptMetadata = current && { ...current.metadata, schemaString: metaData.schemaString };
   if (schemaChanged && !dataChange) throw new ConflictError('the columns of the table changed');
   checkReservedNames(current, change.columns);
-  if (current && dataChange) assertNotNull(current.url, schema, change.adds);
+  if (current && dataChange) assertNotNull(current.url, schema, change.adds, mapsColumns(current));
   const isBlindAppend = dataChange && removes.length === 0;
+  const { adds, domain } = withRowIds(current, change.adds);
 
   const commitInfo = {
+    inCommitTimestamp,
     timestamp: now,
     operation: change.operation,
     operationParameters: isBlindAppend
       ? { mode: 'Append', partitionBy: JSON.stringify(metaData.partitionColumns) }
       : {},
     operationMetrics: {
-      numFiles: String(change.adds.length),
+      numFiles: String(adds.length),
       ...(removes.length > 0 && { numRemovedFiles: String(removes.length) }),
-      numOutputBytes: String(change.adds.reduce((sum, add) => sum + add.size, 0)),
+      numOutputBytes: String(adds.reduce((sum, add) => sum + add.size, 0)),
     },
     readVersion: current?.version,
     isBlindAppend,
+    ...(current && rowColumnsOf(current).length > 0 && { tags: { 'delta.rowTracking.preserved': 'true' } }),
     engineInfo: 'Landfall',
     txnId,
   };
@@ -91,44 +76,31 @@ export function planCommit(
     ...(protocol === current?.protocol ? [] : [{ protocol }]),
     ...(schemaChanged || JSON.stringify(metaData) !== JSON.stringify(keptMetadata) ? [{ metaData }] : []),
     ...(change.txn ? [{ txn: { ...change.txn, lastUpdated: change.txn.lastUpdated ?? now } }] : []),
+    ...(domain ? [{ domainMetadata: domain }] : []),
     ...removes.map((file) => ({ remove: removalOf(file, dataChange, now) })),
-    ...change.adds.map((add) => ({ add: { ...withTablePartitions(add, metaData.partitionColumns), dataChange } })),
+    ...adds.map((add) => ({ add: { ...withTablePartitions(add, partitionKeys), dataChange } })),
+    ...changeFiles.map((file) => {
+      const { path, partitionValues, size } = withTablePartitions(file, partitionKeys);
+      return { cdc: { path, partitionValues, size, dataChange: false } };
+    }),
   ];
 }
 
-function redefined(table: Snapshot, change: Change): DeltaStruct {
-  const { schema, files } = table;
-  const { redefines = [], removes = [], columns } = change;
-  if ((redefines.length > 0 || change.blanks) && files.size > removes.length)
-    throw new ConflictError('another writer added rows');
-  if (fillsBlank(table, change))
-    return {
-      ...schema,
-      fields: columns.map((column) => redefinedField(fieldNamed(schema.fields, column.name), column)),
-    };
-  const fields = schema.fields.flatMap((field) =>
-    redefines.includes(field.name)
-      ? columns.filter(({ name }) => name === field.name).map((column) => redefinedField(field, column))
-      : [field],
-  );
-  return { ...schema, fields };
-}
-
-function fillsBlank(table: Snapshot, { adds }: Change): boolean {
-  return isBlank(table) && adds.length > 0;
-}
-
-function changedMetadata(table: Snapshot, change: Change, widens: boolean): Metadata {
-  const metadata = { ...table.metadata, ...(widens && { configuration: withWidening(table) }) };
-  if (change.blanks) return { ...metadata, configuration: { ...metadata.configuration, [BLANK_PROPERTY]: 'true' } };
-  if (change.adds.length === 0 || change.dataChange === false || !(BLANK_PROPERTY in table.configuration))
-    return metadata;
-  const configuration = Object.entries(metadata.configuration ?? {}).filter(([key]) => key !== BLANK_PROPERTY);
-  return {
-    ...metadata,
-    configuration: Object.fromEntries(configuration),
-    partitionColumns: fillsBlank(table, change) ? partitionColumnsOf(change) : metadata.partitionColumns,
+/** The change's files were written for `base`, and must be what `current` would ask for too. */
+function checkSameRules(base: Snapshot | undefined, current: Snapshot, change: Change): void {
+  const rulesOf = (table: Snapshot | undefined): string => {
+    const target = targetOf(table);
+    const ofRewrites = table && change.removes?.length ? [feedsChanges(table), rowColumnsOf(table)] : [];
+    const identities = change.dataChange === false ? [] : identitiesOf(table);
+    return JSON.stringify([
+      target.mapping && fileSchemaOf(target, change.columns),
+      target.statsPaths,
+      ofRewrites,
+      identities,
+    ]);
   };
+  if (base?.version !== current.version && rulesOf(base) !== rulesOf(current))
+    throw new ConflictError("another writer changed the table's columns or features");
 }
 
 function checkNoConflict(
@@ -151,56 +123,34 @@ function checkNoConflict(
   }
 }
 
-function withWidening({ url, configuration }: Snapshot): Record<string, string> {
-  if (configuration['delta.enableTypeWidening']?.toLowerCase() === 'false') {
-    throw new ConfigError(
-      `New values need a wider column type, but ${url} has delta.enableTypeWidening set to false. ` +
-        'Set it to true, or use schemaEvolutionMode addNewColumns, which rescues such values.',
-    );
-  }
-  return { ...configuration, 'delta.enableTypeWidening': 'true' };
-}
-
-function checkRemoves(table: Snapshot | undefined, removes: AddFile[], dataChange: boolean): void {
-  if (removes.length > 0 && dataChange && table?.configuration['delta.appendOnly']?.toLowerCase() === 'true') {
+/** The files as the table has them now, which may be with other row ids. */
+function liveRemoves(table: Snapshot | undefined, removes: AddFile[], dataChange: boolean): AddFile[] {
+  if (removes.length > 0 && dataChange && table && isOn(table, 'delta.appendOnly'))
     throw new ConfigError(`Cannot remove rows from ${table.url}: its property delta.appendOnly is true.`);
-  }
-  const gone = removes.find((file) => !table?.files.has(keyOf(file)));
-  if (gone) throw new ConflictError(`another writer removed ${gone.path}`);
+  return removes.map((file) => {
+    const live = table?.files.get(keyOf(file));
+    if (!live) throw new ConflictError(`another writer removed ${file.path}, or rows of it`);
+    return live;
+  });
 }
 
-function removalOf({ path, partitionValues, size }: AddFile, dataChange: boolean, now: number): RemoveFile {
-  return { path, deletionTimestamp: now, dataChange, extendedFileMetadata: true, partitionValues, size };
+function removalOf(add: AddFile, dataChange: boolean, now: number): RemoveFile {
+  const { path, partitionValues, size } = add;
+  return {
+    ...{ path, deletionTimestamp: now, dataChange, extendedFileMetadata: true, partitionValues, size },
+    deletionVector: vectorOf(add),
+    baseRowId: add.baseRowId ?? undefined,
+    defaultRowCommitVersion: add.defaultRowCommitVersion ?? undefined,
+  };
 }
 
 function checkReservedNames(table: Snapshot | undefined, columns: Column[]): void {
-  if (table?.configuration['delta.enableChangeDataFeed'] !== 'true') return;
+  if (!table || !isOn(table, 'delta.enableChangeDataFeed')) return;
   const reserved = columns.find(({ name }) => CHANGE_FEED_COLUMNS.includes(name.toLowerCase()));
   if (reserved)
     throw new ConfigError(
       `The change data feed of ${table.url} reserves the name ${reserved.name}. Rename that column.`,
     );
-}
-
-function partitionColumnsOf({ columns, partitionBy }: Change): string[] {
-  return partitionBy.map((name) => {
-    const column = columns.find((each) => sameNames([each.name], [name]));
-    if (!column)
-      throw new ConfigError(
-        `partitionBy names ${name}, which is not a column. Correct it, or add the column with a schema hint.`,
-      );
-    return column.name;
-  });
-}
-
-function newMetadata(change: Change, now: number): Omit<Metadata, 'schemaString'> {
-  return {
-    id: randomUUID(),
-    format: { provider: 'parquet', options: {} },
-    partitionColumns: partitionColumnsOf(change),
-    configuration: {},
-    createdTime: now,
-  };
 }
 
 /** Readers look partition values up under the table's spelling. */

@@ -12,15 +12,20 @@ const TIER_RATIO = 8;
 /** Bounds the SQL text and the footers that one rewrite holds. */
 const MAX_BIN_FILES = 10_000;
 
+/** Another engine has sorted its rows by the table's clustering or Z-order, which merging would undo. */
+export function isClustered({ clusteringProvider, tags }: AddFile): boolean {
+  return Boolean(clusteringProvider ?? tags?.['ZCUBE_ID']);
+}
+
 /** Packs all files below the target size. */
 export function planFullCompaction(files: Iterable<AddFile>, targetFileSize: number): Bin[] {
-  const small = [...files].filter(({ size }) => size < targetFileSize);
+  const small = [...files].filter((file) => file.size < targetFileSize && !isClustered(file));
   return groupBy(small, partitionOf).flatMap((partition) => pack(partition, targetFileSize));
 }
 
 /** Merges only files of like size, so a row is rewritten about once per tier, however long the table grows. */
 export function planTieredCompaction(files: Iterable<AddFile>, targetFileSize: number): Bin[] {
-  const small = [...files].filter(({ size }) => size <= targetFileSize / 2);
+  const small = [...files].filter((file) => file.size <= targetFileSize / 2 && !isClustered(file));
   if (small.length < AUTO_COMPACT_FILES) return [];
   return groupBy(small, partitionOf)
     .filter((partition) => partition.length >= AUTO_COMPACT_FILES)
@@ -58,7 +63,10 @@ function partitionOf(file: AddFile): string {
   let key = partitionKeys.get(file);
   if (key === undefined) {
     // Delta reads an empty partition value as null.
-    const values = Object.entries(file.partitionValues).map(([name, value]) => [name.toLowerCase(), value || null]);
+    const values = Object.entries(file.partitionValues ?? {}).map(([name, value]) => [
+      name.toLowerCase(),
+      value || null,
+    ]);
     key = JSON.stringify(values.sort());
     partitionKeys.set(file, key);
   }

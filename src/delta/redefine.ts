@@ -1,6 +1,6 @@
 /** Gives a column another type in the table's schema. Only for a commit that leaves no data file of the old type. */
 import type { Column } from '../values/types.js';
-import { toDeltaField, type DeltaField, type DeltaType } from './schema-string.js';
+import { fieldNamed, structAt, toDeltaField, withStructs, type DeltaField } from './schema-string.js';
 
 export function redefinedField(old: DeltaField | undefined, column: Column): DeltaField {
   return withNotesOf(old, toDeltaField(column));
@@ -10,19 +10,11 @@ export function redefinedField(old: DeltaField | undefined, column: Column): Del
 function withNotesOf(old: DeltaField | undefined, field: DeltaField): DeltaField {
   if (!old) return field;
   const notes = Object.entries(old.metadata ?? {}).filter(([key]) => !/^(?:delta\.|__)/.test(key));
-  return { ...field, type: withInnerNotes(old.type, field.type), metadata: Object.fromEntries(notes) };
-}
-
-function withInnerNotes(old: DeltaType, type: DeltaType): DeltaType {
-  if (typeof old === 'string' || typeof type === 'string') return type;
-  if (old.type === 'array' && type.type === 'array')
-    return { ...type, elementType: withInnerNotes(old.elementType, type.elementType) };
-  if (old.type === 'map' && type.type === 'map')
-    return { ...type, valueType: withInnerNotes(old.valueType, type.valueType) };
-  if (old.type !== 'struct' || type.type !== 'struct') return type;
-  return { ...type, fields: type.fields.map((field) => withNotesOf(fieldNamed(old.fields, field.name), field)) };
-}
-
-export function fieldNamed(fields: DeltaField[], name: string): DeltaField | undefined {
-  return fields.find((field) => field.name.toLowerCase() === name.toLowerCase());
+  const type = withStructs(field.type, (struct, steps) => ({
+    ...struct,
+    fields: struct.fields.map((inner) =>
+      withNotesOf(fieldNamed(structAt(old.type, steps)?.fields ?? [], inner.name), inner),
+    ),
+  }));
+  return { ...field, type, metadata: Object.fromEntries(notes), ownName: old.ownName };
 }

@@ -1,9 +1,18 @@
 import { LandfallError, messageOf } from '../errors.js';
 import type { Column } from '../values/types.js';
-import type { Action, AddFile, Metadata, Protocol, RemoveFile, Transaction } from './actions.js';
+import {
+  vectorOf,
+  type Action,
+  type AddFile,
+  type DomainMetadata,
+  type Metadata,
+  type Protocol,
+  type RemoveFile,
+  type Transaction,
+} from './actions.js';
 import { assertReadable, type TableTraits } from './features.js';
 import { decodeLogPath } from './paths.js';
-import { parseSchemaString, toColumns } from './schema-string.js';
+import { parseSchemaString, PHYSICAL_NAME, toColumns, type DeltaField } from './schema-string.js';
 
 /** A table at one version. It never changes. */
 export interface Snapshot extends TableTraits {
@@ -14,6 +23,7 @@ export interface Snapshot extends TableTraits {
   metadata: Metadata;
   /** By application id. */
   transactions: ReadonlyMap<string, Transaction>;
+  domains: ReadonlyMap<string, DomainMetadata>;
   /** The live files, oldest first. */
   files: ReadonlyMap<string, AddFile>;
   /** Removed files. Expired ones may linger until the next checkpoint; `unexpiredTombstones` leaves them out. */
@@ -23,6 +33,8 @@ export interface Snapshot extends TableTraits {
    * files too, by today's types, and so cannot read the table until there is a new one.
    */
   needsCheckpoint: boolean;
+  /** Present if the fields go by a writer's own names for them: see `underKnownNames`. */
+  knownNames?: Record<string, string>;
 }
 
 /** Replays actions, oldest first, on top of a snapshot or of nothing. It is spent once it has given its snapshot. */
@@ -31,6 +43,7 @@ export class Replay {
   private metadata: Metadata | undefined;
   private needsCheckpoint: boolean;
   private readonly transactions: Map<string, Transaction>;
+  private readonly domains: Map<string, DomainMetadata>;
   private readonly files: Map<string, AddFile>;
   private readonly tombstones: Map<string, RemoveFile>;
 
@@ -42,17 +55,20 @@ export class Replay {
     this.metadata = base?.metadata;
     this.needsCheckpoint = base?.needsCheckpoint ?? false;
     this.transactions = new Map(base?.transactions);
+    this.domains = new Map(base?.domains);
     this.files = new Map(base?.files);
     this.tombstones = new Map(base?.tombstones);
   }
 
   apply(actions: Action[]): void {
-    for (const { protocol, metaData, txn, add, remove } of actions) {
+    for (const { protocol, metaData, txn, domainMetadata, add, remove } of actions) {
       if (protocol) this.protocol = protocol;
       if (metaData && this.metadata)
         this.needsCheckpoint ||= this.partitioningOf(metaData) !== this.partitioningOf(this.metadata);
       if (metaData) this.metadata = metaData;
       if (txn) this.transactions.set(txn.appId, { ...txn, lastUpdated: txn.lastUpdated ?? undefined });
+      if (domainMetadata?.removed) this.domains.delete(domainMetadata.domain);
+      else if (domainMetadata) this.domains.set(domainMetadata.domain, domainMetadata);
       if (remove) {
         this.files.delete(keyOf(remove));
         this.tombstones.set(keyOf(remove), remove);
@@ -65,7 +81,7 @@ export class Replay {
   }
 
   snapshot(version: number): Snapshot {
-    const { url, protocol, metadata, transactions, files, tombstones } = this;
+    const { url, protocol, metadata, transactions, domains, files, tombstones } = this;
     if (!protocol || !metadata) {
       throw new LandfallError(
         `The log of the Delta table ${url} has no ${protocol ? 'metaData' : 'protocol'} action. Restore it from a backup.`,
@@ -80,9 +96,10 @@ export class Replay {
       version,
       tableId: metadata.id,
       columns,
-      partitionColumns: metadata.partitionColumns,
+      partitionColumns: metadata.partitionColumns ?? [],
       metadata,
       transactions,
+      domains,
       files,
       tombstones,
       needsCheckpoint: this.needsCheckpoint,
@@ -92,7 +109,8 @@ export class Replay {
   private partitioningOf({ partitionColumns, schemaString }: Metadata): string {
     if (!partitionColumns?.length) return '';
     const { fields } = this.explained(() => parseSchemaString(schemaString));
-    return JSON.stringify(partitionColumns.map((name) => [name, fields.find((field) => field.name === name)?.type]));
+    const outline = (field: DeltaField): unknown[] => [field.type, field.metadata?.[PHYSICAL_NAME] ?? field.name];
+    return JSON.stringify(partitionColumns.map((name) => fields.filter((field) => field.name === name).map(outline)));
   }
 
   private explained<T>(read: () => T): T {
@@ -105,6 +123,9 @@ export class Replay {
 }
 
 /** A file's key in `files` and `tombstones`. */
-export function keyOf({ path, deletionVector: vector }: AddFile | RemoveFile): string {
-  return decodeLogPath(path) + (vector ? `\0${vector.storageType}${vector.pathOrInlineDv}@${vector.offset ?? ''}` : '');
+export function keyOf(file: AddFile | RemoveFile): string {
+  const vector = vectorOf(file);
+  return (
+    decodeLogPath(file.path) + (vector ? `\0${vector.storageType}${vector.pathOrInlineDv}@${vector.offset ?? ''}` : '')
+  );
 }

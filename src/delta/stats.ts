@@ -1,7 +1,10 @@
 /** The `stats` of an add action. A wrong bound hides rows from other readers, so a doubtful one is left out. */
 import type { ColumnStats, ParquetFile } from '../engine/parquet-file.js';
-import type { Column, DataType } from '../values/types.js';
-import type { AddFile } from './actions.js';
+import { JsonProblem, parseDocuments } from '../values/json-parser.js';
+import type { DataType } from '../values/types.js';
+import { ObjectValue, type Value } from '../values/value.js';
+import { vectorOf, type AddFile } from './actions.js';
+import { structAt, toDataType, type DeltaField, type DeltaStruct } from './schema-string.js';
 
 const INDEXED_COLUMNS = 32;
 const STRING_CHARS = 32;
@@ -10,31 +13,50 @@ const PROVENANCE = ['_source_file', '_ingested_at'];
 
 type Side = 'min' | 'max';
 
-export function formatStats({ rows, stats }: Pick<ParquetFile, 'rows' | 'stats'>, columns: Column[]): string {
+interface StatsRules {
+  /** A field's name in the log. */
+  nameOf(field: DeltaField): string;
+  /** Paths of such names, which get statistics beyond the first columns too. */
+  alsoFor: string[][];
+}
+
+export function formatStats(
+  { rows, stats }: Pick<ParquetFile, 'rows' | 'stats'>,
+  schema: DeltaStruct,
+  rules: StatsRules = { nameOf: ({ name }) => name, alsoFor: [] },
+): string {
   const isProvenance = ({ path }: ColumnStats): boolean => path.length === 1 && PROVENANCE.includes(path[0]!);
-  const kept = stats.filter((leaf, at) => at < INDEXED_COLUMNS || isProvenance(leaf));
-  const indexed = new Map(kept.map((leaf) => [JSON.stringify(leaf.path), leaf]));
+  const places = new Map(stats.map(({ path }, at) => [JSON.stringify(path), at]));
+  const wanted = new Set(rules.alsoFor.map((path) => JSON.stringify(path).toLowerCase()));
 
   // Built as text, since a long or a decimal would not survive a JavaScript number.
   function nest(
-    fields: Column[],
-    parent: string[],
+    { fields }: DeltaStruct,
     valueOf: (leaf: ColumnStats, type: DataType) => string | undefined,
+    parents: DeltaField[] = [],
   ): string {
-    const members = fields.flatMap(({ name, type }) => {
-      const path = [...parent, name];
-      const leaf = indexed.get(JSON.stringify(path));
-      const value = type.kind === 'struct' ? nest(type.fields, path, valueOf) : leaf && valueOf(leaf, type);
-      return value === undefined || value === '{}' ? [] : [`${JSON.stringify(name)}:${value}`];
+    const members = fields.flatMap((field) => {
+      const path = [...parents, field];
+      const struct = structAt(field.type, []);
+      const leaf = struct ? undefined : keptLeaf(path);
+      const value = struct ? nest(struct, valueOf, path) : leaf && valueOf(leaf, toDataType(field.type, field.name));
+      return value === undefined || value === '{}' ? [] : [`${JSON.stringify(rules.nameOf(field))}:${value}`];
     });
     return `{${members.join(',')}}`;
   }
 
+  function keptLeaf(path: DeltaField[]): ColumnStats | undefined {
+    const at = places.get(JSON.stringify(path.map(({ name }) => name)));
+    if (at === undefined) return undefined;
+    const isWanted = (): boolean => wanted.has(JSON.stringify(path.map((each) => rules.nameOf(each))).toLowerCase());
+    return at < INDEXED_COLUMNS || isProvenance(stats[at]!) || (wanted.size > 0 && isWanted()) ? stats[at] : undefined;
+  }
+
   const bounds = (side: Side): string =>
-    nest(columns, [], (leaf, type) =>
+    nest(schema, (leaf, type) =>
       isProvenance(leaf) && type.kind === 'string' ? JSON.stringify(leaf[side]) : formatBound(leaf[side], type, side),
     );
-  const nulls = nest(columns, [], (leaf) => leaf.nullCount?.toString());
+  const nulls = nest(schema, (leaf) => leaf.nullCount?.toString());
   return `{"numRecords":${rows},"minValues":${bounds('min')},"maxValues":${bounds('max')},"nullCount":${nulls}}`;
 }
 
@@ -111,4 +133,20 @@ export function statsOf({ stats }: AddFile): ReadStats {
   } catch {
     return {};
   }
+}
+
+/** Without the deleted ones. Undefined if the log does not say. */
+export function liveRowsOf(add: AddFile): number | undefined {
+  const { numRecords } = statsOf(add);
+  return typeof numRecords === 'number' ? numRecords - (vectorOf(add)?.cardinality ?? 0) : undefined;
+}
+
+/** The same with every digit. Null if the file has none that can be read. */
+export function exactStatsOf({ stats }: AddFile): Value {
+  const documents = parseDocuments(stats ?? 'null');
+  return documents instanceof JsonProblem ? null : (documents[0] ?? null);
+}
+
+export function memberOf(stats: Value | undefined, key: string): Value | undefined {
+  return stats instanceof ObjectValue ? stats.values[stats.keys.indexOf(key)] : undefined;
 }

@@ -4,18 +4,22 @@ import { LandfallError } from '../errors.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import type { Action } from './actions.js';
 import { isBlank } from './blank.js';
+import type { Change } from './change.js';
 import { cleanLog, logCutoff } from './clean-log.js';
+import { hasCommitTimestamps } from './features.js';
+import { historyOf } from './history.js';
 import { loadSnapshot } from './load-snapshot.js';
-import { isCheckpointDue, takesCheckpoints, writeCheckpoint } from './log-checkpoint.js';
+import { isCheckpointDue, writeCheckpoint } from './log-checkpoint.js';
 import { commitPath } from './log-names.js';
 import { listLog, readCheckpointHint, readCommit, writeCommit } from './log.js';
 import { ConflictError } from './merge-schema.js';
-import { assertSamePartitioning, planCommit, type Change } from './plan-commit.js';
+import { assertSamePartitioning, planCommit } from './plan-commit.js';
 import { Replay, type Snapshot } from './snapshot.js';
 
 export type { AddFile } from './actions.js';
 export { assertWritable } from './features.js';
-export { assertSamePartitioning, type Change } from './plan-commit.js';
+export type { Change } from './change.js';
+export { assertSamePartitioning } from './plan-commit.js';
 export type { Snapshot } from './snapshot.js';
 
 export type CommitResult = { status: 'committed'; version: number } | { status: 'conflict'; reason: string };
@@ -57,9 +61,12 @@ export class DeltaTable {
       // Also before the first try: in a deleted or cleaned log, the version after `base` would be free but wrong.
       const known = await this.latest();
       const current = known?.snapshot;
+      const now = Date.now();
+      const inCommitTimestamp =
+        current && hasCommitTimestamps(current) ? await this.timeAfter(current, now) : undefined;
       let actions: Action[];
       try {
-        actions = planCommit(base, current, change, txnId, Date.now());
+        actions = planCommit(base, current, change, { txnId, now, inCommitTimestamp });
       } catch (error) {
         if (error instanceof ConflictError) return { status: 'conflict', reason: error.message };
         throw error;
@@ -70,8 +77,7 @@ export class DeltaTable {
         const configuration = current?.configuration ?? {};
         // Other readers would otherwise meet the statistics and partition values of the old types.
         const retypes = current && (change.redefines?.length || (isBlank(current) && change.adds.length > 0));
-        if (isCheckpointDue(version, configuration) || (retypes && takesCheckpoints(configuration)))
-          await this.checkpoint(current, actions, version);
+        if (isCheckpointDue(version, configuration) || retypes) await this.checkpoint(current, actions, version);
         return { status: 'committed', version };
       }
       await sleep(Math.random() * Math.min(attempt * 5, 200));
@@ -81,8 +87,16 @@ export class DeltaTable {
 
   /** Writes the log checkpoint that a writer owed and did not live to write. */
   async mendCheckpoint(snapshot: Snapshot): Promise<void> {
-    if (snapshot.needsCheckpoint && takesCheckpoints(snapshot.configuration))
-      await this.checkpoint(snapshot, [], snapshot.version);
+    if (!snapshot.needsCheckpoint) return;
+    // The snapshot may have a writer's own names.
+    const latest = await this.refresh();
+    if (latest?.needsCheckpoint) await this.checkpoint(latest, [], latest.version);
+  }
+
+  /** In-commit timestamps must rise, whatever the clocks of the writers say. */
+  private async timeAfter({ version }: Snapshot, now: number): Promise<number> {
+    for await (const { timestamp } of historyOf(this.store, version)) return Math.max(now, timestamp + 1);
+    return now;
   }
 
   /** A writer that stalls just before its write may wake to find its version number free again, cleaned away. */
@@ -123,7 +137,7 @@ export class DeltaTable {
     this.cleanedUpTo = cutoff;
     // Starting again from the new checkpoint frees the memory of expired tombstones.
     if (snapshot.tombstones.size > 0) this.known = undefined;
-    await cleanLog(this.store, cutoff);
+    await cleanLog(this.store, snapshot, cutoff);
   }
 
   private async latest(): Promise<Known | undefined> {

@@ -10,6 +10,9 @@ export interface TypeChange {
   fieldPath?: string;
 }
 
+/** The feature's preview let an integer become any decimal that holds it. */
+const INTEGER_DIGITS: Record<string, number> = { byte: 3, short: 5, integer: 10, long: 19 };
+
 const KEY = 'delta.typeChanges';
 
 export function withTypeChanges(field: DeltaField, changes: TypeChange[]): DeltaField {
@@ -39,6 +42,7 @@ function isWidening({ fromType, toType }: TypeChange): boolean {
   try {
     const from = toDataType(fromType, '');
     const to = toDataType(toType, '');
+    if (to.kind === 'decimal' && to.precision - to.scale >= (INTEGER_DIGITS[from.kind] ?? Infinity)) return true;
     return isScalar(from) && isScalar(to) && canWiden(from, to);
   } catch {
     return false;

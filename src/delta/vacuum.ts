@@ -3,7 +3,10 @@ import { lstatSync, realpathSync } from 'node:fs';
 import { posix, relative, sep } from 'node:path';
 import { LandfallError } from '../errors.js';
 import type { ObjectInfo, ObjectStore } from '../storage/object-store.js';
-import { partitionFolder, storePathOf } from './paths.js';
+import { vectorOf } from './actions.js';
+import { storedColumnName } from './column-mapping.js';
+import { vectorPath } from './deletion-vectors.js';
+import { CHANGE_FOLDER, isOwnFile, partitionFolder, storePathOf } from './paths.js';
 import { assertWritable, type DeltaTable, type Snapshot } from './table.js';
 
 export interface VacuumJob {
@@ -36,15 +39,20 @@ export async function findUnneededFiles(job: VacuumJob): Promise<ObjectInfo[]> {
     ({ deletionTimestamp }) => (deletionTimestamp ?? 0) >= job.olderThan,
   );
   const needed = new Set<string>();
-  for (const { path } of [...latest.files.values(), ...recentlyRemoved]) {
+  for (const file of [...latest.files.values(), ...recentlyRemoved]) {
     // Some writers forget to encode their paths.
-    needed.add(comparable(storePathOf(job.store, path))).add(comparable(path));
+    needed.add(comparable(storePathOf(job.store, file.path))).add(comparable(file.path));
+    const vector = vectorOf(file);
+    const stored = vector && vectorPath(job.store, vector);
+    if (stored) needed.add(comparable(stored));
   }
   return old.filter(({ path }) => !needed.has(comparable(path)));
 }
 
 async function listOldFiles({ store, snapshot, olderThan, keep }: VacuumJob): Promise<ObjectInfo[]> {
-  const partitions = snapshot.partitionColumns.map((name) => `${partitionFolder(name, null).split('=')[0]}=`);
+  const partitions = snapshot.partitionColumns.map(
+    (name) => `${partitionFolder(storedColumnName(snapshot, name), null).split('=')[0]}=`,
+  );
   const kept = new Set(keep.map(comparable));
   // When the root itself is shared, only a Parquet file can be taken for the table's.
   const rootIsShared = keep.includes('');
@@ -57,10 +65,11 @@ async function listOldFiles({ store, snapshot, olderThan, keep }: VacuumJob): Pr
     const isForeign = (folder: string, depth: number): boolean =>
       folder === BAD_RECORDS_FOLDER ||
       (isHidden(folder) &&
-        !(depth === 0 && folder === OWN_FOLDER) &&
+        !(depth === 0 && (folder === OWN_FOLDER || folder === CHANGE_FOLDER)) &&
         !partitions.some((start) => folder.startsWith(start)));
     if (folders.some(isForeign)) return true;
     if (name === undefined || TEMPORARY_FILE.test(name)) return false;
+    if (folders[0] === CHANGE_FOLDER) return !isOwnFile(name);
     return isHidden(name) || folders[0] === OWN_FOLDER || (rootIsShared && !name.endsWith('.parquet'));
   };
 

@@ -13,7 +13,7 @@ const BY_NAME = new Map<string, DataType>([
 
 /** Undefined for a type that Delta has nothing like. */
 export function dataTypeOf(type: DuckDBType): DataType | undefined {
-  if ('entryNames' in type) {
+  if ('entryNames' in type && !BY_NAME.has(String(type))) {
     const fields = type.entryNames.map((name, at) => ({ name, type: dataTypeOf(type.entryTypes[at]!)! }));
     return fields.every((field) => field.type && field.name) ? { kind: 'struct', fields } : undefined;
   }

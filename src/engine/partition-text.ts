@@ -49,7 +49,7 @@ export function toPartitionText(column: Column): string {
 }
 
 function uncheckedText({ name, type }: Column): string {
-  if (!isScalar(type))
+  if (!isScalar(type) || type.kind === 'variant')
     throw new ConfigError(
       `Cannot partition by ${name}, which is ${formatType(type)}. Choose a column that is not nested.`,
     );

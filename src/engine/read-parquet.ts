@@ -3,12 +3,12 @@ import { duckType, fileList, quoteString } from './sql.js';
 
 /**
  * A table function over Parquet files that gives exactly these columns, matched by name at any depth; what a file lacks is NULL.
- * They come out as c0, c1 and so on, so that none can hide DuckDB's own `file_index`.
+ * They come out as c0, c1 and so on, so that none can hide DuckDB's own `file_index`. A type in text is DuckDB's.
  */
-export function parquetScan(files: string[], columns: Column[]): string {
-  const schema = columns.map(
-    ({ name, type }, at) =>
-      `${quoteString(name)}: {name: 'c${at}', type: ${quoteString(duckType(type))}, default_value: NULL}`,
-  );
+export function parquetScan(files: string[], columns: (Column | { name: string; type: string })[]): string {
+  const schema = columns.map(({ name, type }, at) => {
+    const typeName = typeof type === 'string' ? type : duckType(type);
+    return `${quoteString(name)}: {name: 'c${at}', type: ${quoteString(typeName)}, default_value: NULL}`;
+  });
   return `read_parquet(${fileList(files)}, hive_partitioning = false, schema = MAP {${schema.join(', ')}})`;
 }

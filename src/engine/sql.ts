@@ -1,6 +1,12 @@
 /** Turns names, text, types and paths into DuckDB SQL. */
 import type { DataType, SimpleKind } from '../values/types.js';
 
+/**
+ * The fields of the struct that stands for a variant. DuckDB's own VARIANT takes JSON's null for NULL, and its writer
+ * shreds. No Delta column has a semicolon in its name, so no other struct is taken for one.
+ */
+export const VARIANT_FIELDS = { metadata: ';metadata', value: ';value' } as const;
+
 export const DUCK_TYPES: Record<SimpleKind, string> = {
   string: 'VARCHAR',
   long: 'BIGINT',
@@ -14,6 +20,7 @@ export const DUCK_TYPES: Record<SimpleKind, string> = {
   date: 'DATE',
   timestamp: 'TIMESTAMPTZ',
   timestamp_ntz: 'TIMESTAMP',
+  variant: `STRUCT("${VARIANT_FIELDS.metadata}" BLOB, "${VARIANT_FIELDS.value}" BLOB)`,
 };
 
 export function quoteIdentifier(name: string): string {

@@ -6,6 +6,7 @@ import { rescuedField, type RescuedField } from '../checkpoint/status.js';
 import { convert } from '../convert/convert.js';
 import type { ConvertResult, FileOutcome, SchemaChange } from '../convert/job.js';
 import { layoutFor } from '../delta/blank.js';
+import { identitiesOf } from '../delta/identity.js';
 import { createFileFilter } from '../discovery/file-filter.js';
 import { listFiles } from '../discovery/listing.js';
 import { withPrivateDatabase } from '../engine/duckdb.js';
@@ -13,13 +14,15 @@ import { fromPartitionText } from '../engine/partition-text.js';
 import { parquetScan } from '../engine/read-parquet.js';
 import { quoteString } from '../engine/sql.js';
 import { storedSchemaOf } from '../pipeline/commit/stored-schema.js';
+import { asPipelineKnows, droppedFields, renamedFields } from '../pipeline/commit/table-names.js';
 import { derivationsOf } from '../pipeline/derivations.js';
 import { rootFoldersOf } from '../pipeline/intake/file-keys.js';
 import type { Cell } from '../query/cells.js';
 import { execute } from '../query/execute.js';
 import { checkStoredSchema } from '../schema/starting-schema.js';
 import type { ObjectInfo } from '../storage/object-store.js';
-import type { Column } from '../values/types.js';
+import { formatPath, type Column } from '../values/types.js';
+import { emptyColumns, holds } from './compare-columns.js';
 import { compareWithSource, type Inspection } from './inspection.js';
 
 export interface Preview {
@@ -29,6 +32,8 @@ export interface Preview {
   totals: Totals;
   columns: Column[];
   schemaChanges: SchemaChange[];
+  /** The table's columns and fields that these files do not fill. */
+  emptyColumns: string[];
   rows: Cell[][];
   rescuedFields: RescuedField[];
   /** The rescued data of the first rows that have any. */
@@ -53,9 +58,14 @@ export async function preview(inspection: Inspection, maxRows: number): Promise<
     )
     .sort((a, b) => (a.path < b.path ? -1 : 1));
 
-  const result = await convertOnTrial(inspection, files);
+  const table = asPipelineKnows(ledger, inspection.snapshot);
+  const result = await convertOnTrial({ ...inspection, snapshot: table }, files);
   const { outcomes, columns, schemaChanges, rescues, state } = result;
-  inspection.warnings.push(...result.warnings);
+  inspection.warnings.push(...result.warnings, ...renamedFields(table), ...droppedFields(table, columns));
+  const { tableColumns } = layoutFor(table, []);
+  const numbered = identitiesOf(table).map(({ name }) => formatPath([name]));
+  const isNewToTable = ({ column }: SchemaChange): boolean =>
+    columns.some((own) => own.name === column && !tableColumns.some((theirs) => holds(theirs, own)));
   const rescuedAt = columns.findIndex(({ name }) => name === config.rules.rescuedDataColumn);
   const rescued = rescuedAt < 0 ? [] : await firstRows(result, MAX_EXAMPLES, `c${rescuedAt} IS NOT NULL`);
   return {
@@ -65,7 +75,8 @@ export async function preview(inspection: Inspection, maxRows: number): Promise<
       outcomes.flatMap((outcome, at) => (outcome.status === 'changed' ? [] : { key: '', ...files[at]!, ...outcome })),
     ),
     columns: files.length > 0 ? columns : [],
-    schemaChanges,
+    schemaChanges: schemaChanges.filter(isNewToTable),
+    emptyColumns: emptyColumns(tableColumns, result).filter((path) => !numbered.includes(path)),
     rows: await firstRows(result, maxRows, 'true'),
     rescuedFields: rescues.map(({ sourcePath, reason, count, fittingType }) =>
       rescuedField({ path: sourcePath, reason, count, fittingTypes: fittingType }, state.root),

@@ -5,12 +5,11 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { storePathOf } from '../delta/paths.js';
-import { scanSql } from '../delta/scan.js';
+import { openScan } from '../delta/scan.js';
 import type { Snapshot } from '../delta/snapshot.js';
-import { withConnection } from '../engine/duckdb.js';
 import { quoteIdentifier, quoteString } from '../engine/sql.js';
+import { withConnectionFor } from '../engine/variants.js';
 import type { ObjectStore } from '../storage/object-store.js';
-import { localFilesIn } from '../storage/scratch.js';
 import type { Column, DataType } from '../values/types.js';
 import { kustoName, kustoType } from './kusto-schema.js';
 import { PublishError, START_AGAIN, type OpenFile } from './progress.js';
@@ -38,10 +37,10 @@ export async function cutBlobs(
   const url = sink.urlOf(path);
   if (!(await sink.stat(path)))
     throw new PublishError(`${url} was deleted, as by a vacuum, before ADX confirmed its rows. ${START_AGAIN}`);
-  const scan = scanSql(snapshot, [add], await localFilesIn(folder, sink, [path]));
   const blobs: Blob[] = [];
-  await withConnection(async (connection) => {
-    const result = await connection.stream(rowsSql(scan, snapshot.columns, cut.creationTime));
+  await withConnectionFor(snapshot.columns, async (connection) => {
+    const { select } = await openScan({ connection, store: sink, table: snapshot, adds: [add], folder });
+    const result = await connection.stream(rowsSql(select, snapshot.columns, cut.creationTime));
     for (let chunk; (chunk = await result.fetchChunk())?.rowCount;) {
       signal.throwIfAborted();
       const texts = new Map<Blob, string[]>();
@@ -103,6 +102,8 @@ function toJson(value: string, type: DataType, depth = 0): string {
   switch (type.kind) {
     case 'decimal':
       return `to_json(CAST(${value} AS VARCHAR))`;
+    case 'variant':
+      return `CAST(landfall_variant_text(${value}) AS JSON)`;
     case 'binary':
       return `to_json(base64(${value}))`;
     case 'float':

@@ -17,6 +17,7 @@ const KUSTO_TYPES: Partial<Record<DataType['kind'], string>> = {
   struct: 'dynamic',
   array: 'dynamic',
   map: 'dynamic',
+  variant: 'dynamic',
 };
 
 export function kustoType(type: DataType): string {

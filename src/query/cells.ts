@@ -1,5 +1,7 @@
 /** Turns DuckDB's values into text without losing a digit. */
 import * as duck from '@duckdb/node-api';
+import { fromDuck, isVariantType } from '../engine/duck-values.js';
+import { toCompactJson } from '../values/value.js';
 
 /** A value as JSON and as plain text, which differ only for strings. NULL is null. */
 export type Cell = { text: string; kind: 'string' | 'number' | 'json' } | null;
@@ -23,6 +25,10 @@ function plainCell(value: duck.DuckDBValue): Cell {
 
 /** Walks the vectors, since the driver's own struct values lose a field named `__proto__`. */
 export function cellAt(vector: duck.DuckDBVector, row: number): Cell {
+  if (isVariantType(vector.type) || vector.type.typeId === duck.DuckDBTypeId.VARIANT) {
+    const variant = vector.getItem(row);
+    return variant === null ? null : { text: toCompactJson(fromDuck(variant, vector.type)), kind: 'json' };
+  }
   if (vector instanceof duck.DuckDBStructVector) {
     if (!vector.isItemValid(row)) return null;
     const member = (name: string, at: number): string =>

@@ -14,10 +14,21 @@ export interface QueryResult {
 
 /** Undefined for a statement that makes or drops a view, which lives in memory only. */
 export async function execute(connection: DuckDBConnection, sql: string): Promise<QueryResult | undefined> {
-  const words = wordsOf(sql);
-  if (is(words[0], 'CREATE', 'DROP') && is(words[1], 'VIEW')) return void (await connection.run(sql));
+  if (makesView(sql)) return void (await connection.run(sql));
   const result = await (await prepareQuery(connection, sql)).stream();
   return { columns: result.deduplicatedColumnNames(), pages: pagesOf(result, sql) };
+}
+
+/** Or drops one. */
+export function makesView(sql: string): boolean {
+  const words = wordsOf(sql);
+  return is(words[0], 'CREATE', 'DROP') && is(words[1], 'VIEW');
+}
+
+/** Planning any other statement could act on the world, and a PIVOT's plan depends on the rows. */
+export function isPlainQuery(sql: string): boolean {
+  const [first] = wordsOf(sql);
+  return (is(first, 'SELECT', 'FROM', 'WITH') || first?.kind === '(') && !/\bPIVOT(?:_WIDER)?\b/i.test(sql);
 }
 
 export async function prepareQuery(connection: DuckDBConnection, sql: string): Promise<DuckDBPreparedStatement> {

@@ -2,6 +2,7 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { withPrivateDatabase } from '../engine/duckdb.js';
 import { quoteIdentifier } from '../engine/sql.js';
+import { installVariantReaders } from '../engine/variants.js';
 import { messageOf } from '../errors.js';
 import { foldCase } from '../schema/names.js';
 import type { Relation } from '../sql/dialect/scope.js';
@@ -15,7 +16,7 @@ import type { ObjectStore } from '../storage/object-store.js';
 import { withScratchFolder } from '../storage/scratch.js';
 import { describeHistory, describeQuery, showTables } from './describe.js';
 import { duckError, explained } from './errors.js';
-import { execute, prepareQuery, type QueryResult } from './execute.js';
+import { execute, isPlainQuery, makesView, prepareQuery, type QueryResult } from './execute.js';
 import { createFilesState, type FileState } from './files-state.js';
 import { refuseSideEffects } from './side-effects.js';
 import { snapshotOf, TableViews } from './table-views.js';
@@ -43,8 +44,11 @@ export function withSession<T>(surroundings: Surroundings, work: (session: Sessi
   return withScratchFolder((scratch) =>
     withPrivateDatabase(async (connection) => {
       if (surroundings.dialect === 'databricks') await installSparkFunctions(connection);
+      installVariantReaders(connection);
       await connection.run('SET errors_as_json = true');
-      return work(new Session(connection, surroundings, new TableViews(connection, scratch)));
+      return work(
+        new Session(connection, surroundings, new TableViews(connection, scratch, surroundings.dialect === 'duckdb')),
+      );
     }),
   );
 }
@@ -73,13 +77,14 @@ export class Session {
       for (const tokens of split(tokenize(script, !isVerbatim), ';')) {
         for (const name of this.shown) await this.connection.run(`DROP VIEW IF EXISTS ${quoteIdentifier(name)}`);
         this.shown.clear();
+        await this.views.beginStatement();
         const [start, end] = [tokens[0]!.start, tokens.at(-1)!.end];
         // Blanks in place of the earlier statements keep each position where the user sees it.
         current = script.slice(0, start).replace(/[^\n\t]/g, ' ') + script.slice(start, end);
         const filled = isVerbatim ? current : withVariables(current, this.variables);
         current = filled === current ? script : filled;
         const result = isVerbatim
-          ? await this.send(script.slice(start, end), execute, start)
+          ? await this.read(script.slice(start, end), start)
           : await this.perform(parseStatement(tokenize(filled)));
         if (result) await consume(result);
       }
@@ -94,10 +99,15 @@ export class Session {
 
   private async perform(statement: Statement): Promise<QueryResult | undefined> {
     switch (statement.kind) {
-      case 'query':
-        return this.query(statement.tokens, (connection, sql) => execute(connection, sql), statement.prefix);
+      case 'query': {
+        const { sql, relations } = await this.translated(statement.tokens);
+        const whole = (statement.prefix ?? '') + sql;
+        const result = await this.read(whole);
+        if (!result) this.views.keep(relations.map(({ view }) => view));
+        return result;
+      }
       case 'describe':
-        return this.query(statement.tokens, describeQuery);
+        return this.send((await this.translated(statement.tokens)).sql, describeQuery);
       case 'showTables':
         return showTables(this.connection, [...this.tables.keys()]);
       case 'set':
@@ -123,51 +133,70 @@ export class Session {
     }
   }
 
-  private async query(tokens: Token[], run: typeof execute, prefix: string = ''): Promise<QueryResult | undefined> {
+  /** Its tables are declared, and have no rows yet. */
+  private async translated(tokens: Token[]): Promise<Translation> {
     const bound = new Set<string>();
-    const bind = async ({ sql, relations }: Translation): Promise<string | undefined> => {
-      for (const relation of relations) if (!bound.has(relation.view)) await this.show(relation, true);
+    const declare = async (relations: Relation[]): Promise<void> => {
+      for (const relation of relations)
+        if (!bound.has(relation.view) || relation.kind === 'table' || relation.kind === 'delta')
+          await this.show(relation);
       for (const { view } of relations) bound.add(view);
+    };
+    const bind = async ({ sql, relations }: Translation): Promise<string | undefined> => {
+      await declare(relations);
       return this.send(sql, (connection) => prepareQuery(connection, sql).then(() => undefined)).then(
         () => undefined,
         (error: unknown) => messageOf(error),
       );
     };
-    const { sql, relations } = await translate(tokens, bind, {
+    const translation = await translate(tokens, bind, {
       prefix: `landfall_${this.translations++}_`,
       tables: [...this.tables.keys()],
     });
-    for (const relation of relations)
-      if (!bound.has(relation.view) || relation.kind === 'table' || relation.kind === 'delta')
-        await this.show(relation, false);
-    return this.send(prefix + sql, run);
+    await declare(translation.relations);
+    return translation;
   }
 
-  /** A table that is asked for by its bare name, as in PIVOT or in DuckDB's dialect, becomes a view only then. */
+  /** Fetches the files that the statement may need, and runs it. */
+  private async read(sql: string, verbatimAt?: number): Promise<QueryResult | undefined> {
+    refuseSideEffects(sql);
+    let scans = isPlainQuery(sql) ? await this.views.plan(sql) : '';
+    while (typeof scans === 'string' && (await this.showMissing(scans))) scans = await this.views.plan(sql);
+    if (!makesView(sql)) await this.views.fill(typeof scans === 'string' ? undefined : scans);
+    return this.send(sql, execute, verbatimAt);
+  }
+
   private async send(sql: string, run: typeof execute, verbatimAt?: number): Promise<QueryResult | undefined> {
     refuseSideEffects(sql);
     try {
       return await run(this.connection, sql);
     } catch (error) {
-      const name = foldCase(/Table with name (.*) does not exist/.exec(duckError(error).message)?.[1] ?? '');
-      const table = this.shown.has(name) ? undefined : this.tables.get(name);
-      if (!table) throw explained(error, sql, verbatimAt);
-      this.shown.add(name);
-      await this.views.delta(name, table.store, { version: table.version });
+      const name = await this.showMissing(duckError(error).message);
+      if (name === undefined) throw explained(error, sql, verbatimAt);
+      if (!makesView(sql)) await this.views.fillOne(name);
       return this.send(sql, run, verbatimAt);
     }
   }
 
-  /** For binding, a Delta table needs only its columns: which of its files are wanted is not known yet. */
-  private async show(relation: Relation, isForBinding: boolean): Promise<void> {
+  /** A table that is asked for by its bare name, as in PIVOT or in DuckDB's dialect, becomes a view only once DuckDB misses it. */
+  private async showMissing(message: string): Promise<string | undefined> {
+    const name = foldCase(/Table with name (.*) does not exist/.exec(message)?.[1] ?? '');
+    const table = this.shown.has(name) ? undefined : this.tables.get(name);
+    if (!table) return undefined;
+    this.shown.add(name);
+    await this.views.declare(name, table.store, { version: table.version });
+    return name;
+  }
+
+  private async show(relation: Relation): Promise<void> {
     const { surroundings, views } = this;
     switch (relation.kind) {
       case 'table': {
         const { store, version } = this.table(relation.name, relation.offset);
-        return views.delta(relation.view, store, { version, ...relation }, isForBinding);
+        return views.declare(relation.view, store, { version, ...relation });
       }
       case 'delta':
-        return views.delta(relation.view, await surroundings.openStore(relation.path), relation, isForBinding);
+        return views.declare(relation.view, await surroundings.openStore(relation.path), relation);
       case 'parquet': {
         const { store, paths } = await surroundings.findFiles(relation.path);
         if (paths.length === 0)

@@ -1,7 +1,7 @@
 import type { BatchRecord } from '../checkpoint/records.js';
-import { discardDataFiles } from '../delta/data-files.js';
 import type { Change, Snapshot } from '../delta/table.js';
 import { LandfallError } from '../errors.js';
+import { discard } from '../pipeline/commit/produce.js';
 import { appIdOf, catchUp } from '../pipeline/commit/recovery.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
 
@@ -16,7 +16,7 @@ export async function commitRepair(
   notes: Notes,
   change: Omit<Change, 'txn'>,
 ): Promise<number> {
-  const { ledger, manifests, table, sink } = context;
+  const { ledger, manifests, table } = context;
   const parent = ledger.get('head');
   const record = await manifests.write({
     batch: (parent?.batch ?? 0) + 1,
@@ -31,7 +31,7 @@ export async function commitRepair(
   const latest = await table.refresh();
   await catchUp(context, latest, { record, onLanded: () => (landed = true) });
   if (landed || commit.status === 'committed') return latest!.version;
-  await discardDataFiles(sink, change.adds);
+  await discard(context, change);
   await manifests.delete(record);
   throw new LandfallError(
     `Nothing was changed, because ${commit.reason}. Pause the table's other writers, and run it again.`,

@@ -20,10 +20,16 @@ export interface Leaf {
   replace(node: SourceNode): void;
 }
 
-export function leavesOf(root: StructNode, shape: Shape): Leaf[] {
+/** `isWhole` may make a leaf of a struct that is flattened. It gets the struct's path and the name that it would have. */
+export function leavesOf(
+  root: StructNode,
+  shape: Shape,
+  isWhole?: (struct: StructNode, path: string[], wanted: string) => boolean,
+): Leaf[] {
   const leaves: Leaf[] = [];
   const visit = (node: SourceNode, place: Omit<Leaf, 'node' | 'type' | 'wanted'>, prefix: string[]): void => {
-    if (node.kind === 'struct' && node.flat) visitFields(node, place.path, prefix, place.dropped);
+    if (node.kind === 'struct' && node.flat && !isWhole?.(node, place.path, prefix.join(shape.separator)))
+      visitFields(node, place.path, prefix, place.dropped);
     else if (node.kind === 'array' && node.explode !== undefined) {
       const { as } = shape.explode[node.explode]!;
       const replace = (element: SourceNode): void => void (node.element = element);
@@ -50,7 +56,7 @@ export function leavesOf(root: StructNode, shape: Shape): Leaf[] {
 }
 
 /** The columns that Landfall adds itself. A source field of the same name gives way to them. */
-function reservedNames(rules: SchemaRules, shape: Shape): string[] {
+export function reservedNames(rules: SchemaRules, shape: Shape): string[] {
   const names = [
     ...shape.explode.map(({ index }) => index),
     rules.corruptRecordColumn,
@@ -96,7 +102,7 @@ export function extendColumnMap(
   return columns;
 }
 
-function renamer(shape: Shape): (flattened: string, path: string[]) => string | undefined {
+export function renamer(shape: Shape): (flattened: string, path: string[]) => string | undefined {
   const entries = Object.entries(shape.rename).map(([from, to]) => ({
     from: foldCase(from),
     matches: pathMatcher(from),

@@ -25,11 +25,19 @@ const SIMPLE_TYPES = new Map<string, SimpleKind>(
     TIMESTAMP: 'timestamp',
     TIMESTAMP_LTZ: 'timestamp',
     TIMESTAMP_NTZ: 'timestamp_ntz',
+    VARIANT: 'variant',
   } as const),
 );
 
 export function parseType(text: string): DataType {
   const reader = new DdlReader(text);
+  return reader.whole(reader.type());
+}
+
+/** As `parseType`, with the length of each VARCHAR(n) and CHAR(n). */
+export function parseTypeWithLengths(text: string): DataType {
+  const reader = new DdlReader(text);
+  reader.keepsLengths = true;
   return reader.whole(reader.type());
 }
 
@@ -51,6 +59,7 @@ export function parsePath(text: string): string[] {
 }
 
 class DdlReader {
+  keepsLengths = false;
   private at = 0;
 
   constructor(
@@ -85,7 +94,7 @@ class DdlReader {
   fieldType(): DataType {
     this.match(/:/y);
     const type = this.type();
-    if (this.match(/NOT\s+NULL\b/iy))
+    if (this.match(/NOT\s+NULL\b/iy) && !this.keepsLengths)
       throw new ConfigError('NOT NULL cannot be kept, since a rescued value leaves NULL; remove it');
     this.match(/COMMENT\s+'(?:[^'\\]|\\.)*'/iy);
     return type;
@@ -98,18 +107,19 @@ class DdlReader {
     if (word === 'STRUCT') return this.angled(() => ({ kind: 'struct', fields: this.columns() }));
     if (word === 'MAP') return this.angled(() => this.map());
     if (['DECIMAL', 'DEC', 'NUMERIC'].includes(word)) return this.decimal();
-    if (word.endsWith('CHAR')) this.match(/\(\s*\d+\s*\)/y);
+    const length = word.endsWith('CHAR') ? this.match(/\(\s*\d+\s*\)/y) : undefined;
     const kind = SIMPLE_TYPES.get(word);
-    if (kind) return { kind };
+    if (kind) return length && this.keepsLengths ? { kind, maxLength: Number(length.slice(1, -1)) } : { kind };
     this.at = start;
     return this.fail(
-      'a type such as STRING, INT, BIGINT, DOUBLE, DECIMAL(p,s), BOOLEAN, DATE, TIMESTAMP, ARRAY<>, MAP<> or STRUCT<> (a name with spaces needs backticks)',
+      'a type such as STRING, INT, BIGINT, DOUBLE, DECIMAL(p,s), BOOLEAN, DATE, TIMESTAMP, VARIANT, ARRAY<>, MAP<> or STRUCT<> (a name with spaces needs backticks)',
     );
   }
 
   private map(): DataType {
     const key = this.type();
-    if (!isScalar(key)) throw new ConfigError('a MAP key cannot be nested; use a type such as STRING');
+    if (!isScalar(key) || key.kind === 'variant')
+      throw new ConfigError('a MAP key cannot be nested; use a type such as STRING');
     if (!this.match(/,/y)) this.fail('a comma');
     return { kind: 'map', key, value: this.type() };
   }

@@ -20,7 +20,7 @@ import {
 } from '../values/read-time.js';
 import type { Cell } from '../values/types.js';
 import { isNested, Numeral, textOf, TextValue, toCompactJson, TypedValue, type Value } from '../values/value.js';
-import type { ScalarNode } from './tree.js';
+import type { ScalarNode, SourceNode } from './tree.js';
 
 const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
 const NON_FINITE = new Map([
@@ -33,6 +33,20 @@ const NON_FINITE = new Map([
 export function fitScalar(node: ScalarNode, value: NonNullable<Value>, rules: TimeRules): Cell | undefined {
   const cell = fitType(node, value, rules);
   return cell !== undefined && node.partitions && !isPartitionValue(node, cell) ? undefined : cell;
+}
+
+/** Why a value did not fit. */
+export function misfitOf(node: SourceNode, value: NonNullable<Value>): 'too long' | 'type mismatch' {
+  return node.kind === 'string' && isTooLong(node, storedText(value)) ? 'too long' : 'type mismatch';
+}
+
+function storedText(value: NonNullable<Value>): string {
+  return isNested(value) ? toCompactJson(value) : textOf(value);
+}
+
+/** Spark counts code points. */
+function isTooLong({ maxLength = Infinity }: ScalarNode, text: string): boolean {
+  return text.length > maxLength && (text.length > 2 * maxLength || [...text].length > maxLength);
 }
 
 /** For a value that fits: whether its DOUBLE column holds only the nearest number, so that its text must be rescued too. */
@@ -51,9 +65,9 @@ function isPartitionValue({ kind }: ScalarNode, cell: Cell): boolean {
 
 function fitType(node: ScalarNode, value: NonNullable<Value>, rules: TimeRules): Cell | undefined {
   if (node.kind === 'string') {
-    const text = isNested(value) ? toCompactJson(value) : textOf(value);
+    const text = storedText(value);
     // Half a surrogate pair has no form in UTF-8.
-    return text.isWellFormed() ? text : undefined;
+    return text.isWellFormed() && !isTooLong(node, text) ? text : undefined;
   }
   if (typeof value === 'string') return fitText(node, value, rules, Boolean(node.declared));
   if (typeof value === 'boolean') return node.kind === 'boolean' ? value : undefined;

@@ -1,7 +1,8 @@
 /** Divides a record into what its columns take and what must be rescued. */
 import type { Cell } from '../values/types.js';
 import { ArrayValue, isVacant, ObjectValue, type Value } from '../values/value.js';
-import { fitScalar, isRounded } from './fit-scalar.js';
+import { fitScalar, isRounded, misfitOf } from './fit-scalar.js';
+import { fitVariant } from './fit-variant.js';
 import { welcomesFields, type WorkingSchema } from './learner.js';
 import { withDistinctKeys, withElement } from './rescued-data.js';
 import type { SchemaRules } from './rules.js';
@@ -18,11 +19,18 @@ import {
 } from './tree.js';
 import { asNodeExpects } from './xml-forms.js';
 
-/** A struct is a list by field position, an array a list of elements, a map a list of keys and values in turn. */
+/** A struct is a list by field position, an array a list of elements, a map a list of keys and values in turn, and a variant its two parts. */
 export type Fitted = null | Cell | Fitted[];
 
 export type RescueReason =
-  'type mismatch' | 'rounded' | 'new field' | 'repeated key' | 'too many columns' | 'surplus cell';
+  | 'type mismatch'
+  | 'rounded'
+  | 'new field'
+  | 'repeated key'
+  | 'too many columns'
+  | 'surplus cell'
+  | 'too long'
+  | 'inexact variant';
 
 /** `path` is only valid during the call. */
 export type RescueListener = (path: readonly string[], reason: RescueReason, value: NonNullable<Value>) => void;
@@ -50,13 +58,23 @@ export class Fitter {
     if (node.kind === 'struct' && value instanceof ObjectValue) return this.fitStruct(node, value);
     if (node.kind === 'array' && value instanceof ArrayValue) return this.fitArray(node, value);
     if (node.kind === 'map' && value instanceof ObjectValue) return this.fitMap(node, value);
+    if (node.kind === 'variant') return this.fitVariant(value);
     const untyped = node.kind === 'unknown';
     if (untyped && isVacant(value)) return null;
     const cell = isScalarNode(node) ? fitScalar(node, value, this.rules) : undefined;
     if (cell !== undefined && !isRounded(node as ScalarNode, value)) return cell;
-    this.onRescue(this.path, untyped ? 'new field' : cell === undefined ? 'type mismatch' : 'rounded', value);
+    this.onRescue(this.path, untyped ? 'new field' : cell === undefined ? misfitOf(node, value) : 'rounded', value);
     this.leftOver = value;
     return cell ?? null;
+  }
+
+  private fitVariant(value: NonNullable<Value>): Fitted {
+    const variant = fitVariant(value, this.rules);
+    if (!variant?.isExact) {
+      this.onRescue(this.path, variant ? 'inexact variant' : 'too long', value);
+      this.leftOver = value;
+    }
+    return variant ? [variant.metadata, variant.value] : null;
   }
 
   private fitStruct(struct: StructNode, object: ObjectValue): Fitted {

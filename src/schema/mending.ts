@@ -20,11 +20,16 @@ const BEYOND_HINTS: Record<string, string> = {
   'surplus cell':
     'Rows have more cells than there are columns. Check sep, quote and the header, then run `landfall reload`.',
   'too many columns':
-    "The schema reached maxColumns. If an object's keys are data, hint it as MAP<STRING, STRING>; if not, raise maxColumns. Then run `landfall replay`.",
+    "The schema reached maxColumns. If an object's keys are data, hint it as MAP<STRING, STRING>; if its shape varies, as VARIANT; or raise maxColumns. Then run `landfall replay`.",
+  'too long':
+    "The values are longer than the table's VARCHAR(n) or CHAR(n), or than the 16 MB of a VARIANT. Lengthen the column with another engine, or hint a VARIANT as STRING, then run `landfall replay`.",
+  'inexact variant':
+    'The VARIANT has the nearest thing to these values: a number of over 38 digits as a string, and the last of two equal keys. The rescued data has them as they were written.',
 };
 
 /** A type for the values of both. */
 export function holdingType(a: DataType, b: DataType): DataType {
+  if (a.kind === 'variant') return a;
   if (!isScalar(a) || !isScalar(b)) return { kind: 'string' };
   const bothBinaryNumbers = [a, b].every(({ kind }) => kind in INTEGER_BITS || kind === 'float' || kind === 'double');
   return coveringType(a, b) ?? { kind: bothBinaryNumbers ? 'double' : 'string' };

@@ -17,6 +17,8 @@ export interface SchemaRules {
   hints: Hint[];
   /** The whole schema, when the config gives one. */
   schema: Column[] | undefined;
+  /** The field that takes each whole record. A hint makes it a VARIANT. */
+  singleVariantColumn?: string | undefined;
   evolution: EvolutionMode;
   caseSensitive: boolean;
   maxColumns: number;

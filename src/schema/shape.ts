@@ -107,7 +107,7 @@ function pinExplode(
 
 function markFlat(node: SourceNode, spread: boolean, shape: Shape): void {
   if (node.kind === 'array' && node.explode !== undefined) markFlat(node.element, spreadsElement(node, shape), shape);
-  if (node.kind !== 'struct' || !(spread || node.flat)) return;
+  if (node.kind !== 'struct' || !((spread && !node.unflattened) || node.flat)) return;
   node.flat = true;
   for (const field of node.fields) markFlat(field.node, shape.flatten, shape);
 }

@@ -7,6 +7,8 @@ const CHANGES_ROWS: Record<keyof ScalarMarks, boolean> = {
   declared: true,
   partitions: true,
   neverEmpty: true,
+  maxLength: true,
+  unflattened: false,
   inexact: false,
   whole: false,
   heldNested: false,

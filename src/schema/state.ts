@@ -23,6 +23,8 @@ export interface SchemaState {
    * repeated key so, and its states lack this list.
    */
   lastFolderKeys?: string[];
+  /** For a table with column mapping: the pipeline's name for each field that it has written, by physical path. */
+  knownNames?: Record<string, string>;
 }
 
 /** The tree to store: every type settled, without the fields that have none yet and without the marks of one batch. */
@@ -40,7 +42,8 @@ function settleNode(node: SourceNode): SourceNode | undefined {
         const settled = settleNode(child);
         return settled ? [{ key, name, node: settled }] : [];
       });
-      return fields.length > 0 ? { kind: 'struct', fields, ...marks } : undefined;
+      const struct: StructNode = { kind: 'struct', fields, ...marks, ...(node.unflattened && { unflattened: true }) };
+      return fields.length > 0 ? struct : undefined;
     }
     case 'array': {
       const element = settleNode(node.element);

@@ -8,6 +8,8 @@ interface Marks {
   fixed?: boolean;
   /** A hint or `schema` gave the type, so text such as "12" may fit it. */
   declared?: boolean;
+  /** An object in this place is not flattened, since the table already had a column for it. */
+  unflattened?: boolean;
 }
 
 export interface ScalarMarks extends Marks {
@@ -25,6 +27,8 @@ export interface ScalarMarks extends Marks {
   partitions?: boolean;
   /** It is text or bytes and partitions the table, so each value must be checked: Delta reads an empty one as null. */
   neverEmpty?: boolean;
+  /** The table has it as VARCHAR(n) or CHAR(n). */
+  maxLength?: number;
 }
 
 export type ScalarNode = ScalarType & ScalarMarks;

@@ -12,7 +12,8 @@ export type SimpleKind =
   | 'binary'
   | 'date'
   | 'timestamp'
-  | 'timestamp_ntz';
+  | 'timestamp_ntz'
+  | 'variant';
 
 export interface DecimalType {
   kind: 'decimal';
@@ -20,7 +21,8 @@ export interface DecimalType {
   scale: number;
 }
 
-export type ScalarType = { kind: SimpleKind } | DecimalType;
+/** `maxLength`: a table has the string as VARCHAR(n) or CHAR(n). It is no part of the type's name. */
+export type ScalarType = { kind: SimpleKind; maxLength?: number } | DecimalType;
 
 export type DataType =
   | ScalarType
@@ -38,6 +40,12 @@ export type Cell = boolean | number | bigint | string | Uint8Array;
 
 export function isScalar(type: DataType): type is ScalarType {
   return type.kind !== 'struct' && type.kind !== 'array' && type.kind !== 'map';
+}
+
+export function holdsVariant(type: DataType): boolean {
+  if (type.kind === 'struct') return type.fields.some((field) => holdsVariant(field.type));
+  if (type.kind === 'array') return holdsVariant(type.element);
+  return type.kind === 'map' ? holdsVariant(type.value) : type.kind === 'variant';
 }
 
 const NUMERIC_KINDS = ['byte', 'short', 'integer', 'long', 'float', 'double', 'decimal'];

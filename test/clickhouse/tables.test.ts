@@ -1,6 +1,7 @@
 /** ClickHouse reads Delta with the Delta project's own kernel, and shares no code with Landfall. */
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
+import { OtherEngine, ROW_TRACKING } from '../support/other-engine.js';
 import { lines, Site } from '../support/site.js';
 import { clickhouse } from './clickhouse.js';
 
@@ -146,4 +147,38 @@ test('a partition column that is retyped, and then a reset to other partitions',
   expect(await clickhouse(site, 'SELECT n FROM t')).toEqual([]);
   await site.runOnce();
   expect(await clickhouse(site, 'SELECT day FROM t WHERE n = 2')).toEqual([{ day: 'unknown' }]);
+});
+
+test.each(['name', 'id'])('reads a table with the features of Databricks, mapped by %s', async (mapping) => {
+  const site = new Site({ source: { inferColumnTypes: true, onChange: 'replace' } });
+  const other = await new OtherEngine(site.table).create('n BIGINT, p DATE, o STRUCT<a: BIGINT>', {
+    features: ['deletionVectors', 'rowTracking', 'domainMetadata', 'changeDataFeed', 'v2Checkpoint'],
+    properties: {
+      ...ROW_TRACKING,
+      'delta.enableChangeDataFeed': 'true',
+      'delta.checkpointInterval': '1',
+      'delta.checkpoint.writeStatsAsStruct': 'true',
+    },
+    partitionBy: ['p'],
+    mapping,
+  });
+  const records = (...numbers) => lines(...numbers.map((n) => ({ n, p: '2031-01-02', o: { a: n, b: [{ c: n }] } })));
+  const read = async () =>
+    (await clickhouse(site, 'SELECT n, o.b[1].c AS c FROM t WHERE n > 0 ORDER BY n')).map(
+      ({ n, c }) => n * 11 - c * 10,
+    );
+  await load(site, { 'a.json': records(1, 2, 3), 'b.json': records(4) });
+  await other.delete('n', [2]);
+  await load(site, { 'c.json': records(5) });
+  expect(await read()).toEqual([1, 3, 4, 5]);
+  await load(site, { 'b.json': records(6, 7) });
+  expect((await site.cli('optimize')).status).toBe(0);
+  expect(await read()).toEqual([1, 3, 5, 6, 7]);
+});
+
+test("reads a variant's two parts from the data file, as it has no type for the table's column", async () => {
+  const site = new Site({ source: { schemaHints: 'v VARIANT' } });
+  await load(site, { 'a.json': lines({ n: 1, v: { a: true } }, { n: 2 }) });
+  const sql = `SELECT hex(v.metadata) AS m, hex(v.value) AS b FROM file('${site.table}/*.parquet') ORDER BY n`;
+  expect((await clickhouse(site, sql))[0]).toEqual({ m: '0101000161', b: '020100000104' });
 });

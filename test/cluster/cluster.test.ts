@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { Redis } from 'ioredis';
 import { expect, onTestFinished, test } from 'vitest';
 import { recordText } from '../support/json-text.js';
+import { OtherEngine } from '../support/other-engine.js';
 import { startRedis } from '../support/redis.js';
 import { plainRows } from '../support/rows.js';
 import { startS3 } from '../support/s3.js';
@@ -147,4 +148,21 @@ test('a worker with another config refuses the job', async () => {
     expect.stringContaining('Refused a job'),
   ]);
   expect(await site.rows()).toEqual([]);
+});
+
+test('workers write a table with column mapping, a struct of its own and a variant', async () => {
+  const { site, worker } = await clustered({
+    source: { inferColumnTypes: true, schemaHints: 'v VARIANT' },
+    transform: { metadata: [] },
+  });
+  await new OtherEngine(site.table).create('n INT, o STRUCT<a: INT>', { mapping: 'id' });
+  worker();
+  worker();
+  for (const n of [1, 2])
+    site.put({ [`${n}.json`]: lines({ n, o: { a: n }, v: [n], [`k${n}`]: n }, ' '.repeat(9 * 2 ** 20)) });
+  expect((await site.cli('run', '--once')).status).toBe(0);
+  expect(await site.rows('SELECT n, o, v, k1, k2 FROM t ORDER BY n')).toEqual([
+    { n: 1, o: { a: 1 }, v: [1], k1: 1, k2: null },
+    { n: 2, o: { a: 2 }, v: [2], k1: null, k2: 2 },
+  ]);
 });

@@ -39,7 +39,7 @@ it('replaces files once, and in an append-only table only with the same rows', a
   expect(await rows('FROM t ORDER BY n')).toEqual([{ n: 1 }, { n: 2 }]);
 });
 
-it('reads columns that are mapped by name, and refuses to write them', async () => {
+it('reads columns that are mapped by name', async () => {
   const mapped = (name, physical, type) =>
     field(name, type, { metadata: { 'delta.columnMapping.physicalName': physical } });
   const struct = { type: 'struct', fields: [mapped('x', 'y', 'integer'), mapped('y', 'x', 'integer')] };
@@ -54,7 +54,7 @@ it('reads columns that are mapped by name, and refuses to write them', async () 
       { partitionColumns: ['p'], configuration: { 'delta.columnMapping.mode': mode } },
       { minReaderVersion: 2, minWriterVersion: 5 },
     );
-  const { store, change, append, rows } = await create('name');
+  const { store, change, rows } = await create('name');
   const { adds } = await change(
     'f0 STRING, f1 ARRAY<STRUCT<x: INT, y: INT>>, f2 MAP<STRING, STRUCT<x: INT, y: INT>>',
     `SELECT 'a' f0, [{x: 1, y: 2}, NULL] f1, MAP {'k': {x: 3, y: 4}} f2 UNION ALL SELECT 'b', NULL, NULL`,
@@ -65,6 +65,5 @@ it('reads columns that are mapped by name, and refuses to write them', async () 
     { p: 'a', list: [{ x: 2, y: 1 }, null], map: { k: { x: 4, y: 3 } } },
     { p: 'b', list: null, map: null },
   ]);
-  await expect(append('n INT', 'SELECT 1 n')).rejects.toThrow('columnMapping');
-  await expect((await create('id')).table.refresh()).rejects.toThrow('columnMapping');
+  await expect((await create('other')).table.refresh()).rejects.toThrow('columnMapping');
 });

@@ -51,7 +51,7 @@ it('deletes nothing on the word of a damaged checkpoint', async () => {
   const { store, table } = await start();
   await growTo(table, 10);
   await store.put(checkpointPath(10), Buffer.from('not Parquet'));
-  await expect(cleanLog(store, Infinity)).rejects.toThrow();
+  await expect(cleanLog(store, await new DeltaTable(store).refresh(), Infinity)).rejects.toThrow();
   expect(await store.stat(commitPath(0))).toBeDefined();
 });
 

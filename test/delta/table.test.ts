@@ -127,13 +127,13 @@ it('keeps what another engine wrote, and refuses its features by name', async ()
     store,
     2,
     { remove: { path: 'a%20b' } },
-    { protocol: { minReaderVersion: 1, minWriterVersion: 7, writerFeatures: ['rowTracking'] } },
+    { protocol: { minReaderVersion: 1, minWriterVersion: 7, writerFeatures: ['icebergCompatV2'] } },
   );
   const snapshot = await table.refresh();
   expect([snapshot.schema.fields[0], snapshot.configuration, snapshot.files.size]).toEqual([field, { k: 'v' }, 0]);
-  expect(() => assertWritable(snapshot)).toThrow('rowTracking');
+  expect(() => assertWritable(snapshot)).toThrow('icebergCompatV2');
   await putLog(store, 3, {
-    protocol: { minReaderVersion: 3, minWriterVersion: 7, readerFeatures: ['deletionVectors'] },
+    protocol: { minReaderVersion: 3, minWriterVersion: 7, readerFeatures: ['catalogManaged'] },
   });
-  await expect(table.refresh()).rejects.toThrow('deletionVectors');
+  await expect(table.refresh()).rejects.toThrow('catalogManaged');
 });

@@ -55,7 +55,7 @@ export const foreignSourceOptions: ForeignOption[] = [
   },
   { names: ['failOnUnknownFields', 'failOnWidenedFields'], instead: 'use schemaEvolutionMode' },
   {
-    names: words(`singleVariantColumn ignoredPathSegmentRegex charToEscapeQuoteEscaping emptyValue nanValue positiveInf
+    names: words(`ignoredPathSegmentRegex charToEscapeQuoteEscaping emptyValue nanValue positiveInf
       negativeInf unescapedQuoteHandling rowValidationXSDPath avroSchema operation`),
   },
   {

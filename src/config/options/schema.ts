@@ -2,7 +2,17 @@
 import { parseHints, parseSchema } from '../../schema/ddl.js';
 import { isTimeZone } from '../../values/time.js';
 import { defaulted, optional } from '../option.js';
-import { boolean, checkNamePart, choice, count, expected, nonEmpty, parseBoolean, scalar } from '../value-types.js';
+import {
+  boolean,
+  checkNamePart,
+  choice,
+  columnName,
+  count,
+  expected,
+  nonEmpty,
+  parseBoolean,
+  scalar,
+} from '../value-types.js';
 
 const timeZone = scalar('time zone', (value) =>
   isTimeZone(value) ? value : expected('a time zone such as UTC, Europe/Berlin or +05:30', value),
@@ -18,6 +28,7 @@ export const schemaOptions = {
     'Types for some source paths, such as `id BIGINT, items.element.price DECIMAL(8,2)`. They apply on top of inference or of `schema`.',
   ),
   schema: optional(scalar('DDL', parseSchema), 'The whole schema, such as `id BIGINT, buyer STRUCT<name: STRING>`.'),
+  singleVariantColumn: optional(columnName, 'Keeps each whole record in one VARIANT column of this name.'),
   schemaEvolutionMode: optional(
     choice(['addNewColumns', 'addNewColumnsWithTypeWidening', 'rescue', 'failOnNewColumns', 'none']),
     'What a new field does: it becomes a column (and old columns may widen), is rescued, stops the run, or is dropped and counted (rescued, if `rescuedDataColumn` is set).',

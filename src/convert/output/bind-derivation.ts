@@ -66,6 +66,17 @@ export async function bindDerivation(
     );
   if (!stored && !partitions && inputs.some((input) => !input.type && isNamed(tokenize(expression), input)))
     return { column: undefined, sql: 'NULL', mayFail: false, advice };
+  const limit = stored?.type.kind === 'string' ? stored.type.maxLength : undefined;
+  if (limit !== undefined && isScalar(type)) {
+    const text = castText(sql, type, { kind: 'string' }, 'spark');
+    const failure = scripted('fail', `${quoteString('The column cannot hold ')} || ${text}`);
+    return {
+      column: stored,
+      sql: `CASE WHEN length(${text}) > ${limit} THEN ${failure} ELSE ${text} END`,
+      mayFail,
+      advice: `The table's column takes ${limit} characters. ${advice}`,
+    };
+  }
   if (
     !stored ||
     sameType(type, stored.type) ||

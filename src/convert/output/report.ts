@@ -61,7 +61,7 @@ export function schemaChangesOf(leaves: NamedLeaf[], columns: Column[], job: Con
 
 export function warningsOf(
   batch: ScannedBatch,
-  map: MappedColumn[],
+  { map, leaves }: { map: MappedColumn[]; leaves: NamedLeaf[] },
   rescues: RescueCount[],
   job: ConvertJob,
 ): string[] {
@@ -79,8 +79,13 @@ export function warningsOf(
   if (overflow) {
     warnings.push(
       `The schema has reached maxColumns (${job.rules.maxColumns}), so new fields such as ${overflow.sourcePath} get no column. ` +
-        'If the keys of an object are data, give it a hint such as MAP<STRING, STRING>; if not, raise maxColumns.',
+        'If the keys of an object are data, give it a hint such as MAP<STRING, STRING>. If its shape varies, hint it as VARIANT, or keep each whole record in one column with singleVariantColumn. If neither, raise maxColumns.',
     );
+  }
+  for (const { name, path, node, type } of leaves) {
+    if (!node.unflattened || job.state?.columns.some((column) => column.name === name)) continue;
+    const kind = type.kind === 'string' ? 'STRING, which takes its JSON' : type.kind.toUpperCase();
+    warnings.push(`${formatPath(path)} is not flattened, since the table already has the column ${name} ${kind}.`);
   }
   if (!job.state?.inferred && map.length > 0) {
     warnings.push(

@@ -58,16 +58,25 @@ export function project(root: StructNode, leaves: NamedLeaf[], job: ConvertJob, 
       ? [FILE_METADATA.name]
       : [];
   if (hidden.length > 0) wanted.push({ ...FILE_METADATA, sql: fileMetadata(job, urls) });
-  const spellings = new Map(job.tableColumns.map(({ name }) => [foldCase(name), name]));
-  const columns = wanted.flatMap(({ name, ...rest }) =>
-    name === undefined ? [] : [{ name: spellings.get(foldCase(name)) ?? name, ...rest }],
-  );
+  const inTable = new Map(job.tableColumns.map((column) => [foldCase(column.name), column]));
+  const columns = wanted.flatMap(({ name, type, sql }, at) => {
+    if (name === undefined) return [];
+    const theirs = inTable.get(foldCase(name));
+    return [{ name: theirs?.name ?? name, type, sql: theirs && at >= leaves.length ? withinLength(sql, theirs) : sql }];
+  });
   const list = columns.map(({ name, sql }) => `${sql} AS ${quoteIdentifier(name)}`).join(', ');
   return {
     columns,
     hidden,
     select: (files, direct) => `SELECT ${list} FROM ${exploded(stagedRows(files, direct), layout, job)} AS staged`,
   };
+}
+
+/** A column that Landfall adds has nowhere to rescue to, so text that is too long for it fails the batch. */
+function withinLength(sql: string, { name, type }: Column): string {
+  if (type.kind !== 'string' || type.maxLength === undefined) return sql;
+  const refusal = `The table's column ${name} takes ${type.maxLength} characters, and a value is longer. Make it a STRING with another engine.`;
+  return `CASE WHEN length(CAST(${sql} AS VARCHAR)) > ${type.maxLength} THEN error(${quoteString(refusal)}) ELSE ${sql} END`;
 }
 
 function stagedRows(files: string[], direct: string[]): string {

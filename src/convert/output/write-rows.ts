@@ -91,6 +91,6 @@ export function resultOf(
     columns,
     schemaChanges: schemaChangesOf(leaves, columns, job),
     rescues,
-    warnings: [...warningsOf(batch, map, rescues, job), ...warnings],
+    warnings: [...warningsOf(batch, { map, leaves }, rescues, job), ...warnings],
   };
 }

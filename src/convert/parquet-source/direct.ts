@@ -67,7 +67,8 @@ export function directColumns(
       return `map_from_entries(list_transform(map_entries(${sql}), lambda ${item}: {'key': ${key}, 'value': ${value}}))`;
     }
     if (!isScalarNode(node) || type.kind !== 'scalar' || type.irregular) throw new MayNeedRescue();
-    if (node.neverEmpty || !(sameType(node, type.type) || canWiden(type.type, node))) throw new MayNeedRescue();
+    if (node.neverEmpty || node.maxLength !== undefined || !(sameType(node, type.type) || canWiden(type.type, node)))
+      throw new MayNeedRescue();
     return type.duck === 'TIMESTAMP_NS' ? `CAST(${sql} AS TIMESTAMP)` : sql;
   };
   const spread = (node: SourceNode, source: Source): void => {

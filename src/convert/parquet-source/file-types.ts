@@ -1,6 +1,8 @@
 /** A Parquet file's types as Delta's, and its values as the schema's. */
 import type * as Duck from '@duckdb/node-api';
+import { variantFrom } from '../../engine/duck-values.js';
 import { UnreadableFileError } from '../../formats/reader.js';
+import { JsonProblem, parseDocuments } from '../../values/json-parser.js';
 import type { Rebase } from '../../values/spark-calendar.js';
 import type { ScalarType, SimpleKind } from '../../values/types.js';
 import {
@@ -12,7 +14,16 @@ import {
   signedBigEndian,
   timestampText,
 } from '../../values/value-text.js';
-import { ArrayValue, MapValue, ObjectValue, toCompactJson, TypedValue, type Value } from '../../values/value.js';
+import {
+  ArrayValue,
+  isNested,
+  MapValue,
+  ObjectValue,
+  toCompactJson,
+  TypedValue,
+  type Value,
+} from '../../values/value.js';
+import { decodeVariant } from '../../values/variant/decode.js';
 import type { FileLeaf } from './footer.js';
 import { int96Nanos } from './int96.js';
 
@@ -136,8 +147,15 @@ export function valueOf(type: FileType, value: Duck.DuckDBValue): Value {
       );
     }
     default:
+      if (type.type.kind === 'variant') return asParsed(decodeVariant(variantFrom(value)));
       return new TypedValue(type.type, scalarText(type, value));
   }
+}
+
+/** As a reader of JSON would give it, so that an object keeps its nulls. */
+function asParsed(value: Value): Value {
+  const parsed = isNested(value) ? parseDocuments(toCompactJson(value)) : [value];
+  return parsed instanceof JsonProblem ? value : parsed[0]!;
 }
 
 function keyType(key: FileType): ScalarType {

@@ -4,6 +4,7 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { withConnection } from '../../engine/duckdb.js';
 import { messageOf } from '../../errors.js';
 import type { RecordSink } from '../../formats/reader.js';
+import { reshaperOf } from '../../schema/reshape.js';
 import type { StructNode } from '../../schema/tree.js';
 import { ObjectChangedError, type ReadableStore } from '../../storage/object-store.js';
 import type { RebaseContext } from '../../values/spark-calendar.js';
@@ -47,7 +48,8 @@ export async function readParquet(
       sink.declare(exampleOf(type) as ObjectValue);
       if (task.goal === 'sample' || rows === 0) return undefined;
       const folders = folderValuesOf(file.path, task);
-      const select = byValues ? undefined : directColumns(currentRoot(), type, folders, task.settings);
+      const select =
+        byValues || reshaperOf(task.settings) ? undefined : directColumns(currentRoot(), type, folders, task.settings);
       if (select) {
         const { rowsPerRecord, ...layout } = select;
         const schema = JSON.stringify(type, (key, value: unknown) => (key === 'inexact' ? undefined : value));

@@ -9,6 +9,7 @@ import { Fitter, type RescueReason } from '../../schema/fit.js';
 import type { Header } from '../../schema/learner.js';
 import { foldCase } from '../../schema/names.js';
 import { corruptRecord, rescuedText, withDistinctKeys } from '../../schema/rescued-data.js';
+import { reshaperOf, type Reshaper } from '../../schema/reshape.js';
 import { formatPath } from '../../values/types.js';
 import { ObjectValue, type Value } from '../../values/value.js';
 import { RejectedDataError } from '../errors.js';
@@ -42,6 +43,8 @@ export class SplitSink implements RecordSink {
   private member: string | undefined;
   private declared = false;
   private badLines = '';
+  /** Gives the record that the schema sees, where that is not the one that the file has. No scanner can read those. */
+  private readonly reshape: Reshaper | undefined;
 
   constructor(
     private readonly task: PieceTask,
@@ -50,6 +53,7 @@ export class SplitSink implements RecordSink {
     private readonly url: string,
   ) {
     this.folders = folderValuesOf(split.file.path, task);
+    this.reshape = reshaperOf(task.settings);
     writer.beginFile(this.folders);
   }
 
@@ -59,7 +63,7 @@ export class SplitSink implements RecordSink {
   }
 
   scanJson(bytes: Buffer, start: number, end: number, offsets?: readonly number[]): boolean {
-    const scanners = this.writer.beginScan();
+    const scanners = this.beginScan();
     if (!scanners) return false;
     const rows = scanners.json.scan(bytes, start, end, offsets);
     if (rows >= 0 && scanners.json.mismatches.length > 0) return this.keepWithMismatches(scanners, bytes, start, end);
@@ -67,12 +71,12 @@ export class SplitSink implements RecordSink {
   }
 
   scanCells(cells: CellRow, size: number): boolean {
-    const scanners = this.writer.beginScan();
+    const scanners = this.beginScan();
     return scanners !== undefined && this.endScan(scanners, scanners.cells.scan(cells) ? 1 : GAVE_UP, size);
   }
 
   scanLine(lines: PlainLines, start: number): number {
-    const scanners = this.writer.beginScan();
+    const scanners = this.beginScan();
     if (!scanners) return GAVE_UP;
     const next = scanLine(scanners.columns, lines, start);
     return this.endScan(scanners, next >= 0 ? 1 : GAVE_UP, next - start) ? next : GAVE_UP;
@@ -87,6 +91,7 @@ export class SplitSink implements RecordSink {
   }
 
   columns(header: Header): void {
+    if (this.task.settings.rules.singleVariantColumn !== undefined) return;
     this.writer.learn(header, this.split.position);
     this.declared = true;
   }
@@ -150,6 +155,10 @@ export class SplitSink implements RecordSink {
     return Object.assign(this.result, { lines, failure, rescues: this.tally?.counts() ?? [] });
   }
 
+  private beginScan(): Scanners | undefined {
+    return this.reshape ? undefined : this.writer.beginScan();
+  }
+
   /** Keeps and counts the record just scanned. If `rows` is negative the scanner gave up: the row is undone, and this is false. */
   private endScan(scanners: Scanners, rows: number, weight: number, notes?: RowNotes): boolean {
     if (!this.writer.endScan(scanners, rows >= 0, this.split.position, weight, notes)) return false;
@@ -179,7 +188,8 @@ export class SplitSink implements RecordSink {
   }
 
   /** Returns the record with its folders' values. */
-  private learn(own: ObjectValue): ObjectValue {
+  private learn(given: ObjectValue): ObjectValue {
+    const own = this.reshape?.(given) ?? given;
     const record = this.folders ? withFolderValues(own, this.folders, this.task.settings.rules.caseSensitive) : own;
     this.writer.learn(record, this.split.position);
     return record;

@@ -4,12 +4,15 @@
  * wrong type. What it does write is exactly what the parser and the fit rules would have written.
  */
 import { fitScalar, isRounded } from '../../schema/fit-scalar.js';
+import { fitVariant } from '../../schema/fit-variant.js';
 import { welcomesFields, type Learner } from '../../schema/learner.js';
 import { typesNestedValues, type SchemaRules } from '../../schema/rules.js';
 import { fieldPosition, type MapNode, type ScalarNode, type StructNode } from '../../schema/tree.js';
 import { Byte } from '../../values/json-bytes.js';
+import { parseDocuments } from '../../values/json-parser.js';
 import { Numeral, type ScalarValue } from '../../values/value.js';
 import { SlotKind, type Slot } from '../staging/slots.js';
+import { writeValue } from '../staging/stage.js';
 import { copyAsText, copyDouble, copyInteger, copyString } from './json-scalars.js';
 import { booleanEnd, emptyEnd, isNull, skipSpace, stringAt, stringEnd, vacantEnd, valueEnd } from './json-tokens.js';
 import { hashOf, KeyTable, type Key } from './key-table.js';
@@ -78,7 +81,7 @@ export class JsonScanner {
     const node = slot.node as ScalarNode;
     if (this.learner.learnsFrom(node, value)) return GIVE_UP;
     const cell = fitScalar(node, value, this.rules);
-    if (cell === undefined) return this.setAside(slot, at, value) ? end : GIVE_UP;
+    if (cell === undefined) return node.maxLength === undefined && this.setAside(slot, at, value) ? end : GIVE_UP;
     if (isRounded(node, value)) return GIVE_UP;
     slot.column!.cell(cell);
     return end;
@@ -101,11 +104,22 @@ export class JsonScanner {
         return first === Byte.OpenBracket ? this.array(slot, at, repetition) : GIVE_UP;
       case SlotKind.Map:
         return first === Byte.OpenBrace ? this.map(slot, at, repetition) : GIVE_UP;
+      case SlotKind.Variant:
+        return this.variant(slot, at, repetition);
       case SlotKind.Dropped:
         return valueEnd(this.bytes, at);
       default:
         return slot.node.kind === 'unknown' ? this.vacant(slot, at) : GIVE_UP;
     }
+  }
+
+  private variant(slot: Slot, at: number, repetition: number): number {
+    const end = valueEnd(this.bytes, at);
+    const parsed = end < 0 ? undefined : parseDocuments(this.bytes.toString('utf8', at, end));
+    const variant = Array.isArray(parsed) ? fitVariant(parsed[0]!, this.rules) : undefined;
+    if (!variant?.isExact) return GIVE_UP;
+    writeValue(slot, [variant.metadata, variant.value], repetition, []);
+    return end;
   }
 
   private vacant(slot: Slot, at: number): number {
@@ -196,7 +210,8 @@ export class JsonScanner {
       slot.writeNull(repetition, slot.definition);
       return at + 1;
     }
-    if ((slot.node as MapNode).key.kind !== 'string') return GIVE_UP;
+    const { key } = slot.node as MapNode;
+    if (key.kind !== 'string' || key.maxLength !== undefined) return GIVE_UP;
     const keys = slot.column!;
     const hashes = new Set<number>();
     for (; ; repetition = slot.repetition) {

@@ -2,6 +2,7 @@
  * Lays the source tree out as staged columns. Flattening happens here: a flattened struct has no group of its own, and
  * its leaves stand in the row, or in the element of the exploded array around them.
  */
+import { VARIANT_FIELDS } from '../../engine/sql.js';
 import { ColumnBuffer } from '../../parquet/column-buffer.js';
 import {
   groupElement,
@@ -35,6 +36,8 @@ export const enum SlotKind {
   Struct,
   Array,
   Map,
+  /** Its two children hold the metadata and the value. */
+  Variant,
   /** Has no type yet, and so no column. */
   Vacant,
   Dropped,
@@ -197,9 +200,17 @@ function buildNested(node: SourceNode, name: string, at: Position): Built {
     collection(slot, SlotKind.Map, inside, key.column, value.slot);
     return { slot, elements: [mapElement(name, key.elements, value.elements[0]!)] };
   }
+  if (node.kind === 'variant') {
+    const binary = (): SourceNode => ({ kind: 'binary' });
+    const fields = Object.values(VARIANT_FIELDS).map((key) => ({ key, name: key, node: binary() }));
+    const { slot: parts, elements } = buildNested({ kind: 'struct', fields }, name, at);
+    const { definition, children, columns } = parts;
+    return { slot: Object.assign(slot, { kind: SlotKind.Variant, definition, children, columns }), elements };
+  }
   if (!isScalarNode(node) || !typed) return { slot, elements: [] };
   const { column, elements } = leaf(name, scalarTypeOf(node), at, Repetition.Optional);
-  slot.kind = node.neverEmpty ? SlotKind.OtherScalar : (SCALAR_KINDS[node.kind] ?? SlotKind.OtherScalar);
+  const isChecked = node.neverEmpty || node.maxLength !== undefined;
+  slot.kind = isChecked ? SlotKind.OtherScalar : (SCALAR_KINDS[node.kind] ?? SlotKind.OtherScalar);
   slot.isScalar = true;
   slot.definition++;
   slot.column = column;

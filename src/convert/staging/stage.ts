@@ -97,13 +97,13 @@ function writeText(column: ColumnBuffer, text: string | undefined): void {
   if (text !== undefined) column.cell(text);
 }
 
-function writeValue(slot: Slot, value: Fitted, repetition: number, positions: readonly number[]): void {
+export function writeValue(slot: Slot, value: Fitted, repetition: number, positions: readonly number[]): void {
   if (value === null || slot.columns.length === 0) return slot.writeNull(repetition);
   if (!Array.isArray(value)) {
     slot.column!.entry(repetition, slot.definition);
     return slot.column!.cell(value);
   }
-  if (slot.kind === SlotKind.Struct)
+  if (slot.kind === SlotKind.Struct || slot.kind === SlotKind.Variant)
     return slot.children.forEach((child, at) => writeValue(child, value[at]!, repetition, positions));
   if (value.length === 0) return slot.writeNull(repetition, slot.definition);
   for (let at = 0; at < value.length; at++) {

@@ -23,6 +23,10 @@ export interface Suggestions {
   timestampFormat?: EpochFormat;
   /** Source paths of the outermost arrays. */
   arrays: string[];
+  /** The keys of the records. */
+  fields: string[];
+  /** How many columns and nested fields they would make, with the suggested hints. */
+  leaves: number;
 }
 
 const TIME_NAME = /time|date|epoch|created|updated|modified|(?:^|[_\W])(?:at|ts|on|when)(?:$|[_\W])/i;
@@ -32,7 +36,13 @@ const DATA_KEY = /^\d[\d:.T_-]*$|^[\da-f-]{16,}$|@.+\./i;
 const MANY_KEYS = 20;
 
 export function suggest(records: ObjectValue[]): Suggestions {
-  const found: Suggestions = { hints: [], dateFormats: [], arrays: [] };
+  const found: Suggestions = {
+    hints: [],
+    dateFormats: [],
+    arrays: [],
+    fields: [...fieldsOf(records).keys()],
+    leaves: 0,
+  };
   const visit = (path: string[], values: Value[], inArray: boolean): void => {
     const hint = (type: string, why: string): void =>
       void found.hints.push({ hint: `${formatPath(path)} ${type}`, why });
@@ -47,6 +57,7 @@ export function suggest(records: ObjectValue[]): Suggestions {
       if (path.length > 0 && keysAreData(fields, values.length)) hint('MAP<STRING, STRING>', 'its keys look like data');
       else for (const [key, children] of fields) visit([...path, key], children, inArray);
     } else if (!values.some(isNested)) {
+      found.leaves++;
       const epoch = epochFormatOf(path.at(-1)!, values);
       if (epoch && (found.timestampFormat ??= epoch) === epoch)
         return hint('TIMESTAMP', 'counts from 1970, which need timestampFormat too');

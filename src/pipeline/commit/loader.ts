@@ -3,6 +3,7 @@ import { DENIED, type BatchRecord } from '../../checkpoint/records.js';
 import type { ConvertJob } from '../../convert/job.js';
 import { layoutFor } from '../../delta/blank.js';
 import { assertWritable, type Change, type Snapshot } from '../../delta/table.js';
+import { targetOf } from '../../delta/write-target.js';
 import { LandfallError } from '../../errors.js';
 import type { Context } from '../context.js';
 import { rootFoldersOf } from '../intake/file-keys.js';
@@ -12,9 +13,10 @@ import { Entries, type Finished } from './entries.js';
 import { INSEPARABLE, InseparableRowsError } from './inseparable-rows.js';
 import { MissingManifestError } from './manifests.js';
 import type { OldRows } from './old-rows.js';
-import { discard, jobSettings, produce, type Produced, type Producer } from './produce.js';
+import { completedFor, discard, jobSettings, produce, type Produced, type Producer } from './produce.js';
 import { appIdOf, catchUp } from './recovery.js';
 import { storedSchemaOf } from './stored-schema.js';
+import { asPipelineKnows, renamedFields } from './table-names.js';
 
 const MAX_CONFLICTS_IN_A_ROW = 10;
 /** How old a batch's data files may be at its commit. Vacuum may already have taken older ones for litter. */
@@ -34,7 +36,7 @@ interface ConvertedBatch extends Plan {
 }
 
 /** All that is in the table's folder for a batch, and that no commit names yet. */
-interface Written extends Required<Pick<Change, 'adds' | 'removes'>> {
+interface Written extends Required<Pick<Change, 'adds' | 'removes' | 'changeFiles'>> {
   record: BatchRecord;
   rowsReplaced: number;
 }
@@ -44,6 +46,7 @@ export class Loader {
   /** The last commit tried. It is kept until the log shows it, since a commit that threw may still land. */
   private attempt: { record: BatchRecord; onLanded(): void } | undefined;
   private conflicts = 0;
+  private readonly renamesTold = new Set<string>();
 
   constructor(
     private readonly context: Context,
@@ -52,7 +55,7 @@ export class Loader {
     private readonly producer?: Producer,
   ) {}
 
-  /** Applies to the ledger every commit that it lacks, and gives the table as it is now. */
+  /** Applies to the ledger every commit that it lacks, and gives the table as it is now, under the pipeline's names. */
   async settle(): Promise<Snapshot | undefined> {
     const { ledger, logger } = this.context;
     const notice = ledger.takeNotice();
@@ -70,7 +73,12 @@ export class Loader {
       );
     }
     if (snapshot) assertWritable(snapshot);
-    return snapshot;
+    const known = asPipelineKnows(ledger, snapshot);
+    for (const rename of renamedFields(known)) {
+      if (!this.renamesTold.has(rename)) logger.info({}, rename);
+      this.renamesTold.add(rename);
+    }
+    return known;
   }
 
   private async followLog(): Promise<{ snapshot: Snapshot | undefined; applied: number }> {
@@ -139,12 +147,15 @@ export class Loader {
   }
 
   private async withProduced<T>(plan: Plan, work: (batch: ConvertedBatch) => Promise<T>): Promise<T> {
-    const { batch, entries, job } = plan;
+    const { batch, base, entries, job } = plan;
     const { ledger } = this.context;
     ledger.openBatch(batch, entries.files, job.ingestedAt);
     try {
       const onProgress = this.reporter.batchStarted();
-      const produced = await (this.producer?.produce(job, onProgress) ?? produce(this.context, job, onProgress));
+      const target = targetOf(base);
+      const converted = await (this.producer?.produce(job, target, onProgress) ??
+        produce(this.context, job, target, onProgress));
+      const produced = await completedFor(base, converted, this.context);
       return await work({ ...plan, produced, finished: entries.ofOutcomes(produced.outcomes) });
     } finally {
       ledger.releaseOpenBatch();
@@ -197,17 +208,25 @@ export class Loader {
 
   /** Writes the rest of what the commit will name: data files without the replaced rows, and the manifest. */
   private async writeBesideLog(batch: ConvertedBatch, replaces: boolean): Promise<Written> {
-    let { adds } = batch.produced;
+    let files = { adds: batch.produced.adds, changeFiles: [] as Written['changeFiles'] };
     try {
       const old = await this.oldRows(batch, replaces);
-      adds = adds.concat(old.adds);
+      files = { adds: files.adds.concat(old.adds), changeFiles: old.changeFiles };
+      if (old.changeFiles.length > 0) files.changeFiles.push(...(await this.inserts(batch)));
       const record = await this.context.manifests.write(this.manifestOf(batch));
-      return { adds, removes: old.removes, rowsReplaced: old.rows, record };
+      return { ...files, removes: old.removes, rowsReplaced: old.rows, record };
     } catch (error) {
       // No commit was tried. What cannot be removed now is left to vacuum.
-      await discard(this.context, { adds }).catch(() => undefined);
+      await discard(this.context, files).catch(() => undefined);
       throw error;
     }
+  }
+
+  /** A commit with change files must have them for its new rows too. */
+  private async inserts({ base, job, produced }: ConvertedBatch): Promise<Written['changeFiles']> {
+    const { storeInserts } = await import('../../delta/change-feed.js');
+    const { columns, adds } = produced;
+    return storeInserts({ store: this.context.sink, table: base!, columns, targetFileSize: job.targetFileSize }, adds);
   }
 
   private manifestOf(converted: ConvertedBatch): Omit<BatchRecord, 'stamp'> {
@@ -245,7 +264,7 @@ export class Loader {
   private async oldRows({ base, entries, finished }: ConvertedBatch, replaces: boolean): Promise<OldRows> {
     const loaded = replaces ? finished.filter(({ entry }) => entry.status === 'loaded') : [];
     const earlier = entries.earlierRows(loaded.map(({ file }) => file));
-    if (!base || earlier.length === 0) return { rows: 0, adds: [], removes: [] };
+    if (!base || earlier.length === 0) return { rows: 0, adds: [], removes: [], changeFiles: [] };
     return (await import('./old-rows.js')).withoutOldRows(this.context, base, earlier);
   }
 
@@ -253,7 +272,7 @@ export class Loader {
   private async commit(batch: ConvertedBatch, written: Written): Promise<boolean> {
     const { config, table, sink, logger } = this.context;
     const { base, job, produced } = batch;
-    const { adds, removes, record } = written;
+    const { adds, removes, changeFiles, record } = written;
     const onLanded = (): void => {
       this.attempt = undefined;
       this.markDone(batch, record.batch);
@@ -263,6 +282,8 @@ export class Loader {
       columns: produced.adds.length > 0 ? produced.columns : job.tableColumns,
       adds,
       removes,
+      changeFiles,
+      rowsNumbered: produced.rowsNumbered,
       operation: removes.length > 0 ? 'REPLACE FILES' : 'STREAMING UPDATE',
       partitionBy: job.partitionBy,
       mayWiden: config.rules.evolution === 'addNewColumnsWithTypeWidening',

@@ -1,5 +1,7 @@
 /** Picks, by the log's statistics, the data files that may hold a source file's rows. Pure. */
 import type { AddFile } from '../../delta/actions.js';
+import { storedColumnName } from '../../delta/column-mapping.js';
+import type { Snapshot } from '../../delta/snapshot.js';
 import { statsOf } from '../../delta/stats.js';
 
 export interface Sought {
@@ -8,13 +10,15 @@ export interface Sought {
   times: [first: number, last: number];
 }
 
-export function mayHoldRows(add: AddFile, sought: readonly Sought[]): boolean {
+export function mayHoldRows(table: Snapshot, add: AddFile, sought: readonly Sought[]): boolean {
   const { minValues = {}, maxValues = {}, nullCount = {} } = statsOf(add);
   // Bounds say nothing of the rows that lack the column.
-  const bounds = (column: string): (string | undefined)[] =>
-    [minValues[column], maxValues[column]].map((bound) =>
+  const bounds = (name: string): (string | undefined)[] => {
+    const column = storedColumnName(table, name);
+    return [minValues[column], maxValues[column]].map((bound) =>
       nullCount[column] === 0 && typeof bound === 'string' ? bound : undefined,
     );
+  };
   const [least, greatest] = bounds('_source_file').map((text) => (text === undefined ? undefined : Buffer.from(text)));
   const [earliest, latest] = bounds('_ingested_at').map((text) => Date.parse(text ?? ''));
   return sought.some(({ url, times: [first, last] }) => {

@@ -1,9 +1,8 @@
 /** Finds the rows that earlier versions of some source files gave, and writes their data files without them. */
 import { discardDataFiles } from '../../delta/data-files.js';
-import { rewriteFiles, type Rewritten } from '../../delta/rewrite.js';
+import { newFilesOf, rewriteFiles, type Rewritten } from '../../delta/rewrite.js';
 import type { Snapshot } from '../../delta/table.js';
 import { isOneOfTimes, quoteString } from '../../engine/sql.js';
-import { writeParquet } from '../../engine/write-parquet.js';
 import { ConfigError } from '../../errors.js';
 import type { Context } from '../context.js';
 import { urlsOf } from '../intake/file-keys.js';
@@ -35,7 +34,7 @@ export async function withoutOldRows(
   countOnly: boolean = false,
 ): Promise<OldRows> {
   const { config, sink } = context;
-  if (earlier.length === 0 || base.files.size === 0) return { rows: 0, adds: [], removes: [] };
+  if (earlier.length === 0 || base.files.size === 0) return { rows: 0, adds: [], removes: [], changeFiles: [] };
   if (!config.shape.metadata.includes('_source_file') || !base.columns.some(({ name }) => name === '_source_file')) {
     throw new ConfigError(
       `${NO_SOURCE_FILE}, which transform.metadata has turned off. Turn it on, and run ${commandText(config, 'reset')} to load every file anew.`,
@@ -47,7 +46,7 @@ export async function withoutOldRows(
   const inDoubt = earlier.filter((each, at) => found[at]!.untimed > 0 && found[at]!.old < each.rows && each.since > 0);
   if (!lacksRows && inDoubt.length === 0) return { ...rewritten, rows };
 
-  await discardDataFiles(sink, rewritten.adds);
+  await discardDataFiles(sink, newFilesOf(rewritten));
   if (inDoubt.length === 0) {
     throw new ConfigError(
       `Cannot replace the rows of ${earlier[0]!.keys[0]}${earlier.length > 1 ? ' and others' : ''}. ${NO_SOURCE_FILE}, but some were loaded while it was turned off. Run ${commandText(config, 'reset')} to load every file anew.`,
@@ -77,22 +76,15 @@ async function rewrite(
     pipelinesOf(base).length > 1 ? `(${time} IS NULL OR ${isOneOfTimes(time, ledger.history.loadTimes())})` : 'true';
   const hasPath = 'kept._source_file = life.url';
   const isOfLife = `${isOurs} AND (life.since = 0 OR ${time} >= make_timestamptz(life.since * 1000))`;
-  const layout = {
-    columns: base.columns,
-    partitionBy: base.partitionColumns,
-    targetFileSize: config.sink.targetFileSize,
-  };
 
   const sought = paths.map(({ url, at }) => ({ url, times: earlier[at]!.times }));
-  const candidates = [...base.files.values()].filter((add) => mayHoldRows(add, sought));
+  const candidates = [...base.files.values()].filter((add) => mayHoldRows(base, add, sought));
 
   const found = earlier.map((): Found => ({ all: 0, old: 0, untimed: 0 }));
   let unmarked = 0;
   const rewritten = await rewriteFiles(
-    sink,
-    base,
-    base.columns,
-    async (connection, select, folder) => {
+    { store: sink, table: base, columns: base.columns, targetFileSize: config.sink.targetFileSize, among: candidates },
+    async (connection, select) => {
       const counts = await connection.runAndReadAll(
         `SELECT coalesce(life."at", -1), count(*), count(*) FILTER (life.url IS NOT NULL AND ${isOfLife}), count(${time}), count(kept._source_file)
        FROM (${select}) AS kept LEFT JOIN ${lives} ON ${hasPath} GROUP BY 1`,
@@ -107,11 +99,9 @@ async function rewrite(
         file.old += old;
       }
       if (file.old === 0 || countOnly) return undefined;
-      if (file.old === file.all) return [];
       const others = `FROM (${select}) AS kept WHERE NOT EXISTS (FROM ${lives} WHERE ${hasPath} AND ${isOfLife})`;
-      return writeParquet(connection, { ...layout, folder, select: others });
+      return { select: others, rows: file.all - file.old };
     },
-    candidates,
   );
   return { rewritten, found, unmarked };
 }

@@ -3,8 +3,13 @@ import { join } from 'node:path';
 import type { PipelineConfig } from '../../config/pipeline-config.js';
 import type { ConvertJob, ConvertResult, Derivation } from '../../convert/job.js';
 import type { AddFile } from '../../delta/actions.js';
+import type { Change } from '../../delta/change.js';
+import { identitiesOf } from '../../delta/identity.js';
+import type { Snapshot } from '../../delta/snapshot.js';
+import type { WriteTarget } from '../../delta/write-target.js';
 import { LandfallError, messageOf } from '../../errors.js';
 import type { Context } from '../context.js';
+import { droppedFields, withKnownNames } from './table-names.js';
 
 /** By text, since DuckDB's errors carry no code. */
 const DISK_FULL = /ENOSPC|EDQUOT|no space left|quota exceeded/i;
@@ -12,11 +17,12 @@ const DISK_FULL = /ENOSPC|EDQUOT|no space left|quota exceeded/i;
 /** A conversion whose data files are in the sink, named by no commit yet. */
 export interface Produced extends Omit<ConvertResult, 'parquet'> {
   adds: AddFile[];
+  rowsNumbered?: number;
 }
 
 /** Does the work of `produce` elsewhere. */
 export interface Producer {
-  produce(job: ConvertJob, onProgress: (bytes: number) => void): Promise<Produced>;
+  produce(job: ConvertJob, target: WriteTarget, onProgress: (bytes: number) => void): Promise<Produced>;
   close(): Promise<void>;
 }
 
@@ -44,6 +50,7 @@ export function scratchFolderOf(checkpointLocation: string): string {
 export async function produce(
   { config, sink, signal }: Pick<Context, 'config' | 'sink' | 'signal'>,
   job: ConvertJob,
+  target: WriteTarget,
   onProgress: (bytes: number) => void,
 ): Promise<Produced> {
   // Loaded here, so that a run with nothing new does not pay for them.
@@ -57,7 +64,7 @@ export async function produce(
     await mkdir(scratch, { recursive: true });
     folder = await mkdtemp(join(scratch, 'batch-'));
     const { parquet, ...result } = await convert(job, { folder, signal, onProgress });
-    return { ...result, adds: await storeDataFiles(sink, parquet, result.columns) };
+    return { ...result, adds: await storeDataFiles(sink, parquet, result.columns, target) };
   } catch (error) {
     if (error instanceof LandfallError || !DISK_FULL.test(messageOf(error))) throw error;
     throw new LandfallError(
@@ -69,7 +76,29 @@ export async function produce(
   }
 }
 
-export async function discard({ sink }: Pick<Context, 'sink'>, produced: Pick<Produced, 'adds'>): Promise<void> {
+/** Adds what only the whole batch can have: the values of identity columns, and the names to know its columns by. */
+export async function completedFor(
+  table: Snapshot | undefined,
+  produced: Produced,
+  { config, sink }: Pick<Context, 'config' | 'sink'>,
+): Promise<Produced> {
+  const { state, columns, adds, warnings } = produced;
+  if (!table || adds.length === 0) return produced;
+  const named = {
+    ...produced,
+    state: withKnownNames(state, table, columns),
+    warnings: [...warnings, ...droppedFields(table, columns)],
+  };
+  if (identitiesOf(table).length === 0) return named;
+  const { numberRows } = await import('../../delta/number-rows.js');
+  const job = { store: sink, table, columns, targetFileSize: config.sink.targetFileSize };
+  return { ...named, ...(await numberRows(job, adds)) };
+}
+
+export async function discard(
+  { sink }: Pick<Context, 'sink'>,
+  { adds, changeFiles = [] }: Pick<Change, 'adds' | 'changeFiles'>,
+): Promise<void> {
   const { discardDataFiles } = await import('../../delta/data-files.js');
-  await discardDataFiles(sink, produced.adds);
+  await discardDataFiles(sink, [...adds, ...changeFiles]);
 }

@@ -31,6 +31,8 @@ export class AsLoaded {
   /** `node` is the value's new place, and `field` the record's field that it lies in. */
   stored(node: SourceNode | undefined, value: Value, field?: string): Value {
     if (value instanceof TypedValue) return this.storedScalar(node, value, field!);
+    // What a variant held is whole as it is.
+    if (isNested(value) && value.source !== undefined) return value;
     if (value instanceof ArrayValue)
       return new ArrayValue(value.items.map((item) => this.stored(childOf(node, undefined, this.rules), item, field)));
     if (!(value instanceof ObjectValue)) return value;
@@ -67,7 +69,7 @@ export class AsLoaded {
   /** The nested value whose JSON a STRING column held, if the new type takes one. */
   private opened(node: SourceNode | undefined, text: string): Value | undefined {
     // XML has no JSON: its nested types take plain text as it is.
-    if (!node || isScalarNode(node) || this.rules.valueTag !== undefined) return undefined;
+    if (!node || (isScalarNode(node) && node.kind !== 'variant') || this.rules.valueTag !== undefined) return undefined;
     const parsed = parseDocuments(text);
     const only = parsed instanceof JsonProblem || parsed.length !== 1 ? null : parsed[0]!;
     return isNested(only) ? only : undefined;

@@ -28,10 +28,14 @@ function limitOf(from: SourceNode, to: SourceNode, { rules, reader }: Settings):
   if (from.kind === 'unknown') return undefined;
   if (!isScalarNode(from))
     return "is put together from its stored parts, so its keys' order and case, its nulls, and whether a value had quotes may differ from the source";
+  if (from.kind === 'variant')
+    return 'comes from a VARIANT, which has its keys in order and its own spelling of numbers';
   if (rules.typedFormat) return undefined;
   const hasCells = reader.format !== 'json';
   // Without inference, every nested value of JSON is stored as text, and that is the likely origin.
   if (from.kind === 'string') {
+    if (to.kind === 'variant')
+      return 'is opened wherever its text is a JSON object or array, and any other text stays a string, also one that the source wrote as a number';
     const mayBeOwnText = !isScalarNode(to) && reader.format !== 'xml' && (hasCells || rules.inferColumnTypes);
     return mayBeOwnText ? 'is opened wherever its text is JSON, also where the source had that as a string' : undefined;
   }

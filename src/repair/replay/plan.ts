@@ -1,7 +1,7 @@
 /** Works out what today's hints change in the stored schema. Pure. */
 import type { NamedLeaf } from '../../convert/table-columns.js';
 import { ConfigError } from '../../errors.js';
-import { adoptType } from '../../schema/adopt.js';
+import { adoptType, markLengths } from '../../schema/adopt.js';
 import { extendColumnMap, leavesOf, pathKey } from '../../schema/columns.js';
 import { applyHints } from '../../schema/hints.js';
 import { foldCase } from '../../schema/names.js';
@@ -72,7 +72,11 @@ export function planReplay(
   const isNew = ({ name }: NamedLeaf): boolean => !before.some((leaf) => leaf.name === name);
   named(root, map).filter(isNew).forEach(adoptTableType);
   const after = named(root, map);
-  for (const { name, node } of after) if (table.partitionColumns.includes(name)) markPartition(node);
+  for (const { name, node, type } of after) {
+    if (table.partitionColumns.includes(name)) markPartition(node);
+    const theirs = inTable(name)?.type;
+    if (theirs && sameType(type, theirs)) markLengths(node, theirs);
+  }
 
   for (const { name, type } of [...before, ...after.filter(isNew)]) {
     if (!sameType(type, inTable(name)?.type ?? type)) {

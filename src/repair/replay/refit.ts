@@ -2,14 +2,17 @@
 import { join } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { PipelineConfig } from '../../config/pipeline-config.js';
+import { scanOf } from '../../convert/parquet-source/direct.js';
 import { FILE, KEEP, layOut, RESCUED, type Layout } from '../../convert/staging/slots.js';
 import { Stage } from '../../convert/staging/stage.js';
-import { duckType, fileList, quoteIdentifier } from '../../engine/sql.js';
+import type { NewRows } from '../../delta/rewrite.js';
+import { ROW } from '../../delta/scan.js';
+import { duckType, quoteIdentifier } from '../../engine/sql.js';
 import { foldCase } from '../../schema/names.js';
 import { sameType, type Column } from '../../values/types.js';
 import type { ReplayPlan } from './plan.js';
 import type { RowRefitter } from './refit-row.js';
-import { isRescuedData, OLD, ROW, type StoredRows } from './stored-rows.js';
+import { isRescuedData, OLD, type StoredRows } from './stored-rows.js';
 
 export class Refit {
   constructor(
@@ -20,12 +23,8 @@ export class Refit {
     private readonly refitter: RowRefitter,
   ) {}
 
-  /** Gives a query of the file's new rows and their number, or undefined if it can stay as it is. */
-  async file(
-    connection: DuckDBConnection,
-    select: string,
-    folder: string,
-  ): Promise<{ select: string; rows: number } | undefined> {
+  /** Undefined if the file can stay as it is. */
+  async file(connection: DuckDBConnection, select: string, folder: string): Promise<NewRows | undefined> {
     const { plan } = this;
     const retypes = plan.changes.some(({ from }) => from !== null);
     const fields = plan.after.map(({ name, node }) => ({ key: name, name, node }));
@@ -39,7 +38,8 @@ export class Refit {
         stage.endRow(row.number, weight, { rescued: rescued ?? undefined, keep: rescued !== undefined });
       });
       const staged = stage.finish();
-      return staged === undefined && !retypes ? undefined : { select: this.joined(staged, layout), rows };
+      const isChanged = staged && `old.${ROW} IN (SELECT ${FILE} FROM ${scanOf([staged])})`;
+      return staged === undefined && !retypes ? undefined : { select: this.joined(staged, layout), rows, isChanged };
     } finally {
       stage.close();
     }
@@ -61,7 +61,7 @@ export class Refit {
       return `CASE WHEN new.${KEEP} AND ${isRescuedData(old)} THEN ${rescuedDataColumn === undefined ? `new.${RESCUED}` : 'NULL'} ELSE ${old} END`;
     };
     const list = this.plan.columns.map((column) => `${valueOf(column)} AS ${quoteIdentifier(column.name)}`).join(', ');
-    if (staged === undefined) return `SELECT ${list} FROM ${OLD}`;
-    return `SELECT ${list} FROM ${OLD} LEFT JOIN read_parquet(${fileList([staged])}, hive_partitioning = false) AS new ON new.${FILE} = ${OLD}.${ROW}`;
+    if (staged === undefined) return `SELECT ${list}, ${ROW} FROM ${OLD}`;
+    return `SELECT ${list}, ${OLD}.${ROW} FROM ${OLD} LEFT JOIN ${scanOf([staged])} AS new ON new.${FILE} = ${OLD}.${ROW}`;
   }
 }

@@ -1,11 +1,22 @@
 /** Puts a record's stored and rescued values together again, each where it stood. Pure. */
 import { isRounded } from '../../schema/fit-scalar.js';
+import { fitVariant } from '../../schema/fit-variant.js';
 import { Fitter } from '../../schema/fit.js';
 import { withRepeatedKeys } from '../../schema/rescued-data.js';
 import type { SchemaRules } from '../../schema/rules.js';
 import { fieldPosition, findField, winningEntries, type SourceNode, type StructNode } from '../../schema/tree.js';
 import { isNumberText } from '../../values/numbers.js';
-import { ArrayValue, childrenOf, isNested, ObjectValue, textOf, TextValue, type Value } from '../../values/value.js';
+import {
+  ArrayValue,
+  childrenOf,
+  isNested,
+  ObjectValue,
+  textOf,
+  TextValue,
+  toCompactJson,
+  type Value,
+} from '../../values/value.js';
+import { decodeVariant } from '../../values/variant/decode.js';
 import { childOf } from './as-loaded.js';
 import type { RescueHistory } from './rescue-history.js';
 
@@ -49,6 +60,7 @@ export class Rejoiner {
       return this.joinObjects(node, kept ?? new ObjectValue(), rescued);
     if (node?.kind === 'array' && rescued instanceof ArrayValue && (kept === null || kept instanceof ArrayValue))
       return this.joinArrays(node.element, kept?.items ?? rescued.items.map(() => null), rescued.items);
+    if (node?.kind === 'variant' && isNearestVariant(kept, rescued, this.rules)) return rescued;
     return kept === null || (node?.kind === 'double' && isNearestDouble(kept, rescued)) ? rescued : undefined;
   }
 
@@ -103,6 +115,12 @@ function isNearestDouble(kept: NonNullable<Value>, exact: NonNullable<Value>): b
   if (isNested(kept) || isNested(exact) || !isRounded({ kind: 'double' }, exact)) return false;
   const [near, digits] = [kept, exact].map((value) => (value instanceof TextValue ? value.reading : textOf(value)));
   return isNumberText(near!) && Number(near) === Number(digits);
+}
+
+/** A VARIANT column keeps the nearest thing to a value that is rescued whole. */
+function isNearestVariant(kept: Value, exact: NonNullable<Value>, rules: SchemaRules): boolean {
+  const nearest = fitVariant(exact, rules);
+  return nearest?.isExact === false && toCompactJson(decodeVariant(nearest)) === toCompactJson(kept);
 }
 
 export function countValues(value: Value): number {

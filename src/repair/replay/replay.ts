@@ -1,12 +1,12 @@
 import { readEachFile, rewriteFiles, type Rewritten } from '../../delta/rewrite.js';
 import type { Snapshot } from '../../delta/table.js';
-import { writeParquet } from '../../engine/write-parquet.js';
 import { LandfallError } from '../../errors.js';
+import { withKnownNames } from '../../pipeline/commit/table-names.js';
 import type { Context } from '../../pipeline/context.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
 import { commandText } from '../../pipeline/shell-text.js';
 import type { SchemaState } from '../../schema/state.js';
-import { isNumeric } from '../../values/types.js';
+import { isNumeric, type Column } from '../../values/types.js';
 import { TypedValue } from '../../values/value.js';
 import { commitRepair } from '../commit-repair.js';
 import { OwnRows } from '../own-rows.js';
@@ -39,11 +39,11 @@ export async function replay(pipeline: Pipeline, dryRun: boolean): Promise<Repla
 
   const table = new TableReplay(pipeline.context, base, stored);
   const plan = await table.plan();
-  const { refitter, filesRewritten, adds, removes } = await table.rewrite(plan, dryRun);
+  const { refitter, filesRewritten, ...files } = await table.rewrite(plan, dryRun);
   table.warnOfLimits(plan);
   const { columns, changes } = plan;
   const result = { changes, ...refitter.counts, filesRewritten, tableVersion: base.version };
-  if (dryRun || (changes.length === 0 && removes.length === 0)) return result;
+  if (dryRun || (changes.length === 0 && files.removes.length === 0)) return result;
 
   const schemaChanges = changes.map(({ column, sourcePath, to }) => ({
     column,
@@ -51,14 +51,22 @@ export async function replay(pipeline: Pipeline, dryRun: boolean): Promise<Repla
     type: to ?? 'removed',
     file: undefined,
   }));
-  const redefines = changes.filter(({ from }) => from !== null).map(({ column }) => column);
+  const schemaState = withKnownNames(table.stateAfter(plan), base, ownColumnsOf(plan, config.rules.rescuedDataColumn));
   const tableVersion = await commitRepair(
     pipeline,
     base,
-    { schemaChanges, rescues: refitter.tally.counts(), recountsRescues: true, schemaState: table.stateAfter(plan) },
-    { operation: 'REPLAY', columns, partitionBy: base.partitionColumns, adds, removes, redefines },
+    { schemaChanges, rescues: refitter.tally.counts(), recountsRescues: true, schemaState },
+    { operation: 'REPLAY', columns, partitionBy: base.partitionColumns, ...files, redefines: redefinedBy(plan) },
   );
   return { ...result, tableVersion };
+}
+
+function redefinedBy({ changes }: ReplayPlan): string[] {
+  return changes.filter(({ from }) => from !== null).map(({ column }) => column);
+}
+
+function ownColumnsOf({ columns, after }: ReplayPlan, rescuedDataColumn: string | undefined): Column[] {
+  return columns.filter(({ name }) => name === rescuedDataColumn || after.some((leaf) => leaf.name === name));
 }
 
 /** Goes over the table up to three times: for decimal marks, for new columns, and to write. */
@@ -108,21 +116,16 @@ class TableReplay {
       partsReader(plan, config.rules, this.cellReaders, history),
     );
     const refit = new Refit(plan, config, base.columns, this.storedRows, refitter);
-    const layout = {
-      columns: plan.columns,
-      partitionBy: base.partitionColumns,
-      targetFileSize: config.sink.targetFileSize,
-    };
+    const { targetFileSize } = config.sink;
     let filesRewritten = 0;
-    const rewritten = await rewriteFiles(sink, base, plan.columns, async (connection, select, folder) => {
-      const rows = await refit.file(connection, select, folder);
-      if (rows) filesRewritten++;
-      if (!rows || dryRun) return undefined;
-      const files = await writeParquet(connection, { ...layout, select: rows.select, folder });
-      if (files.reduce((sum, file) => sum + file.rows, 0) !== rows.rows)
-        throw new Error('A replay changed the number of rows; nothing was committed. This is a bug in Landfall.');
-      return files;
-    });
+    const rewritten = await rewriteFiles(
+      { store: sink, table: base, columns: plan.columns, redefines: redefinedBy(plan), targetFileSize },
+      async (connection, select, folder) => {
+        const rows = await refit.file(connection, select, folder);
+        if (rows) filesRewritten++;
+        return dryRun ? undefined : rows;
+      },
+    );
     return { ...rewritten, refitter, filesRewritten };
   }
 

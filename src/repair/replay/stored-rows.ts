@@ -3,6 +3,7 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import type { PipelineConfig } from '../../config/pipeline-config.js';
 import { valueOf, type FileType } from '../../convert/parquet-source/file-types.js';
 import type { NamedLeaf } from '../../convert/table-columns.js';
+import { ROW } from '../../delta/scan.js';
 import { duckType, quoteIdentifier, quoteString } from '../../engine/sql.js';
 import { LandfallError } from '../../errors.js';
 import { foldCase } from '../../schema/names.js';
@@ -13,9 +14,8 @@ import type { ObjectValue, Value } from '../../values/value.js';
 import type { OwnRows } from '../own-rows.js';
 import type { ReplayPlan } from './plan.js';
 
-/** The temporary table that holds a data file's rows, and the column that numbers them. */
+/** The temporary table that holds a data file's rows. */
 export const OLD = 'old';
-export const ROW = '";row"';
 
 export interface StoredRow {
   number: number;
@@ -57,9 +57,7 @@ export class StoredRows {
     const former = this.formerColumns
       .map(quoteIdentifier)
       .map((name) => `CASE WHEN ${isRescuedData(name)} THEN ${name} END`);
-    await connection.run(
-      `CREATE OR REPLACE TEMP TABLE ${OLD} AS SELECT row_number() OVER () AS ${ROW}, * FROM (${select})`,
-    );
+    await connection.run(`CREATE OR REPLACE TEMP TABLE ${OLD} AS ${select}`);
     const isOwn = await this.ownRows.condition(connection, `FROM ${OLD}`);
     const marked = `(SELECT *, CASE WHEN ";own" THEN coalesce(${[today, ...former].join(', ')}) END AS ";rescued"
       FROM (SELECT *, ${isOwn} AS ";own" FROM ${OLD}))`;

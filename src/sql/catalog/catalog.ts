@@ -23,6 +23,7 @@ import { T_SQL } from './t-sql.js';
 import { TEXT } from './text.js';
 import { TIME_ARITHMETIC } from './time-arithmetic.js';
 import { TIMES } from './times.js';
+import { VARIANTS } from './variants.js';
 
 export const SUBJECTS: Record<string, Declarations> = {
   Conversions: CONVERSIONS,
@@ -37,6 +38,7 @@ export const SUBJECTS: Record<string, Declarations> = {
   'Maps and structs': MAPS,
   Lambdas: LAMBDAS,
   JSON: JSON_FUNCTIONS,
+  Variants: VARIANTS,
   Aggregates: AGGREGATES,
   'Window functions': WINDOWS,
 };

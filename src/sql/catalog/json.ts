@@ -1,7 +1,7 @@
 import { duckType, quoteString } from '../../engine/sql.js';
 import { parseSchema, parseType } from '../../schema/ddl.js';
 import { datePattern } from '../../values/date-pattern.js';
-import type { DataType } from '../../values/types.js';
+import { holdsVariant, type DataType } from '../../values/types.js';
 import { jsonAt, jsonText } from '../dialect/json-at.js';
 import type { Sql } from '../dialect/scope.js';
 import { scripted } from '../dialect/scripted.js';
@@ -32,6 +32,7 @@ function fromJson(call: Call): Sql {
   const type = call.literal(1, (text): DataType =>
     /^\s*(?:array|map|struct)\s*</i.test(text) ? parseType(text) : { kind: 'struct', fields: parseSchema(text) },
   );
+  if (holdsVariant(type)) call.fail('from_json gives no VARIANT here. Write parse_json(json) and cast that.');
   const {
     mode = 'PERMISSIVE',
     dateFormat,

@@ -2,14 +2,17 @@
 import { quoteIdentifier, quoteString } from '../../engine/sql.js';
 import type { JsonPath } from '../functions/json-path.js';
 import { cast } from './casts.js';
+import { jsonAt } from './json-at.js';
 import type { Scope, Sql } from './scope.js';
 import { EACH, mapped } from './scripted.js';
 import { BIGINT, type SqlType } from './sql-type.js';
-import { expected, is, nameOf, stringValue, type Token } from './tokens.js';
+import { expected, is, nameOf, OperandTypeError, SqlError, stringValue, type Token } from './tokens.js';
+import { variantAt } from './variants.js';
 
 export function field(value: Sql, name: string, scope: Scope): Sql {
   const type = scope.typeOf(value, scope);
   if (type.kind === 'null') return value;
+  if (type.kind === 'variant') throw needsColon();
   if (type.kind === 'map') return { text: `(${value.text})[${quoteString(name)}]`, type: type.value };
   if (type.kind === 'array') {
     const inner = field({ text: EACH, type: type.element }, name, scope);
@@ -26,6 +29,7 @@ export function field(value: Sql, name: string, scope: Scope): Sql {
 export function item(value: Sql, index: Sql, scope: Scope): Sql {
   const type = scope.typeOf(value, scope);
   if (type.kind === 'null') return value;
+  if (type.kind === 'variant') throw needsColon();
   if (type.kind === 'map') return { text: `(${value.text})[${keyFor(index, type.key, scope)}]`, type: type.value };
   if (index.literal !== undefined && index.type?.kind === 'string' && !/^\d+$/.test(index.literal))
     return field(value, index.literal, scope);
@@ -38,6 +42,22 @@ export function keyFor(key: Sql, type: SqlType, scope: Scope): string {
   return (scope.typeOf(key, scope).kind === 'string') === (type.kind === 'string')
     ? key.text
     : cast(key, type, scope).text;
+}
+
+/** In JSON text it gives text. In a variant it gives a variant, and every name is exact. */
+export function colonPath(value: Sql, steps: JsonPath['steps'], colon: Token, scope: Scope): Sql {
+  if (scope.typeOf(value, scope).kind !== 'variant') return jsonAt(value, { steps, want: 'any' }, scope);
+  return variantAt(
+    value.text,
+    steps.map((step) => {
+      if (step === '*') throw new SqlError('A path in a VARIANT cannot have [*]. Use variant_explode.', colon.start);
+      return typeof step === 'number' ? step : step.key;
+    }),
+  );
+}
+
+function needsColon(): OperandTypeError {
+  return new OperandTypeError('A path in a VARIANT starts with a colon, as in v:name or v:[0].', undefined);
 }
 
 /** Names ignore case, unless they stand in brackets. */

@@ -5,6 +5,7 @@ import type { Scope, Sql } from './scope.js';
 import { EACH, ifPresent, mapped, scripted, unless } from './scripted.js';
 import { BIGINT, DOUBLE, isFloating, isInteger, isNumber, isTime, typeName, type SqlType } from './sql-type.js';
 import { clockOf, instantOf, textOf } from './value-text.js';
+import { fromVariant, toVariant, variantNeedsCast } from './variants.js';
 
 /** `try` gives NULL where the others fail. Only `spark` takes a fraction in the text of an integer. */
 export type CastMode = 'spark' | 'try' | 'tsql' | 'tsqlTry';
@@ -33,6 +34,8 @@ export function cast(value: Sql, to: SqlType, scope: Scope, isTry: boolean = fal
 export function castText(value: string, from: SqlType, to: SqlType, mode: CastMode): string {
   const plain = (sql: string, type: string = typeName(to)): string =>
     `${/try/i.test(mode) ? 'TRY_CAST' : 'CAST'}(${sql} AS ${type})`;
+  if (from.kind === 'variant') return fromVariant(value, to, /try/i.test(mode));
+  if (to.kind === 'variant' && from.kind !== 'null') return toVariant(value, from);
   if (to.kind === 'string' && !to.isForeign) return (mode.startsWith('tsql') ? tSqlTextOf : textOf)(value, from);
   if (to.kind === 'other' || 'isForeign' in to) return plain(value);
   if (typeName(from) === typeName(to) && from.kind !== 'null' && !('isForeign' in from)) return value;
@@ -99,6 +102,7 @@ function castNested(value: string, from: SqlType, to: SqlType, mode: CastMode): 
 /** Spark reads text as a DOUBLE where a number is wanted. */
 export function asNumber(value: Sql, scope: Scope): Sql & { type: SqlType } {
   const type = scope.typeOf(value, scope);
+  if (type.kind === 'variant') throw variantNeedsCast('used as a number');
   return type.kind === 'string' ? { ...cast(value, DOUBLE, scope), type: DOUBLE } : { ...value, type };
 }
 

@@ -155,12 +155,13 @@ export class FromClause {
     return `${view} AS ${alias}`;
   }
 
-  /** WHERE can only skip files of the first table, and only if no join brings back rows without it, nor is a column renamed. */
+  /** WHERE can skip a table's files only if no join brings back rows without it, nor is a column renamed. */
   private conditionsOn(table: Token): string[] {
     const isPlain =
       this.tokens[this.at]?.kind !== '(' &&
       !this.tokens.some((token) => is(token, 'RIGHT', 'FULL', 'POSITIONAL', 'PIVOT', 'UNPIVOT', 'TABLESAMPLE'));
-    return table === this.tokens[0] && isPlain
+    const isInner = !this.tokens.some((token) => is(token, 'LEFT', 'OUTER', 'SEMI', 'ANTI', 'ASOF'));
+    return (table === this.tokens[0] || isInner) && isPlain
       ? stableConjuncts(this.where).map((tokens) => translateExpression(tokens, this.scope))
       : [];
   }
@@ -178,7 +179,11 @@ export class FromClause {
   private lateralView(): string {
     const isOuter = this.take('OUTER');
     if (!isGenerator(this.tokens, this.at))
-      expected('explode, posexplode, inline or json_tuple', this.tokens[this.at], this.tokens[this.at - 1]!);
+      expected(
+        'explode, posexplode, inline, json_tuple or variant_explode',
+        this.tokens[this.at],
+        this.tokens[this.at - 1]!,
+      );
     const [name, group] = [this.next('explode'), this.next('(')];
     const alias = (is(this.tokens[this.at], 'AS') ? undefined : this.alias()) ?? this.scope.uniqueName();
     const names: string[] = [];

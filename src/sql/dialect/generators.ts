@@ -16,6 +16,8 @@ export const GENERATORS = [
   'INLINE',
   'INLINE_OUTER',
   'JSON_TUPLE',
+  'VARIANT_EXPLODE',
+  'VARIANT_EXPLODE_OUTER',
 ];
 
 export function isGenerator(tokens: Token[], at: number): boolean {
@@ -57,6 +59,13 @@ function unnested(name: Token, group: Token, isOuter: boolean, scope: Scope): [s
           ['value', `map_values(${value})`],
         ]
       : [['col', value]];
+  if (/^variant/i.test(name.text) !== (type.kind === 'variant') && type.kind !== 'null')
+    throw new SqlError(
+      type.kind === 'variant' ? 'Use variant_explode for a VARIANT, or cast it.' : `${name.text} takes a VARIANT.`,
+      name.start,
+    );
+  if (/^variant/i.test(name.text))
+    lists = ['key', 'value'].map((part) => [part, mapped(`landfall_variant_entries(${value})`, `${EACH}.${part}`)]);
   if (/^inline/i.test(name.text)) {
     if (type.kind !== 'array' || type.element.kind !== 'struct')
       throw new SqlError(`${name.text} takes an array of structs.`, name.start);
@@ -65,7 +74,7 @@ function unnested(name: Token, group: Token, isOuter: boolean, scope: Scope): [s
       mapped(value, `struct_extract_at(${EACH}, ${at + 1})`),
     ]);
   }
-  if (/^pos/i.test(name.text)) lists.unshift(['pos', `range(len(${lists[0]![1]}))`]);
+  if (/^pos|^variant/i.test(name.text)) lists.unshift(['pos', `range(len(${lists[0]![1]}))`]);
   const padded = (list: string): string =>
     isOuter || /outer$/i.test(name.text) ? `CASE WHEN len(${list}) > 0 THEN ${list} ELSE [NULL] END` : list;
   return lists.map(([column, list]) => [column, `unnest(${padded(list)})`]);

@@ -8,6 +8,7 @@ import { textOf } from './value-text.js';
 /** Text and bytes hold JSON. Any other value stands for its own. */
 export function jsonText(value: Sql, scope: Scope): string {
   const type = scope.typeOf(value, scope);
+  if (type.kind === 'variant') return `landfall_variant_json(${value.text})`;
   return type.kind === 'string' || type.kind === 'binary' ? textOf(value.text, type) : `to_json(${value.text})`;
 }
 

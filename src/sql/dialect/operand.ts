@@ -1,9 +1,8 @@
 /** Translates one operand: a literal, name, call or bracket, with the suffixes that follow it. */
 import { quoteIdentifier } from '../../engine/sql.js';
 import { translateCall } from '../catalog/catalog.js';
-import { field, item, readColonPath } from './access.js';
+import { colonPath, field, item, readColonPath } from './access.js';
 import { cast, unified } from './casts.js';
-import { jsonAt } from './json-at.js';
 import { KEYWORDS, RESERVED_IN_DUCKDB } from './keywords.js';
 import { intervalLiteral, numberLiteral, stringLiteral, typedLiteral, type Parsed } from './literals.js';
 import { probing } from './probes.js';
@@ -44,7 +43,7 @@ function suffix(tokens: Token[], { sql, end }: Parsed, scope: Scope): Parsed | u
     return step(1, () => item(sql, scope.operand(token.inner, scope), scope));
   if (is(token, ':') && next && ['word', 'backticked', '['].includes(next.kind)) {
     const path = readColonPath(tokens, end + 1);
-    return step(path.end - end, () => jsonAt(sql, { steps: path.steps, want: 'any' }, scope));
+    return step(path.end - end, () => colonPath(sql, path.steps, token!, scope));
   }
   const passed = [['AT', 'TIME', 'ZONE'], ['COLLATE'], ['->', '>'], ['->']].find((words) =>
     startsWith(tokens, end, ...words),

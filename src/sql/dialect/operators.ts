@@ -21,6 +21,7 @@ import {
   type SqlType,
 } from './sql-type.js';
 import { clockOf, instantOf, textOf } from './value-text.js';
+import { variantNeedsCast } from './variants.js';
 
 type Typed = Sql & { type: SqlType };
 
@@ -127,6 +128,7 @@ export function concatenation(values: readonly Sql[], scope: Scope): Sql {
 /** `operator` is DuckDB's. Text is read as what it is compared with. */
 export function comparison(operator: string, leftSql: Sql, rightSql: Sql, scope: Scope): Sql {
   const sides = [typed(leftSql, scope), typed(rightSql, scope)];
+  if (sides.some(({ type }) => type.kind === 'variant')) throw variantNeedsCast('compared');
   const compared = (type: SqlType | undefined): string => {
     const [a, b] = sides.map((side) => (type ? cast(side, type, scope) : side).text);
     return `(${a} ${operator} ${b})`;
@@ -145,6 +147,7 @@ export function comparison(operator: string, leftSql: Sql, rightSql: Sql, scope:
 }
 
 export function membership(value: Sql, list: Sql[], scope: Scope): Sql {
+  if (scope.typeOf(value, scope).kind === 'variant') throw variantNeedsCast('compared');
   const areText = [value, ...list]
     .map((each) => scope.typeOf(each, scope))
     .flatMap(({ kind }) => (kind === 'null' ? [] : kind === 'string'));

@@ -7,6 +7,7 @@ import { KEYWORDS } from './keywords.js';
 import { isIntervalUnit } from './literals.js';
 import { mark, type Scope } from './scope.js';
 import { expected, is, nameOf, spelling, split, type Token } from './tokens.js';
+import { variantNeedsCast } from './variants.js';
 
 const SET_OPERATORS = ['UNION', 'INTERSECT', 'EXCEPT', 'MINUS'];
 const NAME_KINDS = ['word', 'backticked', 'string', '['];
@@ -20,6 +21,7 @@ export function translateTokens(tokens: Token[], scope: Scope): string {
   const isCompound = starts.some((at) => is(tokens[at], ...SET_OPERATORS));
   let sql = translateExpression(tokens.slice(0, starts[0]), scope);
   let limit: string | undefined;
+  let selected: Token[][] = [];
   const endSelect = (): void => {
     if (limit !== undefined) sql += ` LIMIT ${limit}${isCompound ? ')' : ''}`;
     limit = undefined;
@@ -29,10 +31,12 @@ export function translateTokens(tokens: Token[], scope: Scope): string {
     const body = tokens.slice(start + 1, starts[index + 1]);
     if (is(keyword, ...SET_OPERATORS) || (isCompound && is(keyword, 'ORDER'))) endSelect();
     if (is(keyword, 'SELECT') || index === 0) scope = { ...scope, place: String(keyword.start) };
+    if (is(keyword, 'ORDER')) refuseVariantOrder(split(body.slice(1)), selected, scope);
     if (is(keyword, 'SELECT')) {
       const quantifier = is(body[0], 'DISTINCT', 'ALL') ? body.shift()!.text : '';
       if (isTop(body)) limit = translateExpression(body.splice(0, 2).slice(1), scope);
-      const items = split(body).map((item) => selectItem(item, scope));
+      selected = split(body);
+      const items = selected.map((item) => selectItem(item, scope));
       sql += `${limit !== undefined && isCompound ? ' (' : ''}${mark(keyword)}SELECT ${quantifier} ${items.join(',')}`;
     } else if (is(keyword, 'FROM')) {
       const next = starts[index + 1] ?? tokens.length;
@@ -43,6 +47,25 @@ export function translateTokens(tokens: Token[], scope: Scope): string {
   });
   endSelect();
   return sql;
+}
+
+/** DuckDB would sort a variant by its bytes. */
+function refuseVariantOrder(keys: Token[][], selected: Token[][], scope: Scope): void {
+  for (const key of keys) {
+    const end = key.findIndex((token) => is(token, 'ASC', 'DESC', 'NULLS'));
+    const [first, ...rest] = end > 0 ? key.slice(0, end) : key;
+    const isItem = (item: Token[], at: number): boolean =>
+      first!.text === String(at + 1) || nameOf(item.at(-1)!).toLowerCase() === nameOf(first!).toLowerCase();
+    const item = rest.length === 0 ? selected.find(isItem) : undefined;
+    const tokens = item ? item.slice(0, item.length - aliasLengthOf(item)) : [first!, ...rest];
+    const mayBeVariant = tokens.some((token) => is(token, ':') || /variant|parse_json/i.test(token.text));
+    if (
+      mayBeVariant &&
+      !isGenerator(tokens, 0) &&
+      scope.operand(tokens, { ...scope, relations: [] }).type?.kind === 'variant'
+    )
+      throw variantNeedsCast('sorted', first!.start);
+  }
 }
 
 export function isTop(afterSelect: Token[]): boolean {

@@ -1,5 +1,5 @@
 /** The types of expressions: Delta's, and those that only a query meets. */
-import { duckType, quoteIdentifier } from '../../engine/sql.js';
+import { duckType, quoteIdentifier, VARIANT_FIELDS } from '../../engine/sql.js';
 import type { DataType, ScalarType, SimpleKind } from '../../values/types.js';
 import { is, nameOf, spelling, split, tokenize, type Token } from './tokens.js';
 
@@ -22,6 +22,7 @@ export const DOUBLE: SqlType = { kind: 'double' };
 export const DATE: SqlType = { kind: 'date' };
 export const TIMESTAMP: SqlType = { kind: 'timestamp' };
 export const TIMESTAMP_NTZ: SqlType = { kind: 'timestamp_ntz' };
+export const VARIANT: SqlType = { kind: 'variant' };
 
 const OWN: Record<string, SimpleKind> = {
   VARCHAR: 'string',
@@ -92,6 +93,7 @@ function typeIn(tokens: Token[]): SqlType {
   if (is(first, 'DECIMAL') && parts[1])
     return { kind: 'decimal', precision: Number(parts[0]![0]!.text), scale: Number(parts[1][0]!.text) };
   if (is(first, 'MAP') && parts[1]) return { kind: 'map', key: typeIn(parts[0]!), value: typeIn(parts[1]) };
+  if (is(first, 'STRUCT') && parts[0] && nameOf(parts[0][0]!) === VARIANT_FIELDS.metadata) return VARIANT;
   // The fields of a row such as (1, 2) have no names.
   const isNamed = (part: Token[]): boolean =>
     (part[1]?.kind === 'word' && !is(part[1], 'WITH')) || part[1]?.kind === 'string';
@@ -122,6 +124,7 @@ export function sparkName(type: SqlType): string {
     binary: 'binary',
     timestamp: 'timestamp',
     timestamp_ntz: 'timestamp_ntz',
+    variant: 'variant',
   };
   return renamed[type.kind] ?? typeName(type).toLowerCase();
 }

@@ -2,6 +2,7 @@
 import { quoteString } from '../../engine/sql.js';
 import { EACH, ifPresent, mapped, scripted, unless } from './scripted.js';
 import type { SqlType } from './sql-type.js';
+import { fromVariant } from './variants.js';
 
 /** The clock of a date or time in UTC, as DuckDB's TIMESTAMP. Its own casts go through ICU, which is slow. */
 export function clockOf(value: string, { kind }: SqlType): string {
@@ -21,6 +22,8 @@ export function textOf(value: string, type: SqlType): string {
   switch (type.kind) {
     case 'string':
       return type.isForeign ? `CAST(${value} AS VARCHAR)` : value;
+    case 'variant':
+      return fromVariant(value, { kind: 'string' }, false);
     case 'binary':
       return `coalesce(TRY(decode(${value})), ${scripted('decode', `hex(${value})`, "'UTF-8'")})`;
     case 'float':
@@ -64,6 +67,8 @@ export function jsonOf(value: string, type: SqlType, style: JsonStyle): string {
   const quoted = (text: string): string => `CAST(to_json(${text}) AS VARCHAR)`;
   const inner = (each: string, eachType: SqlType): string => `coalesce(${jsonOf(each, eachType, style)}, 'null')`;
   switch (type.kind) {
+    case 'variant':
+      return `landfall_variant_json(${value})`;
     case 'binary':
       return quoted(`base64(${value})`);
     case 'float':

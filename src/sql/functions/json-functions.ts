@@ -126,6 +126,8 @@ function scalarText(
       return text === undefined || fitScalar(type, text, { timeZone: 'UTC' }) === undefined
         ? undefined
         : Buffer.from(text, 'base64').toString('hex').replace(/../g, '\\x$&');
+    case 'variant':
+      return undefined;
     case 'date':
       return text === undefined ? undefined : dateFormat ? byPattern(dateFormat)?.slice(0, 10) : readDay(text);
     case 'timestamp':
