@@ -1,4 +1,5 @@
 /** Turns DuckDB's errors into ones that point at the user's own SQL. */
+import { duckType } from '../engine/sql.js';
 import { LandfallError, messageOf } from '../errors.js';
 import { sourceOffset } from '../sql/dialect/scope.js';
 import { SqlError } from '../sql/dialect/tokens.js';
@@ -41,4 +42,12 @@ export function explained(error: unknown, sent: string, verbatimAt?: number): Er
   const at = position === undefined ? undefined : Buffer.from(sent).toString('utf8', 0, position).length;
   if (at === undefined) return new SqlError(message, undefined);
   return new SqlError(message, verbatimAt === undefined ? sourceOffset(sent, at) : verbatimAt + at);
+}
+
+/** DuckDB knows a variant only as the struct of its parts. Not for the errors that translation learns types from. */
+export function withVariantsNamed(error: unknown): unknown {
+  const struct = duckType({ kind: 'variant' });
+  if (error instanceof SqlError && error.message.includes(struct))
+    error.message = `${error.message.replaceAll(struct, 'VARIANT')}\nA VARIANT must be cast first, as in v:price::double.`;
+  return error;
 }

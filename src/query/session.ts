@@ -15,7 +15,7 @@ import { located } from '../sql/locate-error.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { withScratchFolder } from '../storage/scratch.js';
 import { describeHistory, describeQuery, showTables } from './describe.js';
-import { duckError, explained } from './errors.js';
+import { duckError, explained, withVariantsNamed } from './errors.js';
 import { execute, isPlainQuery, makesView, prepareQuery, type QueryResult } from './execute.js';
 import { createFilesState, type FileState } from './files-state.js';
 import { refuseSideEffects } from './side-effects.js';
@@ -89,7 +89,7 @@ export class Session {
         if (result) await consume(result);
       }
     } catch (error) {
-      throw located(error, current);
+      throw located(withVariantsNamed(error), current);
     }
   }
 

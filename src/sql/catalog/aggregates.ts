@@ -2,7 +2,6 @@ import type { Sql } from '../dialect/scope.js';
 import { EACH, scripted, withoutNulls } from '../dialect/scripted.js';
 import { boundedDecimal, isInteger, typeName } from '../dialect/sql-type.js';
 import { is } from '../dialect/tokens.js';
-import { variantNeedsCast } from '../dialect/variants.js';
 import { refused, unchanged, type Call, type Declarations, type Translator } from './call.js';
 
 const ofDoubles =
@@ -86,10 +85,7 @@ export const AGGREGATES: Declarations = {
     return isInteger(call.type(0)) ? `TRY_CAST(${sum} AS BIGINT)` : sum;
   },
   'avg|mean|try_avg(number)': averaged,
-  'min|max(value[, count])': (call): Sql | string => {
-    if (call.arg(0).type?.kind === 'variant') throw variantNeedsCast('sorted', call.name.start);
-    return unchanged(call);
-  },
+  'min|max(value[, count])': unchanged,
   'bit_and|bit_or|bit_xor|bool_and|bool_or(value)': unchanged,
   'every(condition): BOOLEAN': (call) => call.aggregate('bool_and', call.sql(0)),
   'any|some(condition)': (call) =>

@@ -127,7 +127,7 @@ export class Call {
     if (type.kind === 'null') throw new NullArgument();
     if (kinds.includes(type.kind as Kind)) return type as SqlType & { kind: Kind };
     throw new OperandTypeError(
-      `${this.name.text} takes ${kinds.join(' or ')} here, not ${typeName(type)}.`,
+      `${this.name.text} takes ${kinds.join(' or ')} here, not ${type.kind === 'variant' ? 'VARIANT. Cast it first' : typeName(type)}.`,
       this.args[at]![0]!.start,
     );
   }

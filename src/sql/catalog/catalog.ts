@@ -7,6 +7,7 @@ import { probing } from '../dialect/probes.js';
 import type { Scope, Sql } from '../dialect/scope.js';
 import type { SqlType } from '../dialect/sql-type.js';
 import { is, nameOf, split, startsWith, type Token } from '../dialect/tokens.js';
+import { variantNeedsCast } from '../dialect/variants.js';
 import { AGGREGATES, WINDOWS } from './aggregates.js';
 import { ARRAYS } from './arrays.js';
 import { BYTES } from './bytes.js';
@@ -89,8 +90,31 @@ export function translateCall(tokens: Token[], at: number, scope: Scope): Parsed
   return { sql: probing(() => resultOf(call, entry), around), end };
 }
 
+/** By the argument whose values they put in order. DuckDB would order variants by their bytes. */
+const ORDERING: Record<string, number> = {
+  min: 0,
+  max: 0,
+  min_by: 1,
+  max_by: 1,
+  least: 0,
+  greatest: 0,
+  array_min: 0,
+  array_max: 0,
+  sort_array: 0,
+  array_sort: 0,
+};
+
+function refuseVariantOrder(call: Call): void {
+  const at = ORDERING[call.name.text.toLowerCase()];
+  if (at === undefined || !call.has(at) || call.isLambda(1)) return;
+  const type = call.type(at);
+  if ((type.kind === 'array' ? type.element : type).kind === 'variant')
+    throw variantNeedsCast('sorted', call.name.start);
+}
+
 function resultOf(call: Call, { translate, result }: Entry): Sql {
   try {
+    refuseVariantOrder(call);
     const sql = translate(call);
     if (typeof sql !== 'string') return sql;
     return { text: `(${sql})`, type: result === undefined ? undefined : (parseType(result) as SqlType) };
