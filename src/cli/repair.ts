@@ -85,15 +85,20 @@ export async function resetCommand(file: string, flags: RepairFlags & { yes?: bo
 }
 
 function resetLines(name: string, reset: Reset, isForecast: boolean): string[] {
-  const { rowsRemoved, filesForgotten, rowsWithoutSource, missingPaths, tableVersion } = reset;
+  const { rowsRemoved, filesForgotten, rowsWithoutSource, missingPaths, definitionsLost, tableVersion } = reset;
   if (tableVersion === null) return [`${name}: there is no table yet, and nothing to reset`];
   const [rows, files] = [plural(rowsRemoved, 'row'), plural(filesForgotten, 'file')];
   const headline = isForecast
     ? `${name}: would remove ${rows}, and forget ${files} and the schema`
     : `${name}: removed ${rows}, and forgot ${files} and the schema; table version ${tableVersion}`;
-  if (rowsWithoutSource === 0) return [headline];
+  const lost =
+    definitionsLost.length === 0
+      ? []
+      : [`The next load takes its columns from the config alone, without ${definitionsLost.join(', ')}.`];
+  if (rowsWithoutSource === 0) return [headline, ...lost];
   return [
     headline,
+    ...lost,
     `${plural(rowsWithoutSource, 'row')} cannot be loaded again, for source files that no longer exist, have changed or are filtered out${missingPaths.length > 0 ? '. Among those files:' : '.'}`,
     ...missingPaths.map((path) => `  ${path}`),
     `Version ${isForecast ? tableVersion : tableVersion - 1} of the table stays readable until a vacuum.`,

@@ -9,7 +9,7 @@ import { protocolFor } from './features.js';
 import { identitiesOf, withRowsNumbered } from './identity.js';
 import { underOwnNames } from './known-names.js';
 import { ConflictError, mergeSchema } from './merge-schema.js';
-import { redefinedField } from './redefine.js';
+import { redefinedField, retypedField } from './redefine.js';
 import { fieldNamed, type DeltaField, type DeltaStruct } from './schema-string.js';
 import type { Snapshot } from './snapshot.js';
 import { countTypeChanges } from './type-changes.js';
@@ -70,7 +70,7 @@ function redefined(table: Snapshot, change: Change): DeltaStruct {
     };
   const fields = schema.fields.flatMap((field) =>
     redefines.includes(field.name)
-      ? columns.filter(({ name }) => name === field.name).map((column) => redefinedField(field, column))
+      ? columns.filter(({ name }) => name === field.name).map((column) => retypedField(field, column))
       : [field],
   );
   return { ...schema, fields };

@@ -1,7 +1,7 @@
 /** Between column types and the JSON of Delta's `schemaString`. */
 import { LandfallError } from '../errors.js';
 import { parseTypeWithLengths } from '../schema/ddl.js';
-import type { Column, DataType, SimpleKind } from '../values/types.js';
+import { formatPath, formatType, type Column, type DataType, type SimpleKind } from '../values/types.js';
 
 export interface DeltaField {
   name: string;
@@ -78,6 +78,20 @@ function withLengths(type: DataType, written: DataType | undefined): DataType {
     type: withLengths(field.type, written.fields.find(({ name }) => name === field.name)?.type),
   }));
   return { ...type, fields };
+}
+
+/** The metadata that keeps the old field's limits on length for each string that the new type has in the same place. */
+export function lengthsKept(old: DeltaField, type: DataType): Record<string, string> {
+  const text = sparkText(withLengths(type, toColumns({ type: 'struct', fields: [old] })[0]!.type));
+  return /varchar\(\d+\)/.test(text) ? { [SPARK_TYPE]: text } : {};
+}
+
+function sparkText(type: DataType): string {
+  if (type.kind === 'string' && type.maxLength !== undefined) return `varchar(${type.maxLength})`;
+  if (type.kind === 'array') return `array<${sparkText(type.element)}>`;
+  if (type.kind === 'map') return `map<${sparkText(type.key)},${sparkText(type.value)}>`;
+  if (type.kind !== 'struct') return formatType(type).toLowerCase();
+  return `struct<${type.fields.map(({ name, type }) => `${formatPath([name])}:${sparkText(type)}`).join()}>`;
 }
 
 export function toDataType(type: DeltaType, column: string): DataType {

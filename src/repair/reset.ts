@@ -1,6 +1,8 @@
 /** Empties the table and forgets the files and the schema, so that the landing zone can load in another shape. */
 import type { FileEntry } from '../checkpoint/records.js';
+import { identitiesOf } from '../delta/identity.js';
 import { readEachFile } from '../delta/rewrite.js';
+import { lengthsKept } from '../delta/schema-string.js';
 import type { Snapshot } from '../delta/table.js';
 import { ConfigError } from '../errors.js';
 import type { Context } from '../pipeline/context.js';
@@ -18,6 +20,8 @@ export interface Reset {
   rowsWithoutSource: number;
   /** The first of the loaded files that are gone or filtered out. */
   missingPaths: string[];
+  /** What the table has and the config would not bring back, each in a few words. */
+  definitionsLost: string[];
   /** Null while there is no table. */
   tableVersion: number | null;
 }
@@ -27,11 +31,24 @@ const PATHS_LISTED = 20;
 export async function reset(pipeline: Pipeline, dryRun: boolean): Promise<Reset> {
   const { context, loader } = pipeline;
   const base = await loader.settle();
-  if (!base) return { rowsRemoved: 0, filesForgotten: 0, rowsWithoutSource: 0, missingPaths: [], tableVersion: null };
+  if (!base)
+    return {
+      rowsRemoved: 0,
+      filesForgotten: 0,
+      rowsWithoutSource: 0,
+      missingPaths: [],
+      definitionsLost: [],
+      tableVersion: null,
+    };
 
   const rowsRemoved = await countOwnRows(context, base);
   const { rowsWithSource, ...files } = await compareWithLanding(pipeline);
-  const result = { rowsRemoved, ...files, rowsWithoutSource: Math.max(0, rowsRemoved - rowsWithSource) };
+  const result = {
+    rowsRemoved,
+    ...files,
+    rowsWithoutSource: Math.max(0, rowsRemoved - rowsWithSource),
+    definitionsLost: definitionsOf(base, context.config.sink.partitionBy),
+  };
   if (dryRun) return { ...result, tableVersion: base.version };
   const tableVersion = await commitRepair(
     pipeline,
@@ -40,6 +57,18 @@ export async function reset(pipeline: Pipeline, dryRun: boolean): Promise<Reset>
     { operation: 'RESET', columns: [], partitionBy: [], adds: [], removes: [...base.files.values()], blanks: true },
   );
   return { ...result, tableVersion };
+}
+
+function definitionsOf(table: Snapshot, partitionBy: string[]): string[] {
+  const limited = table.schema.fields.filter(
+    (field, at) => Object.keys(lengthsKept(field, table.columns[at]!.type)).length > 0,
+  );
+  return [
+    ...(partitionBy.length === 0 ? table.partitionColumns : []).map((name) => `partitions by ${name}`),
+    ...identitiesOf(table).map(({ name }) => `the identity column ${name}`),
+    ...table.schema.fields.filter(({ nullable }) => !nullable).map(({ name }) => `NOT NULL on ${name}`),
+    ...limited.map(({ name }) => `the length of ${name}`),
+  ];
 }
 
 /** Throws if the table has any others. */

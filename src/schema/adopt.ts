@@ -3,7 +3,7 @@ import { ConfigError } from '../errors.js';
 import { formatPath, formatType, isScalar, sameType, type DataType } from '../values/types.js';
 import { canWiden } from '../values/widening.js';
 import { foldCase } from './names.js';
-import { isScalarNode, nodeOf, retyped, scalarTypeOf, type ScalarNode, type SourceNode } from './tree.js';
+import { isScalarNode, nodeOf, retyped, scalarTypeOf, type Field, type ScalarNode, type SourceNode } from './tree.js';
 
 export function adoptType(node: SourceNode, type: DataType, path: string[]): SourceNode {
   if (node.kind === 'struct' && type.kind === 'struct') {
@@ -31,6 +31,24 @@ export function adoptType(node: SourceNode, type: DataType, path: string[]): Sou
       );
     }
     return { ...nodeOf(type, false), ...(node.unflattened && { unflattened: true }) };
+  }
+  return node;
+}
+
+/** Adds the table's nested fields that the source has never sent, and takes the table's order. Changes `node` in place. */
+export function withAllFields(node: SourceNode, type: DataType): SourceNode {
+  if (node.kind === 'array' && type.kind === 'array') node.element = withAllFields(node.element, type.element);
+  else if (node.kind === 'map' && type.kind === 'map') node.value = withAllFields(node.value, type.value);
+  else if (node.kind === 'struct' && type.kind === 'struct') {
+    const ours = new Map(node.fields.map((field) => [foldCase(field.name), field]));
+    const theirs = type.fields.map(({ name, type: inner }): Field => {
+      const field = ours.get(foldCase(name));
+      return field
+        ? { ...field, node: withAllFields(field.node, inner) }
+        : { key: name, name, node: nodeOf(inner, false) };
+    });
+    const listed = new Set(theirs.map(({ name }) => foldCase(name)));
+    node.fields = [...theirs, ...node.fields.filter(({ name }) => !listed.has(foldCase(name)))];
   }
   return node;
 }

@@ -69,7 +69,7 @@ it.each([-1, 2])('does not count a commit after version %i if the log was cleane
   const put = store.putIfAbsent.bind(store);
   vi.spyOn(store, 'putIfAbsent').mockImplementationOnce(async (path, content) => {
     await growTo(new DeltaTable(store), 11);
-    await cleanLog(store, Infinity);
+    await cleanLog(store, await new DeltaTable(store).refresh(), Infinity);
     return put(path, content);
   });
   const base = await table.refresh();

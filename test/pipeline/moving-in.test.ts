@@ -117,3 +117,26 @@ it('has init follow a table that keeps whole records, and suggest one for a wide
   await new OtherEngine(site.table).create('raw VARIANT', { features: ['variantType'] });
   expect(await init('2.yaml', '--table', site.table)).toMatch(/^ +singleVariantColumn: raw/m);
 });
+
+it('retypes one field of a struct, and keeps the fields that the source never sent and the lengths of the others', async () => {
+  const site = new Site(settings());
+  const notes = { s: { __CHAR_VARCHAR_TYPE_STRING: 'struct<never:bigint,x:int,z:varchar(2)>' } };
+  await new OtherEngine(site.table).create('s STRUCT<never: BIGINT, x: INT, z: STRING>', { notes });
+  await site.put({ 'a.json': lines({ s: { z: 'long', x: 'bad' } }) }).runOnce();
+  site.configure(settings({ schemaHints: 's.x STRING' }));
+  expect((await site.cli('replay')).status).toBe(0);
+  await site.put({ 'b.json': lines({ s: { z: 'abc', x: 'too' } }) }).runOnce();
+  expect(await site.rows("SELECT s, _rescued_data -> 's' ->> 'z' AS z FROM t ORDER BY s.x")).toEqual([
+    { s: { never: null, x: 'bad', z: null }, z: 'long' },
+    { s: { never: null, x: 'too', z: null }, z: 'abc' },
+  ]);
+});
+
+it('says what a reset would take from a table that another engine defined', async () => {
+  const site = new Site({});
+  const notes = { code: { __CHAR_VARCHAR_TYPE_STRING: 'varchar(3)' } };
+  await new OtherEngine(site.table).create('code STRING', { notes });
+  await site.put({ 'a.json': lines({ code: 'a' }) }).runOnce();
+  const { stdout } = await site.cli('reset', '--dry-run');
+  expect(stdout).toContain('without the length of code.');
+});

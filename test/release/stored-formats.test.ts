@@ -116,9 +116,10 @@ describe.each(fs.readdirSync(FIXTURES))('release %s', (release) => {
       await goOn(thaw('decimal-commas'), files, rows);
     });
 
-    test('the column of a repeated folder key keeps the last value', async () => {
+    test('the columns of a repeated folder key keep their meaning', async () => {
       const files = { 'y=2031/m=02/h=04/m=50/b.json': lines({ id: 'b' }) };
-      await goOn(thaw('repeated-key'), files, [{ id: 'b', y: '2031', m: '50', h: '04' }]);
+      const months = release === '0.1.0' ? { m: '50' } : { m: '02', m_2: '50' };
+      await goOn(thaw('repeated-key'), files, [{ id: 'b', y: '2031', h: '04', ...months }]);
     });
   });
 });

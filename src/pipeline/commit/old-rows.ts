@@ -35,10 +35,12 @@ export async function withoutOldRows(
 ): Promise<OldRows> {
   const { config, sink } = context;
   if (earlier.length === 0 || base.files.size === 0) return { rows: 0, adds: [], removes: [], changeFiles: [] };
-  if (!config.shape.metadata.includes('_source_file') || !base.columns.some(({ name }) => name === '_source_file')) {
-    throw new ConfigError(
-      `${NO_SOURCE_FILE}, which transform.metadata has turned off. Turn it on, and run ${commandText(config, 'reset')} to load every file anew.`,
-    );
+  const isWritten = config.shape.metadata.includes('_source_file');
+  if (!isWritten || !base.columns.some(({ name }) => name === '_source_file')) {
+    const cause = isWritten
+      ? 'which the table lacks: it was turned off, or another engine has dropped it. Run'
+      : 'which transform.metadata has turned off. Turn it on, and run';
+    throw new ConfigError(`${NO_SOURCE_FILE}, ${cause} ${commandText(config, 'reset')} to load every file anew.`);
   }
   const { rewritten, found, unmarked } = await rewrite(context, base, earlier, countOnly);
   const rows = found.reduce((sum, { old }) => sum + old, 0);

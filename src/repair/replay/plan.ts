@@ -1,7 +1,7 @@
 /** Works out what today's hints change in the stored schema. Pure. */
 import type { NamedLeaf } from '../../convert/table-columns.js';
 import { ConfigError } from '../../errors.js';
-import { adoptType, markLengths } from '../../schema/adopt.js';
+import { adoptType, markLengths, withAllFields } from '../../schema/adopt.js';
 import { extendColumnMap, leavesOf, pathKey } from '../../schema/columns.js';
 import { applyHints } from '../../schema/hints.js';
 import { foldCase } from '../../schema/names.js';
@@ -58,7 +58,7 @@ export function planReplay(
   // As in a load, a type that another writer has given a column holds.
   const adoptTableType = (leaf: NamedLeaf): void => {
     const theirs = inTable(leaf.name);
-    if (theirs) leaf.replace(adoptType(leaf.node, theirs.type, leaf.path));
+    if (theirs) leaf.replace(withAllFields(adoptType(leaf.node, theirs.type, leaf.path), theirs.type));
   };
   storedLeaves.forEach(adoptTableType);
   const before = named(oldRoot, stored.columns).filter(({ name }) => inTable(name));
@@ -72,10 +72,10 @@ export function planReplay(
   const isNew = ({ name }: NamedLeaf): boolean => !before.some((leaf) => leaf.name === name);
   named(root, map).filter(isNew).forEach(adoptTableType);
   const after = named(root, map);
-  for (const { name, node, type } of after) {
+  for (const { name, node } of after) {
     if (table.partitionColumns.includes(name)) markPartition(node);
     const theirs = inTable(name)?.type;
-    if (theirs && sameType(type, theirs)) markLengths(node, theirs);
+    if (theirs) markLengths(node, theirs);
   }
 
   for (const { name, type } of [...before, ...after.filter(isNew)]) {
