@@ -17,7 +17,8 @@ export function checkColumns({ source, transform, sink }: ConfigFile, config: Pi
   claim(rules.corruptRecordColumn, 'the corrupt record column', (text) =>
     source.problem('columnNameOfCorruptRecord', text),
   );
-  for (const { path, index } of shape.explode) {
+  for (const { path, index, key } of shape.explode) {
+    claim(key, `the key of ${path.join('.')}`, (text) => transform.problem('explode', text));
     claim(index, `the index of ${path.join('.')}`, (text) => transform.problem('explode', text));
   }
   for (const [from, to] of Object.entries(shape.rename)) claim(to, from, (text) => transform.problem('rename', text));

@@ -17,18 +17,19 @@ export function checkHints({ source, transform }: ConfigFile, { rules, shape }: 
   });
 
   const fields = rules.schema?.map(({ name, type }) => ({ path: [name], type })) ?? [];
-  shape.explode.forEach(({ path }, at) => {
+  shape.explode.forEach(({ path, key }, at) => {
     const isSamePath = (other: string[]): boolean => other.length === path.length && startsWith(path, other, same);
     if (shape.explode.slice(0, at).some((other) => isSamePath(other.path))) {
       transform.problem('explode', `${formatPath(path)} is given twice; remove one`);
     }
-    const hinted = rules.hints.some((hint) => verdictOnArray(hint, path, same) !== undefined);
-    const rival = (hinted ? rules.hints : fields).find((hint) => verdictOnArray(hint, path, same) === false);
+    const verdict = (hint: Hint): boolean | undefined => verdictOnArray(hint, path, key !== undefined, same);
+    const hinted = rules.hints.some((hint) => verdict(hint) !== undefined);
+    const rival = (hinted ? rules.hints : fields).find((hint) => verdict(hint) === false);
     if (!rival) return;
     source.problem(
       hinted ? 'schemaHints' : 'schema',
-      `"${spell(rival)}" leaves no array at ${formatPath(path)} for transform.explode; ` +
-        `declare an ARRAY there, or hint its elements as ${formatPath(path)}.element`,
+      `"${spell(rival)}" leaves no ${key ? 'map with STRING keys' : 'array'} at ${formatPath(path)} for transform.explode; ` +
+        `declare ${key ? 'a MAP<STRING, ...>' : 'an ARRAY'} there, or hint its ${key ? 'values' : 'elements'} as ${formatPath(path)}.element`,
     );
   });
 }
@@ -61,8 +62,8 @@ function contradicts(outer: Hint, inner: Hint, same: SameName): boolean {
   return !sameType(type, inner.type);
 }
 
-/** Whether a hint puts an array at an explode path. Both may leave out `element`. Undefined if it does not say. */
-function verdictOnArray(hint: Hint, path: string[], same: SameName): boolean | undefined {
+/** Whether a hint puts an array, or a map if `isKeyed`, at an explode path. Both may leave out `element`. Undefined if it does not say. */
+function verdictOnArray(hint: Hint, path: string[], isKeyed: boolean, same: SameName): boolean | undefined {
   let rest = path;
   for (const name of hint.path) {
     if (rest.length === 0) return true;
@@ -71,10 +72,12 @@ function verdictOnArray(hint: Hint, path: string[], same: SameName): boolean | u
   }
   let { type } = hint;
   for (const name of rest) {
+    // On the way, a map can only be one that is exploded too.
+    if (type.kind === 'map') type = { kind: 'array', element: type.value };
     while (type.kind === 'array' && !same(name, 'element')) type = type.element;
     const part = partOf(type, name, same);
     if (!part) return isScalar(type) ? false : undefined;
     type = part;
   }
-  return type.kind === 'array';
+  return isKeyed ? type.kind === 'map' && type.key.kind === 'string' : type.kind === 'array';
 }

@@ -21,6 +21,7 @@ export interface SourceConfig {
   /** The rest of `source.path`, relative to the root. */
   glob: string | undefined;
   pathGlobFilter: string | undefined;
+  skipsExportManifests: boolean;
   /** Epoch milliseconds, exclusive. */
   modifiedAfter: number | undefined;
   modifiedBefore: number | undefined;

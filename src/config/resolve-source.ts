@@ -31,6 +31,7 @@ export function resolveSource(file: ConfigFile, base: string, sink: Location): S
     queue: resolveQueue(file, root),
     clean: resolveCleaning(file, root, base),
     pathGlobFilter: values.pathGlobFilter,
+    skipsExportManifests: values.typedJson === 'dynamodb',
     modifiedAfter,
     modifiedBefore,
     includeExistingFiles: values.includeExistingFiles,

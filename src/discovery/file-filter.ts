@@ -9,7 +9,11 @@ export interface FilterOptions {
   /** Epoch milliseconds, exclusive. */
   modifiedAfter?: number;
   modifiedBefore?: number;
+  /** The files that describe a DynamoDB export hold none of its items. */
+  skipsExportManifests?: boolean;
 }
+
+export const EXPORT_MANIFEST = /(?:^|\/)manifest-(?:summary|files)\.(?:json|md5|checksum)$/;
 
 /** Which files of a landing zone are to be loaded. Paths are relative to its root. */
 export interface FileFilter {
@@ -31,6 +35,7 @@ export function createFileFilter(options: FilterOptions): FileFilter {
   const skip = (path: string, isFolder: boolean): boolean => {
     if (isHidden(path, isFolder)) return true;
     if (isFolder) return !mayHoldMatch(path);
+    if (options.skipsExportManifests && EXPORT_MANIFEST.test(path)) return true;
     if (namePattern && !namePattern.test(path.slice(path.lastIndexOf('/') + 1))) return true;
     return pathPattern !== undefined && !matchesSelfOrFolder(pathPattern, path);
   };

@@ -56,6 +56,8 @@ export interface ReadContext {
   options: ReaderOptions;
   /** The arrays along which a huge record may be cut into slices, by explode. */
   exploded: string[][];
+  /** The explodes that are of objects. */
+  keyed?: number[];
   caseSensitive: boolean;
   /** Of times that name none. */
   timeZone: string;

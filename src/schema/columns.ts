@@ -58,7 +58,7 @@ export function leavesOf(
 /** The columns that Landfall adds itself. A source field of the same name gives way to them. */
 export function reservedNames(rules: SchemaRules, shape: Shape): string[] {
   const names = [
-    ...shape.explode.map(({ index }) => index),
+    ...shape.explode.flatMap(({ index, key }) => [index, key]),
     rules.corruptRecordColumn,
     rules.rescuedDataColumn,
     ...shape.metadata,

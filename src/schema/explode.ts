@@ -1,5 +1,6 @@
 /** Cuts a record into one record per output row, so that each row rescues only its own values. */
-import { ArrayValue, ObjectValue, type Value } from '../values/value.js';
+import { ArrayValue, EntriesValue, ObjectValue, type Value } from '../values/value.js';
+import { fitsArray } from './entries.js';
 import type { SchemaRules, Shape } from './rules.js';
 import { winningEntries, type ArrayNode, type SourceNode, type StructNode } from './tree.js';
 import { asNodeExpects } from './xml-forms.js';
@@ -9,6 +10,8 @@ export interface Row<T extends Value = Value> {
   value: T;
   /** That element's position in its array, by explode. */
   positions: number[];
+  /** Its key, where the explode has one. */
+  keys?: (string | undefined)[] | undefined;
 }
 
 export class Exploder {
@@ -24,7 +27,7 @@ export class Exploder {
 
   private *split(node: SourceNode, given: Value, offsets: readonly number[]): Generator<Row> {
     const value = asNodeExpects(node, given, this.rules);
-    if (node.kind === 'array' && node.explode !== undefined && value instanceof ArrayValue && value.items.length > 0) {
+    if (node.kind === 'array' && node.explode !== undefined && fitsArray(node, value) && value.items.length > 0) {
       yield* this.splitArray(node, node.explode, value, offsets);
     } else if (node.kind === 'struct' && value instanceof ObjectValue) {
       const winners = winningEntries(node, value, this.rules.caseSensitive);
@@ -34,7 +37,7 @@ export class Exploder {
       yield* this.cross(branches, { value, positions: [] }, offsets);
     } else {
       // A value of the wrong kind keeps its row, or there would be nowhere to rescue it.
-      const empty = value === null || (node.kind === 'array' && value instanceof ArrayValue);
+      const empty = value === null || (node.kind === 'array' && fitsArray(node, value));
       if (!empty || keepsEmpty(node, this.shape)) yield { value, positions: [] };
     }
   }
@@ -44,7 +47,11 @@ export class Exploder {
       for (const row of this.split(node.element, item, offsets)) {
         const positions = [...row.positions];
         positions[explode] = (offsets[explode] ?? 0) + position;
-        yield { value: new ArrayValue([row.value]), positions };
+        if (array instanceof EntriesValue) {
+          const keys = [...(row.keys ?? [])];
+          keys[explode] = array.keys[position];
+          yield { value: new EntriesValue([keys[explode]!], [row.value]), positions, keys };
+        } else yield { value: new ArrayValue([row.value]), positions, keys: row.keys };
       }
     }
   }
@@ -60,7 +67,8 @@ export class Exploder {
     for (const row of this.split(branch.node, values[branch.entry] ?? null, offsets)) {
       const value = branch.entry < 0 ? parent.value : new ObjectValue(keys, values.with(branch.entry, row.value));
       const positions = this.shape.explode.map((_, at) => row.positions[at] ?? parent.positions[at]!);
-      yield* this.cross(rest, { value, positions }, offsets);
+      const entryKeys = row.keys ? this.shape.explode.map((_, at) => row.keys![at] ?? parent.keys?.[at]) : parent.keys;
+      yield* this.cross(rest, { value, positions, keys: entryKeys }, offsets);
     }
   }
 }

@@ -35,6 +35,10 @@ export function fitScalar(node: ScalarNode, value: NonNullable<Value>, rules: Ti
   return cell !== undefined && node.partitions && !isPartitionValue(node, cell) ? undefined : cell;
 }
 
+export function isBase64(text: string): boolean {
+  return text.length % 4 === 0 && BASE64.test(text);
+}
+
 /** Why a value did not fit. */
 export function misfitOf(node: SourceNode, value: NonNullable<Value>): 'too long' | 'type mismatch' {
   return node.kind === 'string' && isTooLong(node, storedText(value)) ? 'too long' : 'type mismatch';
@@ -145,7 +149,7 @@ function fitText(node: ScalarNode, text: string, rules: TimeRules, mayBeNumber: 
     case 'timestamp_ntz':
       return readTimestampNtz(text, rules);
     case 'binary':
-      return text.length % 4 === 0 && BASE64.test(text) ? Buffer.from(text, 'base64') : undefined;
+      return isBase64(text) ? Buffer.from(text, 'base64') : undefined;
     case 'boolean':
       return mayBeNumber && /^(?:true|false)$/i.test(text) ? text.length === 4 : undefined;
     default:

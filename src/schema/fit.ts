@@ -1,6 +1,7 @@
 /** Divides a record into what its columns take and what must be rescued. */
 import type { Cell } from '../values/types.js';
-import { ArrayValue, isVacant, ObjectValue, type Value } from '../values/value.js';
+import { EntriesValue, isVacant, ObjectValue, RefusedValue, type ArrayValue, type Value } from '../values/value.js';
+import { fitsArray } from './entries.js';
 import { fitScalar, isRounded, misfitOf } from './fit-scalar.js';
 import { fitVariant } from './fit-variant.js';
 import { welcomesFields, type WorkingSchema } from './learner.js';
@@ -30,7 +31,9 @@ export type RescueReason =
   | 'too many columns'
   | 'surplus cell'
   | 'too long'
-  | 'inexact variant';
+  | 'inexact variant'
+  | 'not JSON'
+  | 'bad type wrapper';
 
 /** `path` is only valid during the call. */
 export type RescueListener = (path: readonly string[], reason: RescueReason, value: NonNullable<Value>) => void;
@@ -55,8 +58,13 @@ export class Fitter {
     const value = asNodeExpects(node, given, this.rules);
     this.leftOver = null;
     if (value === null) return null;
+    if (value instanceof RefusedValue) {
+      this.onRescue(this.path, value.reason, value);
+      this.leftOver = value;
+      return null;
+    }
     if (node.kind === 'struct' && value instanceof ObjectValue) return this.fitStruct(node, value);
-    if (node.kind === 'array' && value instanceof ArrayValue) return this.fitArray(node, value);
+    if (node.kind === 'array' && fitsArray(node, value)) return this.fitArray(node, value);
     if (node.kind === 'map' && value instanceof ObjectValue) return this.fitMap(node, value);
     if (node.kind === 'variant') return this.fitVariant(value);
     const untyped = node.kind === 'unknown';
@@ -106,14 +114,17 @@ export class Fitter {
 
   private fitArray(array: ArrayNode, value: ArrayValue): Fitted {
     let rescued: ArrayValue | null = null;
+    let entries: ObjectValue | null = null;
     this.path.push('element');
     const cells = value.items.map((item, position) => {
       const cell = this.fitValue(array.element, item);
-      if (this.leftOver !== null) rescued = withElement(rescued, position, this.leftOver);
+      if (this.leftOver === null) return cell;
+      if (value instanceof EntriesValue) (entries ??= new ObjectValue()).add(value.keys[position]!, this.leftOver);
+      else rescued = withElement(rescued, position, this.leftOver);
       return cell;
     });
     this.path.pop();
-    this.leftOver = rescued;
+    this.leftOver = entries ?? rescued;
     return cells;
   }
 

@@ -2,8 +2,8 @@
 import { ConfigError } from '../errors.js';
 import { formatPath, formatType, sameType, type DataType, type ScalarType } from '../values/types.js';
 import { canWiden } from '../values/widening.js';
-import { widensTypes, type SchemaRules } from './rules.js';
-import { throughElements } from './shape.js';
+import { widensTypes, type SchemaRules, type Shape } from './rules.js';
+import { explodePaths, samePath, throughElements } from './shape.js';
 import {
   addField,
   findField,
@@ -18,23 +18,37 @@ import {
 } from './tree.js';
 
 /** Adds what the config declares to `root`. A declaration that contradicts a stored type is a ConfigError, unless it may `retype`. */
-export function applyHints(
-  root: StructNode,
-  rules: SchemaRules,
-  exploded: string[][],
-  { retype } = { retype: false },
-): void {
-  overlay(root, declaredTree(root, rules, exploded), [], rules, retype);
+export function applyHints(root: StructNode, rules: SchemaRules, shape: Shape, { retype } = { retype: false }): void {
+  overlay(root, declaredTree(root, rules, shape), [], rules, retype);
 }
 
-function declaredTree(stored: StructNode, rules: SchemaRules, exploded: string[][]): SourceNode {
+function declaredTree(stored: StructNode, rules: SchemaRules, shape: Shape): SourceNode {
+  const exploded = explodePaths(shape);
+  const keyed = exploded.filter((_, at) => shape.explode[at]!.key !== undefined);
   const tree: SourceNode = rules.schema
-    ? nodeOf({ kind: 'struct', fields: rules.schema }, true)
+    ? nodeOf(
+        {
+          kind: 'struct',
+          fields: rules.schema.map(({ name, type }) => ({ name, type: withEntries(type, [name], keyed) })),
+        },
+        true,
+      )
     : { kind: 'struct', fields: [], fixed: true };
   for (const hint of rules.hints.toSorted((a, b) => a.path.length - b.path.length)) {
-    declare(tree, stored, { path: throughElements(hint.path, exploded), type: hint.type }, 0, rules.caseSensitive);
+    const path = throughElements(hint.path, exploded);
+    declare(tree, stored, { path, type: withEntries(hint.type, path, keyed) }, 0, rules.caseSensitive);
   }
   return tree;
+}
+
+/** A MAP that is exploded by key becomes an array of its values. */
+function withEntries(type: DataType, path: string[], keyed: string[][]): DataType {
+  const inner = (part: DataType, segment: string): DataType => withEntries(part, [...path, segment], keyed);
+  if (type.kind === 'struct')
+    return { ...type, fields: type.fields.map((field) => ({ ...field, type: inner(field.type, field.name) })) };
+  if (type.kind === 'array') return { ...type, element: inner(type.element, 'element') };
+  const isKeyed = type.kind === 'map' && keyed.some((each) => samePath(each, path));
+  return isKeyed ? { kind: 'array', element: inner(type.value, 'element') } : type;
 }
 
 /** `stored` tells a field that is named `element`, `key` or `value` from the part of an array or map. */

@@ -7,6 +7,7 @@ import {
   isNested,
   MapValue,
   ObjectValue,
+  RefusedValue,
   textOf,
   TextValue,
   TypedValue,
@@ -14,6 +15,7 @@ import {
 } from '../values/value.js';
 import { canWiden, widerTypes } from '../values/widening.js';
 import type { ColumnMark } from './decimal-marks.js';
+import { asEntries, fitsArray } from './entries.js';
 import { fitScalar } from './fit-scalar.js';
 import { inferScalar, joinScalars } from './infer-scalar.js';
 import { joinNodes } from './join.js';
@@ -157,12 +159,12 @@ export class Learner {
 
   /** `spread` says whether an object in this place is flattened. */
   private observeValue(known: SourceNode, given: Value, spread: boolean): SourceNode {
-    if (given === null || this.settlesNoType(given, spread)) return known;
+    if (given === null || this.settlesNoType(asEntries(known, given), spread)) return known;
     const node = this.hasFormOf(known, given) ? known : this.joinedWith(known, given, spread);
     const value = asNodeExpects(node, given, this.rules)!;
     if (isScalarNode(node)) return this.observeScalar(node, value);
     if (node.kind === 'struct' && value instanceof ObjectValue) this.observeFields(node, value);
-    else if (node.kind === 'array' && value instanceof ArrayValue)
+    else if (node.kind === 'array' && fitsArray(node, value))
       node.element = this.observeAll(node.element, value.items, 'element', spreadsElement(node, this.shape));
     else if (node.kind === 'map' && value instanceof ObjectValue)
       node.value = this.observeAll(node.value, value.values, 'value', false);
@@ -170,11 +172,11 @@ export class Learner {
   }
 
   /**
-   * True for `[]` and `{}`, and for what would be taken apart into nothing but those and null. In XML an empty element is
+   * True for a refused value, for `[]` and `{}`, and for what would be taken apart into nothing but those and null. In XML an empty element is
    * null, so anything nested shows a form.
    */
   private settlesNoType(value: Value, spread: boolean): boolean {
-    if (!isNested(value) || this.rules.valueTag !== undefined) return value === null;
+    if (!isNested(value) || this.rules.valueTag !== undefined) return value === null || value instanceof RefusedValue;
     const children = childrenOf(value);
     if (!typesNestedValues(this.rules) && !(spread && value instanceof ObjectValue)) return children.length === 0;
     return children.every((child) => this.settlesNoType(child, spread && this.shape.flatten));

@@ -23,6 +23,10 @@ const BEYOND_HINTS: Record<string, string> = {
     "The schema reached maxColumns. If an object's keys are data, hint it as MAP<STRING, STRING>; if its shape varies, as VARIANT; or raise maxColumns. Then run `landfall replay`.",
   'too long':
     "The values are longer than the table's VARCHAR(n) or CHAR(n), or than the 16 MB of a VARIANT. Lengthen the column with another engine, or hint a VARIANT as STRING, then run `landfall replay`.",
+  'not JSON':
+    'transform.parse names this field, and these values hold no JSON object or array. The rescued data has them as they were written.',
+  'bad type wrapper':
+    'These values are not what typedJson expects, or are numbers that no column holds, such as a decimal NaN. The rescued data has them as they were written.',
   'inexact variant':
     'The VARIANT has the nearest thing to these values: a number of over 38 digits as a string, and the last of two equal keys. The rescued data has them as they were written.',
 };

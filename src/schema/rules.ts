@@ -51,12 +51,16 @@ export interface Explode {
   as: string | undefined;
   outer: boolean;
   index: string | undefined;
+  /** The column for each entry's key. With it, the path holds an object or map and not an array. */
+  key?: string | undefined;
 }
 
 export const METADATA_COLUMNS = ['_source_file', '_ingested_at', '_source_size', '_source_modified_at'] as const;
 export type MetadataColumn = (typeof METADATA_COLUMNS)[number];
 
 export interface Shape {
+  /** The source paths whose text or bytes hold JSON, in the order in which they are opened. */
+  parse?: string[][] | undefined;
   explode: Explode[];
   flatten: boolean;
   separator: string;
@@ -119,6 +123,7 @@ export interface ReaderOptions extends ArchiveOptions {
 
   wholeText: boolean;
 
+  typedJson?: 'dynamodb' | 'mongodb' | undefined;
   allowComments: boolean;
   allowSingleQuotes: boolean;
   allowUnquotedFieldNames: boolean;

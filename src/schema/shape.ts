@@ -24,7 +24,7 @@ export function throughElements(path: string[], exploded: string[][]): string[] 
   return full;
 }
 
-function samePath(a: readonly string[], b: readonly string[]): boolean {
+export function samePath(a: readonly string[], b: readonly string[]): boolean {
   return a.length === b.length && a.every((segment, at) => foldCase(segment) === foldCase(b[at]!));
 }
 
@@ -67,7 +67,14 @@ export function spreadsElement(array: ArrayNode, shape: Shape): boolean {
 export function applyShape(root: StructNode, shape: Shape, caseSensitive: boolean): void {
   const paths = explodePaths(shape);
   const shortestFirst = [...paths.entries()].sort(([, a], [, b]) => a.length - b.length);
-  for (const [position, path] of shortestFirst) pinExplode(root, path, 0, position, caseSensitive);
+  for (const [position, path] of shortestFirst)
+    pinExplode(
+      root,
+      path,
+      0,
+      { explode: position, ...(shape.explode[position]!.key && { keyed: true }) },
+      caseSensitive,
+    );
   markFlat(root, true, shape);
 }
 
@@ -75,7 +82,7 @@ function pinExplode(
   known: SourceNode,
   path: string[],
   depth: number,
-  position: number,
+  marks: Pick<ArrayNode, 'explode' | 'keyed'>,
   caseSensitive: boolean,
 ): SourceNode {
   const segment = path[depth];
@@ -84,20 +91,26 @@ function pinExplode(
     ? { kind: 'array', element: { kind: 'unknown' }, fixed: true }
     : { kind: 'struct', fields: [], fixed: true };
   const node = known.kind === 'unknown' ? blank : known;
-  if (node.kind === 'array' && segment === undefined) node.explode = position;
+  if (node.kind === 'array' && segment === undefined) Object.assign(node, marks);
   else if (node.kind === 'array' && node.explode !== undefined) {
-    node.element = pinExplode(node.element, path, depth + 1, position, caseSensitive);
+    node.element = pinExplode(node.element, path, depth + 1, marks, caseSensitive);
   } else if (node.kind === 'struct' && segment !== undefined) {
     // The structs on the way to an exploded array are always flattened.
     node.flat = true;
     const field =
       findField(node, segment, caseSensitive) ??
       addField(node, { key: segment, node: { kind: 'unknown' }, firstSeen: { order: NOT_SEEN } });
-    field.node = pinExplode(field.node, path, depth + 1, position, caseSensitive);
+    field.node = pinExplode(field.node, path, depth + 1, marks, caseSensitive);
   } else {
     const here = formatPath(path.slice(0, depth));
     const type = typeOf(node);
-    const remedy = node.kind === 'array' ? `Explode ${here} too.` : 'Correct the path or its hint.';
+    const mayHaveKeys = (node.kind === 'map' || node.kind === 'struct') && segment === undefined && !marks.keyed;
+    const remedy =
+      node.kind === 'array'
+        ? `Explode ${here} too.`
+        : mayHaveKeys
+          ? 'For a row per entry, name a key column.'
+          : 'Correct the path or its hint.';
     throw new ConfigError(
       `Cannot explode ${formatPath(path)}: ${here} is ${type ? formatType(type) : `an empty ${node.kind}`}. ${remedy} If it is stored so, \`landfall reset\` empties the table to load it anew.`,
     );

@@ -1,16 +1,25 @@
 /** The schema that a batch starts from: what is stored, with today's config laid over it. */
+import { ConfigError } from '../errors.js';
+import { formatPath } from '../values/types.js';
 import { checkColumnMap, isDroppedColumn, leavesOf, pathKey } from './columns.js';
 import { storedMarksOf } from './decimal-marks.js';
 import { applyHints } from './hints.js';
 import type { WorkingSchema } from './learner.js';
+import { storedUnopened } from './open-json.js';
 import type { SchemaRules, Shape } from './rules.js';
-import { applyShape, dropMatcher, explodePaths } from './shape.js';
+import { applyShape, dropMatcher } from './shape.js';
 import type { SchemaState } from './state.js';
 import { forEachStruct, type StructNode } from './tree.js';
 
 export function startingSchema(state: SchemaState | undefined, rules: SchemaRules, shape: Shape): WorkingSchema {
   const root: StructNode = state ? structuredClone(state.root) : { kind: 'struct', fields: [], fixed: true };
-  applyHints(root, rules, explodePaths(shape));
+  const [unopened] = state ? storedUnopened(root, state, { rules, shape }) : [];
+  if (unopened) {
+    throw new ConfigError(
+      `transform.parse names ${formatPath(unopened.path)}, which is stored unopened. Run \`landfall replay\` to open it in the rows that are loaded; if it is exploded too, run \`landfall reset\` to load them anew.`,
+    );
+  }
+  applyHints(root, rules, shape);
   applyShape(root, shape, rules.caseSensitive);
 
   const stored = state?.columns ?? [];

@@ -23,6 +23,8 @@ export interface SchemaState {
    * repeated key so, and its states lack this list.
    */
   lastFolderKeys?: string[];
+  /** What `transform.parse` named when the rows were loaded. */
+  opened?: string[][] | undefined;
   /** For a table with column mapping: the pipeline's name for each field that it has written, by physical path. */
   knownNames?: Record<string, string>;
 }

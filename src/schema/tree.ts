@@ -45,6 +45,8 @@ export interface ArrayNode extends Marks {
   element: SourceNode;
   /** Its position in `Shape.explode`, if it is exploded. */
   explode?: number;
+  /** In the source it is an object, whose entries are the elements. Only when it is exploded. */
+  keyed?: boolean;
 }
 
 export interface MapNode extends Marks {

@@ -2,13 +2,15 @@
  * In XML one field can come in several forms. An element that may repeat looks like a single value when it occurs once,
  * and an element that may have attributes looks like plain text when it has none. The richer form takes the plainer.
  */
-import { ArrayValue, isNested, ObjectValue, type Value } from '../values/value.js';
+import { ArrayValue, isNested, ObjectValue, RefusedValue, type Value } from '../values/value.js';
+import { asEntries } from './entries.js';
 import type { SchemaRules } from './rules.js';
 import { addField, forEachStruct, isScalarNode, type Sighting, type SourceNode, type StructNode } from './tree.js';
 
-/** The value in the form that the node has. Values of other formats come back as they are. */
+/** The value in the form that the node has. */
 export function asNodeExpects(node: SourceNode, value: Value, { valueTag }: Pick<SchemaRules, 'valueTag'>): Value {
-  if (valueTag === undefined || value === null) return value;
+  if (node.kind === 'array' && node.keyed) return asEntries(node, value);
+  if (valueTag === undefined || value === null || value instanceof RefusedValue) return value;
   if (node.kind === 'array' && !(value instanceof ArrayValue)) return new ArrayValue([value]);
   return node.kind === 'struct' && !isNested(value) ? new ObjectValue([valueTag], [value]) : value;
 }

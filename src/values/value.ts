@@ -58,6 +58,35 @@ export class ArrayValue {
     readonly items: Value[],
     readonly source?: string,
   ) {}
+
+  /** The same array with other items in the same places. */
+  map(change: (item: Value, position: number) => Value): ArrayValue {
+    return new ArrayValue(this.items.map(change));
+  }
+}
+
+/** The entries of an object that is exploded by key. They go the way of an array's elements. */
+export class EntriesValue extends ArrayValue {
+  constructor(
+    readonly keys: string[],
+    items: Value[],
+  ) {
+    super(items);
+  }
+
+  override map(change: (item: Value, position: number) => Value): EntriesValue {
+    return new EntriesValue(this.keys, this.items.map(change));
+  }
+}
+
+/** A value that is not what the config says its place holds. It settles no type, and is rescued as it was written. */
+export class RefusedValue extends TextValue {
+  constructor(
+    readonly written: Value,
+    readonly reason: 'not JSON' | 'bad type wrapper' | 'type mismatch',
+  ) {
+    super(written === null || isNested(written) ? toCompactJson(written) : textOf(written), '', true);
+  }
 }
 
 export type ScalarValue = boolean | string | Numeral | TextValue | TypedValue;
@@ -75,6 +104,20 @@ export function childrenOf(value: ObjectValue | ArrayValue): Value[] {
   return value instanceof ObjectValue ? value.values : value.items;
 }
 
+/** The value with each child changed. If none changes it is the same value, which keeps its source. */
+export function withChildren(
+  value: ObjectValue | ArrayValue,
+  change: (child: Value, position: number) => Value,
+): ObjectValue | ArrayValue {
+  const before = childrenOf(value);
+  const after = before.map(change);
+  if (after.every((child, at) => child === before[at])) return value;
+  if (value instanceof ArrayValue) return value.map((_, at) => after[at]!);
+  return value instanceof MapValue
+    ? new MapValue(value.keyType, value.keys, after)
+    : new ObjectValue(value.keys, after);
+}
+
 /** True for null, and for objects and arrays with nothing but such values inside. */
 export function isVacant(value: Value): boolean {
   return value === null || (isNested(value) && childrenOf(value).every(isVacant));
@@ -85,6 +128,7 @@ const BARE_KINDS = /^(?:byte|short|integer|long|float|double|decimal|boolean)$/;
 
 export function toCompactJson(value: Value): string {
   if (value instanceof Numeral) return value.text;
+  if (value instanceof RefusedValue) return toCompactJson(value.written);
   if (value instanceof TypedValue && BARE_KINDS.test(value.type.kind) && !/N|I/.test(value.text)) return value.text;
   if (value instanceof TypedValue || value instanceof TextValue) return JSON.stringify(value.text);
   if (!isNested(value)) return JSON.stringify(value);

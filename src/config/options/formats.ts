@@ -4,7 +4,7 @@ import type { FormatName } from '../../schema/rules.js';
 import { datePattern } from '../../values/date-pattern.js';
 import { EPOCH_FORMATS } from '../../values/read-time.js';
 import { defaulted, optional, type Option } from '../option.js';
-import { boolean, expected, scalar, text } from '../value-types.js';
+import { boolean, choice, expected, scalar, text } from '../value-types.js';
 
 export type FormatOption<T> = Option<T> & { formats: FormatName[] };
 
@@ -128,6 +128,13 @@ export const formatOptions = {
 
   wholeText: of(['text'], defaulted(boolean, 'false', 'Gives a row per file, not per line.')),
 
+  typedJson: of(
+    ['json'],
+    optional(
+      choice(['dynamodb', 'mongodb']),
+      'Reads the [type wrappers](shaping.md#typed-json) of such an export as plain values.',
+    ),
+  ),
   allowComments: lenient('`//` and `/* */` comments'),
   allowSingleQuotes: lenient('strings and keys in single quotes'),
   allowUnquotedFieldNames: lenient('keys without quotes'),

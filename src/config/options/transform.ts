@@ -7,7 +7,7 @@ import { boolean, checkNamePart, choice, columnName, listOf, scalar, text } from
 
 const path: Option<string[]> = {
   ...scalar('source path', parsePath),
-  description: 'The array. Backticks protect a dot in a name.',
+  description: 'The array, or with `key` the object or map. Backticks protect a dot in a name.',
   shownDefault: 'required',
 };
 
@@ -16,6 +16,10 @@ const explodeFields = {
   as: optional(scalar('text', checkNamePart), 'The prefix of the element\'s columns; `""` for none.', 'the path'),
   outer: defaulted(boolean, 'true', 'Keeps a row for a record whose array is empty or missing.'),
   index: optional(columnName, "A column for the element's position."),
+  key: optional(
+    columnName,
+    "Explodes an object or map whose keys are data, and names the column for each entry's key.",
+  ),
 };
 
 const explode = {
@@ -38,7 +42,15 @@ const derivations = {
 };
 
 export const transformOptions = {
-  explode: defaulted(listOf(explode), [], 'Arrays that give one row for each element.'),
+  parse: optional(
+    listOf({ ...scalar('source path', parsePath), label: 'source paths' }),
+    'Fields whose text or bytes [hold JSON](shaping.md#json-inside-a-string). They are opened first, in order.',
+  ),
+  explode: defaulted(
+    listOf(explode),
+    [],
+    'Arrays that give one row for each element, and [objects](shaping.md#objects-whose-keys-are-data) that give one for each entry.',
+  ),
   flatten: defaulted(boolean, 'true', 'Gives each field of an object a column of its own. Arrays and maps stay whole.'),
   separator: defaulted({ ...columnName, label: 'text' }, '_', 'Joins the parts of a flattened name.'),
   rename: optional(renames, "From a flattened name or a dotted source path to the column's name."),

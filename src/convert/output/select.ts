@@ -6,7 +6,17 @@ import type { MetadataColumn } from '../../schema/rules.js';
 import type { StructNode } from '../../schema/tree.js';
 import type { Column, DataType } from '../../values/types.js';
 import type { ConvertJob } from '../job.js';
-import { CORRUPT, FILE, KEEP, layOut, POSITION, RESCUED, type Layout, type StagedPlace } from '../staging/slots.js';
+import {
+  CORRUPT,
+  ENTRY_KEY,
+  FILE,
+  KEEP,
+  layOut,
+  POSITION,
+  RESCUED,
+  type Layout,
+  type StagedPlace,
+} from '../staging/slots.js';
 import type { NamedLeaf } from '../table-columns.js';
 
 export interface Output extends Column {
@@ -35,11 +45,10 @@ export function project(root: StructNode, leaves: NamedLeaf[], job: ConvertJob, 
   const text: DataType = { kind: 'string' };
   const wanted: (Omit<Output, 'name'> & { name: string | undefined })[] = [
     ...leaves.map(({ name, type, node }) => ({ name, type, sql: reference(layout.places.get(node)!) })),
-    ...job.shape.explode.map(({ index }, explode) => ({
-      name: index,
-      type: { kind: 'long' } as const,
-      sql: reference({ name: POSITION, within: explode }),
-    })),
+    ...job.shape.explode.flatMap(({ key, index }, within) => [
+      { name: key, type: text, sql: reference({ name: ENTRY_KEY, within }) },
+      { name: index, type: { kind: 'long' } as const, sql: reference({ name: POSITION, within }) },
+    ]),
     { name: job.rules.corruptRecordColumn, type: text, sql: `staged.${CORRUPT}` },
     { name: job.rules.rescuedDataColumn, type: text, sql: `staged.${RESCUED}` },
     ...job.shape.metadata.map((name) => ({ name, ...metadata(name, job, urls) })),

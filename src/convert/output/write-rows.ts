@@ -87,7 +87,13 @@ export function resultOf(
     Boolean(job.state?.inferred) || (map.length > 0 && batch.splits.some(({ result }) => result.records > 0));
   return {
     outcomes: outcomesOf(batch, job),
-    state: { root: settle(batch.root), columns: map, inferred, lastFolderKeys: job.state?.lastFolderKeys ?? [] },
+    state: {
+      root: settle(batch.root),
+      columns: map,
+      inferred,
+      lastFolderKeys: job.state?.lastFolderKeys ?? [],
+      opened: job.shape.parse,
+    },
     columns,
     schemaChanges: schemaChangesOf(leaves, columns, job),
     rescues,

@@ -31,6 +31,7 @@ export function directColumns(
   folders: ObjectValue | undefined,
   { rules, shape }: { rules: SchemaRules; shape: Shape },
 ): (Pick<DirectFile, 'columns' | 'constants'> & { rowsPerRecord: string }) | undefined {
+  if (shape.explode.some(({ key }) => key !== undefined)) return undefined;
   if (file.fields.some(({ duckName }) => /^file_index$/i.test(duckName))) return undefined;
   const { places } = layOut(root, shape);
   const columns = new Map<SourceNode, string>();

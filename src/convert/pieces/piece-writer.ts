@@ -131,7 +131,7 @@ export class PieceWriter {
     return (this.current = {
       stage,
       columns,
-      json: new JsonScanner(layout.root, this.learner, rules),
+      json: new JsonScanner(layout.root, this.learner, rules, shape.parse),
       cells: new CellScanner(columns, this.learner, rules),
     });
   }

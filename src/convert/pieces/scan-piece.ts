@@ -69,6 +69,7 @@ class PieceScan {
     this.context = {
       options: reader,
       exploded: explodePaths(shape),
+      keyed: shape.explode.flatMap(({ key }, at) => (key === undefined ? [] : at)),
       caseSensitive: rules.caseSensitive,
       timeZone: rules.timeZone,
       scratch: task.folder,

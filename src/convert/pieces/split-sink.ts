@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { UnreadableFileError, type CellRow, type PlainLines, type RecordSink } from '../../formats/reader.js';
 import type { CellNumbers } from '../../formats/table/cell-numbers.js';
 import { DecimalMarks, type TableNumbers } from '../../schema/decimal-marks.js';
-import { Exploder } from '../../schema/explode.js';
+import { Exploder, type Row } from '../../schema/explode.js';
 import { Fitter, type RescueReason } from '../../schema/fit.js';
 import type { Header } from '../../schema/learner.js';
 import { foldCase } from '../../schema/names.js';
@@ -43,8 +43,10 @@ export class SplitSink implements RecordSink {
   private member: string | undefined;
   private declared = false;
   private badLines = '';
-  /** Gives the record that the schema sees, where that is not the one that the file has. No scanner can read those. */
+  /** Gives the record that the schema sees, where that is not the one that the file has. */
   private readonly reshape: Reshaper | undefined;
+  /** Of all that reshapes a record, the JSON scanner knows only `parse`, and the others nothing. */
+  private readonly scansJson: boolean;
 
   constructor(
     private readonly task: PieceTask,
@@ -53,7 +55,9 @@ export class SplitSink implements RecordSink {
     private readonly url: string,
   ) {
     this.folders = folderValuesOf(split.file.path, task);
+    const { reader, rules } = task.settings;
     this.reshape = reshaperOf(task.settings);
+    this.scansJson = reader.typedJson === undefined && rules.singleVariantColumn === undefined;
     writer.beginFile(this.folders);
   }
 
@@ -63,7 +67,7 @@ export class SplitSink implements RecordSink {
   }
 
   scanJson(bytes: Buffer, start: number, end: number, offsets?: readonly number[]): boolean {
-    const scanners = this.beginScan();
+    const scanners = this.scansJson ? this.writer.beginScan() : undefined;
     if (!scanners) return false;
     const rows = scanners.json.scan(bytes, start, end, offsets);
     if (rows >= 0 && scanners.json.mismatches.length > 0) return this.keepWithMismatches(scanners, bytes, start, end);
@@ -91,8 +95,13 @@ export class SplitSink implements RecordSink {
   }
 
   columns(header: Header): void {
-    if (this.task.settings.rules.singleVariantColumn !== undefined) return;
-    this.writer.learn(header, this.split.position);
+    const { rules, shape } = this.task.settings;
+    if (rules.singleVariantColumn !== undefined) return;
+    // A cell that is opened gets its type from what is inside.
+    const isOpened = (key: string): boolean =>
+      shape.parse?.some(([first]) => foldCase(first!) === foldCase(key)) ?? false;
+    const isNamed = header.keys.map((key, at) => header.isNamed[at]! && !isOpened(key));
+    this.writer.learn({ ...header, isNamed }, this.split.position);
     this.declared = true;
   }
 
@@ -102,10 +111,9 @@ export class SplitSink implements RecordSink {
     const record = this.learn(own);
     this.result.records++;
     if (!writer.keepsRows) return;
-    if (shape.explode.length === 0) return this.writeRow(record, offsets, surplus);
-    for (const row of new Exploder(shape, rules).rows(writer.learner.schema.root, record, offsets)) {
-      this.writeRow(row.value, row.positions, surplus);
-    }
+    if (shape.explode.length === 0) return this.writeRow({ value: record, positions: [] }, surplus);
+    for (const row of new Exploder(shape, rules).rows(writer.learner.schema.root, record, offsets))
+      this.writeRow(row, surplus);
   }
 
   declare(example: ObjectValue): void {
@@ -195,11 +203,11 @@ export class SplitSink implements RecordSink {
     return record;
   }
 
-  private writeRow(record: ObjectValue, positions: readonly number[], surplus: ObjectValue | undefined): void {
+  private writeRow(row: Row<ObjectValue>, surplus: ObjectValue | undefined): void {
     const { stage, learner } = this.writer;
     const { rules } = this.task.settings;
     this.fitter ??= new Fitter(learner.schema, rules, (path, reason, value) => this.onRescue(path, reason, value));
-    const { cells, rescued: unfitted } = this.fitter.fit(record);
+    const { cells, rescued: unfitted } = this.fitter.fit(row.value);
     surplus?.keys.forEach((key, at) => this.onRescue([key], 'surplus cell', surplus.values[at]!));
     const rescued = surplus
       ? withDistinctKeys(
@@ -212,7 +220,7 @@ export class SplitSink implements RecordSink {
     const text = rescued && rules.rescuedDataColumn !== undefined ? rescuedText(rescued, this.url) : undefined;
     if (text !== undefined) this.result.rescuedRows++;
     this.result.rows++;
-    const weight = stage.write(cells, positions) + (text?.length ?? 0);
+    const weight = stage.write(cells, row) + (text?.length ?? 0);
     stage.endRow(this.split.position, weight, { rescued: text, keep: true });
   }
 
@@ -235,7 +243,7 @@ export class SplitSink implements RecordSink {
         ? { rescued: rescuedText(corruptRecord(text, line), this.url) }
         : { corrupt: text };
     this.result.rows++;
-    stage.write(null, []);
+    stage.write(null);
     stage.endRow(this.split.position, text.length, { ...notes, keep: true });
   }
 

@@ -17,6 +17,7 @@ import { copyAsText, copyDouble, copyInteger, copyString } from './json-scalars.
 import { booleanEnd, emptyEnd, isNull, skipSpace, stringAt, stringEnd, vacantEnd, valueEnd } from './json-tokens.js';
 import { hashOf, KeyTable, type Key } from './key-table.js';
 import { pathsBelow, type Mismatch } from './mismatches.js';
+import { markOpened, OpenedText } from './opened-text.js';
 
 const GIVE_UP = -1;
 
@@ -28,15 +29,23 @@ export class JsonScanner {
   private view: DataView = new DataView(new ArrayBuffer(0));
   private offsets: readonly number[] | undefined;
   private objects = 0;
+  /** One for each level of strings inside strings. */
+  private readonly texts: OpenedText[] = [];
+  private depth = 0;
+  private readonly canScan: boolean;
 
   constructor(
     private readonly root: Slot,
     private readonly learner: Learner,
     private readonly rules: SchemaRules,
-  ) {}
+    parse: readonly string[][] = [],
+  ) {
+    this.canScan = parse.every((path) => markOpened(root, path, rules.caseSensitive));
+  }
 
   /** Returns how many output rows the record makes. After -1 the columns may hold a part of it. */
   scan(bytes: Buffer, start: number, end: number, offsets: readonly number[] | undefined): number {
+    if (!this.canScan) return GIVE_UP;
     if (bytes !== this.bytes) {
       this.bytes = bytes;
       this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -54,6 +63,7 @@ export class JsonScanner {
       slot.writeNull(repetition);
       return isNull(bytes, at) ? at + 4 : GIVE_UP;
     }
+    if (slot.opens && first !== Byte.OpenBrace && first !== Byte.OpenBracket) return this.opened(slot, at, repetition);
     if (!slot.isScalar) return this.nested(slot, at, repetition);
 
     const column = slot.column!;
@@ -66,6 +76,23 @@ export class JsonScanner {
     else if (slot.kind === SlotKind.Boolean && (end = booleanEnd(bytes, at)) >= 0)
       column.boolean(first === Byte.LowerT);
     return end >= 0 ? end : this.uncommonScalar(slot, at);
+  }
+
+  /** Scans the object or array inside a string as if it stood in the string's place. */
+  private opened(slot: Slot, at: number, repetition: number): number {
+    const { bytes, view } = this;
+    const text = (this.texts[this.depth] ??= new OpenedText());
+    const end = bytes[at] === Byte.Quote ? text.read(bytes, at) : GIVE_UP;
+    const start = end < 0 ? GIVE_UP : skipSpace(text.bytes, 0);
+    if (text.bytes[start] !== Byte.OpenBrace && text.bytes[start] !== Byte.OpenBracket) return GIVE_UP;
+    this.bytes = text.bytes;
+    this.view = text.view;
+    this.depth++;
+    const inner = this.value(slot, start, repetition);
+    this.depth--;
+    this.bytes = bytes;
+    this.view = view;
+    return inner >= 0 && skipSpace(text.bytes, inner) === text.length ? end : GIVE_UP;
   }
 
   private uncommonScalar(slot: Slot, at: number): number {
@@ -89,7 +116,8 @@ export class JsonScanner {
 
   private setAside(slot: Slot, at: number, value: ScalarValue): boolean {
     const path = (this.paths ??= pathsBelow(this.root)).get(slot);
-    if (path === undefined) return false;
+    // A mismatch is known by its place in the record's own bytes.
+    if (path === undefined || this.depth > 0) return false;
     this.mismatches.push({ at, path, value });
     slot.column!.redefineLast(slot.nullDefinition);
     return true;
@@ -101,7 +129,9 @@ export class JsonScanner {
       case SlotKind.Struct:
         return first === Byte.OpenBrace ? this.struct(slot, at, repetition) : GIVE_UP;
       case SlotKind.Array:
-        return first === Byte.OpenBracket ? this.array(slot, at, repetition) : GIVE_UP;
+        return first === (slot.entryKeys ? Byte.OpenBrace : Byte.OpenBracket)
+          ? this.array(slot, at, repetition)
+          : GIVE_UP;
       case SlotKind.Map:
         return first === Byte.OpenBrace ? this.map(slot, at, repetition) : GIVE_UP;
       case SlotKind.Variant:
@@ -118,7 +148,7 @@ export class JsonScanner {
     const parsed = end < 0 ? undefined : parseDocuments(this.bytes.toString('utf8', at, end));
     const variant = Array.isArray(parsed) ? fitVariant(parsed[0]!, this.rules) : undefined;
     if (!variant?.isExact) return GIVE_UP;
-    writeValue(slot, [variant.metadata, variant.value], repetition, []);
+    writeValue(slot, [variant.metadata, variant.value], repetition);
     return end;
   }
 
@@ -182,8 +212,10 @@ export class JsonScanner {
 
   private array(slot: Slot, at: number, repetition: number): number {
     const { bytes } = this;
+    const { entryKeys } = slot;
+    const closing = entryKeys ? Byte.CloseBrace : Byte.CloseBracket;
     at = skipSpace(bytes, at + 1);
-    if (bytes[at] === Byte.CloseBracket) {
+    if (bytes[at] === closing) {
       slot.writeNull(repetition, slot.definition);
       return at + 1;
     }
@@ -195,10 +227,16 @@ export class JsonScanner {
         positions.entry(repetition, slot.definition + 1);
         positions.int64(position++);
       }
+      if (entryKeys !== undefined) {
+        entryKeys.entry(repetition, slot.definition + 2);
+        if (bytes[at] !== Byte.Quote || (at = copyString(bytes, this.view, at, entryKeys)) < 0) return GIVE_UP;
+        if (bytes[(at = skipSpace(bytes, at))] !== Byte.Colon) return GIVE_UP;
+        at = skipSpace(bytes, at + 1);
+      }
       if ((at = this.value(element, at, repetition)) < 0) return GIVE_UP;
       if (positions !== undefined) slot.rows += element.exploding.length > 0 || element.explode >= 0 ? element.rows : 1;
       at = skipSpace(bytes, at);
-      if (bytes[at] !== Byte.Comma) return bytes[at] === Byte.CloseBracket ? at + 1 : GIVE_UP;
+      if (bytes[at] !== Byte.Comma) return bytes[at] === closing ? at + 1 : GIVE_UP;
       at = skipSpace(bytes, at + 1);
     }
   }

@@ -54,6 +54,10 @@ export class Slot {
   repetition = 0;
   /** A scalar's values, a map's keys, or the positions in an exploded array. */
   column: ColumnBuffer | undefined = undefined;
+  /** The keys of an object that is exploded by them. */
+  entryKeys: ColumnBuffer | undefined = undefined;
+  /** `transform.parse` names it, so a string here holds JSON. */
+  opens = false;
   /** Every column at or below this slot. */
   columns: ColumnBuffer[] = [];
   /** A struct's fields, or the one slot of an array's elements or a map's values. */
@@ -101,6 +105,7 @@ export const RESCUED = 'rescued';
 export const CORRUPT = 'corrupt';
 export const KEEP = 'keep';
 export const POSITION = 'position';
+export const ENTRY_KEY = 'key';
 
 /** Where in a staged row something is: in the row itself, or in the element of an explode. */
 export interface StagedPlace {
@@ -152,12 +157,21 @@ export function layOut(root: StructNode, shape: Shape): Layout {
     const element = buildSpread(node.element, inside, node.explode);
     const position = leaf(POSITION, { kind: 'long' }, inside, Repetition.Required);
     const slot = collection(new Slot(node, at.definition), SlotKind.Array, inside, position.column, element.slot);
+    const key = node.keyed ? leaf(ENTRY_KEY, { kind: 'string' }, inside, Repetition.Optional) : undefined;
+    if (key) slot.columns.push((slot.entryKeys = key.column));
     slot.explode = node.explode;
     slot.rowsIfEmpty = Number(keepsEmpty(node, shape));
     return {
       slot,
       elements: [
-        listElement(name, groupElement('element', Repetition.Required, [position.elements, ...element.elements])),
+        listElement(
+          name,
+          groupElement('element', Repetition.Required, [
+            position.elements,
+            ...(key ? [key.elements] : []),
+            ...element.elements,
+          ]),
+        ),
       ],
     };
   };

@@ -1,6 +1,7 @@
 import type { BufferPool } from '../../parquet/buffer-pool.js';
 import type { ColumnBuffer } from '../../parquet/column-buffer.js';
 import { ParquetFileWriter } from '../../parquet/file-writer.js';
+import type { Row } from '../../schema/explode.js';
 import type { Fitted } from '../../schema/fit.js';
 import type { Cell } from '../../values/types.js';
 import { SlotKind, type Layout, type Slot } from './slots.js';
@@ -16,6 +17,9 @@ export interface RowNotes {
   /** The row is already exploded, and stays even where `outer: false` would drop it. */
   keep?: boolean;
 }
+
+type Elements = Pick<Row, 'keys'> & { positions: readonly number[] };
+const NO_ELEMENTS: Elements = { positions: [] };
 
 /** Collects rows in column buffers and writes them out as row groups. Without a path, the rows are thrown away. */
 export class Stage {
@@ -37,10 +41,10 @@ export class Stage {
     return this.rows === 0 && !this.file;
   }
 
-  /** Writes a record's cells and returns about how many bytes they are. `positions` are those of its exploded elements. */
-  write(cells: Fitted, positions: readonly number[]): number {
-    writeValue(this.layout.root, cells, 0, positions);
-    return weightOf(cells);
+  /** Writes a record's cells and returns about how many bytes they are. `row` tells of its exploded elements. */
+  write(cells: Fitted, row: Elements = NO_ELEMENTS): number {
+    writeValue(this.layout.root, cells, 0, row);
+    return weightOf(cells) + weightOf(row.keys?.map((key) => key ?? null) ?? null);
   }
 
   /** Completes the row whose cells were just written or scanned. `weight` is about its size in bytes. */
@@ -97,20 +101,25 @@ function writeText(column: ColumnBuffer, text: string | undefined): void {
   if (text !== undefined) column.cell(text);
 }
 
-export function writeValue(slot: Slot, value: Fitted, repetition: number, positions: readonly number[]): void {
+export function writeValue(slot: Slot, value: Fitted, repetition: number, row: Elements = NO_ELEMENTS): void {
   if (value === null || slot.columns.length === 0) return slot.writeNull(repetition);
   if (!Array.isArray(value)) {
     slot.column!.entry(repetition, slot.definition);
     return slot.column!.cell(value);
   }
   if (slot.kind === SlotKind.Struct || slot.kind === SlotKind.Variant)
-    return slot.children.forEach((child, at) => writeValue(child, value[at]!, repetition, positions));
+    return slot.children.forEach((child, at) => writeValue(child, value[at]!, repetition, row));
   if (value.length === 0) return slot.writeNull(repetition, slot.definition);
   for (let at = 0; at < value.length; at++) {
     const level = at === 0 ? repetition : slot.repetition;
     slot.column?.entry(level, slot.definition + 1);
     if (slot.kind === SlotKind.Map) slot.column!.cell(value[at++] as Cell);
-    else slot.column?.int64(positions[slot.explode]! + at);
-    writeValue(slot.children[0]!, value[at]!, level, positions);
+    else slot.column?.int64(row.positions[slot.explode]! + at);
+    if (slot.entryKeys) {
+      const key = row.keys![slot.explode]!;
+      slot.entryKeys.entry(level, slot.definition + (key.isWellFormed() ? 2 : 1));
+      if (key.isWellFormed()) slot.entryKeys.cell(key);
+    }
+    writeValue(slot.children[0]!, value[at]!, level, row);
   }
 }

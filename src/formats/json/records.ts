@@ -95,7 +95,7 @@ export class JsonRecords {
   private tooLarge(line: number): UnreadableFileError {
     return new UnreadableFileError(
       `The record on line ${line} is larger than maxRecordSize (${this.context.options.maxRecordSize} bytes), or is cut off. ` +
-        'If it holds one long array, name that in transform.explode; if not, raise maxRecordSize.',
+        'If it holds one long array or one object of many entries, name that in transform.explode; if not, raise maxRecordSize.',
     );
   }
 }

@@ -85,7 +85,9 @@ class ArrayFinder {
       (wanted) => wanted.length === path.length && this.leadsTo(path, wanted),
     );
     const first = this.next();
-    if (first === Byte.OpenBracket && explode >= 0) this.walkArray(explode);
+    // An object's entries are cut like an array's elements.
+    const opening = this.context.keyed?.includes(explode) ? Byte.OpenBrace : Byte.OpenBracket;
+    if (first === opening && explode >= 0) this.walkArray(explode, opening + 2);
     else if (first === Byte.OpenBrace && this.context.exploded.some((wanted) => this.leadsTo(path, wanted)))
       this.walkObject(path);
     else this.skipTo(Byte.Comma);
@@ -121,13 +123,13 @@ class ArrayFinder {
     }
   }
 
-  private walkArray(explode: number): void {
+  private walkArray(explode: number, closing: number): void {
     const start = this.at + 1;
     const groups: Elements[] = [];
     let element = 0;
     do {
       const elementStart = ++this.at;
-      if (this.next() === Byte.CloseBracket && element === 0) break;
+      if (this.next() === closing && element === 0) break;
       this.skipTo(Byte.Comma);
       const group = groups.at(-1);
       // A missing element stays beside its comma, where the parser will object to it.

@@ -34,7 +34,7 @@ export class AsLoaded {
     // What a variant held is whole as it is.
     if (isNested(value) && value.source !== undefined) return value;
     if (value instanceof ArrayValue)
-      return new ArrayValue(value.items.map((item) => this.stored(childOf(node, undefined, this.rules), item, field)));
+      return value.map((item) => this.stored(childOf(node, undefined, this.rules), item, field));
     if (!(value instanceof ObjectValue)) return value;
     const object = new ObjectValue();
     value.keys.forEach((key, at) => {

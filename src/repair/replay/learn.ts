@@ -45,14 +45,14 @@ export class LateLearner {
   /** The value without the fields that are to get no column. Where the mode adds none, only the limit's victims do. */
   private welcome(node: SourceNode | undefined, value: Value, path: string[]): Value {
     if (value instanceof ArrayValue)
-      return new ArrayValue(
-        value.items.map((item) => this.welcome(childOf(node, undefined, this.rules), item, [...path, 'element'])),
-      );
+      return value.map((item) => this.welcome(childOf(node, undefined, this.rules), item, [...path, 'element']));
     if (!(value instanceof ObjectValue)) return value;
     const welcomed = new ObjectValue();
     value.keys.forEach((key, at) => {
       const [child, place] = [childOf(node, key, this.rules), [...path, node?.kind === 'map' ? 'value' : key]];
       const isNew = node?.kind === 'struct' && child === undefined;
+      // A wrapper that could not be read is no object with fields.
+      if (isNew && this.history.has(place, 'bad type wrapper')) return;
       if (this.isDropped(place) || (isNew && !this.welcomesAll && !this.history.has(place, 'too many columns'))) return;
       welcomed.add(key, this.welcome(child, value.values[at]!, place));
     });

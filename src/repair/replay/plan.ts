@@ -5,8 +5,9 @@ import { adoptType, markLengths, withAllFields } from '../../schema/adopt.js';
 import { extendColumnMap, leavesOf, pathKey } from '../../schema/columns.js';
 import { applyHints } from '../../schema/hints.js';
 import { foldCase } from '../../schema/names.js';
+import { storedUnopened } from '../../schema/open-json.js';
 import type { SchemaRules, Shape } from '../../schema/rules.js';
-import { applyShape, explodePaths } from '../../schema/shape.js';
+import { applyShape } from '../../schema/shape.js';
 import { settle, type MappedColumn, type SchemaState } from '../../schema/state.js';
 import { markPartition, type StructNode } from '../../schema/tree.js';
 import { formatPath, formatType, sameType, type Column } from '../../values/types.js';
@@ -64,7 +65,10 @@ export function planReplay(
   const before = named(oldRoot, stored.columns).filter(({ name }) => inTable(name));
 
   const root = learned ?? settle(oldRoot);
-  if (!learned) applyHints(root, rules, explodePaths(shape), { retype: true });
+  if (!learned) {
+    for (const { forget } of storedUnopened(root, stored, { rules, shape })) forget();
+    applyHints(root, rules, shape, { retype: true });
+  }
   applyShape(root, shape, rules.caseSensitive);
   const leaves = leavesOf(root, shape);
   const staying = stored.columns.filter(({ path }) => leaves.some((leaf) => pathKey(leaf.path) === pathKey(path)));
@@ -105,7 +109,7 @@ export function planReplay(
   return {
     storedRoot: oldRoot,
     root,
-    state: { ...stored, root: settle(root), columns: map },
+    state: { ...stored, root: settle(root), columns: map, opened: shape.parse },
     before,
     after,
     columns,

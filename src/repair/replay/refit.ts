@@ -34,7 +34,7 @@ export class Refit {
       const rows = await this.storedRows.read(connection, select, plan, (row) => {
         const { cells, rescued } = this.refitter.refit(row);
         if (!retypes && rescued === undefined) return;
-        const weight = stage.write(cells, []) + (rescued?.length ?? 0);
+        const weight = stage.write(cells) + (rescued?.length ?? 0);
         stage.endRow(row.number, weight, { rescued: rescued ?? undefined, keep: rescued !== undefined });
       });
       const staged = stage.finish();

@@ -1,4 +1,5 @@
 /** Puts a record's stored and rescued values together again, each where it stood. Pure. */
+import { asEntries, fitsArray } from '../../schema/entries.js';
 import { isRounded } from '../../schema/fit-scalar.js';
 import { fitVariant } from '../../schema/fit-variant.js';
 import { Fitter } from '../../schema/fit.js';
@@ -9,6 +10,7 @@ import { isNumberText } from '../../values/numbers.js';
 import {
   ArrayValue,
   childrenOf,
+  EntriesValue,
   isNested,
   ObjectValue,
   textOf,
@@ -21,11 +23,17 @@ import { childOf } from './as-loaded.js';
 import type { RescueHistory } from './rescue-history.js';
 
 /** The record with only these values, at their columns' paths. `element` is an array only where the tree says so. */
-export function recordOf(root: StructNode, columns: { path: string[]; value: Value }[]): ObjectValue {
+export function recordOf(
+  root: StructNode,
+  columns: { path: string[]; value: Value }[],
+  entryKeys: string[],
+): ObjectValue {
   const put = (node: SourceNode, into: Value, [key, ...rest]: string[], value: Value): Value => {
     if (key === undefined) return value;
-    if (node.kind === 'array')
-      return new ArrayValue([put(node.element, (into as ArrayValue | null)?.items[0] ?? null, rest, value)]);
+    if (node.kind === 'array') {
+      const items = [put(node.element, (into as ArrayValue | null)?.items[0] ?? null, rest, value)];
+      return node.keyed ? new EntriesValue([entryKeys[node.explode!]!], items) : new ArrayValue(items);
+    }
     const object = (into as ObjectValue | null) ?? new ObjectValue();
     if (!object.keys.includes(key)) object.add(key, null);
     const at = object.keys.lastIndexOf(key);
@@ -52,24 +60,25 @@ export class Rejoiner {
   }
 
   /** Undefined if the rescued value is no part of the kept one, but that of a key which came again. */
-  private joinValues(node: SourceNode | undefined, kept: Value, rescued: Value): Value | undefined {
+  private joinValues(node: SourceNode | undefined, kept: Value, given: Value): Value | undefined {
+    const rescued = node ? asEntries(node, given) : given;
     if (rescued === null) return kept;
     if (node && this.wasOverridden(node, rescued)) return undefined;
     const isObject = node?.kind === 'struct' || node?.kind === 'map';
     if (isObject && rescued instanceof ObjectValue && (kept === null || kept instanceof ObjectValue))
       return this.joinObjects(node, kept ?? new ObjectValue(), rescued);
-    if (node?.kind === 'array' && rescued instanceof ArrayValue && (kept === null || kept instanceof ArrayValue))
-      return this.joinArrays(node.element, kept?.items ?? rescued.items.map(() => null), rescued.items);
+    if (node?.kind === 'array' && fitsArray(node, rescued) && (kept === null || kept instanceof ArrayValue))
+      return this.joinArrays(node.element, kept ?? rescued.map(() => null), rescued.items);
     if (node?.kind === 'variant' && isNearestVariant(kept, rescued, this.rules)) return rescued;
     return kept === null || (node?.kind === 'double' && isNearestDouble(kept, rescued)) ? rescued : undefined;
   }
 
-  private joinArrays(element: SourceNode, kept: Value[], rescued: Value[]): Value | undefined {
-    if (rescued.length > kept.length) return undefined;
+  private joinArrays(element: SourceNode, kept: ArrayValue, rescued: Value[]): Value | undefined {
+    if (rescued.length > kept.items.length) return undefined;
     this.path.push('element');
-    const items = kept.map((item, at) => this.joinValues(element, item, rescued[at] ?? null));
+    const items = kept.items.map((item, at) => this.joinValues(element, item, rescued[at] ?? null));
     this.path.pop();
-    return items.includes(undefined) ? undefined : new ArrayValue(items as Value[]);
+    return items.includes(undefined) ? undefined : kept.map((_, at) => items[at]!);
   }
 
   /** The rescued entries keep their order, so that those which stay rescued are written as they were. */

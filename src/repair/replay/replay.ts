@@ -98,7 +98,7 @@ class TableReplay {
     if (cellReaders.hasDecimalMarks) await this.eachOwnRow(hinted, (row) => this.showCells(row));
     const learner = new LateLearner(hinted, rules, shape, history);
     if (!learner.isNeeded) return hinted;
-    const partsOf = partsReader(hinted, rules, cellReaders, history);
+    const partsOf = partsReader(hinted, this.context.config, cellReaders, history);
     await this.eachOwnRow(hinted, (row) => learner.observe(partsOf(row).record));
     return planReplay(stored, rules, shape, base, learner.root);
   }
@@ -109,12 +109,7 @@ class TableReplay {
   ): Promise<Rewritten & { refitter: RowRefitter; filesRewritten: number }> {
     const { base, history } = this;
     const { config, sink } = this.context;
-    const refitter = new RowRefitter(
-      plan,
-      config.rules,
-      history,
-      partsReader(plan, config.rules, this.cellReaders, history),
-    );
+    const refitter = new RowRefitter(plan, config.rules, history, partsReader(plan, config, this.cellReaders, history));
     const refit = new Refit(plan, config, base.columns, this.storedRows, refitter);
     const { targetFileSize } = config.sink;
     let filesRewritten = 0;

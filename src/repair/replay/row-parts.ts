@@ -1,6 +1,7 @@
 /** The part of a row's record that a replay can change, as the reader would give it today. Pure. */
+import type { PipelineConfig } from '../../config/pipeline-config.js';
+import { openerOf } from '../../schema/open-json.js';
 import { isCorruptRecord } from '../../schema/rescued-data.js';
-import type { SchemaRules } from '../../schema/rules.js';
 import { ObjectValue } from '../../values/value.js';
 import { AsLoaded } from './as-loaded.js';
 import type { CellReaders } from './cell-readers.js';
@@ -17,26 +18,29 @@ export interface RowParts {
 
 export function partsReader(
   plan: ReplayPlan,
-  rules: SchemaRules,
+  config: Pick<PipelineConfig, 'reader' | 'rules' | 'shape'>,
   cellReaders: CellReaders,
   history: RescueHistory,
 ): (row: StoredRow) => RowParts {
+  const { rules } = config;
+  const open = openerOf(config) ?? ((record: ObjectValue): ObjectValue => record);
   const rejoiner = new Rejoiner(plan.storedRoot, history, rules);
-  return ({ isOwn, sourceFile, columns, rescued }) => {
+  return ({ isOwn, sourceFile, columns, entryKeys, rescued }) => {
     const asLoaded = new AsLoaded(rules, isOwn ? cellReaders.of(sourceFile) : undefined);
     const stored = recordOf(
       plan.storedRoot,
       columns.map(({ leaf: { path }, value }) => ({ path, value })),
+      entryKeys,
     );
     const kept = asLoaded.stored(plan.root, stored) as ObjectValue;
     const [fields, beside] = [new ObjectValue(), new ObjectValue()];
-    if (!rescued) return { record: kept, beside };
+    if (!rescued) return { record: isOwn ? open(kept) : kept, beside };
     const { keys, values } = rescued.values;
     keys.forEach((key, at) => {
       if (isCorruptRecord(rescued.values) || (/^_c\d+$/.test(key) && history.hasOnly([key], 'surplus cell')))
         beside.add(key, values[at]!);
       else fields.add(key, asLoaded.rescued(values[at]!, key));
     });
-    return { record: rejoiner.join(kept, fields), beside };
+    return { record: open(rejoiner.join(kept, fields)), beside };
   };
 }

@@ -6,6 +6,7 @@ import type { NamedLeaf } from '../../convert/table-columns.js';
 import { ROW } from '../../delta/scan.js';
 import { duckType, quoteIdentifier, quoteString } from '../../engine/sql.js';
 import { LandfallError } from '../../errors.js';
+import { reservedNames } from '../../schema/columns.js';
 import { foldCase } from '../../schema/names.js';
 import { parseRescued, RESCUED_ENDING } from '../../schema/rescued-data.js';
 import { isScalarNode, scalarTypeOf, type SourceNode } from '../../schema/tree.js';
@@ -23,6 +24,8 @@ export interface StoredRow {
   sourceFile: string | null;
   /** The columns that change their type or go, and those that share a field with a rescued value. */
   columns: { leaf: NamedLeaf; value: Value }[];
+  /** By explode: the key of the row's entry. */
+  entryKeys: string[];
   /** Only of the pipeline's own rows. `isElsewhere`: under a name that the rescued data column had before. */
   rescued: { values: ObjectValue; filePath: Value; isElsewhere: boolean } | undefined;
 }
@@ -31,6 +34,8 @@ export class StoredRows {
   /** The names that the rescued data column may have had: no source field, expression or option gives them now. */
   readonly formerColumns: string[];
   private readonly todaysColumn: string | undefined;
+  /** SQL for the keys of a row's entries. */
+  private readonly entryKeys: string;
 
   constructor(
     private readonly ownRows: OwnRows,
@@ -39,9 +44,9 @@ export class StoredRows {
     mapped: string[],
   ) {
     const texts = tableColumns.filter(({ type }) => type.kind === 'string').map(({ name }) => name);
-    const taken = [...mapped, ...shape.metadata, ...Object.keys(shape.derive), rules.corruptRecordColumn ?? ''].map(
-      foldCase,
-    );
+    const taken = [...mapped, ...reservedNames(rules, shape)].map(foldCase);
+    const keys = shape.explode.map(({ key = '' }) => texts.find((name) => foldCase(name) === foldCase(key)));
+    this.entryKeys = `CAST(to_json([${keys.map((name) => (name ? `coalesce(${quoteIdentifier(name)}, '')` : "''")).join(', ')}]) AS VARCHAR)`;
     this.todaysColumn = texts.find((name) => foldCase(name) === foldCase(rules.rescuedDataColumn ?? ''));
     this.formerColumns = texts.filter((name) => name !== this.todaysColumn && !taken.includes(foldCase(name)));
   }
@@ -75,13 +80,13 @@ export class StoredRows {
     const [rows, wanted] = counts.getRows()[0]!.map(Number) as [number, number];
 
     const readers = plan.before.map(({ node }) => readerOf(node));
-    const list = [ROW, '";own"', this.ownRows.url, '";rescued"', `${today} IS NULL`, ...columns];
+    const list = [ROW, '";own"', this.ownRows.url, '";rescued"', `${today} IS NULL`, this.entryKeys, ...columns];
     let read = 0;
     for await (const chunk of await connection.stream(
       `SELECT ${list.join(', ')} FROM ${marked} WHERE ${isWanted} ORDER BY ${ROW}`,
     )) {
       read += chunk.rowCount;
-      for (const [number, own, sourceFile, text, isElsewhere, ...cells] of chunk.getRows()) {
+      for (const [number, own, sourceFile, text, isElsewhere, entryKeys, ...cells] of chunk.getRows()) {
         const rescued =
           text === null ? undefined : { ...readRescued(text as string), isElsewhere: isElsewhere === true };
         const fields = new Set(rescued?.values.keys.map(foldCase));
@@ -89,6 +94,7 @@ export class StoredRows {
           number: Number(number),
           isOwn: own === true,
           sourceFile: sourceFile as string | null,
+          entryKeys: JSON.parse(entryKeys as string) as string[],
           rescued,
           columns: plan.before.flatMap((leaf, at) =>
             cells[at] !== null && (changing.has(leaf.name) || fields.has(foldCase(leaf.path[0]!)))

@@ -1,7 +1,16 @@
 /** From a value to a variant's bytes. Equal values give equal bytes, whatever the order of their keys. */
 import { decimalShape, isIntegerText, MAX_DECIMAL_DIGITS, survivesDouble, toInteger, toUnscaled } from '../numbers.js';
 import { parseDate, parseTimestamp } from '../time.js';
-import { ArrayValue, Numeral, ObjectValue, TextValue, TypedValue, type ScalarValue, type Value } from '../value.js';
+import {
+  ArrayValue,
+  Numeral,
+  ObjectValue,
+  RefusedValue,
+  TextValue,
+  TypedValue,
+  type ScalarValue,
+  type Value,
+} from '../value.js';
 import { Basic, EncodedScalar, Primitive, VERSION, type Variant } from './format.js';
 
 export interface EncodedVariant extends Variant {
@@ -47,6 +56,7 @@ class VariantWriter {
     else if (value instanceof Numeral) this.number(value.text);
     else if (value instanceof ObjectValue) this.object(value);
     else if (value instanceof ArrayValue) this.container(value.items, undefined);
+    else if (value instanceof RefusedValue) this.write(value.written);
     else if (value instanceof TextValue) this.write(this.typeCell(value));
     else if (value instanceof EncodedScalar) this.raw(value.bytes);
     else this.typed(value);
