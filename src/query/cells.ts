@@ -23,8 +23,14 @@ function plainCell(value: duck.DuckDBValue): Cell {
   return { text: scalarText(value), kind: 'string' };
 }
 
+/** As in Databricks' clients, a result's variant column gives JSON text, in which JSON's null is not NULL. */
+export function resultCell(vector: duck.DuckDBVector, row: number): Cell {
+  const cell = cellAt(vector, row);
+  return cell && isVariantType(vector.type) ? { ...cell, kind: 'string' } : cell;
+}
+
 /** Walks the vectors, since the driver's own struct values lose a field named `__proto__`. */
-export function cellAt(vector: duck.DuckDBVector, row: number): Cell {
+function cellAt(vector: duck.DuckDBVector, row: number): Cell {
   if (isVariantType(vector.type) || vector.type.typeId === duck.DuckDBTypeId.VARIANT) {
     const variant = vector.getItem(row);
     return variant === null ? null : { text: toCompactJson(fromDuck(variant, vector.type)), kind: 'json' };

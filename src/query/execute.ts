@@ -3,7 +3,7 @@ import type { DuckDBConnection, DuckDBPreparedStatement, DuckDBResult } from '@d
 import { driver } from '../engine/duckdb.js';
 import { ConfigError, LandfallError } from '../errors.js';
 import { is, tokenize, type Token } from '../sql/dialect/tokens.js';
-import { cellAt, type Cell } from './cells.js';
+import { resultCell, type Cell } from './cells.js';
 import { explained } from './errors.js';
 
 export interface QueryResult {
@@ -59,7 +59,7 @@ async function* pagesOf(result: DuckDBResult, sql: string): AsyncGenerator<Cell[
   try {
     for await (const chunk of result) {
       const vectors = Array.from({ length: chunk.columnCount }, (_, at) => chunk.getColumnVector(at));
-      yield Array.from({ length: chunk.rowCount }, (_, row) => vectors.map((vector) => cellAt(vector, row)));
+      yield Array.from({ length: chunk.rowCount }, (_, row) => vectors.map((vector) => resultCell(vector, row)));
     }
   } catch (error) {
     throw explained(error, sql);

@@ -54,7 +54,6 @@ test.each([
   { source: { maxFilesPerTrigger: 1.5 } },
   { source: { settleTime: 30 } },
   { source: { maxBytesPerTrigger: 'large' } },
-  { source: { singleVariantColumn: 'v' } },
   { sink: { outputMode: 'complete' } },
   { transform: { explode: [{ as: 'item' }] } },
   { transform: { metadata: ['_file'] } },

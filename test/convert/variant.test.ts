@@ -4,7 +4,9 @@ import { lines, Site } from '../support/site.js';
 
 const query = async (site, sql) => {
   const { stdout, stderr } = await site.cli('query', sql, '--format', 'ndjson');
-  return (stdout || stderr).trim().split('\n');
+  // The text of the variant v takes the place of the string that holds it.
+  const unquoted = stdout.replace(/^\{"v":("(?:[^"\\]|\\.)*")/gm, (_, text) => `{"v":${JSON.parse(text)}`);
+  return (unquoted || stderr).trim().split('\n');
 };
 
 it('keeps each whole record, with its case, nulls and digits, beside its folders', async () => {

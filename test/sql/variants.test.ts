@@ -7,7 +7,7 @@ const JSON_TEXT =
 const TABLE = `CREATE VIEW t AS SELECT parse_json('${JSON_TEXT}') AS v`;
 
 test.each([
-  ["v:id, v:ID, v:Id, v:o.`a b`[1], v:o['a b'][2].z, v:id.deeper", [7, 'x', null, '2', true, null]],
+  ["v:id, v:ID, v:Id, v:o.`a b`[1], v:o['a b'][2].z, v:id.deeper", ['7', '"x"', null, '"2"', 'true', null]],
   ['typeof(v:id), v:n IS NULL, v:nope IS NULL, v:n::string IS NULL', ['variant', false, true, true]],
   ['is_variant_null(v:n), is_variant_null(v:nope), is_variant_null(v)', [true, false, false]],
   [
@@ -19,7 +19,7 @@ test.each([
     'v:at::timestamp, v:at::timestamp_ntz, v:at::date, v:id::timestamp',
     ['2031-01-02T02:04:05Z', '2031-01-02T03:04:05', '2031-01-02', '1970-01-01T00:00:07Z'],
   ],
-  ["variant_get(v, '$.o[\"a b\"][1]', 'int'), variant_get(v, '$.id'), variant_get(v, '$.nope', 'int')", [2, 7, null]],
+  ["variant_get(v, '$.o[\"a b\"][1]', 'int'), variant_get(v, '$.id'), variant_get(v, '$.nope', 'int')", [2, '7', null]],
   [
     "try_variant_get(v, '$.ID', 'int'), try_cast(v:e AS bigint), try_cast(v:o AS int), try_cast(v:id AS date)",
     [null, null, null, null],
@@ -42,7 +42,7 @@ test.each([
   ],
   [
     "'1'::variant, array(1.5, NULL)::variant, to_json(TIMESTAMP '2031-01-02 03:04:05.100'::variant), NULL::variant",
-    ['1', [1.5, null], '"2031-01-02 03:04:05.1+00:00"', null],
+    ['"1"', '[1.5,null]', '"2031-01-02 03:04:05.1+00:00"', null],
   ],
   ["to_variant_object(named_struct('b', map('k', DATE '2031-01-02'), 'a', 1)):b.k::date", ['2031-01-02']],
   ["'id ' || v:id::string, get_json_object(v, '$.id'), coalesce(v:nope, v:id)::int + 1", ['id 7', '7', 8]],
@@ -54,9 +54,9 @@ test.each([
   [
     'SELECT e.* FROM t, LATERAL variant_explode(t.v:o.`a b`) AS e ORDER BY pos',
     [
-      [0, null, 1],
-      [1, null, '2'],
-      [2, null, { z: true }],
+      [0, null, '1'],
+      [1, null, '"2"'],
+      [2, null, '{"z":true}'],
     ],
   ],
   [
@@ -70,7 +70,7 @@ test.each([
   ['SELECT pos, key, value FROM t LATERAL VIEW variant_explode_outer(v:n)', [[null, null, null]]],
   [
     'SELECT parse_json(j):a AS a, count(*) FROM (VALUES (\'{"a":{"x":1,"y":2}}\'), (\'{"b":0,"a":{"y":2,"x":1}}\')) s(j) GROUP BY 1',
-    [[{ x: 1, y: 2 }, 2]],
+    [['{"x":1,"y":2}', 2]],
   ],
   ['DESCRIBE t', [['v', 'variant', null]]],
 ])('%s', async (sql, rows) => {
