@@ -50,6 +50,7 @@ export async function planScans(
 ): Promise<PlannedScans | string> {
   const others = await connection.runAndReadAll('SELECT name FROM duckdb_optimizers()');
   const disabled = (others.getRows().flat() as string[]).filter((name) => !OPTIMIZERS.includes(name));
+  const before = await connection.runAndReadAll("SELECT current_setting('disabled_optimizers')");
   await connection.run(`SET disabled_optimizers = '${disabled.join()}'`);
   let json: string;
   try {
@@ -60,7 +61,7 @@ export async function planScans(
   } catch {
     return '';
   } finally {
-    await connection.run('RESET disabled_optimizers');
+    await connection.run(`SET disabled_optimizers = '${String(before.getRows()[0]![0])}'`);
   }
   // A long would not survive a JavaScript number, and JSON has no NaN.
   const quoted = json.replace(/"(?:[^"\\]+|\\.)*"|-?(?:\d[\d.eE+-]*|NaN|Infinity)/g, (token) =>

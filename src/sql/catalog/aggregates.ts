@@ -1,4 +1,3 @@
-import type { Sql } from '../dialect/scope.js';
 import { EACH, scripted, withoutNulls } from '../dialect/scripted.js';
 import { boundedDecimal, isInteger, typeName } from '../dialect/sql-type.js';
 import { is } from '../dialect/tokens.js';

@@ -13,4 +13,6 @@ export async function installSparkFunctions(connection: DuckDBConnection): Promi
   }
   installVariantFunctions(connection);
   await connection.run("SET default_null_order = 'NULLS_FIRST_ON_ASC_LAST_ON_DESC'");
+  // It would work out a part that occurs twice ahead of the TRY around it, where an error ends the whole query.
+  await connection.run("SET disabled_optimizers = 'common_subexpressions'");
 }
