@@ -1,7 +1,7 @@
 /** Seeded input. Each set is made once and kept in the benchmark's folder. */
-import { appendFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 
 export const WORK = process.env['BENCH_DIR'] ?? join(tmpdir(), 'landfall-bench');
 
@@ -78,6 +78,17 @@ export function orders(files: number, perFile: number, misfitEvery: number = Inf
         order(counts, random, (counts.records + 1) % misfitEvery === 0),
       );
       writeFileSync(join(folder, `${String(file).padStart(6, '0')}.json`), `${lines.join('\n')}\n`);
+    }
+  });
+}
+
+/** The same orders, each as a string in the field `Message`. */
+export function wrapped(plain: DataSet): Promise<DataSet> {
+  return dataSet(`${basename(plain.folder)}-wrapped`, (folder, counts) => {
+    Object.assign(counts, { records: plain.records, elements: plain.elements });
+    for (const name of readdirSync(plain.folder)) {
+      const lines = readFileSync(join(plain.folder, name), 'utf8').trimEnd().split('\n');
+      writeFileSync(join(folder, name), lines.map((Message) => `${JSON.stringify({ Message })}\n`).join(''));
     }
   });
 }

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { checkTable, CLI, clickhouse, duckdb, freshPipeline, landfall } from './contenders.js';
-import { deviceReadings, ORDER_TYPES, orders, WORK, type DataSet } from './data.js';
+import { deviceReadings, ORDER_TYPES, orders, WORK, wrapped, type DataSet } from './data.js';
 import { node, race, report, ROUNDS, type Contender } from './measure.js';
 
 const DERIVED = {
@@ -12,6 +12,12 @@ const DERIVED = {
   area: "concat(customer_address_country, '-', substring(customer_address_zip, 1, 2))",
   cents: 'CAST(total * 100 AS BIGINT)',
   lines: 'size(items)',
+};
+
+const CHECKS = {
+  large: 'total >= 10',
+  known: { check: "status IN ('new', 'paid', 'shipped')", onFail: 'drop' },
+  filled: { check: 'size(items) > 0 AND customer_id IS NOT NULL', onFail: 'stop' },
 };
 
 const GIGABYTE_IN_MB = 1000;
@@ -26,6 +32,7 @@ export async function millionOrders(): Promise<void> {
   const flawed = await orders(40, 25_000, 100);
   const { folder: path, records, elements } = data;
   const all = { rows: records, ids: records };
+  const kept = 0.99 * records;
   const columns = Object.entries(ORDER_TYPES).map(([name, type]) => `${name}: '${type}'`);
   const times = race({
     typed: typed('inferColumnTypes', data),
@@ -45,6 +52,19 @@ export async function millionOrders(): Promise<void> {
       { source: { path, inferColumnTypes: true }, transform: { derive: DERIVED } },
       all,
     ),
+    parsing: landfall(
+      'each order inside a string',
+      {
+        source: { path: (await wrapped(data)).folder, inferColumnTypes: true },
+        transform: { parse: ['Message'], rename: { Message_id: 'id' } },
+      },
+      all,
+    ),
+    checking: landfall(
+      'a filter and three checks',
+      { source: { path, inferColumnTypes: true }, transform: { filter: `id < ${kept}`, expect: CHECKS } },
+      { rows: kept, ids: kept },
+    ),
     duckdb: duckdb('its own inference', `read_json('${path}/*.json')`, records),
     floor: duckdb(
       'given the types',
@@ -59,6 +79,8 @@ export async function millionOrders(): Promise<void> {
   report('strings / typed', times.strings.seconds / times.typed.seconds, 1.3);
   report('exploded / typed', times.exploded.seconds / times.typed.seconds, 2);
   report('deriving / typed', times.deriving.seconds / times.typed.seconds, 1.3);
+  report('parsing / typed', times.parsing.seconds / times.typed.seconds, 2);
+  report('checking / typed', times.checking.seconds / times.typed.seconds, 1.3);
   report('rescuing / typed', times.rescuing.seconds / times.typed.seconds, 1.2);
 }
 

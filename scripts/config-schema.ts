@@ -77,7 +77,7 @@ function optionSchema(option: Option, key: string, definitions: Definitions): Js
 }
 
 function formsOf(
-  { label, words, item, fields }: ValueType<unknown>,
+  { label, words, item, fields, entryFields }: ValueType<unknown>,
   key: string,
   definitions: Definitions,
 ): JsonSchema[] {
@@ -86,6 +86,10 @@ function formsOf(
   if (label.startsWith('list of ')) {
     const forms = item ? formsOf(item, key, definitions) : [ref('text')];
     return [{ type: 'array', items: { anyOf: forms } }, ...forms];
+  }
+  if (entryFields) {
+    const forms = [ref('text'), mappingSchema({ key, options: entryFields, foreign: [] }, definitions)];
+    return [{ type: 'object', additionalProperties: { anyOf: forms } }];
   }
   if (label === 'mapping') return [{ type: 'object', additionalProperties: ref('text') }];
   if (label in VALUE_KINDS) return [ref(label)];

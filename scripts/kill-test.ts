@@ -1,6 +1,6 @@
 /** Kills the built CLI at random moments, then checks that each row is in the table once. `npm run test:kills -- [kills] [seed]` */
 import { execFileSync, spawn } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -44,25 +44,39 @@ function runAndKill(args: string[], delay: number, afterCommit: boolean): Promis
   });
 }
 
-async function lane(dir: string): Promise<void> {
+/** Where files `grow`, each gets some of its bytes at first, and the rest before the next start. */
+async function lane(dir: string, grow: boolean): Promise<void> {
   const config = join(dir, 'pipeline.yaml');
   const log = join(dir, 'bronze/_delta_log');
   for (const folder of [join(dir, 'landing'), log]) mkdirSync(folder, { recursive: true });
-  const source = { path: 'landing', format: 'json', settleTime: '0s', maxFilesPerTrigger: 1 };
+  const source = {
+    path: 'landing',
+    format: 'json',
+    settleTime: '0s',
+    maxFilesPerTrigger: 1,
+    ...(grow && { onChange: 'tail' }),
+  };
   writeFileSync(config, JSON.stringify({ name: 't', source, sink: { path: 'bronze' } }));
   const cli = (...args: string[]): string =>
     execFileSync(process.execPath, [CLI, ...args], { stdio: 'pipe' }).toString();
   let files = 0;
+  const rests = new Map<string, string>();
+  const finishFiles = (): void => {
+    for (const [file, rest] of rests) appendFileSync(file, rest);
+    rests.clear();
+  };
   let startUp: number | undefined;
   while (totals.kills < kills) {
     totals.kills++;
     const commits = readdirSync(log).filter((name) => /^\d+\.json$/.test(name)).length;
-    for (; files < commits + FILES_WAITING; files++) {
+    finishFiles();
+    for (; files < commits / (grow ? 1.5 : 1) + FILES_WAITING; files++) {
       const row = (at: number): string => `{"n":${files * ROWS_PER_FILE + at},"c${Math.floor(files / 25)}":1}\n`;
-      writeFileSync(
-        join(dir, `landing/${files}.json`),
-        Array.from({ length: ROWS_PER_FILE }, (_, at) => row(at)).join(''),
-      );
+      const file = join(dir, `landing/${files}.json`);
+      const text = Array.from({ length: ROWS_PER_FILE }, (_, at) => row(at)).join('');
+      const cut = grow ? 1 + Math.floor(random() * (text.length - 1)) : text.length;
+      writeFileSync(file, text.slice(0, cut));
+      if (grow) rests.set(file, text.slice(cut));
     }
     if (random() < 0.1) {
       rmSync(join(dir, '.landfall'), { recursive: true, force: true });
@@ -74,6 +88,7 @@ async function lane(dir: string): Promise<void> {
     startUp = (await runAndKill(random() < 0.5 ? [config, '--once'] : [config], delay, afterCommit)) ?? startUp;
   }
   if (files === 0) return;
+  finishFiles();
   cli('run', config, '--once');
   rmSync(join(dir, '.landfall'), { recursive: true });
   cli('run', config, '--once');
@@ -91,7 +106,9 @@ async function lane(dir: string): Promise<void> {
 // A failure leaves the folder for a look.
 const root = mkdtempSync(join(tmpdir(), 'landfall-kills-'));
 const began = Date.now();
-const ends = await Promise.allSettled(Array.from({ length: LANES }, (_, at) => lane(join(root, String(at)))));
+const ends = await Promise.allSettled(
+  Array.from({ length: LANES }, (_, at) => lane(join(root, String(at)), at % 2 === 1)),
+);
 for (const end of ends) if (end.status === 'rejected') throw end.reason;
 rmSync(root, { recursive: true });
 console.log(JSON.stringify({ ...totals, seconds: Math.round((Date.now() - began) / 1000) }));

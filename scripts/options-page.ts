@@ -35,7 +35,7 @@ export function optionsPage(): string {
 }
 
 function sectionBlocks({ key, options }: SectionDeclaration): string[] {
-  const nested = Object.entries(options).flatMap(([name, { fields }]) =>
+  const nested = Object.entries(options).flatMap(([name, { entryFields, fields = entryFields }]) =>
     fields ? [`### ${code(key ? `${key}.${name}` : name)} as a mapping`, optionTable(fields)] : [],
   );
   return [`## ${key ? code(key) : 'Top level'}`, optionTable(options), ...nested];

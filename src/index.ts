@@ -64,5 +64,5 @@ async function run(config: Config, { logger, signal, onProgress }: RunOptions, t
   const { monitored } = await import('./monitor/monitor.js');
   const cluster = contents.cluster && (await import('./cluster/status.js'));
   const askCluster = cluster?.clusterStatus.bind(undefined, contents);
-  return monitored({ name: config.name, askCluster }, contents.monitor, logger, whole);
+  return monitored({ name: config.name, askCluster, checks: contents.shape.expect }, contents.monitor, logger, whole);
 }

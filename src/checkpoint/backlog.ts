@@ -12,18 +12,25 @@ export interface WaitingFile {
 export class Backlog {
   constructor(private readonly db: Connection) {}
 
-  /** A version that is already waiting keeps its place. Returns how many were not. */
-  add<File extends WaitingFile>(files: readonly File[], readyAt: (file: File) => number): number {
+  /**
+   * A version that is already waiting keeps its place. Returns how many were not. Where files `grow`, a later version
+   * does not put off the turn of an earlier one.
+   */
+  add<File extends WaitingFile>(
+    files: readonly File[],
+    readyAt: (file: File) => number,
+    grow: boolean = false,
+  ): number {
     if (files.length === 0) return 0;
     let added = 0;
     const upsert = this.db.sql(`
       INSERT INTO backlog (path, version, size, modified_at, ready_at) VALUES (?, ?, ?, ?, ?)
       ON CONFLICT DO UPDATE SET version = excluded.version, size = excluded.size, modified_at = excluded.modified_at,
-        ready_at = excluded.ready_at, batch = NULL
+        ready_at = iif(? AND batch IS NULL, min(ready_at, excluded.ready_at), excluded.ready_at), batch = NULL
       WHERE version <> excluded.version`);
     this.db.atomically((): void => {
       for (const file of files)
-        added += upsert.run(file.path, file.version, file.size, file.modifiedAt, readyAt(file)).changes;
+        added += upsert.run(file.path, file.version, file.size, file.modifiedAt, readyAt(file), Number(grow)).changes;
     });
     return added;
   }

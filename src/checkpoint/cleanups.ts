@@ -31,12 +31,13 @@ const UNCLEANED = 'cleaned_at IS NULL AND loaded_batch IS NOT NULL';
 export class Cleanups {
   constructor(private readonly db: Connection) {}
 
-  /** In commit order. Only files whose last known version is the one in the table. */
+  /** In commit order. Only files whose last known version is in the table, to its last line. */
   pending(after: Pick<LoadedFile, 'batch' | 'key'>, limit: number): LoadedFile[] {
     return this.db
       .sql<LoadedFile>(
         `SELECT key, version, loaded_batch AS batch, recorded_at AS committedAt, freed FROM files
          WHERE ${UNCLEANED} AND (loaded_batch, key) > (?, ?) AND state = 'loaded' AND changed_version IS NULL
+           AND unfinished = 0
          ORDER BY loaded_batch, key LIMIT ?`,
       )
       .all(after.batch, after.key, limit);

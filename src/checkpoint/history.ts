@@ -1,3 +1,4 @@
+import type { FailedCheck } from '../schema/screened.js';
 import type { Connection } from './connection.js';
 import { WAITING } from './file-list.js';
 import type { Totals } from './records.js';
@@ -44,7 +45,8 @@ export class History {
       .sql<Totals & { batches: number }>(
         `SELECT count(*) AS batches, total(files) AS files, total(bytes) AS bytes, total(rows) AS rows,
            total(rescued_rows) AS rescuedRows, total(corrupt_records) AS corruptRecords,
-           total(dropped_values) AS droppedValues, total(quarantined_files) AS quarantinedFiles
+           total(dropped_values) AS droppedValues, total(quarantined_files) AS quarantinedFiles,
+           total(filtered_rows) AS filteredRows, total(dropped_rows) AS droppedRows
          FROM batches WHERE stamp IS NOT NULL`,
       )
       .get()!;
@@ -64,7 +66,7 @@ export class History {
       .sql<BatchSummary>(
         `SELECT number AS batch, stamp AS time, max(0, stamp - started_at) AS durationMs, files, bytes, rows,
            rescued_rows AS rescuedRows, corrupt_records AS corruptRecords, dropped_values AS droppedValues,
-           quarantined_files AS quarantinedFiles
+           quarantined_files AS quarantinedFiles, filtered_rows AS filteredRows, dropped_rows AS droppedRows
          FROM batches WHERE stamp IS NOT NULL ORDER BY number DESC LIMIT ?`,
       )
       .all(limit)
@@ -90,6 +92,11 @@ export class History {
          FROM rescues GROUP BY 1, 2 ORDER BY 3 DESC, 1 LIMIT ?`,
       )
       .all(limit);
+  }
+
+  /** The commonest first. */
+  failedChecks(): FailedCheck[] {
+    return this.db.sql<FailedCheck>('SELECT name, rows FROM failed_checks ORDER BY rows DESC, name').all();
   }
 
   /** Every path that has rescued values, once for each reason. */

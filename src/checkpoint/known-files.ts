@@ -1,6 +1,7 @@
+import { sumScreened, type ScreenedCounts } from '../schema/screened.js';
 import type { CleanedHow } from './cleanups.js';
 import type { Connection } from './connection.js';
-import type { Counts, FileEntry, FileVersion } from './records.js';
+import type { Counts, FileEntry, FileVersion, TailMark } from './records.js';
 
 export interface KnownFile extends FileVersion, Counts {
   state: 'loaded' | 'quarantined' | 'skipped';
@@ -19,13 +20,34 @@ export interface KnownFile extends FileVersion, Counts {
   freed: 0 | 1;
   cleanedAt: number | null;
   cleanedHow: CleanedHow | null;
+  /** The JSON of a TailMark. */
+  tail: string | null;
+  /** The bytes of a last line that waits for its end. */
+  unfinished: number;
+  /** The JSON of ScreenedCounts. */
+  screened: string | null;
+}
+
+export function tailOf({ tail }: KnownFile): TailMark | undefined {
+  return tail === null ? undefined : (JSON.parse(tail) as TailMark);
+}
+
+export function countsOf({
+  rows,
+  rescuedRows,
+  corruptRecords,
+  droppedValues,
+  screened,
+}: KnownFile): Counts & ScreenedCounts {
+  return { rows, rescuedRows, corruptRecords, droppedValues, ...(JSON.parse(screened ?? '{}') as ScreenedCounts) };
 }
 
 const SELECT_FILES = `
   SELECT key, version, size, modified_at AS modifiedAt, state, loaded_version AS loadedVersion,
     (SELECT started_at FROM batches WHERE number = loaded_batch) AS loadedAt, changed_version AS changedVersion, reason,
     retry, rows, rescued_rows AS rescuedRows, corrupt_records AS corruptRecords, dropped_values AS droppedValues, batch,
-    since, first_at AS firstAt, also_under AS alsoUnder, place, freed, cleaned_at AS cleanedAt, cleaned_how AS cleanedHow
+    since, first_at AS firstAt, also_under AS alsoUnder, place, freed, cleaned_at AS cleanedAt, cleaned_how AS cleanedHow,
+    tail, unfinished, screened
   FROM files`;
 
 /** Every file that was loaded, quarantined or skipped. */
@@ -78,7 +100,8 @@ export class KnownFiles {
       .sql<{ key: string; isKnown: number }>(
         `SELECT page.key, files.key IS NOT NULL AS isKnown
          FROM json_each(?) AS page LEFT JOIN files ON files.key = page.key
-         WHERE files.version IS NOT page.value OR files.state = 'quarantined' OR files.cleaned_at IS NOT NULL`,
+         WHERE files.version IS NOT page.value OR files.state = 'quarantined' OR files.cleaned_at IS NOT NULL
+           OR files.unfinished > 0`,
       )
       .all(page);
     if (differing.length === 0) return [];
@@ -88,6 +111,12 @@ export class KnownFiles {
       key,
       known: isKnown ? this.get(key) : undefined,
     }));
+  }
+
+  /** The files whose last line waits for its end, the longest still first. */
+  unfinished(): KnownFile[] {
+    const waiting = "unfinished > 0 AND state = 'loaded' AND changed_version IS NULL";
+    return this.db.sql<KnownFile>(`${SELECT_FILES} WHERE ${waiting} ORDER BY modified_at`).all();
   }
 
   /** False if that version was marked already. */
@@ -100,8 +129,9 @@ export class KnownFiles {
   record(entries: readonly FileEntry[], batch: number | null, at: number): void {
     const settled = this.db.sql(`
       INSERT OR REPLACE INTO files (key, version, size, modified_at, recorded_at, batch, state, loaded_version,
-        loaded_batch, rows, rescued_rows, corrupt_records, dropped_values, since, first_at, also_under, place)
-      VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`);
+        loaded_batch, rows, rescued_rows, corrupt_records, dropped_values, since, first_at, also_under, place, screened,
+        tail, unfinished)
+      VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`);
     const quarantined = this.db.sql(`
       INSERT INTO files (key, version, size, modified_at, recorded_at, batch, state, reason, retry)
       VALUES (?, ?, ?, ?, ?, ?, 'quarantined', ?, ?)
@@ -116,17 +146,19 @@ export class KnownFiles {
           continue;
         }
         const isSkipped = entry.status === 'twin' && entry.state === 'skipped';
+        const { screened, ...counts } = wholeCounts(entry);
         settled.run(
           common,
           isSkipped ? ['skipped', null, null] : ['loaded', entry.version, batch],
-          entry.rows,
-          entry.status === 'twin' ? [0, 0, 0] : [entry.rescuedRows, entry.corruptRecords, entry.droppedValues],
+          [counts.rows, counts.rescuedRows, counts.corruptRecords, counts.droppedValues],
           [
             entry.since ?? null,
             entry.firstAt ?? null,
             entry.alsoUnder ? JSON.stringify(entry.alsoUnder) : null,
             entry.place ?? null,
           ],
+          Object.keys(screened).length > 0 ? JSON.stringify(screened) : null,
+          entry.tail ? [JSON.stringify(entry.tail), entry.size - entry.tail.end] : [null, 0],
         );
       }
     });
@@ -151,8 +183,23 @@ export class KnownFiles {
   }
 }
 
+/** Of the whole file, where the entry is for a part. */
+function wholeCounts(entry: Exclude<FileEntry, { status: 'quarantined' }>): Counts & { screened: ScreenedCounts } {
+  if (entry.status === 'twin')
+    return { rows: entry.rows, rescuedRows: 0, corruptRecords: 0, droppedValues: 0, screened: {} };
+  const parts = entry.after ? [entry.after.counts, entry] : [entry];
+  const sum = (count: keyof Counts): number => parts.reduce((total, part) => total + part[count], 0);
+  return {
+    rows: sum('rows'),
+    rescuedRows: sum('rescuedRows'),
+    corruptRecords: sum('corruptRecords'),
+    droppedValues: sum('droppedValues'),
+    screened: sumScreened(parts),
+  };
+}
+
 function entryOf(file: KnownFile): FileEntry {
-  const { key, version, size, modifiedAt, rows, rescuedRows, corruptRecords, droppedValues } = file;
+  const { key, version, size, modifiedAt } = file;
   return file.state === 'quarantined'
     ? {
         key,
@@ -163,5 +210,5 @@ function entryOf(file: KnownFile): FileEntry {
         reason: file.reason ?? '',
         retry: file.retry ?? undefined,
       }
-    : { key, version, size, modifiedAt, status: 'loaded', rows, rescuedRows, corruptRecords, droppedValues, since: 0 };
+    : { key, version, size, modifiedAt, status: 'loaded', ...countsOf(file), since: 0, tail: tailOf(file) };
 }

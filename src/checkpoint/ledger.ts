@@ -12,7 +12,7 @@ import { countFiles, listFiles, type FileState, type ListedFile } from './file-l
 import { History } from './history.js';
 import { KnownFiles } from './known-files.js';
 import { formatOf, LEDGER_FORMAT, migrate, migratedCopy } from './migrations.js';
-import { totalsOf, type BatchId, type BatchRecord, type FileVersion, type Origin } from './records.js';
+import { failedChecksOf, totalsOf, type BatchId, type BatchRecord, type FileVersion, type Origin } from './records.js';
 import { Troubles } from './troubles.js';
 
 interface Facts {
@@ -217,7 +217,11 @@ export class Ledger {
       ON CONFLICT DO UPDATE SET count = count + excluded.count, last_batch = excluded.last_batch`);
     const addBatch = this.db.sql(`
       INSERT OR REPLACE INTO batches VALUES
-        (@batch, @stamp, @startedAt, @files, @bytes, @rows, @rescuedRows, @corruptRecords, @droppedValues, @quarantinedFiles)`);
+        (@batch, @stamp, @startedAt, @files, @bytes, @rows, @rescuedRows, @corruptRecords, @droppedValues, @quarantinedFiles,
+         @filteredRows, @droppedRows)`);
+    const addFailures = this.db.sql(
+      'INSERT INTO failed_checks VALUES (@name, @rows) ON CONFLICT DO UPDATE SET rows = rows + excluded.rows',
+    );
     this.db.atomically((): void => {
       // Another host made the first commit, so keys of ours that were counted from another root mean nothing.
       if (!record.parent && this.get('origin')?.firstRoot !== record.origin.firstRoot)
@@ -225,6 +229,7 @@ export class Ledger {
       if (record.resets) this.forgetAll(stamp);
       this.files.record(record.files, batch, stamp);
       addBatch.run({ batch, stamp, startedAt, ...totalsOf(record.files) });
+      for (const failed of failedChecksOf(record.files)) addFailures.run(failed);
       for (const change of record.schemaChanges)
         addChange.run(batch, change.column, change.sourcePath, change.type, change.file ?? null);
       if (record.recountsRescues) this.db.sql('DELETE FROM rescues').run();
@@ -238,7 +243,8 @@ export class Ledger {
   }
 
   private forgetAll(at: number): void {
-    for (const table of ['files', 'batches', 'schema_changes', 'rescues']) this.db.sql(`DELETE FROM ${table}`).run();
+    for (const table of ['files', 'batches', 'schema_changes', 'rescues', 'failed_checks'])
+      this.db.sql(`DELETE FROM ${table}`).run();
     this.db.sql("DELETE FROM facts WHERE name IN ('schemaState', 'cleanedThrough', 'cleanMarkIsStale')").run();
     // So the baseline is neither read again nor made anew.
     this.set('firstStartAt', at);

@@ -81,6 +81,15 @@ const MIGRATIONS = [
   CREATE INDEX files_being_cleaned ON files (key) WHERE freed AND cleaned_at IS NULL;
   CREATE INDEX files_in_trouble ON files (key) WHERE state = 'quarantined' OR changed_version IS NOT NULL;
   `,
+  `
+  ALTER TABLE files ADD COLUMN tail TEXT;           -- JSON; see TailMark
+  ALTER TABLE files ADD COLUMN unfinished INTEGER NOT NULL DEFAULT 0;  -- the bytes of loaded_version after that mark
+  ALTER TABLE files ADD COLUMN screened TEXT;       -- JSON; see ScreenedCounts
+  CREATE INDEX files_unfinished ON files (modified_at) WHERE unfinished > 0;
+  ALTER TABLE batches ADD COLUMN filtered_rows INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE batches ADD COLUMN dropped_rows INTEGER NOT NULL DEFAULT 0;
+  CREATE TABLE failed_checks (name TEXT PRIMARY KEY, rows INTEGER NOT NULL) WITHOUT ROWID;
+  `,
 ];
 
 export const LEDGER_FORMAT = MIGRATIONS.length;

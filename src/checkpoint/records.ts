@@ -1,4 +1,5 @@
 /** What the ledger records. Manifests store these as JSON, so a change here is a change of their format. */
+import { sumScreened, type FailedCheck, type ScreenedCounts } from '../schema/screened.js';
 import type { SchemaState } from '../schema/state.js';
 
 /** Names one committed batch: the `version` and `lastUpdated` of its commit's txn action. */
@@ -45,15 +46,47 @@ export interface Life {
   place?: string;
 }
 
+/** Stands for one line, or for the start of a long one. */
+export interface LineSample {
+  start: number;
+  length: number;
+  crc: number;
+}
+
+/** How far a growing file is loaded, and what tells that it is still the same file. */
+export interface TailMark {
+  /** The bytes before this place are loaded. */
+  end: number;
+  /** The CRC-32 of those bytes, and the line feeds among them. */
+  crc: number;
+  lines: number;
+  /** Absent until a record has loaded. */
+  records?: {
+    first: LineSample;
+    last: LineSample;
+    /** Where the first load ended. What was detected from the bytes before it holds for the whole file. */
+    head: number;
+  };
+  /** The last line was loaded without its end. */
+  isOpen?: boolean;
+}
+
+/** A load of the bytes that a file has gained. The entry's own counts are of those alone. */
+export interface Growth {
+  tail?: TailMark;
+  /** Where this load began, and the counts of all before it. */
+  after?: { end: number; counts: Counts & ScreenedCounts };
+}
+
 /** The `retry` of a file that may not be read. That of any other is a digest of the options that it failed under. */
 export const DENIED = 'denied';
 
 export type FileEntry = FileVersion &
   (
-    | ({ status: 'loaded' } & Counts & Life)
+    | ({ status: 'loaded' } & Counts & ScreenedCounts & Life & Growth)
     | { status: 'quarantined'; reason: string; retry?: string }
     /** It was loaded or skipped under another path, and gives no rows now. */
-    | ({ status: 'twin'; state: 'loaded' | 'skipped'; rows: number } & Life)
+    | ({ status: 'twin'; state: 'loaded' | 'skipped'; rows: number; tail?: TailMark } & Life)
   );
 
 export interface BatchRecord extends BatchId {
@@ -77,6 +110,9 @@ export interface Totals extends Counts {
   files: number;
   bytes: number;
   quarantinedFiles: number;
+  /** Left out by the filter, and by checks. */
+  filteredRows: number;
+  droppedRows: number;
 }
 
 export function totalsOf(entries: readonly FileEntry[]): Totals {
@@ -88,18 +124,26 @@ export function totalsOf(entries: readonly FileEntry[]): Totals {
     corruptRecords: 0,
     droppedValues: 0,
     quarantinedFiles: 0,
+    filteredRows: 0,
+    droppedRows: 0,
   };
   for (const entry of entries) {
     if (entry.status === 'quarantined') totals.quarantinedFiles++;
     if (entry.status !== 'loaded') continue;
     totals.files++;
-    totals.bytes += entry.size;
+    totals.bytes += (entry.tail?.end ?? entry.size) - (entry.after?.end ?? 0);
     totals.rows += entry.rows;
     totals.rescuedRows += entry.rescuedRows;
     totals.corruptRecords += entry.corruptRecords;
     totals.droppedValues += entry.droppedValues;
+    totals.filteredRows += entry.filteredRows ?? 0;
+    totals.droppedRows += entry.droppedRows ?? 0;
   }
   return totals;
+}
+
+export function failedChecksOf(entries: readonly FileEntry[]): FailedCheck[] {
+  return sumScreened(entries.filter((entry) => entry.status === 'loaded')).failedChecks ?? [];
 }
 
 export function sameBatch(a: BatchId | undefined, b: BatchId | undefined): boolean {

@@ -1,5 +1,6 @@
 import { parseType } from '../schema/ddl.js';
 import { holdingType, mendingOf, type Mending } from '../schema/mending.js';
+import type { FailedCheck } from '../schema/screened.js';
 import type { SourceNode } from '../schema/tree.js';
 import type { FileState } from './file-list.js';
 import type { BatchSummary, QuarantinedFile, RecordedChange, RecordedRescue } from './history.js';
@@ -28,6 +29,11 @@ export interface LedgerStatus {
   rescuedFields: RescuedField[];
   /** The newest first. */
   quarantined: QuarantinedFile[];
+  /** The commonest first. */
+  failedChecks: FailedCheck[];
+  /** The last lines that wait for their end, and the oldest of them. `path` is the file's key, and `time` its last change. */
+  unfinishedLines: number;
+  unfinished: { path: string; bytes: number; time: number }[];
 }
 
 const MAX_BATCHES = 100;
@@ -39,6 +45,7 @@ export function statusOf(ledger: Ledger): LedgerStatus {
   const { history } = ledger;
   const root = ledger.get('schemaState')?.root;
   const recentBatches = history.batches(MAX_BATCHES);
+  const unfinished = ledger.files.unfinished();
   return {
     totals: history.totals(),
     fileStates: ledger.countFiles(),
@@ -49,6 +56,11 @@ export function statusOf(ledger: Ledger): LedgerStatus {
     schemaChanges: history.schemaChanges(MAX_CHANGES),
     rescuedFields: history.rescues(MAX_LISTED).map((rescue) => rescuedField(rescue, root)),
     quarantined: history.quarantined(MAX_LISTED),
+    failedChecks: history.failedChecks(),
+    unfinishedLines: unfinished.length,
+    unfinished: unfinished
+      .slice(0, MAX_LISTED)
+      .map((file) => ({ path: file.key, bytes: file.unfinished, time: file.modifiedAt })),
   };
 }
 

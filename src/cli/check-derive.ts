@@ -1,6 +1,7 @@
-/** Lets DuckDB check `transform.derive`, as far as the columns are known without reading a file. */
+/** Lets DuckDB check `derive`, `filter` and `expect`, as far as the columns are known without reading a file. */
 import { Ledger } from '../checkpoint/ledger.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
+import { bindConditions } from '../convert/output/bind-derivation.js';
 import { derive } from '../convert/output/derive.js';
 import { FILE_METADATA } from '../convert/output/select.js';
 import { withPrivateDatabase } from '../engine/duckdb.js';
@@ -8,6 +9,7 @@ import { duckType, quoteIdentifier } from '../engine/sql.js';
 import { ConfigError, messageOf } from '../errors.js';
 import { derivationsOf } from '../pipeline/derivations.js';
 import { extendColumnMap, leavesOf, pathKey } from '../schema/columns.js';
+import { expressionsOf } from '../schema/rules.js';
 import { startingSchema } from '../schema/starting-schema.js';
 import { foreignFunctionsIn } from '../sql/catalog/catalog.js';
 import { tokenize } from '../sql/dialect/tokens.js';
@@ -32,7 +34,7 @@ export async function checkDerive(config: PipelineConfig): Promise<string[]> {
     ...shape.metadata,
     rules.rescuedDataColumn,
     rules.corruptRecordColumn,
-    ...shape.explode.map(({ index }) => index),
+    ...shape.explode.flatMap(({ index, key }) => [index, key]),
   ];
 
   const warnings = await withPrivateDatabase(async (connection) => {
@@ -47,7 +49,8 @@ export async function checkDerive(config: PipelineConfig): Promise<string[]> {
           tableColumns: [],
           inferred: [...inferred, ...unknown],
         });
-        return unknown.length === 0 ? derived.warnings : [];
+        const conditions = await bindConditions(connection, shape, derived.inputs);
+        return unknown.length === 0 ? [...derived.warnings, ...conditions.flatMap(({ warning }) => warning ?? [])] : [];
       } catch (error) {
         const name = /Referenced (?:column|table) "(.*?)" (?:was )?not found/.exec(messageOf(error))?.[1];
         const mayCome = name !== undefined && (!isComplete || own.includes(name));
@@ -61,9 +64,9 @@ export async function checkDerive(config: PipelineConfig): Promise<string[]> {
       }
     }
   });
-  const foreign = derivations.flatMap(({ name, expression }) =>
+  const foreign = expressionsOf(shape).flatMap(({ option, expression }) =>
     foreignFunctionsIn(tokenize(expression)).map(
-      (each) => `transform.derive.${name}: ${each} is a function of DuckDB, and not Databricks SQL.`,
+      (each) => `${option}: ${each} is a function of DuckDB, and not Databricks SQL.`,
     ),
   );
   return [...warnings, ...foreign].map((note) => `${config.file}: ${note}`);

@@ -50,6 +50,11 @@ async function asText(name: string, result: Preview, hasTable: boolean): Promise
   return [
     `${name}: ${scope}. Nothing was written.`,
     `${plural(totals.rows, 'row')}, ${plural(totals.rescuedRows, 'rescued row')}, ${plural(totals.corruptRecords, 'corrupt record')}, ${plural(totals.droppedValues, 'dropped value')}`,
+    ...section('Filter and checks', [
+      ...(totals.filteredRows > 0 ? [`The filter would leave out ${plural(totals.filteredRows, 'row')}`] : []),
+      ...result.failedChecks.map(({ name, rows }) => `${name} would fail on ${plural(rows, 'row')}`),
+      ...(totals.droppedRows > 0 ? [`Checks would drop ${plural(totals.droppedRows, 'row')}`] : []),
+    ]),
     ...section('Columns', columnTree(columns, notes)),
     ...section("The table's columns that would stay empty", result.emptyColumns),
     ...section('First rows', await tableLines(result)),

@@ -62,12 +62,16 @@ function summaryLine({
   rescuedRows,
   corruptRecords,
   quarantinedFiles,
+  filteredRows,
+  droppedRows,
   unloadedFiles,
   tableVersion,
 }: RunSummary): string {
   const parts = [files > 0 ? `${plural(rows, 'row')} from ${plural(files, 'file')}` : 'nothing loaded'];
   if (rescuedRows > 0) parts.push(`${plural(rescuedRows, 'row')} with rescued values`);
   if (corruptRecords > 0) parts.push(plural(corruptRecords, 'corrupt record'));
+  if (filteredRows > 0) parts.push(`${plural(filteredRows, 'row')} filtered out`);
+  if (droppedRows > 0) parts.push(`${plural(droppedRows, 'row')} dropped by checks`);
   if (quarantinedFiles > 0) parts.push(`${plural(quarantinedFiles, 'file')} quarantined`);
   if (unloadedFiles > quarantinedFiles) parts.push(`${plural(unloadedFiles, 'file')} not in the table`);
   return `${name}: ${parts.join(', ')}; ${tableVersion === null ? 'no table yet' : `table version ${tableVersion}`}`;

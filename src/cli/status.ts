@@ -20,7 +20,10 @@ export async function statusCommand(file: string, { json }: StatusFlags): Promis
     await compareWithSource(inspection);
     const { context, snapshot, warnings } = inspection;
     const status = statusOf(context.ledger);
-    for (const each of status.quarantined) each.path = pathOf(context.ledger.get('origin')!, each.path) ?? each.path;
+    for (const each of [...status.quarantined, ...status.unfinished])
+      each.path = pathOf(context.ledger.get('origin')!, each.path) ?? each.path;
+    for (const { name } of config.shape.expect ?? [])
+      if (!status.failedChecks.some((each) => each.name === name)) status.failedChecks.push({ name, rows: 0 });
     const table = config.sink.root.url;
     const cluster = config.cluster && ((await (await import('../cluster/status.js')).clusterStatus(config)) ?? null);
     const adx =
@@ -42,12 +45,27 @@ export async function statusCommand(file: string, { json }: StatusFlags): Promis
         : [
             `${config.name}: ${table}, ${snapshot ? `version ${snapshot.version}` : 'not made yet'}`,
             ...asText(status),
+            ...unfinishedLines(status, config.source.lastLineWaitMs),
             ...clusterLines(cluster),
             ...adxLines(adx),
           ],
     );
   });
   return EXIT.done;
+}
+
+function unfinishedLines({ unfinished, unfinishedLines }: LedgerStatus, waitMs: number): string[] {
+  const others = unfinishedLines - unfinished.length;
+  return section('Last lines that wait for their end', [
+    ...aligned(
+      unfinished.map(({ path, bytes, time }) => [
+        path,
+        byteSize(bytes),
+        `loads as it is from ${isoTime(time + waitMs)}`,
+      ]),
+    ),
+    ...(others > 0 ? [`and ${others} more`] : []),
+  ]);
 }
 
 function clusterLines(cluster: ClusterStatus | null | undefined): string[] {
@@ -80,6 +98,7 @@ function asJson(status: LedgerStatus): object {
     recentBatches: status.recentBatches.map(withIsoTime),
     schemaChanges: status.schemaChanges.map(withIsoTime),
     quarantined: status.quarantined.map(withIsoTime),
+    unfinished: status.unfinished.map(withIsoTime),
   };
 }
 
@@ -112,7 +131,19 @@ function asText({ totals, backlog, fileStates, unloadedFiles, lastBatchAt, ...li
         'Misfits',
         `${plural(totals.rescuedRows, 'rescued row')}, ${plural(totals.corruptRecords, 'corrupt record')}, ${plural(totals.droppedValues, 'dropped value')}`,
       ],
+      ...(totals.filteredRows + totals.droppedRows > 0
+        ? [
+            [
+              'Left out',
+              `${plural(totals.filteredRows, 'row')} by the filter, ${plural(totals.droppedRows, 'row')} by checks`,
+            ],
+          ]
+        : []),
     ]),
+    ...section(
+      'Checks',
+      aligned(lists.failedChecks.map(({ name, rows }) => [name, `failed on ${plural(rows, 'row')}`])),
+    ),
     ...section('Latest batches', aligned(batches)),
     ...section('Latest schema changes', aligned(changes)),
     ...section('Most rescued fields', rescueLines(lists.rescuedFields)),

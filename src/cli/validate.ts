@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { isCloudUrl } from '../cloud-location.js';
 import { loadConfig } from '../config/load-config.js';
 import { ConfigError } from '../errors.js';
+import { expressionsOf } from '../schema/rules.js';
 
 /** Checks every config, even after a bad one, and writes no file. Gives the exit status. */
 export async function validateCommand(files: string[]): Promise<number> {
@@ -11,7 +12,7 @@ export async function validateCommand(files: string[]): Promise<number> {
       const config = await loadConfig(file);
       const { name, notices, source, sink, shape } = config;
       const notes =
-        Object.keys(shape.derive).length > 0 ? await (await import('./check-derive.js')).checkDerive(config) : [];
+        expressionsOf(shape).length > 0 ? await (await import('./check-derive.js')).checkDerive(config) : [];
       for (const notice of [...notices, ...notes]) process.stderr.write(`${notice}\n`);
       if (!isCloudUrl(source.root.url) && !existsSync(source.root.url)) {
         process.stderr.write(`${file}: ${source.root.url} does not exist yet, so there is nothing to load\n`);

@@ -40,11 +40,11 @@ export async function answer(
         join(folder, 'out'),
       );
       if (!written) continue;
-      const { parquet, columns, warnings } = written;
+      const { parquet, columns, screenings, warnings } = written;
       const adds = await storeDataFiles(await openStore(config.sink.root), parquet, columns, target);
       return {
         ...scanned,
-        stored: { adds, rows: parquet.reduce((sum, { rows }) => sum + rows, 0), columns, warnings },
+        stored: { adds, rows: parquet.reduce((sum, { rows }) => sum + rows, 0), columns, screenings, warnings },
       };
     } catch (error) {
       if (!(error instanceof ConfigError || error instanceof RejectedDataError)) throw error;

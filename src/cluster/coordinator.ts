@@ -72,12 +72,18 @@ class RemoteBatch implements PieceRunner {
         this,
       ).run();
       const stored = (batch.pieces as Answer[]).flatMap((answer) => answer.stored ?? []);
+      const screenings = stored.flatMap((each) => each.screenings);
       checkRowCount(
         batch,
         stored.reduce((sum, { rows }) => sum + rows, 0),
+        screenings,
       );
       const columns = stored.find(({ rows }) => rows > 0)?.columns ?? job.tableColumns;
-      const result = resultOf(batch, job, { columns, warnings: stored.flatMap(({ warnings }) => warnings) });
+      const result = resultOf(batch, job, {
+        columns,
+        screenings,
+        warnings: stored.flatMap(({ warnings }) => warnings),
+      });
       kept = batch.pieces;
       return { ...result, adds: stored.flatMap(({ adds }) => adds) };
     } finally {

@@ -44,7 +44,7 @@ function resolve(options: ConfigFile, file: string, notices: string[]): Pipeline
   if (formerName !== undefined && loadAgain)
     options.top.problem('loadAgain', 'starts a new history, but formerName goes on with an old one; remove one');
 
-  const { rename = [], derive = [], ...shape } = options.transform.values;
+  const { rename = [], derive = [], expect, ...shape } = options.transform.values;
   const { path: table = '', partitionBy, targetFileSize, autoCompact } = options.sink.values;
   const root = withStorage(locate(table, base), options.sinkStorage, base);
   return {
@@ -55,7 +55,12 @@ function resolve(options: ConfigFile, file: string, notices: string[]): Pipeline
     source: resolveSource(options, base, root),
     reader: resolveReader(options),
     rules: resolveRules(options),
-    shape: { ...shape, rename: Object.fromEntries(rename), derive: Object.fromEntries(derive) },
+    shape: {
+      ...shape,
+      rename: Object.fromEntries(rename),
+      derive: Object.fromEntries(derive),
+      expect: expect && [...expect].map(([check, options]) => ({ name: check, ...options })),
+    },
     sink: { root, partitionBy, targetFileSize, autoCompact },
     checkpointLocation: path.resolve(base, checkpointLocation ?? path.join('.landfall', name)),
     trigger,

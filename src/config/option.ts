@@ -8,6 +8,8 @@ export interface ValueType<T> {
   schema: z.ZodType<T>;
   /** The options inside the value, or inside each of its items, when that is a mapping. */
   fields?: Options;
+  /** The options inside each value of a mapping whose keys are the user's. */
+  entryFields?: Options;
   /** All that a choice takes. */
   words?: readonly string[];
   /** What a list holds. */

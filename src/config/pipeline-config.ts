@@ -26,7 +26,8 @@ export interface SourceConfig {
   modifiedAfter: number | undefined;
   modifiedBefore: number | undefined;
   includeExistingFiles: boolean;
-  onChange: 'ignore' | 'append' | 'replace';
+  onChange: 'ignore' | 'append' | 'replace' | 'tail';
+  lastLineWaitMs: number;
   settleTimeMs: number;
   /** Time between a daemon's listings; undefined lets the daemon choose. */
   backfillIntervalMs: number | undefined;

@@ -23,6 +23,8 @@ export function resolveSource(file: ConfigFile, base: string, sink: Location): S
     );
   }
 
+  checkTail(source);
+
   const split = splitSourcePath(values.path ?? '.', base);
   const root = withStorage(split.root.url, sourceStorage, base);
   return {
@@ -36,6 +38,7 @@ export function resolveSource(file: ConfigFile, base: string, sink: Location): S
     modifiedBefore,
     includeExistingFiles: values.includeExistingFiles,
     onChange,
+    lastLineWaitMs: values.lastLineWait,
     settleTimeMs: values.settleTime,
     backfillIntervalMs: values.backfillInterval,
     maxFilesPerTrigger: values.maxFilesPerTrigger,
@@ -43,6 +46,21 @@ export function resolveSource(file: ConfigFile, base: string, sink: Location): S
     badRecords:
       values.badRecordsPath === undefined ? undefined : reachedLike(locate(values.badRecordsPath, base), [root, sink]),
   };
+}
+
+function checkTail(source: ConfigFile['source']): void {
+  const { onChange, format = 'json', wholeText, skipFooter } = source.values;
+  if (onChange !== 'tail') {
+    if (source.isGiven('lastLineWait'))
+      source.problem('lastLineWait', 'has no job without onChange: tail; remove it', ['onChange']);
+    return;
+  }
+  if (!['json', 'csv', 'text'].includes(format))
+    source.problem('onChange', `tail follows lines of json, csv or text, which ${format} does not have; use replace`, [
+      'format',
+    ]);
+  if (wholeText) source.problem('wholeText', 'takes no file in parts, as onChange: tail does; remove one');
+  if (skipFooter) source.problem('skipFooter', 'needs the end of a file, which onChange: tail never knows; remove one');
 }
 
 function readTime(source: ConfigFile['source'], name: 'modifiedAfter' | 'modifiedBefore'): number | undefined {

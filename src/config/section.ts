@@ -52,7 +52,7 @@ export class Section<O extends Options> {
     const entry = this.entries.get(name);
     if (entry && this.isGiven(name)) {
       if (!isBroken(entry.value)) {
-        const result = option.schema.safeParse(this.plain(entry.value, fullName, option.fields));
+        const result = option.schema.safeParse(this.plain(entry.value, fullName, option));
         if (result.success) return result.data;
         for (const { path, message } of result.error.issues) {
           const place = [fullName, ...path.filter((step) => typeof step === 'string')].join('.');
@@ -67,9 +67,13 @@ export class Section<O extends Options> {
   }
 
   /** Keys that are options get their declared spelling. The user's own keys stay as written, in a Map. */
-  private plain(tree: Tree, key: string, fields?: Options): unknown {
+  private plain(
+    tree: Tree,
+    key: string,
+    { fields, entryFields }: Pick<Option, 'fields' | 'entryFields'> = {},
+  ): unknown {
     if (tree.kind === 'text') return tree.text;
-    if (tree.kind === 'list') return tree.items.map((item) => this.plain(item, key, fields));
+    if (tree.kind === 'list') return tree.items.map((item) => this.plain(item, key, { fields }));
     if (tree.kind !== 'mapping') return undefined;
     if (fields) {
       const matched = matchNames(
@@ -83,7 +87,7 @@ export class Section<O extends Options> {
     for (const entry of tree.entries) {
       if (own.has(entry.key))
         this.context.report.problem(entry.line, `${key}: ${entry.key} is given twice; remove one`);
-      own.set(entry.key, this.plain(entry.value, key));
+      own.set(entry.key, this.plain(entry.value, entryFields ? qualify(key, entry.key) : key, { fields: entryFields }));
     }
     return own;
   }

@@ -1,7 +1,9 @@
 /** What goes into a conversion and what comes out. Plain data, so a thread or another machine can do the work. */
 import type { ParquetFile } from '../engine/parquet-file.js';
+import type { ByteRange } from '../formats/chunks.js';
 import type { RescueReason } from '../schema/fit.js';
 import type { ReaderOptions, SchemaRules, Shape } from '../schema/rules.js';
+import type { ScreenedCounts } from '../schema/screened.js';
 import type { SchemaState } from '../schema/state.js';
 import type { ObjectInfo, StoreLocation } from '../storage/object-store.js';
 import type { Column } from '../values/types.js';
@@ -12,10 +14,23 @@ export interface Derivation {
   expression: string;
 }
 
+/** The whole lines that a growing file has gained. They are read whatever the file has gained since. */
+export interface FilePart extends ByteRange {
+  linesBefore: number;
+  /** The bytes at the file's start that show how it is written; 0 if this part is that start. */
+  head: number;
+  /** The same for each try at this part, and for no other part under this path. */
+  id: string;
+}
+
+export interface SourceFile extends ObjectInfo {
+  part?: FilePart | undefined;
+}
+
 export interface ConvertJob {
   source: StoreLocation;
   /** In the order that decides which field was seen first. */
-  files: ObjectInfo[];
+  files: SourceFile[];
   /** The folders between the widest root that the source has had and today's, each with its slash. Their values still count. */
   rootFolders?: string;
   reader: ReaderOptions;
@@ -51,7 +66,7 @@ export interface FileCounts {
 }
 
 export type FileOutcome =
-  | ({ status: 'loaded' } & FileCounts)
+  | ({ status: 'loaded' } & FileCounts & ScreenedCounts)
   /** `isDenied`: the store withheld it, and its content is not at fault. */
   | { status: 'quarantined'; reason: string; isDenied?: true }
   /** Changed or gone since it was listed: none of its rows are in the result. */

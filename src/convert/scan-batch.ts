@@ -11,6 +11,7 @@ import { correctDecimalMarks } from './batch-decimals.js';
 import { RejectedDataError } from './errors.js';
 import type { ConvertContext, ConvertJob } from './job.js';
 import { brokenFileFailure } from './pieces/file-failure.js';
+import { bytesToRead, isContinued } from './pieces/file-input.js';
 import type { PieceResult, PieceTask, ScannedSplit, Split, SplitResult } from './pieces/piece.js';
 import { conformToTable } from './table-columns.js';
 
@@ -137,7 +138,8 @@ export class BatchScan {
   private failBrokenFiles(pieces: Piece[]): void {
     const ranges = new Map<number, SplitResult[]>();
     for (const { split, result } of this.loadedSplits(pieces))
-      if (split.range) ranges.set(split.position, [...(ranges.get(split.position) ?? []), result]);
+      if (split.range && !isContinued(split.file))
+        ranges.set(split.position, [...(ranges.get(split.position) ?? []), result]);
     for (const [position, results] of ranges) {
       const failure = brokenFileFailure(results, this.job.reader);
       if (failure) this.failures.set(position, failure);
@@ -250,7 +252,7 @@ function withWholeFiles(pieces: Piece[]): Split[][] | undefined {
 }
 
 function bytesOf(splits: Split[]): number {
-  return splits.reduce((sum, { file, range }) => sum + (range ? range.end - range.start : file.size), 0);
+  return splits.reduce((sum, { file, range }) => sum + (range ? range.end - range.start : bytesToRead(file)), 0);
 }
 
 /** Tells each range of a file how many lines precede it. The ranges are pieces of their own, in order. */

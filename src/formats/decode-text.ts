@@ -36,6 +36,11 @@ export function isPlainUtf8(head: Buffer, encoding: string | undefined): boolean
   return isUtf8Name(evidentEncoding(head) ?? encoding ?? 'utf-8');
 }
 
+/** Whether a line feed takes more than one byte. */
+export function isWide(head: Buffer, encoding: string | undefined): boolean {
+  return /^(?:utf-?(?:16|32)|ucs|unicode$)/i.test(evidentEncoding(head) ?? encoding ?? '');
+}
+
 /** The chunks never split a character. */
 export function decodeText({ head, chunks }: Peeked, decoding: Decoding): Chunks {
   const encoding = evidentEncoding(head) ?? decoding.encoding;

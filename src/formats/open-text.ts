@@ -2,7 +2,7 @@
 import type { ReaderOptions } from '../schema/rules.js';
 import { linesInRange, peek, type Peeked } from './chunks.js';
 import { decodeText, isPlainUtf8 } from './decode-text.js';
-import type { FileInput, ReadContext, RecordSink } from './reader.js';
+import { isFileStart, type FileInput, type ReadContext, type RecordSink } from './reader.js';
 import { signatureOf, SIGNATURE_BYTES, wrongFormat } from './sniff.js';
 
 export const HEAD_SIZE = 256 * 1024;
@@ -27,7 +27,7 @@ export async function openText(
 ): Promise<Peeked> {
   const stored = file.range ? linesInRange((start) => file.read(start), file.range) : file.read();
   const bytes = await peek(stored, Math.max(SIGNATURE_BYTES, DECLARATION_BYTES));
-  if (!file.range && signatureOf(bytes.head)) {
+  if (isFileStart(file) && signatureOf(bytes.head)) {
     await bytes.close();
     throw wrongFormat(bytes.head, expected);
   }

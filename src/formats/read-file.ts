@@ -2,7 +2,14 @@
 import type { Content } from './archives/unpack.js';
 import { peek, type Chunks } from './chunks.js';
 import { isCompression } from './compression/decompress.js';
-import { UnreadableFileError, type FileInput, type Format, type ReadContext, type RecordSink } from './reader.js';
+import {
+  isFileStart,
+  UnreadableFileError,
+  type FileInput,
+  type Format,
+  type ReadContext,
+  type RecordSink,
+} from './reader.js';
 import { signatureOf, SIGNATURE_BYTES } from './sniff.js';
 
 export const NO_ARCHIVE =
@@ -18,7 +25,8 @@ export async function readFile(
   sink: RecordSink,
 ): Promise<number | void> {
   const { options } = context;
-  const opened = file.range || options.format === 'binaryFile' ? undefined : await peek(file.read(), SIGNATURE_BYTES);
+  const opened =
+    !isFileStart(file) || options.format === 'binaryFile' ? undefined : await peek(file.read(), SIGNATURE_BYTES);
   try {
     if (opened && startsPacked(opened.head)) return await readPacked(format, file, opened.chunks, context, sink);
     if (options.memberGlobFilter !== undefined) sink.notice(NO_ARCHIVE);

@@ -1,7 +1,14 @@
 /** A row for each line, or for the whole file, in the column `value`. */
 import { ObjectValue } from '../values/value.js';
 import { isPlainText, openText } from './open-text.js';
-import { UnreadableFileError, type FileInput, type Format, type ReadContext, type RecordSink } from './reader.js';
+import {
+  isFileStart,
+  UnreadableFileError,
+  type FileInput,
+  type Format,
+  type ReadContext,
+  type RecordSink,
+} from './reader.js';
 import { wrongFormat } from './sniff.js';
 
 const KEYS = ['value'];
@@ -16,7 +23,7 @@ export const text: Format = {
 async function read(file: FileInput, context: ReadContext, sink: RecordSink): Promise<number> {
   const { wholeText, lineSep, maxRecordSize } = context.options;
   const { head, chunks, close } = await openText(file, context, sink, 'text');
-  if (!file.range && lineSep !== '\0' && head.subarray(0, 4096).includes(0)) {
+  if (isFileStart(file) && lineSep !== '\0' && head.subarray(0, 4096).includes(0)) {
     await close();
     throw wrongFormat(head, 'text');
   }

@@ -1,7 +1,7 @@
 /** Converts a few files as a run would, and keeps nothing. */
 import { mkdtemp } from 'node:fs/promises';
 import { join } from 'node:path';
-import { totalsOf, type Totals } from '../checkpoint/records.js';
+import { failedChecksOf, totalsOf, type Totals } from '../checkpoint/records.js';
 import { rescuedField, type RescuedField } from '../checkpoint/status.js';
 import { convert } from '../convert/convert.js';
 import type { ConvertResult, FileOutcome, SchemaChange } from '../convert/job.js';
@@ -17,8 +17,10 @@ import { storedSchemaOf } from '../pipeline/commit/stored-schema.js';
 import { asPipelineKnows, droppedFields, renamedFields } from '../pipeline/commit/table-names.js';
 import { derivationsOf } from '../pipeline/derivations.js';
 import { rootFoldersOf } from '../pipeline/intake/file-keys.js';
+import { Intake } from '../pipeline/intake/intake.js';
 import type { Cell } from '../query/cells.js';
 import { execute } from '../query/execute.js';
+import type { FailedCheck } from '../schema/screened.js';
 import { checkStoredSchema } from '../schema/starting-schema.js';
 import type { ObjectInfo } from '../storage/object-store.js';
 import { formatPath, type Column } from '../values/types.js';
@@ -30,6 +32,7 @@ export interface Preview {
   waitingFiles: number;
   files: ({ path: string } & FileOutcome)[];
   totals: Totals;
+  failedChecks: FailedCheck[];
   columns: Column[];
   schemaChanges: SchemaChange[];
   /** The table's columns and fields that these files do not fill. */
@@ -50,13 +53,14 @@ export async function preview(inspection: Inspection, maxRows: number): Promise<
   await compareWithSource(inspection);
   const waitingFiles = ledger.backlog.size().files;
   if (waitingFiles === 0) await queueFirstFiles(inspection);
-  const files = ledger.backlog
+  const listed = ledger.backlog
     .oldestReady(
       Number.MAX_SAFE_INTEGER,
       Math.min(MAX_FILES, config.source.maxFilesPerTrigger),
       Math.min(MAX_BYTES, config.source.maxBytesPerTrigger),
     )
     .sort((a, b) => (a.path < b.path ? -1 : 1));
+  const { files } = await new Intake(inspection.context).cut(listed, waitingFiles === 0);
 
   const table = asPipelineKnows(ledger, inspection.snapshot);
   const result = await convertOnTrial({ ...inspection, snapshot: table }, files);
@@ -68,12 +72,14 @@ export async function preview(inspection: Inspection, maxRows: number): Promise<
     columns.some((own) => own.name === column && !tableColumns.some((theirs) => holds(theirs, own)));
   const rescuedAt = columns.findIndex(({ name }) => name === config.rules.rescuedDataColumn);
   const rescued = rescuedAt < 0 ? [] : await firstRows(result, MAX_EXAMPLES, `c${rescuedAt} IS NOT NULL`);
+  const entries = outcomes.flatMap((outcome, at) =>
+    outcome.status === 'changed' ? [] : { key: '', ...files[at]!, ...outcome },
+  );
   return {
     waitingFiles,
     files: outcomes.map((outcome, at) => ({ path: files[at]!.path, ...outcome })),
-    totals: totalsOf(
-      outcomes.flatMap((outcome, at) => (outcome.status === 'changed' ? [] : { key: '', ...files[at]!, ...outcome })),
-    ),
+    totals: totalsOf(entries),
+    failedChecks: failedChecksOf(entries),
     columns: files.length > 0 ? columns : [],
     schemaChanges: schemaChanges.filter(isNewToTable),
     emptyColumns: emptyColumns(tableColumns, result).filter((path) => !numbered.includes(path)),

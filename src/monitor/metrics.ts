@@ -12,6 +12,8 @@ const COUNTERS: [name: string, help: string, total: keyof Totals][] = [
   ['landfall_corrupt_records_total', 'Records that could not be parsed.', 'corruptRecords'],
   ['landfall_dropped_values_total', 'Values dropped for want of a rescued data column.', 'droppedValues'],
   ['landfall_quarantined_files_total', 'Files quarantined.', 'quarantinedFiles'],
+  ['landfall_filtered_rows_total', 'Rows left out by the filter.', 'filteredRows'],
+  ['landfall_dropped_rows_total', 'Rows left out by checks.', 'droppedRows'],
 ];
 
 const seconds = (ms: number | undefined): number | undefined => ms && ms / 1000;
@@ -56,6 +58,12 @@ export class Metrics {
     gauge: new Gauge({ name, help, ...this.common }),
     read,
   }));
+  private readonly failedChecks = new Counter({
+    name: 'landfall_failed_checks_total',
+    help: 'Rows that failed the check.',
+    ...this.common,
+    labelNames: ['pipeline', 'check'],
+  });
   private readonly batchTime = new Histogram({
     name: 'landfall_batch_duration_seconds',
     help: 'Time from the start of a batch to its commit.',
@@ -64,10 +72,12 @@ export class Metrics {
   });
 
   /** The series start at 0, so that rate() sees the first batch. */
-  countersOf(pipeline: string): CountBatch {
+  countersOf(pipeline: string, checks: readonly { name: string }[] = []): CountBatch {
     for (const { counter } of this.counters) counter.inc({ pipeline }, 0);
+    for (const { name } of checks) this.failedChecks.inc({ pipeline, check: name }, 0);
     this.batchTime.zero({ pipeline });
-    return (totals, durationMs): void => {
+    return (totals, durationMs, failedChecks): void => {
+      for (const { name, rows } of failedChecks) this.failedChecks.inc({ pipeline, check: name }, rows);
       for (const { counter, total } of this.counters) counter.inc({ pipeline }, totals[total]);
       this.batchTime.observe({ pipeline }, Math.max(0, durationMs) / 1000);
     };

@@ -35,7 +35,7 @@ const monitors = new Map<string | symbol, Monitor>();
 
 /** Shows a pipeline at an address for as long as it runs. */
 export async function monitored<Result>(
-  { name, askCluster }: Pick<Watch, 'name' | 'askCluster'>,
+  { name, askCluster, checks }: Pick<Watch, 'name' | 'askCluster'> & { checks?: { name: string }[] | undefined },
   address: Address,
   logger: Logger,
   run: (observer: Observer) => Promise<Result>,
@@ -48,7 +48,7 @@ export async function monitored<Result>(
       `Two pipelines named "${name}" have monitor.port ${address.port}. Give one of them another port or name.`,
     );
   }
-  const watch = new Watch(name, monitor.metrics.countersOf(name), askCluster);
+  const watch = new Watch(name, monitor.metrics.countersOf(name, checks), askCluster);
   monitor.watches.set(name, watch);
 
   let serving: Serving | undefined;

@@ -58,6 +58,8 @@ function tiles({ totals, backlog, fileStates, unloadedFiles }: LedgerStatus): Ma
     tile('Rescued rows', totals.rescuedRows, 'warn'),
     tile('Corrupt records', totals.corruptRecords, 'warn'),
     totals.droppedValues > 0 ? tile('Dropped values', totals.droppedValues, 'bad') : '',
+    totals.filteredRows > 0 ? tile('Filtered rows', totals.filteredRows) : '',
+    totals.droppedRows > 0 ? tile('Dropped by checks', totals.droppedRows, 'warn') : '',
     tile('In quarantine', fileStates.quarantined, 'bad'),
     tile('Files not loaded', unloadedFiles, 'bad'),
   ]}</dl>`;
@@ -72,7 +74,14 @@ function charts(samples: readonly Sample[]): Markup {
   return markup`<div class="charts">${chart('Throughput', 'rows a second', rates)}${chart('Backlog', 'files', backlog)}</div>`;
 }
 
-function tables({ quarantined, fileStates, rescuedFields, schemaChanges }: LedgerStatus): Markup[] {
+function tables({
+  quarantined,
+  fileStates,
+  rescuedFields,
+  schemaChanges,
+  failedChecks,
+  unfinished,
+}: LedgerStatus): Content[] {
   const unlisted = fileStates.quarantined - quarantined.length;
   return [
     table(
@@ -81,6 +90,20 @@ function tables({ quarantined, fileStates, rescuedFields, schemaChanges }: Ledge
       quarantined.map((file) => [code(file.path), shortened(file.reason), time(file.time)]),
       unlisted > 0 ? `And ${plural(unlisted, 'older file')}: see \`landfall files\`.` : '',
     ),
+    failedChecks.length === 0
+      ? ''
+      : table(
+          'Failed checks',
+          ['Check', 'Rows'],
+          failedChecks.map(({ name, rows }) => [code(name), whole(number(rows))]),
+        ),
+    unfinished.length === 0
+      ? ''
+      : table(
+          'Last lines that wait for their end',
+          ['File', 'Bytes', 'Still since'],
+          unfinished.map((file) => [code(file.path), whole(number(file.bytes)), time(file.time)]),
+        ),
     table(
       'Rescued fields',
       ['Field', 'Reason', 'Values', 'Hint that would mend it'],

@@ -4,6 +4,7 @@ import { statusOf, type LedgerStatus } from '../checkpoint/status.js';
 
 import { messageOf } from '../errors.js';
 import type { Observer } from '../pipeline/context.js';
+import type { FailedCheck } from '../schema/screened.js';
 import { Timeline } from './timeline.js';
 
 export interface QueueState {
@@ -11,7 +12,7 @@ export interface QueueState {
   waiting: number;
 }
 
-export type CountBatch = (totals: Totals, durationMs: number) => void;
+export type CountBatch = (totals: Totals, durationMs: number, failedChecks: FailedCheck[]) => void;
 
 const FAILURES_UNTIL_UNHEALTHY = 3;
 /** The status reads every known file, so viewers get at most a twentieth of the pipeline's time. */
@@ -45,8 +46,8 @@ export class Watch implements Observer {
     if (ledger) this.lastBatchAt ??= this.read(() => ledger.history.batches(1)[0]?.time);
   }
 
-  batchFinished(totals: Totals, durationMs: number): void {
-    this.countBatch(totals, durationMs);
+  batchFinished(totals: Totals, durationMs: number, failedChecks: FailedCheck[]): void {
+    this.countBatch(totals, durationMs, failedChecks);
     this.rows += totals.rows;
     this.lastBatchAt = Date.now();
     // A scheduled run that loads again is mended, however long it has to go. Only a listing can mend a listing.

@@ -17,6 +17,9 @@ export interface RunSummary {
   rescuedRows: number;
   corruptRecords: number;
   quarantinedFiles: number;
+  /** Left out by `transform.filter`, and by the checks of `transform.expect`. */
+  filteredRows: number;
+  droppedRows: number;
   /** What is still outside the table, from this run or an earlier one: quarantined and changed files, and what follows. */
   unloadedFiles: number;
   /** Folders, and single files, that the last listing could not look at. */

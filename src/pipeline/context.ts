@@ -3,6 +3,7 @@ import type { Totals } from '../checkpoint/records.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import type { Derivation } from '../convert/job.js';
 import type { DeltaTable } from '../delta/table.js';
+import type { FailedCheck } from '../schema/screened.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import type { Logger } from './api.js';
 import type { Manifests } from './commit/manifests.js';
@@ -11,7 +12,7 @@ import type { Manifests } from './commit/manifests.js';
 export interface Observer {
   /** The ledger may be read until this is called with undefined. */
   useLedger(ledger: Ledger | undefined): void;
-  batchFinished(totals: Totals, durationMs: number): void;
+  batchFinished(totals: Totals, durationMs: number, failedChecks: FailedCheck[]): void;
   /** `what` names work that a daemon tries until it succeeds, such as "The listing". */
   attemptFailed(what: string, error: unknown): void;
   attemptSucceeded(what: string): void;

@@ -1,24 +1,25 @@
-/** Checks the expressions of `transform.derive`, as far as that needs no types. */
+/** Checks the expressions of `derive`, `filter` and `expect`, as far as that needs no types. */
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import type { Derivation } from '../convert/job.js';
 import { ConfigError, messageOf } from '../errors.js';
+import { expressionsOf } from '../schema/rules.js';
 import { is, SqlError, tokenize, type Token } from '../sql/dialect/tokens.js';
 import { draft } from '../sql/dialect/translate.js';
 import { located } from '../sql/locate-error.js';
 
 export function derivationsOf({ file, shape }: PipelineConfig): Derivation[] {
-  return Object.entries(shape.derive).map(([name, expression]) => {
+  for (const { option, expression } of expressionsOf(shape)) {
     try {
       const tokens = tokenize(expression);
       const stray = tokens.find((token) => is(token, ',', ';')) ?? findSelect(tokens);
       if (stray && !tokens.some((token) => is(token, '<') && is(stray, ',')))
         throw new SqlError('Give one expression over the row, with no query in it.', stray.start);
       draft(tokens, { isDerivation: true });
-      return { name, expression };
     } catch (error) {
-      throw new ConfigError(`${file}: transform.derive.${name}: ${messageOf(located(error, expression))}`);
+      throw new ConfigError(`${file}: ${option}: ${messageOf(located(error, expression))}`);
     }
-  });
+  }
+  return Object.entries(shape.derive).map(([name, expression]) => ({ name, expression }));
 }
 
 function findSelect(tokens: Token[]): Token | undefined {

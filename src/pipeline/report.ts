@@ -1,5 +1,7 @@
-import { totalsOf, type FileEntry } from '../checkpoint/records.js';
+import { failedChecksOf, totalsOf, type FileEntry, type Totals } from '../checkpoint/records.js';
 import type { RescueCount } from '../convert/job.js';
+import { FAILED_CHECKS } from '../schema/rules.js';
+import type { FailedCheck } from '../schema/screened.js';
 import type { Progress, RunSummary } from './api.js';
 import type { Finished } from './commit/entries.js';
 import type { Produced } from './commit/produce.js';
@@ -15,7 +17,15 @@ export interface FinishedBatch {
 }
 
 const EXAMPLES = 5;
-const COUNTS = ['files', 'rows', 'rescuedRows', 'corruptRecords', 'quarantinedFiles'] as const;
+const COUNTS = [
+  'files',
+  'rows',
+  'rescuedRows',
+  'corruptRecords',
+  'quarantinedFiles',
+  'filteredRows',
+  'droppedRows',
+] as const;
 
 /** Tells the user what the batches did: in the log, as progress, and in the run's summary. */
 export class Reporter {
@@ -34,6 +44,8 @@ export class Reporter {
       rescuedRows: 0,
       corruptRecords: 0,
       quarantinedFiles: 0,
+      filteredRows: 0,
+      droppedRows: 0,
       unloadedFiles: 0,
       unlistedFolders: 0,
       tableVersion: null,
@@ -75,7 +87,8 @@ export class Reporter {
     const { config, logger, source, observer } = this.context;
     const entries = finished.map(({ entry }) => entry);
     const totals = totalsOf(entries);
-    if (entries.length > 0) observer?.batchFinished(totals, Date.now() - startedAt);
+    const failedChecks = failedChecksOf(entries);
+    if (entries.length > 0) observer?.batchFinished(totals, Date.now() - startedAt, failedChecks);
     for (const count of COUNTS) this.summary[count] += totals[count];
     this.done = {
       files: this.done.files + entries.length,
@@ -84,8 +97,14 @@ export class Reporter {
 
     for (const warning of produced.warnings) logger.warn({ batch }, withWholeCommands(warning, config, '**'));
     for (const { file, entry } of finished) {
-      if (entry.status !== 'quarantined') continue;
       const url = source.urlOf(file.path);
+      if (file.isAnother && entry.status === 'loaded') {
+        logger.warn(
+          { batch, file: url },
+          `${url} was cut short or rewritten, and has neither the first nor the last line that was loaded. So it loads from its start, as a new file. Its earlier rows stay; lines that came after their last load are not in the table.`,
+        );
+      }
+      if (entry.status !== 'quarantined') continue;
       const reason = withWholeCommands(entry.reason, config, url);
       logger.warn({ batch, file: url, reason }, `Quarantined ${url}: ${reason}`);
     }
@@ -112,6 +131,7 @@ export class Reporter {
         `Dropped ${plural(droppedValues, 'value')} that no column holds, in ${filesWith(entries, 'droppedValues')}. Set rescuedDataColumn to keep such values.`,
       );
     }
+    this.reportScreening(batch, totals, failedChecks);
     if (batch === undefined) return;
     if (produced.adds.length > 0 && produced.schemaChanges.length > 0) {
       const columns = produced.schemaChanges.map(({ column, type }) => `${column} ${type}`);
@@ -121,6 +141,24 @@ export class Reporter {
       { batch, ...totals, ms: Date.now() - startedAt },
       `Committed batch ${batch}: ${plural(totals.rows, 'row')} from ${plural(totals.files, 'file')}`,
     );
+  }
+
+  private reportScreening(batch: number | undefined, { filteredRows }: Totals, failedChecks: FailedCheck[]): void {
+    const { config, logger } = this.context;
+    if (filteredRows > 0) logger.info({ batch, filteredRows }, `The filter left out ${plural(filteredRows, 'row')}`);
+    for (const { name, rows } of failedChecks) {
+      const isKept = config.shape.expect?.find((check) => check.name === name)?.onFail === 'keep';
+      const { badRecords } = config.source;
+      const effect = isKept
+        ? `see ${FAILED_CHECKS}`
+        : badRecords
+          ? `dropped, and written to ${badRecords.url}`
+          : 'dropped';
+      logger.warn(
+        { batch, check: name, failedRows: rows },
+        `The check ${name} failed on ${plural(rows, 'row')}: ${effect}`,
+      );
+    }
   }
 }
 

@@ -4,6 +4,7 @@ import { isLocked, lockCheckpoint, lockedError } from '../checkpoint/lock.js';
 import type { PipelineConfig, Trigger } from '../config/pipeline-config.js';
 import { assertSamePartitioning, DeltaTable } from '../delta/table.js';
 import { openQueue } from '../discovery/open-queue.js';
+import { expressionsOf } from '../schema/rules.js';
 import { checkStoredSchema } from '../schema/starting-schema.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { openStore } from '../storage/open-store.js';
@@ -67,7 +68,7 @@ async function runWithLedger(
 ): Promise<RunSummary> {
   const { logger, observer } = options;
   const derivations =
-    Object.keys(config.shape.derive).length > 0 ? (await import('./derivations.js')).derivationsOf(config) : [];
+    expressionsOf(config.shape).length > 0 ? (await import('./derivations.js')).derivationsOf(config) : [];
   const source = options.source ?? (await openStore(config.source.root));
   const sink = options.sink ?? (await openStore(config.sink.root));
 

@@ -1,12 +1,18 @@
 /** The last word of a run: what is in the landing zone and not in the table. */
 import type { Context } from './context.js';
 import { pathOf } from './intake/file-keys.js';
-import { plural } from './report.js';
+import { plural, someOf } from './report.js';
 import { commandText } from './shell-text.js';
 
 const EXAMPLES = 3;
 
 export function warnOfUnloaded({ config, ledger, logger }: Context): void {
+  const unfinished = ledger.files.unfinished().map(({ key }) => pathOf(ledger.get('origin')!, key) ?? key);
+  if (unfinished.length > 0)
+    logger.info(
+      { unfinishedLines: unfinished.length },
+      `The last line has no end yet, and waits, in ${someOf(unfinished)}`,
+    );
   const unloadedFiles = ledger.countUnloaded();
   if (unloadedFiles === 0) return;
   const counts = ledger.troubles.count();

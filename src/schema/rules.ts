@@ -58,6 +58,16 @@ export interface Explode {
 export const METADATA_COLUMNS = ['_source_file', '_ingested_at', '_source_size', '_source_modified_at'] as const;
 export type MetadataColumn = (typeof METADATA_COLUMNS)[number];
 
+export interface Check {
+  name: string;
+  /** A Databricks SQL condition, which every row should meet. */
+  check: string;
+  onFail: 'keep' | 'drop' | 'stop';
+}
+
+/** The column that lists the checks which a kept row has failed. */
+export const FAILED_CHECKS = '_failed_checks';
+
 export interface Shape {
   /** The source paths whose text or bytes hold JSON, in the order in which they are opened. */
   parse?: string[][] | undefined;
@@ -70,7 +80,31 @@ export interface Shape {
   drop: string[];
   /** From a new column's name to a Databricks SQL expression. */
   derive: Record<string, string>;
+  /** A Databricks SQL condition for the rows to keep. */
+  filter?: string | undefined;
+  expect?: Check[] | undefined;
   metadata: MetadataColumn[];
+}
+
+export function marksFailedChecks({ expect = [] }: Shape): boolean {
+  return expect.some(({ onFail }) => onFail === 'keep');
+}
+
+/** The config's SQL that decides about rows, each with the option that holds it. */
+export function conditionsOf({ filter, expect = [] }: Shape): { option: string; expression: string }[] {
+  return [
+    ...(filter === undefined ? [] : [{ option: 'transform.filter', expression: filter }]),
+    ...expect.map(({ name, check }) => ({ option: `transform.expect.${name}`, expression: check })),
+  ];
+}
+
+/** All the config's SQL. */
+export function expressionsOf(shape: Shape): { option: string; expression: string }[] {
+  const derived = Object.entries(shape.derive).map(([name, expression]) => ({
+    option: `transform.derive.${name}`,
+    expression,
+  }));
+  return [...derived, ...conditionsOf(shape)];
 }
 
 export const FORMAT_NAMES = ['json', 'csv', 'parquet', 'avro', 'xml', 'excel', 'text', 'binaryFile'] as const;

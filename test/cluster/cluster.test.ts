@@ -166,3 +166,31 @@ test('workers write a table with column mapping, a struct of its own and a varia
     { n: 2, o: { a: 2 }, v: [2], k1: null, k2: 2 },
   ]);
 });
+
+test('workers open, explode, filter and check the parts of growing files as one process does', async () => {
+  const settings = {
+    source: { inferColumnTypes: true, onChange: 'tail', badRecordsPath: 'bad' },
+    transform: {
+      parse: ['m'],
+      explode: [{ path: 'm.by', key: 'key' }],
+      filter: 'm_by <> 1',
+      expect: { small: 'm_by < 3', known: { check: "key <> 'x'", onFail: 'drop' } },
+    },
+  };
+  const { site, worker } = await clustered(settings);
+  const alone = new Site(settings);
+  worker();
+  for (const wave of [0, 1]) {
+    const counts = [];
+    for (const each of [site, alone]) {
+      for (const name of ['a', 'b']) {
+        const record = { m: JSON.stringify({ by: { [name]: 1, x: 2, y: 2 + wave } }) };
+        fs.appendFileSync(each.path('landing', name), lines(record, ' '.repeat(9 * 2 ** 20)));
+      }
+      counts.push(JSON.parse((await each.cli('run', '--once', '--json')).stdout));
+    }
+    expect(counts).toMatchObject(Array(2).fill({ rows: 2, filteredRows: 2, droppedRows: 2 }));
+  }
+  expect(await plainRows(site)).toEqual(await plainRows(alone));
+  expect(fs.readdirSync(site.path('bad/bad_records'))).toHaveLength(4);
+});

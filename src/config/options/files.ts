@@ -1,4 +1,5 @@
 /** Which files load, and when. */
+import { path } from '../locations.js';
 import { defaulted, optional, required } from '../option.js';
 import {
   boolean,
@@ -12,7 +13,6 @@ import {
   size,
   text,
 } from '../value-types.js';
-import { path } from '../locations.js';
 
 const nameGlob = scalar('glob', (value) =>
   value.includes('/') ? expected('a glob for the name alone (folders go in source.path)', value) : nonEmpty(value),
@@ -35,9 +35,14 @@ export const fileOptions = {
   modifiedBefore: optional(time, 'Loads only the files modified before this time.'),
   includeExistingFiles: defaulted(boolean, 'true', 'Whether the files present at the very first start are loaded.'),
   onChange: optional(
-    choice(['ignore', 'append', 'replace']),
-    'What a loaded file gets when it changes: a warning, a second load beside its old rows, or one [in their place](repair.md).',
+    choice(['ignore', 'append', 'replace', 'tail']),
+    'What a loaded file gets when it changes: a warning, a second load beside its old rows, one [in their place](repair.md), or a load of [its new lines](growing-files.md).',
     '`ignore`',
+  ),
+  lastLineWait: defaulted(
+    duration,
+    '1h',
+    'Under `onChange: tail`, how long a file must be still before a last line without its end loads.',
   ),
   allowOverwrites: optional(boolean, "Auto Loader's spelling of `onChange`: true is `append`, false is `ignore`."),
   settleTime: defaulted(duration, '1s', 'How long a local file must be still before it loads.'),

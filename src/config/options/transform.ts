@@ -41,6 +41,33 @@ const derivations = {
   schema: z.map(columnName.schema, text.schema, { error: 'expected a mapping such as {day: "DATE(created_at)"}' }),
 };
 
+const checkFields = {
+  check: {
+    ...text,
+    label: 'SQL',
+    description: 'What every row should meet. It fails unless it is true.',
+    shownDefault: 'required',
+  },
+  onFail: defaulted(
+    choice(['keep', 'drop', 'stop']),
+    'keep',
+    'Lists the name in `_failed_checks`, leaves the row out, or commits nothing and ends the run.',
+  ),
+};
+
+const checks = {
+  label: 'mapping',
+  entryFields: checkFields,
+  schema: z.map(
+    z.string(),
+    z.preprocess(
+      (value) => (typeof value === 'string' ? { check: value } : value),
+      mappingOf(checkFields, 'expected SQL, or a mapping such as {check: "qty > 0", onFail: drop}'),
+    ),
+    { error: 'expected a mapping such as {positive: "qty > 0"}' },
+  ),
+};
+
 export const transformOptions = {
   parse: optional(
     listOf({ ...scalar('source path', parsePath), label: 'source paths' }),
@@ -59,6 +86,11 @@ export const transformOptions = {
     derivations,
     "From a new column's name to a [Databricks SQL expression](querying.md#derived-columns) over the row.",
   ),
+  filter: optional(
+    { ...text, label: 'SQL' },
+    'Keeps only [the rows for which it is true](checks.md#filter). It comes after `derive`.',
+  ),
+  expect: optional(checks, "From a [check's](checks.md#checks) name to its SQL, or to a mapping."),
   metadata: defaulted(
     listOf(choice(METADATA_COLUMNS)),
     ['_source_file', '_ingested_at'],

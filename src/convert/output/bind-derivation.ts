@@ -1,9 +1,10 @@
-/** Translates one derived column for the types of a batch. Those can change, and the rows must load all the same. */
+/** Translates the config's expressions for the types of a batch. Those can change, and the rows must load all the same. */
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { dataTypeOf } from '../../engine/data-type.js';
 import { duckType, quoteIdentifier, quoteString } from '../../engine/sql.js';
 import { ConfigError, messageOf } from '../../errors.js';
 import { foldCase } from '../../schema/names.js';
+import { conditionsOf, type Shape } from '../../schema/rules.js';
 import { castText } from '../../sql/dialect/casts.js';
 import { scripted } from '../../sql/dialect/scripted.js';
 import { isNumber, isTime } from '../../sql/dialect/sql-type.js';
@@ -46,11 +47,8 @@ export async function bindDerivation(
   partitions: boolean,
 ): Promise<Bound> {
   const advice = 'Use try_cast or CASE if that is expected.';
-  const attempt = await tryWith(connection, expression, inputs);
+  const attempt = await tryForBatch(connection, `transform.derive.${name}`, expression, inputs);
   if ('problem' in attempt) {
-    const anyTypes = inputs.map((input) => (input.isInferred ? { ...input, type: undefined } : input));
-    const retry = attempt.isOfTypes ? await tryWith(connection, expression, anyTypes) : attempt;
-    if ('problem' in retry) throw new ConfigError(`transform.derive.${name}: ${attempt.problem}`);
     // A partition column must exist from the first commit on.
     const column = stored ?? (partitions ? { name, type: { kind: 'string' } as const } : undefined);
     const warning = `transform.derive.${name} is NULL in this batch, as its input has another type than it needs. ${attempt.problem} Give the input a schema hint, or cast it.`;
@@ -97,6 +95,49 @@ export async function bindDerivation(
     mayFail,
     advice: `${types} To keep such values, derive a column of another name.`,
   };
+}
+
+export interface BoundCondition {
+  /** Undefined where the batch's types do not suit it. */
+  sql: string | undefined;
+  mayFail: boolean;
+  warning?: string;
+}
+
+/** The filter, if there is one, and then the checks. Throws a ConfigError for one that no data could make work. */
+export async function bindConditions(
+  connection: DuckDBConnection,
+  shape: Shape,
+  inputs: Input[],
+): Promise<BoundCondition[]> {
+  const bound: BoundCondition[] = [];
+  for (const { option, expression } of conditionsOf(shape)) {
+    const attempt = await tryForBatch(connection, option, expression, inputs);
+    if ('problem' in attempt) {
+      const effect = option === 'transform.filter' ? 'keeps every row' : 'fails on every row';
+      const warning = `${option} ${effect} of this batch, as its input has another type than it needs. ${attempt.problem} Give the input a schema hint, or cast it.`;
+      bound.push({ sql: undefined, mayFail: false, warning });
+    } else if (attempt.type.kind === 'boolean') bound.push(attempt);
+    else
+      throw new ConfigError(
+        `${option}: It gives ${formatType(attempt.type)}, and not true or false. Compare it with a value, or cast it to BOOLEAN.`,
+      );
+  }
+  return bound;
+}
+
+/** Gives a problem only if inputs of other types would mend it. */
+async function tryForBatch(
+  connection: DuckDBConnection,
+  option: string,
+  expression: string,
+  inputs: Input[],
+): Promise<Attempt> {
+  const attempt = await tryWith(connection, expression, inputs);
+  if (!('problem' in attempt)) return attempt;
+  const anyTypes = inputs.map((input) => (input.isInferred ? { ...input, type: undefined } : input));
+  if (attempt.isOfTypes && !('problem' in (await tryWith(connection, expression, anyTypes)))) return attempt;
+  throw new ConfigError(`${option}: ${attempt.problem}`);
 }
 
 async function tryWith(connection: DuckDBConnection, expression: string, inputs: Input[]): Promise<Attempt> {

@@ -29,8 +29,16 @@ export interface DeriveContext {
   partitionBy?: string[];
   /** The columns whose type the data has chosen, and so may be another than an expression needs. */
   inferred?: string[];
-  /** The columns of `rows` that only expressions see. */
-  hidden?: string[];
+}
+
+/** The rows with their derived columns. The hidden ones are still there. */
+export interface Derived extends Rows {
+  /** What an expression may read, all of which `select` gives. */
+  inputs: Input[];
+  /** Each derived column's SQL. */
+  expressions: string[];
+  failures: Failure[];
+  warnings: string[];
 }
 
 export async function derive(
@@ -38,7 +46,7 @@ export async function derive(
   rows: Rows,
   derivations: Derivation[],
   context: DeriveContext,
-): Promise<Rows & { failures: Failure[]; warnings: string[] }> {
+): Promise<Derived> {
   const isDerived = (name: string): boolean => derivations.some((each) => foldCase(each.name) === foldCase(name));
   // A source field `day` beside a derived `day` is stored as `day_2`. Until `day` is derived, expressions read the field.
   const displaced = context.map.flatMap(({ flattened, name }) =>
@@ -51,8 +59,8 @@ export async function derive(
   const absent: string[] = [];
   const [failures, warnings]: [Failure[], string[]] = [[], []];
   let { select } = rows;
-  for (const derivation of derivations) {
-    const { name } = derivation;
+  const expressions: string[] = [];
+  const scope = (): { kept: string[]; input: string; inputs: Input[] } => {
     const waiting = displaced.filter(
       ({ flattened }) => !columns.some((column) => foldCase(column.name) === foldCase(flattened)),
     );
@@ -71,6 +79,11 @@ export async function derive(
       })),
       ...absent.map((each) => ({ name: each, type: undefined, isInferred: true })),
     ];
+    return { kept, input, inputs };
+  };
+  for (const derivation of derivations) {
+    const { name } = derivation;
+    const { kept, input, inputs } = scope();
     const stored = context.tableColumns.find((column) => foldCase(column.name) === foldCase(name));
     const partitions = context.partitionBy?.some((each) => foldCase(each) === foldCase(name)) ?? false;
     const bound = await bindDerivation(connection, derivation, inputs, stored, partitions);
@@ -94,12 +107,12 @@ export async function derive(
       select = limited.select;
       failures.push(...limited.failures);
     }
+    expressions.push(sql);
     columns.push(column);
     inferred.push(column.name);
   }
-  const written = columns.filter(({ name }) => !context.hidden?.includes(name));
-  select = `SELECT ${written.map(({ name }) => quoteIdentifier(name)).join(', ')} FROM (${select})`;
-  return { select, columns: written, failures, warnings };
+  const { input, inputs } = scope();
+  return { select: `FROM ${input}`, columns, inputs, expressions, failures, warnings };
 }
 
 /** Puts NULL in place of the values of a partition column that Delta's log cannot carry. */

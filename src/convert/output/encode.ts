@@ -3,45 +3,69 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { withConnection, withPrivateDatabase } from '../../engine/duckdb.js';
 import type { ParquetFile } from '../../engine/parquet-file.js';
 import { writeParquet } from '../../engine/write-parquet.js';
+import { conditionsOf, expressionsOf } from '../../schema/rules.js';
 import type { Column } from '../../values/types.js';
 import type { ConvertJob } from '../job.js';
 import type { DeriveContext, Rows } from './derive.js';
+import type { Screening } from './screen.js';
 
 export interface Encoded {
   parquet: ParquetFile[];
   columns: Column[];
+  screenings: Screening[];
+  /** By position in the batch: a local file of the dropped rows that go to `badRecordsPath`. */
+  droppedRows?: Map<number, string> | undefined;
   warnings: string[];
+}
+
+interface Surroundings extends Pick<DeriveContext, 'map' | 'inferred'> {
+  /** The columns of the rows that only expressions see. */
+  hidden: string[];
+  urls: string[];
 }
 
 export async function encode(
   rows: Rows,
-  inputs: Pick<DeriveContext, 'map' | 'inferred' | 'hidden'>,
+  { hidden, urls, ...inputs }: Surroundings,
   job: ConvertJob,
   folder: string,
 ): Promise<Encoded> {
-  const { partitionBy, targetFileSize, derivations, tableColumns } = job;
+  const { partitionBy, targetFileSize, derivations, tableColumns, shape } = job;
   const write = (connection: DuckDBConnection, { select, columns }: Rows): Promise<ParquetFile[]> =>
     writeParquet(connection, { select, columns, partitionBy, targetFileSize, folder });
-  if (derivations.length === 0)
-    return {
-      parquet: await withConnection((connection) => write(connection, rows)),
-      columns: rows.columns,
-      warnings: [],
-    };
+  if (expressionsOf(shape).length === 0) {
+    const parquet = await withConnection((connection) => write(connection, rows));
+    return { parquet, columns: rows.columns, screenings: [], warnings: [] };
+  }
 
-  const [{ installSparkFunctions }, { derive, failureWarnings }] = await Promise.all([
+  const [{ installSparkFunctions }, { derive, failureWarnings }, { screen }, { writeDroppedRows }] = await Promise.all([
     import('../../sql/functions/spark-functions.js'),
     import('./derive.js'),
+    import('./screen.js'),
+    import('./dropped-rows.js'),
   ]);
   return withPrivateDatabase(async (connection) => {
     await connection.run('SET preserve_insertion_order = false');
     await installSparkFunctions(connection);
     const derived = await derive(connection, rows, derivations, { ...inputs, tableColumns, partitionBy });
-    const parquet = await write(connection, derived);
+    const shown = derived.columns.filter(({ name }) => !hidden.includes(name));
+    const screened = conditionsOf(shape).length > 0 ? await screen(connection, derived, shown, job, urls) : undefined;
+    const { select, columns, screenings, warnings } = screened ?? {
+      ...derived,
+      columns: shown,
+      screenings: [],
+      warnings: [],
+    };
+    const parquet = await write(connection, { select, columns });
+    const keepsDropped = job.badRecords && screenings.some(({ droppedRows }) => droppedRows > 0);
     return {
       parquet,
-      columns: derived.columns,
-      warnings: [...derived.warnings, ...(await failureWarnings(connection, derived.failures, parquet))],
+      columns,
+      screenings,
+      droppedRows: keepsDropped
+        ? await writeDroppedRows(connection, screened!.droppedRows, shown, urls, folder)
+        : undefined,
+      warnings: [...derived.warnings, ...(await failureWarnings(connection, derived.failures, parquet)), ...warnings],
     };
   });
 }

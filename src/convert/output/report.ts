@@ -1,17 +1,19 @@
 /** What a scanned batch has to tell: each file's outcome, the schema's changes, and warnings. */
 import { idleRenames } from '../../schema/columns.js';
+import { sumScreened } from '../../schema/screened.js';
 import type { MappedColumn } from '../../schema/state.js';
 import { isScalarNode, typeOf, type Field, type SourceNode } from '../../schema/tree.js';
 import { formatPath, formatType, type Column } from '../../values/types.js';
 import type { ConvertJob, FileOutcome, RescueCount, SchemaChange } from '../job.js';
 import type { ScannedBatch } from '../scan-batch.js';
 import type { NamedLeaf } from '../table-columns.js';
+import type { Screening } from './screen.js';
 
 const FILES_NAMED_PER_NOTICE = 3;
 
-export function outcomesOf(batch: ScannedBatch, job: ConvertJob): FileOutcome[] {
-  const loaded = job.files.map(() => ({
-    status: 'loaded' as const,
+export function outcomesOf(batch: ScannedBatch, screenings: Screening[], job: ConvertJob): FileOutcome[] {
+  const loaded = job.files.map((): FileOutcome & { status: 'loaded' } => ({
+    status: 'loaded',
     rows: 0,
     rescuedRows: 0,
     corruptRecords: 0,
@@ -23,6 +25,14 @@ export function outcomesOf(batch: ScannedBatch, job: ConvertJob): FileOutcome[] 
     counts.rescuedRows += result.rescuedRows;
     counts.corruptRecords += result.corruptRecords;
     counts.droppedValues += result.droppedValues;
+  }
+  // A cluster's workers each count their own part of a file.
+  for (const { position, filteredRows, droppedRows, rescuedRows, failed } of screenings) {
+    const counts = loaded[position]!;
+    counts.rows -= filteredRows + droppedRows;
+    counts.rescuedRows -= rescuedRows;
+    const failedChecks = failed.flatMap((rows, at) => (rows > 0 ? { name: job.shape.expect![at]!.name, rows } : []));
+    Object.assign(counts, sumScreened([counts, { filteredRows, droppedRows, failedChecks }]));
   }
   return loaded.map((counts, position) => batch.failures.get(position) ?? counts);
 }

@@ -2,7 +2,7 @@
 import { fileList, quoteIdentifier, quoteString } from '../../engine/sql.js';
 import { parseType } from '../../schema/ddl.js';
 import { foldCase } from '../../schema/names.js';
-import type { MetadataColumn } from '../../schema/rules.js';
+import { conditionsOf, expressionsOf, type MetadataColumn } from '../../schema/rules.js';
 import type { StructNode } from '../../schema/tree.js';
 import type { Column, DataType } from '../../values/types.js';
 import type { ConvertJob } from '../job.js';
@@ -25,7 +25,7 @@ export interface Output extends Column {
 
 export interface Projection {
   columns: Output[];
-  /** The names of those that only derived columns see. */
+  /** The names of those that only expressions see. */
   hidden: string[];
   /** `direct` are queries that give further rows in the staged layout. */
   select(stagedFiles: string[], direct: string[]): string;
@@ -38,6 +38,9 @@ export const FILE_METADATA: Column = {
     'STRUCT<file_path: STRING, file_name: STRING, file_size: BIGINT, file_block_start: BIGINT, file_block_length: BIGINT, file_modification_time: TIMESTAMP>',
   ),
 };
+
+/** Hidden columns for filters and checks. No Delta column has a semicolon in its name. */
+export const ROW_FACTS = { file: ';file', isCorrupt: ';corrupt', isRescued: ';rescued' };
 
 /** `urls` has one entry for each of the job's files. */
 export function project(root: StructNode, leaves: NamedLeaf[], job: ConvertJob, urls: string[]): Projection {
@@ -61,12 +64,22 @@ export function project(root: StructNode, leaves: NamedLeaf[], job: ConvertJob, 
       .filter(({ name }) => unfilled.has(foldCase(name)))
       .map((column) => ({ ...column, sql: 'NULL' })),
   );
-  const readsMetadata = job.derivations.some(({ expression }) => /\b(?:_metadata|input_file_name)\b/i.test(expression));
+  const readsMetadata = expressionsOf(job.shape).some(({ expression }) =>
+    /\b(?:_metadata|input_file_name)\b/i.test(expression),
+  );
   const hidden =
     readsMetadata && !wanted.some(({ name }) => foldCase(name ?? '') === FILE_METADATA.name)
       ? [FILE_METADATA.name]
       : [];
   if (hidden.length > 0) wanted.push({ ...FILE_METADATA, sql: fileMetadata(job, urls) });
+  if (conditionsOf(job.shape).length > 0) {
+    wanted.push(
+      { name: ROW_FACTS.file, type: { kind: 'integer' }, sql: `staged.${FILE}` },
+      { name: ROW_FACTS.isCorrupt, type: { kind: 'boolean' }, sql: `staged.${CORRUPT} IS NOT NULL` },
+      { name: ROW_FACTS.isRescued, type: { kind: 'boolean' }, sql: `staged.${RESCUED} IS NOT NULL` },
+    );
+    hidden.push(...Object.values(ROW_FACTS));
+  }
   const inTable = new Map(job.tableColumns.map((column) => [foldCase(column.name), column]));
   const columns = wanted.flatMap(({ name, type, sql }, at) => {
     if (name === undefined) return [];

@@ -14,6 +14,7 @@ import { nameColumns } from '../table-columns.js';
 import { storeBadRecords } from './bad-records.js';
 import { encode, type Encoded } from './encode.js';
 import { outcomesOf, schemaChangesOf, warningsOf } from './report.js';
+import type { Screening } from './screen.js';
 import { project } from './select.js';
 
 /** Undefined if some splits must be scanned again first. They are marked for it. */
@@ -24,12 +25,8 @@ export async function writeRows(
   folder: string,
 ): Promise<Encoded | undefined> {
   const { map, leaves } = nameColumns(batch.root, job);
-  const projection = project(
-    batch.root,
-    leaves,
-    job,
-    job.files.map(({ path }) => source.urlOf(path)),
-  );
+  const urls = job.files.map(({ path }) => source.urlOf(path));
+  const projection = project(batch.root, leaves, job, urls);
   const all = projection.columns.map(({ name, type }) => ({ name, type }));
   const { hidden } = projection;
   const columns = all.filter(({ name }) => !hidden.includes(name));
@@ -49,8 +46,8 @@ export async function writeRows(
   );
   const [written] = await Promise.allSettled([
     scanned > 0
-      ? encode({ select, columns: all }, { map, inferred, hidden }, job, folder)
-      : { parquet: [], columns, warnings: [] },
+      ? encode({ select, columns: all }, { map, inferred, hidden, urls }, job, folder)
+      : ({ parquet: [], columns, screenings: [], warnings: [] } as Encoded),
   ]);
   // DuckDB has only now read the Parquet sources. One that changed or is damaged is scanned again, which records why.
   const spoiled = await spoiledSplits(source, direct, written.status === 'rejected');
@@ -63,14 +60,16 @@ export async function writeRows(
   checkRowCount(
     batch,
     written.value.parquet.reduce((sum, { rows }) => sum + rows, 0),
+    written.value.screenings,
   );
-  if (job.badRecords) await storeBadRecords(batch, job.badRecords);
+  if (job.badRecords) await storeBadRecords(batch, written.value.droppedRows, job.badRecords);
   return written.value;
 }
 
 /** The scan and DuckDB count rows independently, so a fault in either is caught before the commit. */
-export function checkRowCount({ splits }: ScannedBatch, written: number): void {
-  const scanned = splits.reduce((sum, { result }) => sum + result.rows, 0);
+export function checkRowCount({ splits }: ScannedBatch, written: number, screenings: Screening[]): void {
+  const leftOut = screenings.reduce((sum, { filteredRows, droppedRows }) => sum + filteredRows + droppedRows, 0);
+  const scanned = splits.reduce((sum, { result }) => sum + result.rows, 0) - leftOut;
   if (scanned !== written)
     throw new Error(`Scanned ${scanned} rows but wrote ${written}; nothing was committed. This is a bug in Landfall.`);
 }
@@ -78,7 +77,7 @@ export function checkRowCount({ splits }: ScannedBatch, written: number): void {
 export function resultOf(
   batch: ScannedBatch,
   job: ConvertJob,
-  { columns, warnings }: Omit<Encoded, 'parquet'>,
+  { columns, screenings, warnings }: Omit<Encoded, 'parquet'>,
 ): Omit<ConvertResult, 'parquet'> {
   const { map: names, leaves } = nameColumns(batch.root, job);
   const map = withDecimalMarks(names, batch.root, batch.splits, job);
@@ -86,7 +85,7 @@ export function resultOf(
   const inferred =
     Boolean(job.state?.inferred) || (map.length > 0 && batch.splits.some(({ result }) => result.records > 0));
   return {
-    outcomes: outcomesOf(batch, job),
+    outcomes: outcomesOf(batch, screenings, job),
     state: {
       root: settle(batch.root),
       columns: map,

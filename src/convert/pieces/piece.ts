@@ -3,15 +3,14 @@ import type { ByteRange } from '../../formats/chunks.js';
 import type { ReadNumbers } from '../../formats/table/cell-numbers.js';
 import type { WorkingSchema } from '../../schema/learner.js';
 import type { StructNode } from '../../schema/tree.js';
-import type { ObjectInfo } from '../../storage/object-store.js';
 import type { Convention } from '../../values/written-numbers.js';
-import type { ConvertJob, FileCounts, FileOutcome, RescueCount } from '../job.js';
+import type { ConvertJob, FileCounts, FileOutcome, RescueCount, SourceFile } from '../job.js';
 
 /** A whole file, or the lines of a large file that start in one range of its bytes. */
 export interface Split {
   /** The file's position in the batch. */
   position: number;
-  file: ObjectInfo;
+  file: SourceFile;
   range?: ByteRange;
   /** The file's lines before the range. Known once the earlier ranges have been scanned. */
   linesBefore?: number;

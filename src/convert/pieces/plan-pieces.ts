@@ -1,9 +1,10 @@
 /** Cuts a batch into pieces. The cut depends on the files alone, so the result is the same for any number of threads. */
 import type { ByteRange } from '../../formats/chunks.js';
 import { loadFormat } from '../../formats/load-format.js';
-import { readWhole, type ObjectInfo, type ObjectStore } from '../../storage/object-store.js';
-import type { ConvertJob } from '../job.js';
+import { readWhole, type ObjectStore } from '../../storage/object-store.js';
+import type { ConvertJob, SourceFile } from '../job.js';
 import { fileFailure } from './file-failure.js';
+import { bytesToRead } from './file-input.js';
 import type { Split } from './piece.js';
 
 const PIECE_BYTES = 16 * 1024 * 1024;
@@ -17,12 +18,13 @@ export async function planPieces(job: ConvertJob, store: ObjectStore): Promise<S
   const pieces: Split[][] = [];
   let room = 0;
   for (const [position, file] of job.files.entries()) {
-    if (file.size > 1.5 * PIECE_BYTES && (await canSplit(job, store, file))) {
-      pieces.push(...rangesOf(file).map((range) => [{ position, file, range }]));
+    const size = bytesToRead(file);
+    if (size > 1.5 * PIECE_BYTES && (await canSplit(job, store, file))) {
+      pieces.push(...rangesOf(size).map((range) => [{ position, file, range }]));
       room = 0;
       continue;
     }
-    const cost = FILE_COST_BYTES + file.size * (COMPRESSED_NAME.test(file.path) ? COMPRESSION_RATIO : 1);
+    const cost = FILE_COST_BYTES + size * (COMPRESSED_NAME.test(file.path) ? COMPRESSION_RATIO : 1);
     if (cost > room) {
       pieces.push([]);
       room = PIECE_BYTES;
@@ -33,17 +35,22 @@ export async function planPieces(job: ConvertJob, store: ObjectStore): Promise<S
   return pieces;
 }
 
-function rangesOf({ size }: ObjectInfo): ByteRange[] {
+function rangesOf(size: number): ByteRange[] {
   const count = Math.ceil(size / PIECE_BYTES);
   const boundary = (at: number): number => Math.round((size * at) / count);
   return Array.from({ length: count }, (_, at) => ({ start: boundary(at), end: boundary(at + 1) }));
 }
 
-async function canSplit(job: ConvertJob, store: ObjectStore, { path, version }: ObjectInfo): Promise<boolean> {
+async function canSplit(job: ConvertJob, store: ObjectStore, { path, version, part }: SourceFile): Promise<boolean> {
   if (job.reader.format === 'parquet') return false;
   const format = await loadFormat(job.reader.format);
   try {
-    return format.canSplit?.(await readWhole(store, path, { version, end: HEAD_BYTES }), job.reader) ?? false;
+    return (
+      format.canSplit?.(
+        await readWhole(store, path, { version: part ? undefined : version, end: HEAD_BYTES }),
+        job.reader,
+      ) ?? false
+    );
   } catch (error) {
     // The scan will meet the same fault, and record it.
     if (fileFailure(error)) return false;

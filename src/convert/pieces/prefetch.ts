@@ -1,4 +1,5 @@
-import { readWhole, type ObjectInfo, type ReadableStore, type ReadOptions } from '../../storage/object-store.js';
+import { readWhole, type ReadableStore, type ReadOptions } from '../../storage/object-store.js';
+import type { SourceFile } from '../job.js';
 
 /** With the number of downloads, this bounds the memory that waits for the scanner. */
 const SMALL_BYTES = 1024 * 1024;
@@ -8,7 +9,7 @@ const DEFAULT_DOWNLOADS = 32;
  * Reads from the store. When one of these files is read, the next small ones start to download. In a cloud, the wait for
  * each request would otherwise be most of a batch's time. `LANDFALL_DOWNLOADS` sets how many run at once.
  */
-export function prefetching(store: ReadableStore, files: ObjectInfo[]): ReadableStore {
+export function prefetching(store: ReadableStore, files: SourceFile[]): ReadableStore {
   if (store.localPath) return store;
   const width = Math.floor(Number(process.env['LANDFALL_DOWNLOADS'])) || DEFAULT_DOWNLOADS;
   const positions = new Map(files.map(({ path }, position) => [path, position]));
@@ -18,8 +19,8 @@ export function prefetching(store: ReadableStore, files: ObjectInfo[]): Readable
   function advanceTo(position: number): void {
     for (const earlier of downloads.keys()) if (earlier < position) downloads.delete(earlier);
     for (started = Math.max(started, position); started < Math.min(position + width, files.length); started++) {
-      const { path, size, version } = files[started]!;
-      if (size > SMALL_BYTES) continue;
+      const { path, size, version, part } = files[started]!;
+      if (size > SMALL_BYTES || part) continue;
       const download = readWhole(store, path, { version });
       // A failure belongs to whoever reads that file, if anyone does.
       download.catch(() => undefined);

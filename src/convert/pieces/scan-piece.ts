@@ -18,6 +18,7 @@ import type { ReadableStore } from '../../storage/object-store.js';
 import { openStore } from '../../storage/open-store.js';
 import { RejectedDataError } from '../errors.js';
 import { brokenFileFailure, fileFailure } from './file-failure.js';
+import { inputOf, isContinued } from './file-input.js';
 import { PieceWriter } from './piece-writer.js';
 import type { PieceResult, PieceTask, Split, SplitResult } from './piece.js';
 import { prefetching } from './prefetch.js';
@@ -84,7 +85,8 @@ class PieceScan {
       if (name === 'parquet') return await this.readParquet(split, sink);
       const format = await loadFormat(name);
       const result = sink.finish((await readFile(format, this.inputOf(split), this.context, sink)) ?? 0, undefined);
-      result.failure = split.range ? undefined : brokenFileFailure([result], this.context.options);
+      result.failure =
+        split.range || isContinued(split.file) ? undefined : brokenFileFailure([result], this.context.options);
       if (result.failure && sink.hasLeftTraces) this.writer.forgetFile();
       return result;
     } catch (error) {
@@ -138,16 +140,11 @@ class PieceScan {
     });
   }
 
-  private inputOf({ file: { path, size, version, modifiedAt }, range }: Split): FileInput {
-    const read: FileInput['read'] = (start, end) => this.store.read(path, { version, start, end });
-    return {
-      path,
-      url: this.store.urlOf(path),
-      size,
-      modifiedAt,
-      range,
-      read: this.task.goal === 'sample' ? (start, end) => this.untilSampled(read(start, end)) : read,
-    };
+  private inputOf({ file, range }: Split): FileInput {
+    const input = { ...inputOf(this.store, file), range };
+    return this.task.goal === 'sample'
+      ? { ...input, read: (start, end) => this.untilSampled(input.read(start, end)) }
+      : input;
   }
 
   private async *untilSampled(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {

@@ -123,14 +123,14 @@ export class SplitSink implements RecordSink {
 
   corrupt(text: string, lineInSplit: number, reason: string): void {
     const { reader, rules, badRecords } = this.task.settings;
-    const { range, linesBefore } = this.split;
+    const { file, range, linesBefore } = this.split;
     this.result.corruptRecords++;
     if (range && range.start > 0 && linesBefore === undefined) {
       // Its line number is not known yet, so this waits for the second pass.
       if (this.writer.keepsRows) this.writer.discardRows();
       return;
     }
-    const line = lineInSplit + (linesBefore ?? 0);
+    const line = lineInSplit + (linesBefore ?? 0) + (file.part?.linesBefore ?? 0);
     const problem = `The record on line ${line} cannot be parsed: ${reason}.`;
     this.result.firstProblem ??= problem;
     if (reader.mode === 'FAILFAST') {
@@ -238,9 +238,10 @@ export class SplitSink implements RecordSink {
 
   private writeCorruptRow(text: string, line: number): void {
     const { stage } = this.writer;
+    // Without a column for it, the corrupt text is left empty, and only tells filters that the row is corrupt.
     const notes =
       this.task.settings.rules.corruptRecordColumn === undefined
-        ? { rescued: rescuedText(corruptRecord(text, line), this.url) }
+        ? { rescued: rescuedText(corruptRecord(text, line), this.url), corrupt: '' }
         : { corrupt: text };
     this.result.rows++;
     stage.write(null);

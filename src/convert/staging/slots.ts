@@ -158,7 +158,7 @@ export function layOut(root: StructNode, shape: Shape): Layout {
     const position = leaf(POSITION, { kind: 'long' }, inside, Repetition.Required);
     const slot = collection(new Slot(node, at.definition), SlotKind.Array, inside, position.column, element.slot);
     const key = node.keyed ? leaf(ENTRY_KEY, { kind: 'string' }, inside, Repetition.Optional) : undefined;
-    if (key) slot.columns.push((slot.entryKeys = key.column));
+    if (key) slot.columns.splice(1, 0, (slot.entryKeys = key.column));
     slot.explode = node.explode;
     slot.rowsIfEmpty = Number(keepsEmpty(node, shape));
     return {

@@ -1,6 +1,13 @@
 import { bytesBetween, peek, type Peeked } from '../chunks.js';
 import { HEAD_SIZE, isPlainText, openText } from '../open-text.js';
-import { UnreadableFileError, type FileInput, type Format, type ReadContext, type RecordSink } from '../reader.js';
+import {
+  isFileStart,
+  UnreadableFileError,
+  type FileInput,
+  type Format,
+  type ReadContext,
+  type RecordSink,
+} from '../reader.js';
 import { wrongFormat } from '../sniff.js';
 import { detectDialect, type Dialect } from './dialect.js';
 import { RowReader } from './row-reader.js';
@@ -14,12 +21,16 @@ export const csv: Format = {
 };
 
 async function read(file: FileInput, context: ReadContext, sink: RecordSink): Promise<number> {
-  const { range } = file;
-  const { dialect, text } = await openWithDialect({ ...file, range: undefined }, context, sink);
-  if (range) await text.close();
-  const chunks = range ? (await openText(file, context, sink, 'CSV')).chunks : text.chunks;
+  const { range, opening } = file;
+  const { dialect, text } = await openWithDialect(
+    { ...file, ...opening, range: undefined, opening: undefined },
+    context,
+    sink,
+  );
+  if (!isFileStart(file)) await text.close();
+  const chunks = isFileStart(file) ? text.chunks : (await openText(file, context, sink, 'CSV')).chunks;
   const reader = new RowReader(dialect, context.options, sink, range !== undefined);
-  const lines = await (range?.start
+  const lines = await (range?.start || opening
     ? reader.readAll(chunks, 0)
     : reader.readAll(bytesBetween(chunks, dialect.start), dialect.lines));
   if (!range || range.end >= file.size) reader.noticeTotals();

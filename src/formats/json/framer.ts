@@ -18,6 +18,8 @@ const ELEMENT_BYTES = 64;
 export interface Edges {
   isFirst: boolean;
   isLast: boolean;
+  /** The file is the new part of one that grows. */
+  followsLines?: boolean;
 }
 
 interface TopArray {
@@ -146,7 +148,11 @@ export class Framer {
     } else if (array && this.leavesArray(array)) {
       this.dropArray(array);
     } else if (byte === Byte.OpenBracket && !array && this.opensArray()) {
-      this.array = { line: this.line, indent: this.indent, isWholeFile: this.edges.isFirst && this.lastLine === 0 };
+      this.array = {
+        line: this.line,
+        indent: this.indent,
+        isWholeFile: this.edges.isFirst && !this.edges.followsLines && this.lastLine === 0,
+      };
       // The first element needs no comma before it.
       this.afterComma = true;
       this.passSeparator();

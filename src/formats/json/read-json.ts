@@ -1,7 +1,7 @@
 import type { ReaderOptions } from '../../schema/rules.js';
 import { Byte } from '../../values/json-bytes.js';
 import { HEAD_SIZE, isPlainText, openText } from '../open-text.js';
-import type { FileInput, Format, ReadContext, RecordSink } from '../reader.js';
+import { isFileStart, type FileInput, type Format, type ReadContext, type RecordSink } from '../reader.js';
 import { wrongFormat } from '../sniff.js';
 import { Framer } from './framer.js';
 import { toStrictSyntax } from './lenient.js';
@@ -25,7 +25,7 @@ function canSplit(head: Buffer, options: ReaderOptions): boolean {
 async function read(file: FileInput, context: ReadContext, sink: RecordSink): Promise<number> {
   const { range } = file;
   const text = await toStrictSyntax(await openText(file, context, sink, 'JSON'), context.options);
-  if (!range && text.head[0] !== Byte.OpenBrace && !SIGN_OF_JSON.test(textOf(text.head))) {
+  if (isFileStart(file) && text.head[0] !== Byte.OpenBrace && !SIGN_OF_JSON.test(textOf(text.head))) {
     await text.close();
     throw wrongFormat(text.head, 'JSON');
   }
@@ -34,7 +34,11 @@ async function read(file: FileInput, context: ReadContext, sink: RecordSink): Pr
     records,
     range ? Byte.LineFeed : lineEndOf(text.head),
     { held: records.heldAtMost, maxRecordSize: context.options.maxRecordSize, slices: context.exploded.length > 0 },
-    { isFirst: !range || range.start === 0, isLast: !range || range.end >= file.size },
+    {
+      isFirst: !range || range.start === 0,
+      isLast: !range || range.end >= file.size,
+      followsLines: file.opening !== undefined,
+    },
   );
   try {
     for await (const chunk of text.chunks) framer.push(chunk);

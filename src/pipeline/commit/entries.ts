@@ -1,15 +1,16 @@
 /** What a batch's manifest says of each of its files. */
 import type { WaitingFile } from '../../checkpoint/backlog.js';
-import type { KnownFile } from '../../checkpoint/known-files.js';
-import { DENIED, type FileEntry, type Life, type Origin } from '../../checkpoint/records.js';
+import { countsOf, tailOf, type KnownFile } from '../../checkpoint/known-files.js';
+import { DENIED, type FileEntry, type Growth, type Life, type Origin } from '../../checkpoint/records.js';
 import type { FileOutcome } from '../../convert/job.js';
 import type { Context } from '../context.js';
 import { keyOf, versionOf } from '../intake/file-keys.js';
 import { continuesLife, lifeOf } from '../intake/file-life.js';
 import type { Intake } from '../intake/intake.js';
+import type { CutFile } from '../intake/tails.js';
 
 export interface Finished {
-  file: WaitingFile;
+  file: CutFile;
   entry: FileEntry;
   /** It was quarantined before and has failed again, which the table's history need not repeat. */
   isRepeat?: boolean;
@@ -39,7 +40,7 @@ export class Entries {
   constructor(
     private readonly context: Context,
     private readonly intake: Intake,
-    readonly files: WaitingFile[],
+    readonly files: CutFile[],
   ) {
     const { ledger } = context;
     this.origin = intake.origin();
@@ -57,7 +58,10 @@ export class Entries {
       const file = this.files[at]!;
       if (outcome.status === 'changed') return [];
       if (outcome.status === 'quarantined') return this.quarantined(file, outcome.reason, outcome.isDenied);
-      return { file, entry: Object.assign(versionOf(this.origin, file), outcome, this.lifeFor(file)) };
+      return {
+        file,
+        entry: Object.assign(versionOf(this.origin, file), outcome, this.lifeFor(file), this.growthOf(file)),
+      };
     });
   }
 
@@ -77,6 +81,11 @@ export class Entries {
     };
   }
 
+  /** The files that proved unreadable when their new lines were sought. */
+  denied(): Finished[] {
+    return this.files.flatMap((file) => (file.denial === undefined ? [] : this.quarantined(file, file.denial, true)));
+  }
+
   /** The files that need no reading, since the pipeline has them under another path. */
   async twins(): Promise<Finished[]> {
     const { twins } = this.intake;
@@ -88,7 +97,10 @@ export class Entries {
       const own = this.lifeFor(file);
       const life = { ...own, since: own.since ? twin.loadedAt! : since, alsoUnder: [twin.key, ...alsoUnder] };
       const state = twin.loadedVersion === null ? 'skipped' : 'loaded';
-      found.push({ file, entry: { ...versionOf(this.origin, file), status: 'twin', state, rows: twin.rows, ...life } });
+      found.push({
+        file,
+        entry: { ...versionOf(this.origin, file), status: 'twin', state, rows: twin.rows, tail: tailOf(twin), ...life },
+      });
     }
     return found;
   }
@@ -119,9 +131,15 @@ export class Entries {
     });
   }
 
-  private continued({ path, version }: WaitingFile): KnownFile | undefined {
+  private growthOf(file: CutFile): Growth {
+    const { part, mark } = file;
+    if (!part?.start) return mark ? { tail: mark } : {};
+    return { tail: mark, after: { end: part.start, counts: countsOf(this.known.get(keyOf(this.origin, file.path))!) } };
+  }
+
+  private continued({ path, version, isAnother }: CutFile): KnownFile | undefined {
     const known = this.known.get(keyOf(this.origin, path));
-    return continuesLife(known, version, this.intake.isSameVersion) ? known : undefined;
+    return !isAnother && continuesLife(known, version, this.intake.isSameVersion) ? known : undefined;
   }
 
   private lifeFor(file: WaitingFile): Life {

@@ -8,6 +8,7 @@ import { LandfallError } from '../../errors.js';
 import type { Context } from '../context.js';
 import { rootFoldersOf } from '../intake/file-keys.js';
 import type { Intake } from '../intake/intake.js';
+import type { CutFile } from '../intake/tails.js';
 import { plural, type Reporter } from '../report.js';
 import { Entries, type Finished } from './entries.js';
 import { INSEPARABLE, InseparableRowsError } from './inseparable-rows.js';
@@ -101,19 +102,28 @@ export class Loader {
     const { ledger } = this.context;
     if ((ledger.backlog.readyTimes()?.first ?? Infinity) > Date.now()) return undefined;
     const base = await this.settle();
-    const files = await this.intake.nextBatch();
-    if (files.length === 0) return undefined;
+    const ready = await this.intake.nextBatch();
+    if (ready.length === 0) return undefined;
 
-    const plan = this.planFor(files, base);
-    const twins = await plan.entries.twins();
-    const changed = twins.length > 0 ? await this.recordUnread(plan, twins) : await this.load(plan);
+    const { files, later } = await this.intake.cut(ready);
+    const changed = files.length > 0 ? later.concat(await this.take(this.planFor(files, base))) : later;
     await this.intake.putBack(changed);
     if (!ledger.backlog.readyTimes()) this.reporter.backlogEmptied();
     return changed;
   }
 
+  private async take(plan: Plan): Promise<WaitingFile[]> {
+    const twins = await plan.entries.twins();
+    const unread = twins.length > 0 ? twins : plan.entries.denied();
+    return unread.length > 0 ? this.recordUnread(plan, unread) : this.load(plan);
+  }
+
   /** Loads the files in place of their old rows. Gives the number of old rows, or undefined if nothing was committed. */
-  async replaceWhole(files: WaitingFile[], base: Snapshot | undefined): Promise<number | undefined> {
+  async replaceWhole(listed: WaitingFile[], base: Snapshot | undefined): Promise<number | undefined> {
+    const { files, later } = await this.intake.cut(listed, true);
+    if (later.length > 0) return undefined;
+    const denial = files.find((file) => file.denial !== undefined)?.denial;
+    if (denial !== undefined) throw new LandfallError(`${denial} Nothing was reloaded.`);
     const plan = this.planFor(files, base);
     await plan.entries.withTwins();
     return this.withProduced(plan, async (batch) => {
@@ -155,14 +165,22 @@ export class Loader {
       const target = targetOf(base);
       const converted = await (this.producer?.produce(job, target, onProgress) ??
         produce(this.context, job, target, onProgress));
-      const produced = await completedFor(base, converted, this.context);
+      const produced = await completedFor(base, await this.unlessRewritten(converted, entries.files), this.context);
       return await work({ ...plan, produced, finished: entries.ofOutcomes(produced.outcomes) });
     } finally {
       ledger.releaseOpenBatch();
     }
   }
 
-  private planFor(files: WaitingFile[], base: Snapshot | undefined): Plan {
+  /** Nothing, with every file to come again, if one that grows was written anew while it was read. */
+  private async unlessRewritten(produced: Produced, files: CutFile[]): Promise<Produced> {
+    const parts = files.filter((file, at) => file.mark && produced.outcomes[at]!.status === 'loaded');
+    if (parts.length === 0 || (await (await this.intake.tails()).stillHold(parts))) return produced;
+    await discard(this.context, produced);
+    return { ...produced, adds: [], warnings: [], outcomes: files.map(() => ({ status: 'changed' })) };
+  }
+
+  private planFor(files: CutFile[], base: Snapshot | undefined): Plan {
     const { config, derivations, ledger } = this.context;
     const entries = new Entries(this.context, this.intake, files);
     const job = {

@@ -9,8 +9,11 @@ export interface Baseline {
   files: FileVersion[];
 }
 
-/** Format 2 only adds to 1, but a reader that passed over the additions would misread numbers and folders. */
-const FORMAT = 2;
+/**
+ * Each format only adds to the one before. But a reader that passed over the additions would misread numbers and folders
+ * (2), or take a growing file for loaded to its end (3).
+ */
+const FORMAT = 3;
 
 export class MissingManifestError extends CheckpointError {}
 
@@ -87,7 +90,12 @@ export class Manifests {
         `${this.sink.urlOf(path)} has format ${content.format}, from a newer Landfall; this one reads up to ${FORMAT}. Upgrade Landfall.`,
       );
     }
-    if ((content?.format !== 1 && content?.format !== FORMAT) || !Array.isArray(content.files) || !content.origin)
+    if (
+      !content ||
+      ![1, 2, FORMAT].includes(content.format as number) ||
+      !Array.isArray(content.files) ||
+      !content.origin
+    )
       throw this.unusable(path, 'is damaged');
     return content as Content;
   }

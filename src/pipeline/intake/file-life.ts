@@ -9,9 +9,10 @@ import type { ObjectStore } from '../../storage/object-store.js';
  * - `new`: the table holds nothing of this file.
  * - `changed`: loaded or skipped in another version, so `onChange` decides.
  * - `returned`: cleaned, yet there again in the version that was loaded.
+ * - `unfinished`: loaded in this version, but for a last line that waits for its end.
  * - `quarantined`: this version has failed, and is not due for another try.
  */
-export type Verdict = 'settled' | 'new' | 'changed' | 'returned' | 'quarantined';
+export type Verdict = 'settled' | 'new' | 'changed' | 'returned' | 'unfinished' | 'quarantined';
 
 export type SameVersion = (known: string | null, listed: string) => boolean;
 
@@ -27,6 +28,8 @@ export function verdictOf(
   isDue: (quarantined: KnownFile) => boolean,
 ): Verdict {
   if (!known) return 'new';
+  if (isSame(known.loadedVersion, version) && known.unfinished > 0)
+    return known.state === 'quarantined' && !isDue(known) ? 'quarantined' : 'unfinished';
   if (isSame(known.loadedVersion, version)) return known.cleanedAt === null ? 'settled' : 'returned';
   if (known.state === 'skipped') return isSame(known.version, version) ? 'settled' : 'changed';
   if (known.state === 'quarantined' && isSame(known.version, version) && !isDue(known)) return 'quarantined';

@@ -13,6 +13,7 @@ import { sameVersionIn, verdictOf, type SameVersion, type Verdict } from './file
 import { Retries } from './retries.js';
 import { currentOrigin } from './source-root.js';
 import { Survey } from './survey.js';
+import type { Cut, Tails } from './tails.js';
 import { Twins } from './twins.js';
 
 /** Keeps a file that changes all the time from spinning the loop when settleTime is 0. */
@@ -37,6 +38,8 @@ export class Intake {
   readonly twins: Twins | undefined;
   /** While a listing runs: the keys of the known or loading files that were seen and are not settled. */
   private unsettled: Set<string> | undefined;
+  /** By key: the versions whose last line `queueDue` has seen to. */
+  private dueLines = new Map<string, string>();
 
   constructor(private readonly context: Context) {
     const folder = context.source.localPath?.('');
@@ -105,9 +108,40 @@ export class Intake {
     return this.admit(files);
   }
 
-  /** Queues the denied files whose pause is over, since no event tells that a permission has changed. */
-  retryDenied(): Promise<number> {
-    return this.notice(this.retries.duePaths((key) => this.context.ledger.files.get(key)?.retry === DENIED));
+  /** Queues what time alone has made due, since no event tells of it: denied files after their pause, and last lines. */
+  queueDue(): Promise<number> {
+    const { files } = this.context.ledger;
+    const due = files.unfinished().filter((file) => this.hasWaitedForLine(file));
+    const fresh = due.filter(({ key, version }) => this.dueLines.get(key) !== version);
+    this.dueLines = new Map(due.map(({ key, version }) => [key, version]));
+    return this.notice([
+      ...this.retries.duePaths((key) => files.get(key)?.retry === DENIED),
+      ...fresh.flatMap(({ key }) => pathOf(this.origin(), key) ?? []),
+    ]);
+  }
+
+  /** The files with the part of each to read. Where none grows, they stay as they are. */
+  async cut(files: WaitingFile[], fromStart: boolean = false): Promise<Cut> {
+    const { config, ledger } = this.context;
+    if (config.source.onChange === 'tail') return (await this.tails()).cut(files, fromStart);
+    // A last line that waited under an earlier config still loads.
+    const waiting = new Map(fromStart ? [] : ledger.files.unfinished().map(({ key, version }) => [key, version]));
+    const rests =
+      waiting.size === 0
+        ? []
+        : files.filter(({ path, version }) =>
+            this.isSameVersion(waiting.get(keyOf(this.origin(), path)) ?? null, version),
+          );
+    return rests.length > 0 ? (await this.tails()).cut(rests, false) : { files, later: [] };
+  }
+
+  /** Loaded on first use, so that a run with nothing new does not pay for the readers. */
+  async tails(): Promise<Tails> {
+    return new (await import('./tails.js')).Tails(this.context, this.origin());
+  }
+
+  private hasWaitedForLine({ modifiedAt }: { modifiedAt: number }): boolean {
+    return Date.now() >= modifiedAt + this.context.config.source.lastLineWaitMs;
   }
 
   /** Queues whatever is now at the paths of files that changed while they were read. */
@@ -130,15 +164,18 @@ export class Intake {
   }
 
   private async admit(files: readonly ObjectInfo[], notBefore = 0): Promise<number> {
-    const { settleTimeMs } = this.context.config.source;
+    const { settleTimeMs, onChange } = this.context.config.source;
     const wanted = await this.wanted(files, 'backlog');
     const now = Date.now();
     // Capped at the present, so that a time in the future cannot hold a file back.
-    return this.context.ledger.backlog.add(wanted, ({ touchedAt, modifiedAt }) =>
-      Math.max(
-        notBefore,
-        touchedAt === undefined ? Math.min(modifiedAt, now) : Math.min(touchedAt, now) + settleTimeMs,
-      ),
+    return this.context.ledger.backlog.add(
+      wanted,
+      ({ touchedAt, modifiedAt }) =>
+        Math.max(
+          notBefore,
+          touchedAt === undefined ? Math.min(modifiedAt, now) : Math.min(touchedAt, now) + settleTimeMs,
+        ),
+      onChange === 'tail',
     );
   }
 
@@ -155,7 +192,10 @@ export class Intake {
     const passedOver: Judged<File>[] = [];
     for (const each of judged) {
       if (each.known || goal === 'batch') this.unsettled?.add(each.key);
-      if (each.verdict === 'new' || (each.verdict === 'changed' && takesChanged)) wanted.push(each.file);
+      // Under tail, a version that is marked as changed was looked at, and does not go on from what is loaded.
+      const takes = each.verdict === 'changed' && takesChanged && (config.source.onChange !== 'tail' || isNews(each));
+      if (each.verdict === 'new' || takes) wanted.push(each.file);
+      else if (each.verdict === 'unfinished') wanted.push(...(this.hasWaitedForLine(each.file) ? [each.file] : []));
       else if (each.verdict !== 'quarantined' && isNews(each)) passedOver.push(each);
     }
     await eachInParallel(passedOver, PARALLEL_STATS, (each) => this.warnOnce(each));
@@ -186,7 +226,7 @@ export class Intake {
     const problem =
       verdict === 'returned'
         ? 'was cleaned, and is back in the version that is already loaded. It is left where it is.'
-        : `has changed, and its new content is not loaded. Load it with ${commandText(config, 'reload', file)}, or set onChange to append or replace.`;
+        : `has changed, and its new content is not loaded. Load it with ${commandText(config, 'reload', file)}, or set onChange to append, replace or tail.`;
     logger.warn({ file }, `${file} ${problem}`);
   }
 

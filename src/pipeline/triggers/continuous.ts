@@ -55,7 +55,7 @@ export class ContinuousRun {
     const news = notifications
       ? [this.followQueue(notifications), this.acknowledge(notifications)]
       : [this.followEvents()];
-    await sideBySide([...news, this.listPeriodically(), this.retryDenied(), this.loadBatches()], stop);
+    await sideBySide([...news, this.listPeriodically(), this.queueDue(), this.loadBatches()], stop);
     await notifications?.acknowledge();
   }
 
@@ -78,12 +78,12 @@ export class ContinuousRun {
     }
   }
 
-  private async retryDenied(): Promise<void> {
+  private async queueDue(): Promise<void> {
     const { context, intake } = this.pipeline;
     while (!context.signal.aborted) {
       await sleepUntil(Date.now() + RETRY_CHECK_MS, context.signal);
       // A listing meets the same trouble, and is the one to report it.
-      if (await intake.retryDenied().catch(() => 0)) this.batchAlarm.ring();
+      if (await intake.queueDue().catch(() => 0)) this.batchAlarm.ring();
     }
   }
 

@@ -22,7 +22,7 @@ export async function drain(pipeline: Pipeline, patienceMs?: number): Promise<vo
   }
 
   const start = Date.now();
-  await intake.retryDenied();
+  await intake.queueDue();
   for (let emptied = false; !emptied && !context.signal.aborted;) {
     emptied = await notifications.pullAll(start);
     if (notifications.failing || Date.now() >= notifications.nextListingAt) await notifications.backfill(list);

@@ -1,15 +1,15 @@
 /** Reads, of each data file, the rows and columns that a replay can change. The rest never leaves DuckDB. */
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { PipelineConfig } from '../../config/pipeline-config.js';
-import { valueOf, type FileType } from '../../convert/parquet-source/file-types.js';
+import { valueOf } from '../../convert/parquet-source/file-types.js';
+import { storedType } from '../../convert/parquet-source/stored-type.js';
 import type { NamedLeaf } from '../../convert/table-columns.js';
 import { ROW } from '../../delta/scan.js';
-import { duckType, quoteIdentifier, quoteString } from '../../engine/sql.js';
+import { quoteIdentifier, quoteString } from '../../engine/sql.js';
 import { LandfallError } from '../../errors.js';
 import { reservedNames } from '../../schema/columns.js';
 import { foldCase } from '../../schema/names.js';
 import { parseRescued, RESCUED_ENDING } from '../../schema/rescued-data.js';
-import { isScalarNode, scalarTypeOf, type SourceNode } from '../../schema/tree.js';
 import type { Column } from '../../values/types.js';
 import type { ObjectValue, Value } from '../../values/value.js';
 import type { OwnRows } from '../own-rows.js';
@@ -79,7 +79,7 @@ export class StoredRows {
     const counts = await connection.runAndReadAll(`SELECT count(*), count(*) FILTER (${isWanted}) FROM ${marked}`);
     const [rows, wanted] = counts.getRows()[0]!.map(Number) as [number, number];
 
-    const readers = plan.before.map(({ node }) => readerOf(node));
+    const readers = plan.before.map(({ node }) => storedType(node));
     const list = [ROW, '";own"', this.ownRows.url, '";rescued"', `${today} IS NULL`, this.entryKeys, ...columns];
     let read = 0;
     for await (const chunk of await connection.stream(
@@ -119,22 +119,4 @@ function readRescued(text: string): { values: ObjectValue; filePath: Value } {
   throw new LandfallError(
     `The rescued data ${text.slice(0, 100)} is not a JSON object, so nothing was changed. Mend that row.`,
   );
-}
-
-/** A stored column is read like a Parquet source's, but under the source's keys. */
-function readerOf(node: SourceNode): FileType {
-  if (node.kind === 'struct')
-    return {
-      kind: 'struct',
-      fields: node.fields.map(({ key, name, node: child }) => ({ key, duckName: name, type: readerOf(child) })),
-    };
-  if (node.kind === 'array') return { kind: 'array', element: readerOf(node.element) };
-  if (node.kind === 'map') return { kind: 'map', key: readerOf(node.key), value: readerOf(node.value) };
-  const type = isScalarNode(node) ? scalarTypeOf(node) : ({ kind: 'string' } as const);
-  return {
-    kind: 'scalar',
-    type,
-    duck: duckType(type),
-    leaf: { path: [], int96: false, utcNanos: false, wideScale: undefined },
-  };
 }

@@ -54,7 +54,7 @@ function isItem(value: Value): value is ObjectValue {
   return value instanceof ObjectValue && !isWrapper(value);
 }
 
-function isWrapper(value: Value): value is ObjectValue {
+export function isWrapper(value: Value): value is ObjectValue {
   if (!(value instanceof ObjectValue) || value.keys.length !== 1 || !READERS.has(value.keys[0]!)) return false;
   const [payload] = value.values;
   if (!(payload instanceof ObjectValue)) return true;

@@ -1,0 +1,149 @@
+/** Applies `transform.filter` and `transform.expect` to a batch's rows. */
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { quoteIdentifier, quoteString } from '../../engine/sql.js';
+import { FAILED_CHECKS, marksFailedChecks, type Check } from '../../schema/rules.js';
+import type { Column } from '../../values/types.js';
+import { RejectedDataError } from '../errors.js';
+import type { ConvertJob } from '../job.js';
+import { bindConditions, type BoundCondition } from './bind-derivation.js';
+import type { Derived, Rows } from './derive.js';
+import { ROW_FACTS } from './select.js';
+
+/** What became of one file's rows. */
+export interface Screening {
+  /** The file's position in the batch. */
+  position: number;
+  filteredRows: number;
+  droppedRows: number;
+  /** Of both, those with rescued values. */
+  rescuedRows: number;
+  /** For each check, the rows that failed it. */
+  failed: number[];
+}
+
+export interface Screened extends Rows {
+  screenings: Screening[];
+  /** Gives the file's position, the names of the failed checks, and the columns. */
+  droppedRows: string;
+  warnings: string[];
+}
+
+/** With one of these, a second reading of the rows may come to other verdicts than the first. */
+const CHANGEABLE =
+  /\b(?:random|uuid\w*|gen_random_uuid|now|today|(?:get_)?current_\w+|localtime\w*|transaction_timestamp)\b/i;
+const [FILE, IS_CORRUPT, IS_RESCUED] = [ROW_FACTS.file, ROW_FACTS.isCorrupt, ROW_FACTS.isRescued].map(quoteIdentifier);
+/** 1 for true, 0 for false and 2 for NULL. It is NULL where the filter could not be worked out. */
+const VERDICT = '";verdict"';
+const PASSES_FILTER = `(coalesce(${VERDICT}, 1) = 1 OR ${IS_CORRUPT} OR (${VERDICT} = 2 AND ${IS_RESCUED}))`;
+
+/** `columns` are those of `rows` that are written. Throws RejectedDataError if a row fails a check that stops. */
+export async function screen(
+  connection: DuckDBConnection,
+  rows: Derived,
+  columns: Column[],
+  job: ConvertJob,
+  urls: string[],
+): Promise<Screened> {
+  const { filter, expect: checks = [] } = job.shape;
+  const bound = await bindConditions(connection, job.shape, rows.inputs);
+  const warnings = bound.flatMap(({ warning }) => warning ?? []);
+  const ofFilter = filter === undefined ? undefined : bound[0];
+  const verdicts = [
+    `${tried(ofFilter, (sql) => `coalesce(CAST(${sql} AS TINYINT), 2)`) ?? '1'} AS ${VERDICT}`,
+    ...bound
+      .slice(ofFilter ? 1 : 0)
+      .map((each, at) => `NOT coalesce(${tried(each, String) ?? 'false'}, false) AS ${failedCheck(at)}`),
+  ];
+  let judged = `(SELECT *, ${verdicts.join(', ')} FROM (${rows.select}))`;
+  if ([...rows.expressions, ...bound.map(({ sql }) => sql ?? '')].some((sql) => CHANGEABLE.test(sql))) {
+    await connection.run(`CREATE TEMP TABLE judged AS FROM ${judged}`);
+    judged = 'judged';
+  }
+
+  const isDropped = `(${[...checks.flatMap(({ onFail }, at) => (onFail === 'drop' ? failedCheck(at) : [])), 'false'].join(' OR ')})`;
+  const { screenings, undecided } = await count(connection, judged, isDropped, checks);
+  stopIfAsked(screenings, checks, urls);
+  if (undecided > 0)
+    warnings.push(
+      `transform.filter failed on ${counted(undecided)}, which it therefore kept. Use try_cast or CASE if that is expected.`,
+    );
+
+  const list = columns.map(({ name }) => quoteIdentifier(name)).join(', ');
+  const names = (wanted: Check['onFail']): string => {
+    const items = checks.flatMap(({ name, onFail }, at) =>
+      onFail === wanted ? `CASE WHEN ${failedCheck(at)} THEN ${quoteString(name.toWellFormed())} END` : [],
+    );
+    return `list_filter([${items.join(', ')}], lambda name: name IS NOT NULL)`;
+  };
+  const anyMarked = checks.flatMap(({ onFail }, at) => (onFail === 'keep' ? failedCheck(at) : [])).join(' OR ');
+  const marks = marksFailedChecks(job.shape) ? [failedChecksColumn(job)] : [];
+  const marked = marks.map(
+    ({ name }) => `, CASE WHEN ${anyMarked} THEN ${names('keep')} END AS ${quoteIdentifier(name)}`,
+  );
+  return {
+    select: `SELECT ${list}${marked.join('')} FROM ${judged} WHERE ${PASSES_FILTER} AND NOT ${isDropped}`,
+    columns: [...columns, ...marks],
+    screenings,
+    droppedRows: `SELECT ${FILE}, CAST(to_json(${names('drop')}) AS VARCHAR), ${list} FROM ${judged} WHERE ${PASSES_FILTER} AND ${isDropped}`,
+    warnings,
+  };
+}
+
+function failedChecksColumn({ tableColumns }: ConvertJob): Column {
+  const name = tableColumns.find((column) => column.name.toLowerCase() === FAILED_CHECKS)?.name ?? FAILED_CHECKS;
+  return { name, type: { kind: 'array', element: { kind: 'string' } } };
+}
+
+function failedCheck(at: number): string {
+  return `";failed${at}"`;
+}
+
+/** NULL on a row where the condition fails. Undefined if there is none, or none for this batch. */
+function tried(condition: BoundCondition | undefined, around: (sql: string) => string): string | undefined {
+  if (condition?.sql === undefined) return undefined;
+  return condition.mayFail ? `TRY(${around(condition.sql)})` : around(condition.sql);
+}
+
+async function count(
+  connection: DuckDBConnection,
+  judged: string,
+  isDropped: string,
+  checks: Check[],
+): Promise<{ screenings: Screening[]; undecided: number }> {
+  const kinds = [
+    `${VERDICT} IS NULL AND NOT ${IS_CORRUPT}`,
+    `NOT ${PASSES_FILTER}`,
+    `${PASSES_FILTER} AND ${isDropped}`,
+    `${IS_RESCUED} AND NOT ${IS_CORRUPT} AND (NOT ${PASSES_FILTER} OR ${isDropped})`,
+    ...checks.map((_, at) => `${PASSES_FILTER} AND ${failedCheck(at)}`),
+  ];
+  const result = await connection.runAndReadAll(
+    `SELECT ${FILE}, ${kinds.map((kind) => `count_if(${kind})`).join(', ')} FROM ${judged} GROUP BY 1 ORDER BY 1`,
+  );
+  const rows = result.getRows().map((row) => row.map(Number) as [number, number, number, number, number, ...number[]]);
+  return {
+    screenings: rows.map(([position, , filteredRows, droppedRows, rescuedRows, ...failed]) => ({
+      position,
+      filteredRows,
+      droppedRows,
+      rescuedRows,
+      failed,
+    })),
+    undecided: rows.reduce((sum, row) => sum + row[1], 0),
+  };
+}
+
+function stopIfAsked(screenings: Screening[], checks: Check[], urls: string[]): void {
+  for (const { position, failed } of screenings) {
+    const at = checks.findIndex(({ onFail }, place) => onFail === 'stop' && failed[place]! > 0);
+    if (at < 0) continue;
+    throw new RejectedDataError(
+      `${urls[position]}: the check ${checks[at]!.name} (${checks[at]!.check}) fails on ${counted(failed[at]!)}, and its onFail is stop, so nothing was committed. ` +
+        'Mend or remove the file, or set onFail to keep or drop. To see the rows, set it to keep and run `landfall preview`.',
+    );
+  }
+}
+
+function counted(rows: number): string {
+  return `${rows} ${rows === 1 ? 'row' : 'rows'}`;
+}
