@@ -27,12 +27,15 @@ function scalar(text: string): string {
 export function configText(draft: Draft, survey: Survey): string {
   const { format, rowTag } = survey;
   const wholeRecord = wholeRecordColumn(draft, survey);
-  const arrays = wholeRecord === undefined ? survey.arrays : [];
+  const feed = wholeRecord === undefined ? survey.feed : undefined;
+  const arrays = wholeRecord === undefined && !feed ? survey.arrays : [];
+  const { source: ownSource = [], transform = [] } = feed ?? {};
   const source = [
     `path: ${scalar(draft.source)}`,
     `format: ${format}`,
     ...(rowTag ? [`rowTag: ${scalar(rowTag)} # one row for each; what lies outside these elements is not loaded`] : []),
-    ...filterLines(draft, survey),
+    ...(ownSource.some((line) => line.startsWith('pathGlobFilter')) ? [] : filterLines(draft, survey)),
+    ...ownSource,
     ...(wholeRecord === undefined
       ? typeLines(draft, survey)
       : [`singleVariantColumn: ${scalar(wholeRecord)} # as the table has it`]),
@@ -44,10 +47,12 @@ export function configText(draft: Draft, survey: Survey): string {
   ];
   const lines = [
     '# Relative paths start at this file. Settle hints and explode before the first run.',
+    ...(feed ? [`# The files look like ${feed.name}.`] : []),
     `name: ${scalar(draft.name)}`,
     'source:',
     ...source.map((line) => `  ${line}`),
     ...(arrays.length > 0 ? explode : []),
+    ...(transform.length > 0 ? ['transform:', ...transform.map((line) => `  ${line}`)] : []),
     'sink:',
     `  path: ${scalar(draft.sink)} # a Delta table`,
   ];
@@ -77,7 +82,7 @@ function typeLines({ tableColumns }: Draft, survey: Survey): string[] {
   return [
     ...(UNTYPED_FORMATS.includes(survey.format) ? [inference] : []),
     // A hint that contradicts the table's type is an error.
-    ...(tableColumns ? [] : [...(survey.leaves >= MANY_LEAVES ? variant : []), ...hintLines(survey)]),
+    ...(tableColumns ? [] : [...(survey.leaves >= MANY_LEAVES && !survey.feed ? variant : []), ...hintLines(survey)]),
   ];
 }
 
@@ -94,6 +99,8 @@ function filterLines({ ownFile }: Draft, { extensions, others }: Survey): string
 }
 
 function hintLines(survey: Survey): string[] {
+  // The other suggestions are for the records as the files have them, which a feed's config reshapes.
+  if (survey.feed) return survey.feed.hints ? [`schemaHints: ${yamlString(survey.feed.hints.join(', '))}`] : [];
   const hints = survey.hints.slice(0, MAX_SUGGESTIONS);
   const [first, second] = survey.dateFormats.map(yamlString);
   if (hints.length === 0) return [];

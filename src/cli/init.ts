@@ -54,7 +54,7 @@ export async function initCommand(given: string, { output, table, force }: InitF
   warn(found.warnings);
   const argument = shellWord(file);
   await print([
-    `Wrote ${file}, which loads ${found.format} files into ${sink}.`,
+    `Wrote ${file}, which loads ${found.feed?.name ?? `${found.format} files`} into ${sink}.`,
     ...(existing ? await fitLines(config, existing) : []),
     ...section(
       'Read its comments, then:',

@@ -1,7 +1,7 @@
 /** Looks at the first records of a few files, to say how a config should read them. */
 import { posix } from 'node:path';
 import type { PipelineConfig } from '../../config/pipeline-config.js';
-import { createFileFilter } from '../../discovery/file-filter.js';
+import { createFileFilter, EXPORT_MANIFEST } from '../../discovery/file-filter.js';
 import { listFiles } from '../../discovery/listing.js';
 import { withConnection } from '../../engine/duckdb.js';
 import { fileList } from '../../engine/sql.js';
@@ -14,7 +14,7 @@ import type { ObjectStore } from '../../storage/object-store.js';
 import { openStore } from '../../storage/open-store.js';
 import { withLocalFiles, withScratchFolder } from '../../storage/scratch.js';
 import { formatPath } from '../../values/types.js';
-import type { ObjectValue } from '../../values/value.js';
+import { recogniseFeed, type Feed, type SampledFile } from './feeds.js';
 import { guessRowTag } from './row-tag.js';
 import { suggest, type Suggestions } from './suggest.js';
 import { tellFormat, type Told } from './tell-format.js';
@@ -22,6 +22,7 @@ import { tellFormat, type Told } from './tell-format.js';
 export interface Survey extends Suggestions {
   format: FormatName;
   rowTag: string | undefined;
+  feed: Feed | undefined;
   /** The extensions of the files in that format; empty if one has none. */
   extensions: string[];
   /** Sampled files in other formats. */
@@ -63,13 +64,16 @@ export async function survey(config: PipelineConfig, isOwn: (url: string) => boo
   }
   const chosen = told.filter((each) => each.format === format);
   const rowTag = format === 'xml' ? (guessRowTag(chosen.map(({ text }) => text!)) ?? 'row') : undefined;
-  const records: ObjectValue[] = [];
-  for (const { file } of chosen)
-    await readRecords(file, { ...config.reader, format, rowTag }, records).catch(noting(file));
+  const samples = chosen.map(({ file }): SampledFile => ({ path: file.path, header: [], records: [] }));
+  for (const [at, { file }] of chosen.entries())
+    await readRecords(file, { ...config.reader, format, rowTag }, samples[at]!).catch(noting(file));
+  const columns = format === 'parquet' ? await parquetColumns(store, chosen[0]!.file, warnings) : undefined;
+  if (columns) samples[0]!.header = columns.map(({ name }) => name);
   const extensions = [...new Set(chosen.map(({ file }) => posix.extname(file.path)))].sort();
   return {
-    ...suggest(records),
-    ...(format === 'parquet' && { arrays: await parquetArrays(store, chosen[0]!.file, warnings) }),
+    ...suggest(samples.flatMap(({ records }) => records)),
+    ...(columns && { arrays: columns.flatMap(({ name, isArray }) => (isArray ? formatPath([name]) : [])) }),
+    feed: recogniseFeed(format, samples),
     format,
     rowTag,
     extensions: extensions.includes('') ? [] : extensions,
@@ -91,7 +95,8 @@ async function sampleFiles(
   })) {
     for (const file of page) {
       const url = store.urlOf(file.path);
-      if (!isOwn(url)) files.push({ ...file, url, read: (start, end) => store.read(file.path, { start, end }) });
+      if (!isOwn(url) && !EXPORT_MANIFEST.test(file.path))
+        files.push({ ...file, url, read: (start, end) => store.read(file.path, { start, end }) });
     }
     if (files.length >= MAX_LISTED) break;
   }
@@ -101,7 +106,7 @@ async function sampleFiles(
   return files.filter((file, at) => at % step === 0 || ofEachKind.includes(file));
 }
 
-async function readRecords(file: FileInput, options: ReaderOptions, records: ObjectValue[]): Promise<void> {
+async function readRecords(file: FileInput, options: ReaderOptions, sample: SampledFile): Promise<void> {
   const { format } = options;
   if (format === 'parquet' || format === 'text' || format === 'binaryFile') return;
   let seen = 0;
@@ -114,11 +119,11 @@ async function readRecords(file: FileInput, options: ReaderOptions, records: Obj
     scanCells: () => false,
     scanLine: () => -1,
     record: (record): void => {
-      records.push(record);
+      sample.records.push(record);
       count();
     },
     corrupt: count,
-    columns: ignore,
+    columns: ({ keys }) => void (sample.header = keys),
     numbers: ignore,
     enterMember: ignore,
     declare: ignore,
@@ -138,7 +143,11 @@ async function readRecords(file: FileInput, options: ReaderOptions, records: Obj
   }
 }
 
-async function parquetArrays(store: ObjectStore, file: FileInput, warnings: string[]): Promise<string[]> {
+async function parquetColumns(
+  store: ObjectStore,
+  file: FileInput,
+  warnings: string[],
+): Promise<{ name: string; isArray: boolean }[]> {
   if ((!store.localPath && file.size > MAX_DOWNLOAD) || (await isPacked(file))) return [];
   try {
     const columns = await withLocalFiles(store, [file.path], (files) =>
@@ -146,7 +155,7 @@ async function parquetArrays(store: ObjectStore, file: FileInput, warnings: stri
         (await connection.runAndReadAll(`DESCRIBE FROM read_parquet(${fileList(files)})`)).getRows(),
       ),
     );
-    return columns.flatMap(([name, type]) => (String(type).endsWith('[]') ? formatPath([String(name)]) : []));
+    return columns.map(([name, type]) => ({ name: String(name), isArray: String(type).endsWith('[]') }));
   } catch (error) {
     warnings.push(`${file.url}: ${messageOf(error)}`);
     return [];
