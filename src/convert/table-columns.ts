@@ -1,6 +1,7 @@
 /** Names the columns of a batch, and makes their types agree with the table's. */
 import { adoptType, markLengths } from '../schema/adopt.js';
 import { extendColumnMap, isDroppedColumn, leavesOf, pathKey, type Leaf } from '../schema/columns.js';
+import { markPartitionKeys } from '../schema/entries.js';
 import { foldCase } from '../schema/names.js';
 import type { MappedColumn } from '../schema/state.js';
 import { markPartition, type StructNode } from '../schema/tree.js';
@@ -26,6 +27,7 @@ export function nameColumns(root: StructNode, job: ConvertJob): { map: MappedCol
 export function conformToTable(root: StructNode, job: ConvertJob): void {
   const existing = new Map(job.tableColumns.map(({ name, type }) => [foldCase(name), type]));
   const partitions = new Set(job.partitionBy.map(foldCase));
+  markPartitionKeys(root, job.shape, job.partitionBy);
   unflattenFor(root, { stored: job.state?.columns ?? [], inTable: job.tableColumns }, job.rules, job.shape);
   for (const leaf of nameColumns(root, job).leaves) {
     const type = existing.get(foldCase(leaf.name));

@@ -50,8 +50,8 @@ export interface FileInput {
   read(start?: number, end?: number): AsyncIterable<Buffer>;
   /** Present when only the records that start in this range of bytes are wanted. */
   range?: ByteRange;
-  /** Present when these bytes are later lines of a growing file: the start of that file. */
-  opening?: Pick<FileInput, 'size' | 'read'>;
+  /** Present when these bytes are later lines of a growing file: the start of that file, and its lines before these. */
+  opening?: Pick<FileInput, 'size' | 'read'> & { lines: number };
 }
 
 /** Whether the bytes begin where their file does, and so may show what kind of file it is. */

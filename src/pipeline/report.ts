@@ -101,7 +101,7 @@ export class Reporter {
       if (file.isAnother && entry.status === 'loaded') {
         logger.warn(
           { batch, file: url },
-          `${url} was cut short or rewritten, and has neither the first nor the last line that was loaded. So it loads from its start, as a new file. Its earlier rows stay; lines that came after their last load are not in the table.`,
+          `${url} was cut short or rewritten, and has neither the first nor the last line that was loaded. So it loads from its start, as a new file. The earlier rows stay, so any other line that it repeats is there twice. Lines that the old file gained after its last load are not in the table.`,
         );
       }
       if (entry.status !== 'quarantined') continue;

@@ -47,6 +47,8 @@ export interface ArrayNode extends Marks {
   explode?: number;
   /** In the source it is an object, whose entries are the elements. Only when it is exploded. */
   keyed?: boolean;
+  /** Its keys partition the table, and Delta reads an empty partition value as null. */
+  keyPartitions?: boolean;
 }
 
 export interface MapNode extends Marks {

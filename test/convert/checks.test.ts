@@ -32,6 +32,7 @@ test.each([{}, { columnNameOfCorruptRecord: 'broken' }])('a filter keeps what it
   });
   expect(await run(site)).toMatchObject({ rows: 3, filteredRows: 3, rescuedRows: 1, corruptRecords: 1 });
   expect(await site.rows('SELECT id FROM t ORDER BY 1')).toEqual([{ id: 1 }, { id: 4 }, { id: null }]);
+  expect(said(site, /left out 1 row with rescued values.*add OR _rescued_data IS NOT NULL/)).toBe(1);
 });
 
 test('a row on which the filter fails stays, and one on which a check fails has failed it', async () => {

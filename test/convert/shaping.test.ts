@@ -121,6 +121,13 @@ describe('parse', () => {
   });
 });
 
+test('a replay lets a run go on where the opened field stays text', async () => {
+  const site = await loaded({}, lines({ m: '[1]' }));
+  await site.configure({ transform: { parse: ['m'] } }).cli('replay');
+  expect(await run(site.put({ 'b.json': lines({ m: '[ 2 ]' }) }))).toMatchObject({ rows: 1 });
+  expect(await plainRows(site)).toEqual([{ m: '[1]' }, { m: '[2]' }]);
+});
+
 describe('typedJson', () => {
   test('reads every type of DynamoDB, in exports and streams', async () => {
     const Item = {
@@ -306,6 +313,25 @@ describe('explode with a key', () => {
     );
     const sql = `SELECT count(DISTINCT device) AS n FROM t WHERE device = 'k' || stats_n AND "at" = stats_n AND before + after = 3`;
     expect(await site.rows(sql)).toEqual([{ n: 20_000 }]);
+  });
+
+  test('rescues an entry whose key is empty if that partitions the table, also through a replay', async () => {
+    const record = { stats: { '': 1, a: 2 } };
+    const site = await loaded({ ...typed(byKey()), sink: { partitionBy: ['device'] } }, lines(record, record));
+    await site.cli('replay');
+    const rows = [{ rescued: '{"stats":{"":1}}' }, { device: 'a', stats: 2 }];
+    expect(await plainRows(site)).toEqual(sorted([...rows, ...rows]));
+  });
+
+  test('warns of a file that gives no row under outer: false', async () => {
+    const site = await loaded(
+      typed(byKey({ outer: false })),
+      lines({ id: 1, stats: { a: 1 } }, { id: 2 }),
+      lines({ id: 3 }),
+    );
+    expect(site.messages.filter((message) => message.includes('No record has an element'))).toEqual([
+      expect.stringMatching(/^1\.json/),
+    ]);
   });
 
   test('refuses a hint that leaves no map', async () => {

@@ -10,6 +10,8 @@ import type { NamedLeaf } from '../table-columns.js';
 import type { Screening } from './screen.js';
 
 const FILES_NAMED_PER_NOTICE = 3;
+const NO_ELEMENTS =
+  'No record has an element to explode, so under outer: false there is no row. Check the path in transform.explode, or set outer: true and run `landfall reload`.';
 
 export function outcomesOf(batch: ScannedBatch, screenings: Screening[], job: ConvertJob): FileOutcome[] {
   const loaded = job.files.map((): FileOutcome & { status: 'loaded' } => ({
@@ -80,6 +82,9 @@ export function warningsOf(
     for (const notice of result.notices)
       filesByNotice.set(notice, (filesByNotice.get(notice) ?? new Set<string>()).add(split.file.path));
   }
+  const withRows = new Set(batch.splits.flatMap(({ split, result }) => (result.rows > 0 ? split.position : [])));
+  const rowless = batch.splits.filter(({ split, result }) => result.records > 0 && !withRows.has(split.position));
+  if (rowless.length > 0) filesByNotice.set(NO_ELEMENTS, new Set(rowless.map(({ split }) => split.file.path)));
   const warnings = [...filesByNotice].map(([notice, files]) => {
     const others = files.size - FILES_NAMED_PER_NOTICE;
     return `${[...files].slice(0, FILES_NAMED_PER_NOTICE).join(', ')}${others > 0 ? ` and ${others} more` : ''}: ${notice}`;

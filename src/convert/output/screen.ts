@@ -61,12 +61,17 @@ export async function screen(
   }
 
   const isDropped = `(${[...checks.flatMap(({ onFail }, at) => (onFail === 'drop' ? failedCheck(at) : [])), 'false'].join(' OR ')})`;
-  const { screenings, undecided } = await count(connection, judged, isDropped, checks);
+  const { screenings, undecided, filteredRescued } = await count(connection, judged, isDropped, checks);
   stopIfAsked(screenings, checks, urls);
   if (undecided > 0)
     warnings.push(
       `transform.filter failed on ${counted(undecided)}, which it therefore kept. Use try_cast or CASE if that is expected.`,
     );
+  if (filteredRescued > 0) {
+    warnings.push(
+      `transform.filter left out ${counted(filteredRescued)} with rescued values, which it reads as NULL. To keep such rows, add OR ${job.rules.rescuedDataColumn} IS NOT NULL to it, and run \`landfall reload\`.`,
+    );
+  }
 
   const list = columns.map(({ name }) => quoteIdentifier(name)).join(', ');
   const names = (wanted: Check['onFail']): string => {
@@ -109,9 +114,10 @@ async function count(
   judged: string,
   isDropped: string,
   checks: Check[],
-): Promise<{ screenings: Screening[]; undecided: number }> {
+): Promise<{ screenings: Screening[]; undecided: number; filteredRescued: number }> {
   const kinds = [
     `${VERDICT} IS NULL AND NOT ${IS_CORRUPT}`,
+    `NOT ${PASSES_FILTER} AND ${IS_RESCUED}`,
     `NOT ${PASSES_FILTER}`,
     `${PASSES_FILTER} AND ${isDropped}`,
     `${IS_RESCUED} AND NOT ${IS_CORRUPT} AND (NOT ${PASSES_FILTER} OR ${isDropped})`,
@@ -120,9 +126,11 @@ async function count(
   const result = await connection.runAndReadAll(
     `SELECT ${FILE}, ${kinds.map((kind) => `count_if(${kind})`).join(', ')} FROM ${judged} GROUP BY 1 ORDER BY 1`,
   );
-  const rows = result.getRows().map((row) => row.map(Number) as [number, number, number, number, number, ...number[]]);
+  const rows = result
+    .getRows()
+    .map((row) => row.map(Number) as [number, number, number, number, number, number, ...number[]]);
   return {
-    screenings: rows.map(([position, , filteredRows, droppedRows, rescuedRows, ...failed]) => ({
+    screenings: rows.map(([position, , , filteredRows, droppedRows, rescuedRows, ...failed]) => ({
       position,
       filteredRows,
       droppedRows,
@@ -130,6 +138,7 @@ async function count(
       failed,
     })),
     undecided: rows.reduce((sum, row) => sum + row[1], 0),
+    filteredRescued: rows.reduce((sum, row) => sum + row[2], 0),
   };
 }
 

@@ -20,7 +20,9 @@ export function inputOf(store: ReadableStore, file: SourceFile): FileInput {
     (range: ByteRange): FileInput['read'] =>
     (start = 0, end = Infinity) =>
       readGrowing(store, path, { start: range.start + start, end: Math.min(range.end, range.start + end) });
-  const opening = isContinued(file) ? { size: part.head, read: within({ start: 0, end: part.head }) } : undefined;
+  const opening = isContinued(file)
+    ? { size: part.head, lines: part.linesBefore, read: within({ start: 0, end: part.head }) }
+    : undefined;
   return { ...common, read: within(part), opening };
 }
 

@@ -229,7 +229,13 @@ export class JsonScanner {
       }
       if (entryKeys !== undefined) {
         entryKeys.entry(repetition, slot.definition + 2);
-        if (bytes[at] !== Byte.Quote || (at = copyString(bytes, this.view, at, entryKeys)) < 0) return GIVE_UP;
+        // The fit rules decide on an empty key, which not every column takes.
+        if (
+          bytes[at] !== Byte.Quote ||
+          bytes[at + 1] === Byte.Quote ||
+          (at = copyString(bytes, this.view, at, entryKeys)) < 0
+        )
+          return GIVE_UP;
         if (bytes[(at = skipSpace(bytes, at))] !== Byte.Colon) return GIVE_UP;
         at = skipSpace(bytes, at + 1);
       }

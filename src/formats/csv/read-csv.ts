@@ -29,7 +29,7 @@ async function read(file: FileInput, context: ReadContext, sink: RecordSink): Pr
   );
   if (!isFileStart(file)) await text.close();
   const chunks = isFileStart(file) ? text.chunks : (await openText(file, context, sink, 'CSV')).chunks;
-  const reader = new RowReader(dialect, context.options, sink, range !== undefined);
+  const reader = new RowReader(dialect, context.options, sink, range !== undefined, opening?.lines ?? 0);
   const lines = await (range?.start || opening
     ? reader.readAll(chunks, 0)
     : reader.readAll(bytesBetween(chunks, dialect.start), dialect.lines));

@@ -35,6 +35,8 @@ export class RowReader implements CellRow {
     private readonly options: ReaderOptions,
     private readonly sink: RecordSink,
     private readonly isRange: boolean,
+    /** For messages: the lines of a growing file that were loaded before. */
+    private readonly linesLoaded: number,
   ) {
     const { sep, quote, escape } = dialect.syntax;
     this.row = new Row(dialect.syntax);
@@ -131,7 +133,7 @@ export class RowReader implements CellRow {
     if (this.isRange && (row.innerLines > 0 || row.broken)) throw new CannotSplitError();
     if (row.broken) return sink.corrupt(row.bytes.toString('utf8', start, row.end), line, 'a quote never closes');
     if (row.isBlank()) return;
-    if (row.innerLines > 0 && this.watchesQuotes) this.checkQuotes(start, line);
+    if (row.innerLines > 0 && this.watchesQuotes) this.checkQuotes(start, this.linesLoaded + line);
     this.rows++;
     if (!mayBeHeader && this.writer.covers(row.count) && sink.scanCells(this.withPlainCells(), row.end - start)) return;
     this.writer.write(Array.from({ length: row.count }, (_, cell) => this.text(cell)));
@@ -164,7 +166,7 @@ export class RowReader implements CellRow {
     if (rowSize <= this.options.maxRecordSize) return;
     if (this.isRange) throw new CannotSplitError();
     throw new UnreadableFileError(
-      `The row on line ${this.lines + 1} is larger than maxRecordSize, or has a quote that never closes. Mend it, raise that limit, or set quote: "" if quotes are plain text.`,
+      `The row on line ${this.linesLoaded + this.lines + 1} is larger than maxRecordSize, or has a quote that never closes. Mend it, raise that limit, or set quote: "" if quotes are plain text.`,
     );
   }
 }

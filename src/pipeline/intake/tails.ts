@@ -67,7 +67,7 @@ export class Tails {
       const url = this.context.source.urlOf(file.path);
       this.context.logger.warn(
         { file: url },
-        `${url} ${REFUSALS[result]}. Nothing more of it is loaded. To load it in place of its rows, run ${commandText(config, 'reload', url)}; to load it beside them, rename it.`,
+        `${url} ${REFUSALS[result]}. Nothing more of it is loaded. If it is a new file, rename it, and it loads beside the old rows. If it is the old one corrected, run ${commandText(config, 'reload', url)}, which removes all its rows first, also those of lines that it no longer has.`,
       );
     });
     return {

@@ -3,6 +3,7 @@ import type { NamedLeaf } from '../../convert/table-columns.js';
 import { ConfigError } from '../../errors.js';
 import { adoptType, markLengths, withAllFields } from '../../schema/adopt.js';
 import { extendColumnMap, leavesOf, pathKey } from '../../schema/columns.js';
+import { markPartitionKeys } from '../../schema/entries.js';
 import { applyHints } from '../../schema/hints.js';
 import { foldCase } from '../../schema/names.js';
 import { storedUnopened } from '../../schema/open-json.js';
@@ -70,6 +71,7 @@ export function planReplay(
     applyHints(root, rules, shape, { retype: true });
   }
   applyShape(root, shape, rules.caseSensitive);
+  for (const tree of [oldRoot, root]) markPartitionKeys(tree, shape, table.partitionColumns);
   const leaves = leavesOf(root, shape);
   const staying = stored.columns.filter(({ path }) => leaves.some((leaf) => pathKey(leaf.path) === pathKey(path)));
   const map = extendColumnMap(staying, leaves, rules, shape);

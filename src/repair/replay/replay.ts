@@ -43,7 +43,8 @@ export async function replay(pipeline: Pipeline, dryRun: boolean): Promise<Repla
   table.warnOfLimits(plan);
   const { columns, changes } = plan;
   const result = { changes, ...refitter.counts, filesRewritten, tableVersion: base.version };
-  if (dryRun || (changes.length === 0 && files.removes.length === 0)) return result;
+  const opensMore = JSON.stringify(plan.state.opened) !== JSON.stringify(stored.opened);
+  if (dryRun || (changes.length === 0 && files.removes.length === 0 && !opensMore)) return result;
 
   const schemaChanges = changes.map(({ column, sourcePath, to }) => ({
     column,
