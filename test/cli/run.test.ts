@@ -17,6 +17,8 @@ describe('run --once', () => {
       rows: 3,
       rescuedRows: expect.any(Number),
       corruptRecords: 1,
+      filteredRows: 0,
+      droppedRows: 0,
       quarantinedFiles: 1,
       unloadedFiles: 1,
       unlistedFolders: 0,

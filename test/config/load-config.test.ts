@@ -23,6 +23,8 @@ test('fills in every default, and starts paths at the folder of the file', async
       includeExistingFiles: true,
       onChange: 'ignore',
       settleTimeMs: 1000,
+      lastLineWaitMs: 3_600_000,
+      skipsExportManifests: false,
       maxFilesPerTrigger: 10_000,
       maxBytesPerTrigger: 2 ** 30,
     },

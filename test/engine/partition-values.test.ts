@@ -16,9 +16,10 @@ async function derived(sql, texts, tableColumns = []) {
     partitionBy: ['P'],
     targetFileSize: 1 << 20,
     derivations: [{ name: 'p', expression: sql }],
+    shape: { derive: { p: sql } },
     tableColumns,
   };
-  const { parquet, warnings } = await encode(rows, { map: [] }, job, scratch());
+  const { parquet, warnings } = await encode(rows, { map: [], hidden: [], urls: [] }, job, scratch());
   return { rows: Object.fromEntries(parquet.map((file) => [file.partitionValues.p, file.rows])), warnings };
 }
 

@@ -98,7 +98,9 @@ describe.each(recipes)('$title', ({ title, text }) => {
     );
     if (author === 'init') expect(await init(site)).toContain(title.split(' ')[0]);
     expect(await site.runOnce()).toMatchObject({ files: 1, rescuedRows: 0, unloadedFiles: 0 });
-    expect(site.warnings.filter((warning) => !/CONTROL|not JSON/.test(warning))).toEqual([]);
+    expect(site.warnings).toEqual(
+      title.startsWith('CloudWatch') ? [expect.stringContaining('transform.filter left out 1 row with rescued')] : [],
+    );
     const [rows, latest] = tablesIn(text);
     expect(await shown(site, `SELECT ${rows.names.map((name) => `\`${name}\``)} FROM t`)).toEqual(rows.rows);
     if (latest) expect(await shown(site, block(text, 'sql'))).toEqual(latest.rows);
