@@ -2,7 +2,7 @@
 FROM node:22-bookworm AS build
 WORKDIR /app
 COPY package.json package-lock.json .npmrc tsconfig.json ./
-COPY scripts/mark-executable.ts scripts/
+COPY scripts/bundle.ts scripts/
 COPY src src
 RUN npm ci --no-audit --no-fund && npm prune --omit=dev --ignore-scripts
 

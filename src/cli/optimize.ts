@@ -16,7 +16,14 @@ export async function optimizeCommand(file: string, { json }: OptimizeFlags): Pr
   const { name, sink } = await loadConfig(file);
   const { store, table, snapshot } = await openTable(sink.root);
   const result = await withScratchFolder((scratch) =>
-    compact({ store, table, plan: planFullCompaction, targetFileSize: sink.targetFileSize, scratch }),
+    compact({
+      store,
+      table,
+      plan: planFullCompaction,
+      targetFileSize: sink.targetFileSize,
+      compression: sink.compression,
+      scratch,
+    }),
   );
   const text =
     result.filesRemoved === 0

@@ -5,6 +5,7 @@ import { RejectedDataError } from '../convert/errors.js';
 import type { ConvertJob, Derivation } from '../convert/job.js';
 import { writeRows } from '../convert/output/write-rows.js';
 import { scanPiece } from '../convert/pieces/scan-piece.js';
+import { finishingOf } from '../convert/staging/finishing.js';
 import { storeDataFiles } from '../delta/data-files.js';
 import { ConfigError } from '../errors.js';
 import type { BufferPool } from '../parquet/buffer-pool.js';
@@ -27,14 +28,17 @@ export async function answer(
   for (const { position, file } of task.splits) files[position] = file;
   const job: ConvertJob = { ...jobSettings(config, derivations), ...batch, files };
   for (;;) {
-    const scanned = await scanPiece({ ...task, settings: job, folder }, buffers);
+    const { finished, ...scanned } = await scanPiece(
+      { ...task, settings: { ...job, finishing: finishingOf(job) }, folder },
+      buffers,
+    );
     if (!scanned.staged) return scanned;
     const splits = task.splits
       .map((split, at) => ({ split, result: scanned.splits[at]! }))
       .filter(({ result }) => !result.failure);
     try {
       const written = await writeRows(
-        { root: scanned.root, pieces: [scanned], splits, failures: new Map() },
+        { root: scanned.root, pieces: [{ ...scanned, finished }], splits, failures: new Map() },
         job,
         await openStore(job.source),
         join(folder, 'out'),

@@ -13,7 +13,7 @@ import type { Column } from '../values/types.js';
 export interface Ticket {
   identity: Identity;
   task: Pick<PieceTask, 'splits' | 'schema' | 'goal' | 'rank'>;
-  batch: Pick<ConvertJob, 'rootFolders' | 'state' | 'tableColumns' | 'partitionBy' | 'ingestedAt'>;
+  batch: Pick<ConvertJob, 'rootFolders' | 'state' | 'tableColumns' | 'partitionBy' | 'compression' | 'ingestedAt'>;
   target: WriteTarget;
 }
 

@@ -45,7 +45,7 @@ function resolve(options: ConfigFile, file: string, notices: string[]): Pipeline
     options.top.problem('loadAgain', 'starts a new history, but formerName goes on with an old one; remove one');
 
   const { rename = [], derive = [], expect, ...shape } = options.transform.values;
-  const { path: table = '', partitionBy, targetFileSize, autoCompact } = options.sink.values;
+  const { path: table = '', partitionBy, targetFileSize, compression, autoCompact } = options.sink.values;
   const root = withStorage(locate(table, base), options.sinkStorage, base);
   return {
     name,
@@ -61,7 +61,7 @@ function resolve(options: ConfigFile, file: string, notices: string[]): Pipeline
       derive: Object.fromEntries(derive),
       expect: expect && [...expect].map(([check, options]) => ({ name: check, ...options })),
     },
-    sink: { root, partitionBy, targetFileSize, autoCompact },
+    sink: { root, partitionBy, targetFileSize, compression, autoCompact },
     checkpointLocation: path.resolve(base, checkpointLocation ?? path.join('.landfall', name)),
     trigger,
     cluster: options.cluster && {

@@ -1,5 +1,5 @@
 /** How an option is declared. One declaration gives its validation, its default, its docs and its JSON Schema. */
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** Every YAML scalar reaches a schema as text, so `true`, `"true"` and `${FLAG}` are all alike. */
 export interface ValueType<T> {

@@ -45,6 +45,7 @@ export interface SinkConfig {
   partitionBy: string[];
   /** In bytes. */
   targetFileSize: number;
+  compression: 'snappy' | 'zstd' | undefined;
   autoCompact: boolean;
 }
 

@@ -1,5 +1,5 @@
 /** The kinds of value that options take. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { ConfigError } from '../errors.js';
 import { nearest } from './nearest.js';
 import type { ValueType } from './option.js';

@@ -6,6 +6,7 @@ import type { ReaderOptions, SchemaRules, Shape } from '../schema/rules.js';
 import type { ScreenedCounts } from '../schema/screened.js';
 import type { SchemaState } from '../schema/state.js';
 import type { ObjectInfo, StoreLocation } from '../storage/object-store.js';
+import type { Compression } from '../values/compression.js';
 import type { Column } from '../values/types.js';
 
 export interface Derivation {
@@ -44,6 +45,8 @@ export interface ConvertJob {
   tableColumns: Column[];
   partitionBy: string[];
   targetFileSize: number;
+  /** Snappy unless it is given. */
+  compression?: Compression;
   /** Epoch milliseconds. */
   ingestedAt: number;
 }

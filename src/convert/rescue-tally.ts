@@ -26,15 +26,15 @@ export class RescueTally {
     this.rulesFor = { 'type mismatch': typed, rounded: { ...typed, prefersDecimal: true } };
   }
 
-  add(path: readonly string[], reason: RescueReason, value: NonNullable<Value>): void {
+  add(path: readonly string[], reason: RescueReason, value: NonNullable<Value>, count: number = 1): void {
     const node = inferScalar(value, this.rulesFor[reason] ?? this.rules);
     let key = `${reason}\0${path.join('\0')}`;
     const isOther = this.entries.size >= MAX_PATHS && !this.entries.has(key);
     if (isOther) key = reason;
     const entry = this.entries.get(key);
-    if (!entry) this.entries.set(key, { sourcePath: isOther ? OTHER_PATHS : formatPath(path), reason, count: 1, node });
+    if (!entry) this.entries.set(key, { sourcePath: isOther ? OTHER_PATHS : formatPath(path), reason, count, node });
     else {
-      entry.count++;
+      entry.count += count;
       entry.node = joinScalars(entry.node, node);
     }
   }

@@ -7,6 +7,7 @@ import { quoteIdentifier } from '../engine/sql.js';
 import { writeParquet } from '../engine/write-parquet.js';
 import type { Column } from '../values/types.js';
 import type { AddFile } from './actions.js';
+import { compressionFor } from './compression.js';
 import { storeDataFiles } from './data-files.js';
 import { fromNewFiles, type NewFilesJob } from './new-files.js';
 import { targetOf } from './write-target.js';
@@ -18,7 +19,7 @@ type ChangeType = 'insert' | 'delete' | 'update_preimage' | 'update_postimage';
 /** Each query gives some of the columns, by name. */
 export async function storeChanges(
   connection: DuckDBConnection,
-  { store, table, columns, targetFileSize }: NewFilesJob,
+  { store, table, columns, targetFileSize, compression }: NewFilesJob,
   changes: Partial<Record<ChangeType, string>>,
   folder: string,
 ): Promise<AddFile[]> {
@@ -30,6 +31,7 @@ export async function storeChanges(
     columns: [...columns, CHANGE_TYPE],
     partitionBy: table.partitionColumns,
     targetFileSize,
+    compression: compressionFor(table, compression),
     folder,
   });
   return storeDataFiles(store, files, columns, targetOf(table), 'changes');

@@ -10,6 +10,8 @@ import { writeParquet } from '../engine/write-parquet.js';
 import { LandfallError, messageOf } from '../errors.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { vectorOf } from './actions.js';
+import type { Compression } from '../values/compression.js';
+import { compressionFor } from './compression.js';
 import { discardDataFiles, storeDataFiles } from './data-files.js';
 import type { Bin, CompactionPlanner } from './plan-compaction.js';
 import { rowColumnsOf } from './row-tracking.js';
@@ -23,6 +25,8 @@ export interface CompactionJob {
   table: DeltaTable;
   plan: CompactionPlanner;
   targetFileSize: number;
+  /** The config's, which wins over the table's. */
+  compression?: Compression | undefined;
   /** A local folder, which holds one merged file at a time. */
   scratch: string;
   signal?: AbortSignal;
@@ -114,6 +118,7 @@ function merge(job: CompactionJob, base: Snapshot, bin: Bin, folder: string): Pr
       mayBeJulian,
       // A bin that grows a little when it is rewritten should leave no small file behind.
       targetFileSize: 2 * job.targetFileSize,
+      compression: compressionFor(base, job.compression),
     });
     const written = files.reduce((sum, { rows }) => sum + rows, 0);
     if (written !== expected) throw new Error(`read ${expected} rows but wrote ${written}. This is a bug in Landfall.`);

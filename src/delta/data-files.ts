@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { ParquetFile } from '../engine/parquet-file.js';
 import type { ObjectStore } from '../storage/object-store.js';
+import type { Compression } from '../values/compression.js';
 import { holdsVariant, type Column } from '../values/types.js';
 import type { AddFile } from './actions.js';
 import { physicalName } from './column-mapping.js';
@@ -10,6 +11,14 @@ import { formatStats } from './stats.js';
 import { fileSchemaOf, NEW_TABLE, type WriteTarget } from './write-target.js';
 
 const PARALLEL_WRITES = 8;
+/** As Spark names its files. */
+const EXTENSIONS: Record<Compression, string> = {
+  snappy: '.snappy',
+  zstd: '.zstd',
+  gzip: '.gz',
+  lz4_raw: '.lz4raw',
+  uncompressed: '',
+};
 
 /** Moves finished files into the table's folder, durably. No reader sees them until their adds are committed. */
 export async function storeDataFiles(
@@ -25,13 +34,13 @@ export async function storeDataFiles(
 
   const storeOne = async (file: ParquetFile): Promise<AddFile> => {
     const { localFile } = file;
-    const size = needsFinish ? await (await import('./finish-file.js')).finishFile(localFile, schema) : file.size;
+    const size = needsFinish ? await (await import('./finish-file.js')).finishFile(file, schema) : file.size;
     const values = Object.entries(file.partitionValues).map(([name, value]): [string, string | null] => {
       const field = fieldNamed(schema.fields, name);
       return [field ? nameOf(field) : name, value];
     });
     const folders = values.map(([name, value]) => partitionFolder(name, value));
-    const name = `${randomUUID()}.snappy.parquet`;
+    const name = `${randomUUID()}${EXTENSIONS[file.compression]}.parquet`;
     const path = (kind === 'rows' ? [...folders, `part-${name}`] : [CHANGE_FOLDER, ...folders, `cdc-${name}`]).join(
       '/',
     );

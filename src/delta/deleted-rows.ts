@@ -20,10 +20,7 @@ export async function withoutDeletedRows(store: ObjectStore, adds: AddFile[], fo
   const columns = names.map((name) => new ColumnBuffer(Physical.Int64, [name], 0, 0));
   const elements = names.map((name) => leafElement(name, { kind: 'long' }, Repetition.Required));
   await mkdir(folder, { recursive: true });
-  const file = new ParquetFileWriter(
-    join(folder, `${randomUUID()}.parquet`),
-    groupElement('schema', undefined, elements),
-  );
+  const file = new ParquetFileWriter(join(folder, `${randomUUID()}.parquet`));
   const flush = (): void => {
     file.writeRowGroup(columns, columns[0]!.count);
     for (const column of columns) column.clear();
@@ -42,7 +39,7 @@ export async function withoutDeletedRows(store: ObjectStore, adds: AddFile[], fo
       }
     });
     flush();
-    file.writeFooter();
+    file.writeFooter(groupElement('schema', undefined, elements));
   } finally {
     file.close();
   }

@@ -1,6 +1,8 @@
-/** Gives a file that DuckDB wrote what DuckDB cannot: the physical names and ids of its fields, and a variant's form. */
+/** Gives a data file what its writer left out: the physical names and ids of its fields, and a variant's form. */
 import { rename, stat } from 'node:fs/promises';
+import type { ParquetFile } from '../engine/parquet-file.js';
 import { VARIANT_FIELDS } from '../engine/sql.js';
+import { loadCodec, type OwnCompression } from '../parquet/codecs.js';
 import { appendFooter, footerOf, replaceFooter } from '../parquet/footer-file.js';
 import { ELEMENT } from '../parquet/format.js';
 import { nameOf, schemaTreeOf, setSchemaTree, type SchemaNode } from '../parquet/schema-tree.js';
@@ -8,7 +10,7 @@ import { columnId, physicalName } from './column-mapping.js';
 import { PHYSICAL_NAME, type DeltaStruct, type DeltaType } from './schema-string.js';
 
 /** Changes the file in place, and gives its new size. A column that `schema` lacks stays as it is. */
-export async function finishFile(path: string, schema: DeltaStruct): Promise<number> {
+export async function finishFile({ localFile: path, compression }: ParquetFile, schema: DeltaStruct): Promise<number> {
   const footer = await footerOf(path);
   const root = schemaTreeOf(footer.fields);
   const leaves: SchemaNode[] = [];
@@ -20,7 +22,12 @@ export async function finishFile(path: string, schema: DeltaStruct): Promise<num
     // Spark refuses a variant whose two parts are optional.
     const { copyWithRequiredLeaves } = await import('../parquet/require-leaves.js');
     const copy = `${path}.required`;
-    await copyWithRequiredLeaves(path, copy, { footer: footer.fields, root, leaves });
+    await copyWithRequiredLeaves(path, copy, {
+      footer: footer.fields,
+      root,
+      leaves,
+      codec: await loadCodec(compression as OwnCompression),
+    });
     setSchemaTree(footer.fields, root);
     await appendFooter(copy, footer.fields);
     await rename(copy, path);

@@ -2,6 +2,7 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { withConnectionFor } from '../engine/variants.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { withScratchFolder } from '../storage/scratch.js';
+import type { Compression } from '../values/compression.js';
 import type { Column } from '../values/types.js';
 import type { AddFile } from './actions.js';
 import { discardDataFiles } from './data-files.js';
@@ -15,6 +16,8 @@ export interface NewFilesJob {
   /** Those of the commit's new files. */
   columns: Column[];
   targetFileSize: number;
+  /** The config's, which wins over the table's. */
+  compression?: Compression | undefined;
 }
 
 /** Makes further files from the rows of each file that no commit names yet. After a throw, none of those is left. */

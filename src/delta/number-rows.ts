@@ -4,6 +4,7 @@ import { writeParquet } from '../engine/write-parquet.js';
 import { ConfigError } from '../errors.js';
 import type { Column } from '../values/types.js';
 import type { AddFile } from './actions.js';
+import { compressionFor } from './compression.js';
 import { discardDataFiles, storeDataFiles } from './data-files.js';
 import { identitiesOf } from './identity.js';
 import { fromNewFiles, type NewFilesJob } from './new-files.js';
@@ -46,6 +47,7 @@ export async function numberRows(job: NewFilesJob, given: AddFile[]): Promise<Nu
       const files = await writeParquet(connection, {
         select: `SELECT ${[...others.map(({ name }) => quoteIdentifier(name)), ...numbers].join(', ')} FROM (${select})`,
         ...{ columns, partitionBy: table.partitionColumns, targetFileSize, folder },
+        compression: compressionFor(table, job.compression),
       });
       return storeDataFiles(store, files, columns, targetOf(table));
     });

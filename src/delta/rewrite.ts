@@ -8,6 +8,7 @@ import type { ObjectStore } from '../storage/object-store.js';
 import { withScratchFolder } from '../storage/scratch.js';
 import type { Column } from '../values/types.js';
 import { storeChanges } from './change-feed.js';
+import { compressionFor } from './compression.js';
 import { discardDataFiles, storeDataFiles } from './data-files.js';
 import { feedsChanges } from './features.js';
 import type { NewFilesJob } from './new-files.js';
@@ -95,7 +96,7 @@ function withFileScan(
 
 async function storeRows(
   connection: DuckDBConnection,
-  { store, table, columns, redefines = [], targetFileSize }: RewriteJob,
+  { store, table, columns, redefines = [], targetFileSize, compression }: RewriteJob,
   scan: Scan,
   { select, rows, isChanged = 'false' }: NewRows,
   folder: string,
@@ -106,6 +107,7 @@ async function storeRows(
     columns: [...columns, ...tracking],
     partitionBy: table.partitionColumns,
     targetFileSize,
+    compression: compressionFor(table, compression),
     folder,
     mayBeJulian: await anyJulianFooter(connection, scan.files),
   });

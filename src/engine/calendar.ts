@@ -5,10 +5,12 @@ import { fileList } from './sql.js';
 const VERSION_KEY = 'org.apache.spark.version';
 
 /**
- * An option of COPY. Without a version, Spark 3 refuses dates before 1582 and timestamps before 1900.
+ * Without a version, Spark 3 refuses dates before 1582 and timestamps before 1900.
  * From this version on, it reads all of them as Gregorian, as DuckDB writes them.
  */
-export const GREGORIAN_FOOTER = `KV_METADATA {'${VERSION_KEY}': '3.1.0'}`;
+export const GREGORIAN_METADATA = { [VERSION_KEY]: '3.1.0' };
+/** The same as an option of COPY. */
+export const GREGORIAN_FOOTER = `KV_METADATA {'${VERSION_KEY}': '${GREGORIAN_METADATA[VERSION_KEY]}'}`;
 
 /** Whether Spark wrote any of these files in its older calendar, which is Julian before 1582. Spark too compares versions as text. */
 export async function anyJulianFooter(connection: DuckDBConnection, files: string[]): Promise<boolean> {

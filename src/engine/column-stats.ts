@@ -25,11 +25,12 @@ export function trustedStats(columns: Column[], reported: ReportedStats, parent:
 function bounds(type: DataType, report: Map<string, string>): Pick<ColumnStats, 'min' | 'max'> {
   const min = report.get('min');
   const max = report.get('max');
-  if (min === undefined || max === undefined || ['boolean', 'binary', 'variant'].includes(type.kind)) return {};
+  if (min === undefined || ['boolean', 'binary', 'variant'].includes(type.kind)) return {};
+  if (type.kind === 'string' && (max === undefined || Buffer.byteLength(max) > WHOLE_STRING_BYTES)) return { min };
+  if (max === undefined) return {};
   if (type.kind === 'float' || type.kind === 'double') {
     const finite = report.get('has_nan') === 'false' && Number.isFinite(Number(min)) && Number.isFinite(Number(max));
     if (!finite) return {};
   }
-  if (type.kind === 'string' && Buffer.byteLength(max) > WHOLE_STRING_BYTES) return { min };
   return { min, max };
 }

@@ -1,3 +1,5 @@
+import type { Compression } from '../values/compression.js';
+
 /** What is known of one top-level column or struct leaf in a written file. */
 export interface ColumnStats {
   path: string[];
@@ -15,4 +17,5 @@ export interface ParquetFile {
   /** By partition column, in the text form of Delta's log. These columns are not in the file. */
   partitionValues: Record<string, string | null>;
   stats: ColumnStats[];
+  compression: Compression;
 }

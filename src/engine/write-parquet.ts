@@ -3,7 +3,8 @@ import { mkdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { ConfigError, LandfallError } from '../errors.js';
-import type { Column } from '../values/types.js';
+import type { Compression } from '../values/compression.js';
+import { holdsVariant, type Column } from '../values/types.js';
 import { GREGORIAN_FOOTER } from './calendar.js';
 import { trustedStats } from './column-stats.js';
 import { stopAtNegativeZero, stoppedAtNegativeZero } from './negative-zero.js';
@@ -20,6 +21,8 @@ export interface ParquetJob {
   /** A scratch folder, which the caller removes. */
   folder: string;
   targetFileSize: number;
+  /** Snappy unless it is given. */
+  compression?: Compression | undefined;
   /** Some rows come from files in Spark's older calendar, so the footer must not call their dates Gregorian. */
   mayBeJulian?: boolean;
 }
@@ -104,8 +107,9 @@ async function splitIfLarge(connection: DuckDBConnection, file: ParquetFile, job
 
 async function copy(connection: DuckDBConnection, job: ParquetJob, layout: string): Promise<WrittenFile[]> {
   const rowGroupBytes = Math.ceil(Math.min(job.targetFileSize, MAX_ROW_GROUP_BYTES));
+  const compression = usableFor(job.columns, job.compression);
   const footer = job.mayBeJulian ? '' : `, ${GREGORIAN_FOOTER}`;
-  const options = `FORMAT parquet, COMPRESSION snappy, ROW_GROUP_SIZE ${ROW_GROUP_ROWS}, ROW_GROUP_SIZE_BYTES ${rowGroupBytes}, RETURN_STATS, ${layout}${footer}`;
+  const options = `FORMAT parquet, COMPRESSION ${compression}, ROW_GROUP_SIZE ${ROW_GROUP_ROWS}, ROW_GROUP_SIZE_BYTES ${rowGroupBytes}, RETURN_STATS, ${layout}${footer}`;
   const target = join(job.folder, randomUUID());
   const result = await connection
     .runAndReadAll(`COPY (${stopAtNegativeZero(job.select, job.columns)}) TO ${quoteString(target)} (${options})`)
@@ -132,6 +136,7 @@ async function copy(connection: DuckDBConnection, job: ParquetJob, layout: strin
       size: Number(size),
       partitionValues: {},
       stats: trustedStats(job.columns, reported),
+      compression,
       key,
     });
   }
@@ -139,10 +144,10 @@ async function copy(connection: DuckDBConnection, job: ParquetJob, layout: strin
 }
 
 function withValues(
-  { localFile, size, rows, stats }: ParquetFile,
+  { localFile, size, rows, stats, compression }: ParquetFile,
   partitionValues: ParquetFile['partitionValues'],
 ): ParquetFile {
-  return { localFile, size, rows, stats, partitionValues };
+  return { localFile, size, rows, stats, compression, partitionValues };
 }
 
 function partitionColumn(columns: Column[], name: string): Column {
@@ -151,4 +156,11 @@ function partitionColumn(columns: Column[], name: string): Column {
   throw new ConfigError(
     `partitionBy names ${name}, which is not a column. Choose from: ${columns.map((each) => each.name).join(', ')}.`,
   );
+}
+
+/** A variant's pages are written a second time, by Landfall's own codecs, which lack LZ4. */
+function usableFor(columns: Column[], compression: Compression | undefined): Compression {
+  return compression === undefined || (compression === 'lz4_raw' && columns.some(({ type }) => holdsVariant(type)))
+    ? 'snappy'
+    : compression;
 }

@@ -4,6 +4,8 @@ import type { TableNumbers } from '../schema/decimal-marks.js';
 import type { Header } from '../schema/learner.js';
 import type { ReaderOptions } from '../schema/rules.js';
 import type { ObjectValue, TextValue } from '../values/value.js';
+import type { Cursor } from './avro/cursor.js';
+import type { AvroType } from './avro/schema.js';
 import type { ByteRange } from './chunks.js';
 import type { CellNumbers } from './table/cell-numbers.js';
 
@@ -82,6 +84,8 @@ export interface RecordSink {
   scanCells(cells: CellRow, size: number): boolean;
   /** The same for a line that is not cut into cells yet. Returns where the next one starts, or -1. */
   scanLine(lines: PlainLines, start: number): number;
+  /** The same for the Avro record at the cursor, which moves only if the record is taken. */
+  scanAvro?(schema: AvroType, cursor: Cursor): boolean;
   /** `surplus` holds values that belong to no field. They are rescued in every mode. */
   record(record: ObjectValue, offsets?: readonly number[], surplus?: ObjectValue): void;
   /** Gives the order of the fields to come, which the first row cannot if it has empty cells. */

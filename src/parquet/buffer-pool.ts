@@ -1,7 +1,9 @@
+import { ChunkEncoder } from './chunks.js';
 import type { ColumnBuffer } from './column-buffer.js';
 
 /** Passes the memory of one file's columns on to the next file's, since fresh memory costs a page fault every 4 KB. */
 export class BufferPool {
+  readonly encoder = new ChunkEncoder();
   private spare: ColumnBuffer[] = [];
 
   /** Call it before the columns are used. */

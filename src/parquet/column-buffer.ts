@@ -16,6 +16,13 @@ const TWO_TO_32 = 4294967296;
 const CACHE_LINE_BYTES = 64;
 const PAGE_BYTES = 4096;
 
+/** The bytes of each value in a column buffer; 0 where each has its length before it. */
+export function widthOfValues(physical: Physical): number {
+  if (physical === Physical.Bytes) return 0;
+  if (physical === Physical.Boolean) return 1;
+  return physical === Physical.Fixed ? 16 : physical === Physical.Int32 || physical === Physical.Float ? 4 : 8;
+}
+
 /** A larger copy. One of more than a page starts `skew` cache lines into its first page. */
 function enlarged(old: Uint8Array, length: number, skew: number): Buffer {
   const offset = length > PAGE_BYTES ? (skew * CACHE_LINE_BYTES) % PAGE_BYTES : 0;
@@ -48,6 +55,19 @@ export class ColumnBuffer {
     readonly maxRepetition: number,
     readonly maxDefinition: number,
   ) {}
+
+  get width(): number {
+    return widthOfValues(this.physical);
+  }
+
+  /** The entries that are not null. */
+  countValues(): number {
+    const { definitions, maxDefinition, count, width } = this;
+    if (width > 0) return this.size / width;
+    let values = 0;
+    for (let at = 0; at < count; at++) if (definitions[at] === maxDefinition) values++;
+    return values;
+  }
 
   /** Starts an entry. One that is defined all the way must be followed by its value. */
   entry(repetition: number, definition: number): void {

@@ -43,7 +43,7 @@ export const DETAILS = {
   levelCounts: 16,
 };
 export const CODEC = { none: 0, snappy: 1, gzip: 2, lzo: 3, brotli: 4, lz4: 5, zstd: 6, lz4Raw: 7 };
-export const ENCODING = { plain: 0, rle: 3, byteStreamSplit: 9, alp: 10 };
+export const ENCODING = { plain: 0, rle: 3, dictionary: 8, byteStreamSplit: 9, alp: 10 };
 
 export const HEADER = { size: 2, storedSize: 3, checksum: 4, version1: 5, version2: 8 };
 export const VERSION_1 = { count: 1, encoding: 2, definitionEncoding: 3, repetitionEncoding: 4 };

@@ -1,11 +1,11 @@
 /**
- * Turns optional leaves into required ones, in a file that DuckDB wrote with Snappy. DuckDB makes every field optional,
+ * Turns optional leaves into required ones, in a file with pages of version 1. Both writers make every field optional,
  * and a page's definition levels depend on that, so the pages of those leaves are written anew.
  */
 import { open, type FileHandle } from 'node:fs/promises';
-import { compress, uncompress } from 'snappy';
+import type { Codec } from './codecs.js';
 import { CHUNK, DETAILS, ELEMENT, FILE, GROUP, HEADER, MAGIC, REPETITION, VERSION_1 } from './format.js';
-import { decodeLevels, encodeLevels } from './pages.js';
+import { decodeLevels, encodeLevels } from './levels.js';
 import { leafPaths, type SchemaNode } from './schema-tree.js';
 import { ThriftFields } from './thrift-fields.js';
 
@@ -30,7 +30,7 @@ interface Pages {
 export async function copyWithRequiredLeaves(
   from: string,
   to: string,
-  { footer, root, leaves }: { footer: ThriftFields; root: SchemaNode; leaves: SchemaNode[] },
+  { footer, root, leaves, codec }: { footer: ThriftFields; root: SchemaNode; leaves: SchemaNode[]; codec: Codec },
 ): Promise<void> {
   const levels = leafPaths(root).map((path) => (leaves.includes(path.at(-1)!) ? levelsOf(path) : undefined));
   for (const { element } of leaves) element.setInt32(ELEMENT.repetition, REPETITION.required);
@@ -47,7 +47,7 @@ export async function copyWithRequiredLeaves(
       const start = end;
       const chunks = group.structs(GROUP.chunks);
       for (const [at, chunk] of chunks.entries()) {
-        const bytes = await moveChunk(chunk, source, end, levels[at]);
+        const bytes = await moveChunk(chunk, source, end, levels[at], codec);
         await target.appendFile(bytes);
         end += bytes.length;
       }
@@ -75,6 +75,7 @@ async function moveChunk(
   source: FileHandle,
   newStart: number,
   levels: Levels | undefined,
+  codec: Codec,
 ): Promise<Buffer> {
   const details = chunk.struct(CHUNK.details)!;
   const dataStart = details.integer(DETAILS.dataStart)!;
@@ -83,7 +84,7 @@ async function moveChunk(
   if ((await source.read(stored, 0, stored.length, start)).bytesRead < stored.length)
     throw new RangeError('a column chunk is cut off');
   const pages = levels
-    ? await withoutLastLevel(stored, levels)
+    ? withoutLastLevel(stored, levels, codec)
     : { bytes: stored, dataOffset: dataStart - start, growth: 0 };
 
   if (details.has(DETAILS.dictionaryStart)) details.setInt64(DETAILS.dictionaryStart, newStart);
@@ -97,7 +98,7 @@ async function moveChunk(
   return pages.bytes;
 }
 
-async function withoutLastLevel(stored: Buffer, { maxDefinition, isRepeated }: Levels): Promise<Pages> {
+function withoutLastLevel(stored: Buffer, { maxDefinition, isRepeated }: Levels, codec: Codec): Pages {
   const parts: Buffer[] = [];
   let dataOffset: number | undefined;
   let growth = 0;
@@ -109,7 +110,7 @@ async function withoutLastLevel(stored: Buffer, { maxDefinition, isRepeated }: L
     if (count === undefined) parts.push(stored.subarray(at, end));
     else {
       dataOffset ??= at;
-      const page = (await uncompress(stored.subarray(header.end, end), { asBuffer: true })) as Buffer;
+      const page = Buffer.from(codec.expand(stored.subarray(header.end, end)));
       const levelsStart = isRepeated ? 4 + page.readUInt32LE(0) : 0;
       const valuesStart = levelsStart + 4 + page.readUInt32LE(levelsStart);
       const levels = decodeLevels(page.subarray(levelsStart + 4, valuesStart), count, maxDefinition);
@@ -120,7 +121,7 @@ async function withoutLastLevel(stored: Buffer, { maxDefinition, isRepeated }: L
         ...encodeLevels(lowered, maxDefinition - 1),
         page.subarray(valuesStart),
       ]);
-      const compressed = await compress(body);
+      const compressed = Buffer.from(codec.compress(body));
       header.setInt32(HEADER.size, body.length);
       header.setInt32(HEADER.storedSize, compressed.length);
       header.delete(HEADER.checksum);

@@ -23,6 +23,7 @@ const enum Converted {
 /** A schema element with its descendants, depth first, as the footer lists them. */
 export type Elements = ThriftStruct[];
 
+const MAX_INT32_DECIMAL_DIGITS = 9;
 const MAX_INT64_DECIMAL_DIGITS = 18;
 
 export function physicalOf(type: ScalarType): Physical {
@@ -42,6 +43,7 @@ export function physicalOf(type: ScalarType): Physical {
     case 'binary':
       return Physical.Bytes;
     case 'decimal':
+      if (type.precision <= MAX_INT32_DECIMAL_DIGITS) return Physical.Int32;
       return type.precision > MAX_INT64_DECIMAL_DIGITS ? Physical.Fixed : Physical.Int64;
     default:
       return Physical.Int64;

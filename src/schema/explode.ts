@@ -10,8 +10,6 @@ export interface Row<T extends Value = Value> {
   value: T;
   /** That element's position in its array, by explode. */
   positions: number[];
-  /** Its key, where the explode has one. */
-  keys?: (string | undefined)[] | undefined;
 }
 
 export class Exploder {
@@ -47,11 +45,11 @@ export class Exploder {
       for (const row of this.split(node.element, item, offsets)) {
         const positions = [...row.positions];
         positions[explode] = (offsets[explode] ?? 0) + position;
-        if (array instanceof EntriesValue) {
-          const keys = [...(row.keys ?? [])];
-          keys[explode] = array.keys[position];
-          yield { value: new EntriesValue([keys[explode]!], [row.value]), positions, keys };
-        } else yield { value: new ArrayValue([row.value]), positions, keys: row.keys };
+        const only =
+          array instanceof EntriesValue
+            ? new EntriesValue([array.keys[position]!], [row.value])
+            : new ArrayValue([row.value]);
+        yield { value: only, positions };
       }
     }
   }
@@ -67,8 +65,7 @@ export class Exploder {
     for (const row of this.split(branch.node, values[branch.entry] ?? null, offsets)) {
       const value = branch.entry < 0 ? parent.value : new ObjectValue(keys, values.with(branch.entry, row.value));
       const positions = this.shape.explode.map((_, at) => row.positions[at] ?? parent.positions[at]!);
-      const entryKeys = row.keys ? this.shape.explode.map((_, at) => row.keys![at] ?? parent.keys?.[at]) : parent.keys;
-      yield* this.cross(rest, { value, positions, keys: entryKeys }, offsets);
+      yield* this.cross(rest, { value, positions }, offsets);
     }
   }
 }

@@ -1,7 +1,7 @@
 /** Divides a record into what its columns take and what must be rescued. */
 import type { Cell } from '../values/types.js';
 import { EntriesValue, isVacant, ObjectValue, RefusedValue, type ArrayValue, type Value } from '../values/value.js';
-import { fitsArray } from './entries.js';
+import { fitsArray, takesKey } from './entries.js';
 import { fitScalar, isRounded, misfitOf } from './fit-scalar.js';
 import { fitVariant } from './fit-variant.js';
 import { welcomesFields, type WorkingSchema } from './learner.js';
@@ -20,7 +20,7 @@ import {
 } from './tree.js';
 import { asNodeExpects } from './xml-forms.js';
 
-/** A struct is a list by field position, an array a list of elements, a map a list of keys and values in turn, and a variant its two parts. */
+/** A struct is a list by field position, an array a list of elements, a map or the entries of an object a list of keys and values in turn, and a variant its two parts. */
 export type Fitted = null | Cell | Fitted[];
 
 export type RescueReason =
@@ -125,7 +125,8 @@ export class Fitter {
     });
     this.path.pop();
     this.leftOver = entries ?? rescued;
-    return cells;
+    if (!(value instanceof EntriesValue)) return cells;
+    return cells.flatMap((cell, at) => [takesKey(array, value.keys[at]!) ? value.keys[at]! : null, cell]);
   }
 
   private fitMap(map: MapNode, object: ObjectValue): Fitted {

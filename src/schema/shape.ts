@@ -28,6 +28,11 @@ export function samePath(a: readonly string[], b: readonly string[]): boolean {
   return a.length === b.length && a.every((segment, at) => foldCase(segment) === foldCase(b[at]!));
 }
 
+/** Whether one path lies on or below the other. */
+export function sharesWay(a: readonly string[], b: readonly string[]): boolean {
+  return samePath(a.slice(0, b.length), b.slice(0, a.length));
+}
+
 /** Whether a config entry such as `a.b` names this source path. `element` may be left out. */
 export function pathMatcher(entry: string): (path: readonly string[]) => boolean {
   const spellings = [[entry]];
@@ -52,7 +57,7 @@ export function dropMatcher(shape: Shape): (path: readonly string[]) => boolean 
   if (matchers.length === 0) return () => false;
   const exploded = explodePaths(shape);
   return (path) => {
-    const onTheWay = exploded.filter((array) => samePath(array.slice(0, path.length), path.slice(0, array.length)));
+    const onTheWay = exploded.filter((array) => sharesWay(array, path));
     const spared = Math.max(0, ...onTheWay.map((array) => array.length + 1));
     return path.some((_, last) => last >= spared && matchers.some((matches) => matches(path.slice(0, last + 1))));
   };

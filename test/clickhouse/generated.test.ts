@@ -1,4 +1,7 @@
+import fs from 'node:fs';
 import fc from 'fast-check';
+import { decompress } from 'fzstd';
+import { asyncBufferFromFile, parquetReadObjects } from 'hyparquet';
 import { expect, test } from 'vitest';
 import { loadBatches, stream } from '../support/generated.js';
 import { Site } from '../support/site.js';
@@ -29,3 +32,37 @@ test.each(streams.map((each, at) => [at, each]))(
     expect(await clickhouse(site, sql)).toEqual(expected);
   },
 );
+
+test.each(streams.map((each, at) => [at, each]))(
+  'DuckDB, ClickHouse and hyparquet read the files of generated table %i alike',
+  async (at, { settings, batches }) => {
+    // Without partitions, the scan writes the files itself. Many copies of each record bring dictionaries and runs.
+    const site = new Site({ ...settings, sink: { compression: at % 2 === 0 ? 'snappy' : 'zstd' } });
+    await loadBatches(
+      site,
+      batches.map((files) => files.map((lines) => [...lines.flatMap((line) => Array(9).fill(line)), ...lines])),
+    );
+    const compressors = { ZSTD: (bytes) => decompress(bytes) };
+    const byHyparquet = [];
+    for (const name of fs.readdirSync(site.table).filter((each) => each.endsWith('.parquet')))
+      byHyparquet.push(
+        ...(await parquetReadObjects({ file: await asyncBufferFromFile(`${site.table}/${name}`), compressors })),
+      );
+    const expected = valuesOf(await site.rows());
+    expect(valuesOf(byHyparquet)).toEqual(expected);
+    expect(valuesOf(await clickhouse(site, 'SELECT * FROM t'))).toEqual(expected);
+  },
+);
+
+/** Each row's values by their paths. ClickHouse has no NULL array or struct, and the readers round decimals differently. */
+function valuesOf(rows) {
+  const leaves = (value, path) => {
+    if (value === null || value === undefined) return [];
+    if (typeof value === 'object')
+      return Object.entries(value).flatMap(([key, child]) => leaves(child, `${path}/${key}`));
+    return [
+      `${path}=${/^-?[\d.]+$/.test(String(value)) ? Number(value).toPrecision(path.includes('/a_b') ? 6 : 13) : value}`,
+    ];
+  };
+  return rows.map((row) => leaves(row, '').sort().join()).sort();
+}

@@ -1,5 +1,5 @@
 /** The layout of a config file. A new topic adds its options here, and gets validation and docs with that. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { localPath } from '../locations.js';
 import { defaulted, optional, required, type SectionDeclaration } from '../option.js';
 import { boolean, expected, scalar } from '../value-types.js';

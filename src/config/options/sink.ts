@@ -1,7 +1,7 @@
 /** The table. */
 import { path } from '../locations.js';
-import { defaulted, required } from '../option.js';
-import { boolean, columnName, listOf, size } from '../value-types.js';
+import { defaulted, optional, required } from '../option.js';
+import { boolean, choice, columnName, listOf, size } from '../value-types.js';
 
 export const sinkOptions = {
   path: required(path, "The Delta table's folder, local or in a cloud."),
@@ -14,6 +14,11 @@ export const sinkOptions = {
     size,
     '128m',
     'About the size at which a batch starts another Parquet file, and up to which compaction merges files.',
+  ),
+  compression: optional(
+    choice(['snappy', 'zstd']),
+    'The codec of new data files. zstd makes them smaller, for more CPU.',
+    "the table's `delta.parquet.compression.codec`, or `snappy`",
   ),
   autoCompact: defaulted(boolean, 'true', 'Merges small data files once a partition has 50 of them.'),
 };

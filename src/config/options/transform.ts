@@ -1,5 +1,5 @@
 /** How records become rows. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { parsePath } from '../../schema/ddl.js';
 import { METADATA_COLUMNS } from '../../schema/rules.js';
 import { defaulted, mappingOf, optional, type Option } from '../option.js';

@@ -1,6 +1,6 @@
 /** When a pipeline looks for work. */
 import { Cron, CronPattern } from 'croner';
-import { z } from 'zod';
+import * as z from 'zod';
 import { ConfigError, messageOf } from '../../errors.js';
 import { defaulted, mappingOf, optional, type Values } from '../option.js';
 import type { Trigger } from '../pipeline-config.js';

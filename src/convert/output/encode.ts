@@ -30,9 +30,9 @@ export async function encode(
   job: ConvertJob,
   folder: string,
 ): Promise<Encoded> {
-  const { partitionBy, targetFileSize, derivations, tableColumns, shape } = job;
+  const { partitionBy, targetFileSize, compression, derivations, tableColumns, shape } = job;
   const write = (connection: DuckDBConnection, { select, columns }: Rows): Promise<ParquetFile[]> =>
-    writeParquet(connection, { select, columns, partitionBy, targetFileSize, folder });
+    writeParquet(connection, { select, columns, partitionBy, targetFileSize, compression, folder });
   if (expressionsOf(shape).length === 0) {
     const parquet = await withConnection((connection) => write(connection, rows));
     return { parquet, columns: rows.columns, screenings: [], warnings: [] };

@@ -1,10 +1,11 @@
 /** The query that turns staged rows into the table's rows: explodes, column names and metadata. */
 import { fileList, quoteIdentifier, quoteString } from '../../engine/sql.js';
+import type { ColumnBuffer } from '../../parquet/column-buffer.js';
 import { parseType } from '../../schema/ddl.js';
 import { foldCase } from '../../schema/names.js';
 import { conditionsOf, expressionsOf, type MetadataColumn } from '../../schema/rules.js';
-import type { StructNode } from '../../schema/tree.js';
-import type { Column, DataType } from '../../values/types.js';
+import { nodeOf, type SourceNode, type StructNode } from '../../schema/tree.js';
+import type { Cell, Column, DataType } from '../../values/types.js';
 import type { ConvertJob } from '../job.js';
 import {
   CORRUPT,
@@ -21,15 +22,21 @@ import type { NamedLeaf } from '../table-columns.js';
 
 export interface Output extends Column {
   sql: string;
+  /** For a data file that is put together without SQL: the staged columns that hold it, or its value for each file. */
+  staged?: { node: SourceNode; columns: ColumnBuffer[] };
+  byFile?: (position: number) => Cell;
 }
 
 export interface Projection {
   columns: Output[];
+  layout: Layout;
   /** The names of those that only expressions see. */
   hidden: string[];
   /** `direct` are queries that give further rows in the staged layout. */
   select(stagedFiles: string[], direct: string[]): string;
 }
+
+type Wanted = Omit<Output, 'name'> & { name: string | undefined };
 
 /** Auto Loader's hidden column. */
 export const FILE_METADATA: Column = {
@@ -46,14 +53,20 @@ export const ROW_FACTS = { file: ';file', isCorrupt: ';corrupt', isRescued: ';re
 export function project(root: StructNode, leaves: NamedLeaf[], job: ConvertJob, urls: string[]): Projection {
   const layout = layOut(root, job.shape);
   const text: DataType = { kind: 'string' };
-  const wanted: (Omit<Output, 'name'> & { name: string | undefined })[] = [
-    ...leaves.map(({ name, type, node }) => ({ name, type, sql: reference(layout.places.get(node)!) })),
-    ...job.shape.explode.flatMap(({ key, index }, within) => [
-      { name: key, type: text, sql: reference({ name: ENTRY_KEY, within }) },
-      { name: index, type: { kind: 'long' } as const, sql: reference({ name: POSITION, within }) },
-    ]),
-    { name: job.rules.corruptRecordColumn, type: text, sql: `staged.${CORRUPT}` },
-    { name: job.rules.rescuedDataColumn, type: text, sql: `staged.${RESCUED}` },
+  const wanted: Wanted[] = [
+    ...leaves.map(({ name, type, node }) => {
+      const place = layout.places.get(node)!;
+      return { name, type, sql: reference(place), staged: { node, columns: place.slot.columns } };
+    }),
+    ...job.shape.explode.flatMap(({ key, index }, within) => {
+      const array = [...layout.places.values()].find(({ slot }) => slot.explode === within)?.slot;
+      return [
+        own(key, text, { name: ENTRY_KEY, within }, array?.entryKeys),
+        own(index, { kind: 'long' }, { name: POSITION, within }, array?.column),
+      ];
+    }),
+    own(job.rules.corruptRecordColumn, text, { name: CORRUPT, within: undefined }, layout.own.corrupt),
+    own(job.rules.rescuedDataColumn, text, { name: RESCUED, within: undefined }, layout.own.rescued),
     ...job.shape.metadata.map((name) => ({ name, ...metadata(name, job, urls) })),
   ];
   // Every file needs a value for each partition column, also for one that only other writers fill.
@@ -81,17 +94,24 @@ export function project(root: StructNode, leaves: NamedLeaf[], job: ConvertJob, 
     hidden.push(...Object.values(ROW_FACTS));
   }
   const inTable = new Map(job.tableColumns.map((column) => [foldCase(column.name), column]));
-  const columns = wanted.flatMap(({ name, type, sql }, at) => {
+  const columns = wanted.flatMap(({ name, sql, ...rest }, at) => {
     if (name === undefined) return [];
     const theirs = inTable.get(foldCase(name));
-    return [{ name: theirs?.name ?? name, type, sql: theirs && at >= leaves.length ? withinLength(sql, theirs) : sql }];
+    return [
+      { ...rest, name: theirs?.name ?? name, sql: theirs && at >= leaves.length ? withinLength(sql, theirs) : sql },
+    ];
   });
   const list = columns.map(({ name, sql }) => `${sql} AS ${quoteIdentifier(name)}`).join(', ');
   return {
     columns,
+    layout,
     hidden,
     select: (files, direct) => `SELECT ${list} FROM ${exploded(stagedRows(files, direct), layout, job)} AS staged`,
   };
+}
+
+function own(name: string | undefined, type: DataType, place: StagedPlace, column: ColumnBuffer | undefined): Wanted {
+  return { name, type, sql: reference(place), staged: column && { node: nodeOf(type, false), columns: [column] } };
 }
 
 /** A column that Landfall adds has nowhere to rescue to, so text that is too long for it fails the batch. */
@@ -132,27 +152,22 @@ function fileMetadata(job: ConvertJob, urls: string[]): string {
 
 function metadata(name: MetadataColumn, job: ConvertJob, urls: string[]): Omit<Output, 'name'> {
   // DuckDB takes one text much faster than thousands of literals.
-  const byFile = (values: (string | number)[], type: 'VARCHAR' | 'BIGINT' = 'BIGINT'): string =>
+  const listed = (values: (string | number)[], type: 'VARCHAR' | 'BIGINT' = 'BIGINT'): string =>
     `from_json(${quoteString(JSON.stringify(values))}, '["${type}"]')[staged.${FILE} + 1]`;
   const timestamp = (milliseconds: string | number): string =>
     `make_timestamptz(CAST(${milliseconds} AS BIGINT) * 1000)`;
-  switch (name) {
-    case '_source_file':
-      return {
-        type: { kind: 'string' },
-        sql: byFile(
-          urls.map((url) => url.toWellFormed()),
-          'VARCHAR',
-        ),
-      };
-    case '_ingested_at':
-      return { type: { kind: 'timestamp' }, sql: timestamp(job.ingestedAt) };
-    case '_source_size':
-      return { type: { kind: 'long' }, sql: byFile(job.files.map(({ size }) => size)) };
-    case '_source_modified_at':
-      return {
-        type: { kind: 'timestamp' },
-        sql: timestamp(byFile(job.files.map(({ modifiedAt }) => Math.floor(modifiedAt)))),
-      };
+  if (name === '_source_file') {
+    const paths = urls.map((url) => url.toWellFormed());
+    return { type: { kind: 'string' }, sql: listed(paths, 'VARCHAR'), byFile: (position) => paths[position]! };
   }
+  const sizes = name === '_source_size';
+  const numbers = job.files.map(({ size, modifiedAt }) =>
+    sizes ? size : name === '_ingested_at' ? job.ingestedAt : Math.floor(modifiedAt),
+  );
+  if (sizes) return { type: { kind: 'long' }, sql: listed(numbers), byFile: (position) => BigInt(numbers[position]!) };
+  return {
+    type: { kind: 'timestamp' },
+    sql: timestamp(name === '_ingested_at' ? job.ingestedAt : listed(numbers)),
+    byFile: (position) => BigInt(numbers[position]!) * 1000n,
+  };
 }

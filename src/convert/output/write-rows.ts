@@ -6,13 +6,13 @@ import type { ObjectStore } from '../../storage/object-store.js';
 import { withDecimalMarks } from '../batch-decimals.js';
 import { RejectedDataError } from '../errors.js';
 import type { ConvertJob, ConvertResult } from '../job.js';
-import { directSelects } from '../parquet-source/direct.js';
-import { spoiledSplits } from '../parquet-source/read-parquet.js';
 import { sumRescues } from '../rescue-tally.js';
 import type { ScannedBatch } from '../scan-batch.js';
+import { finishingOf } from '../staging/finishing.js';
 import { nameColumns } from '../table-columns.js';
+import { assemble } from './assemble.js';
 import { storeBadRecords } from './bad-records.js';
-import { encode, type Encoded } from './encode.js';
+import type { Encoded } from './encode.js';
 import { outcomesOf, schemaChangesOf, warningsOf } from './report.js';
 import type { Screening } from './screen.js';
 import { project } from './select.js';
@@ -40,17 +40,29 @@ export async function writeRows(
   }
 
   const direct = batch.splits.flatMap(({ split, result }) => (result.direct ? [{ split, direct: result.direct }] : []));
-  const select = projection.select(
-    batch.pieces.flatMap(({ stagedFile }) => stagedFile ?? []),
-    directSelects(direct),
-  );
-  const [written] = await Promise.allSettled([
-    scanned > 0
-      ? encode({ select, columns: all }, { map, inferred, hidden, urls }, job, folder)
-      : ({ parquet: [], columns, screenings: [], warnings: [] } as Encoded),
-  ]);
+  const write = async (): Promise<Encoded> => {
+    const nothing = { parquet: [], columns, screenings: [], warnings: [] };
+    if (scanned === 0) return nothing;
+    if (batch.pieces.some(({ finished }) => finished))
+      return { ...nothing, parquet: await assemble(batch.pieces, projection, finishingOf(job)!, folder) };
+    const [{ encode }, { directSelects }] = await Promise.all([
+      import('./encode.js'),
+      import('../parquet-source/direct.js'),
+    ]);
+    const select = projection.select(
+      batch.pieces.flatMap(({ stagedFile }) => stagedFile ?? []),
+      directSelects(direct),
+    );
+    return encode({ select, columns: all }, { map, inferred, hidden, urls }, job, folder);
+  };
+  const [written] = await Promise.allSettled([write()]);
   // DuckDB has only now read the Parquet sources. One that changed or is damaged is scanned again, which records why.
-  const spoiled = await spoiledSplits(source, direct, written.status === 'rejected');
+  const spoiled =
+    direct.length === 0
+      ? []
+      : await (
+          await import('../parquet-source/read-parquet.js')
+        ).spoiledSplits(source, direct, written.status === 'rejected');
   if (spoiled.length > 0) {
     for (const split of spoiled) split.byValues = true;
     await rm(folder, { recursive: true, force: true });
@@ -66,7 +78,7 @@ export async function writeRows(
   return written.value;
 }
 
-/** The scan and DuckDB count rows independently, so a fault in either is caught before the commit. */
+/** The scan and the writer count rows independently, so a fault in either is caught before the commit. */
 export function checkRowCount({ splits }: ScannedBatch, written: number, screenings: Screening[]): void {
   const leftOut = screenings.reduce((sum, { filteredRows, droppedRows }) => sum + filteredRows + droppedRows, 0);
   const scanned = splits.reduce((sum, { result }) => sum + result.rows, 0) - leftOut;

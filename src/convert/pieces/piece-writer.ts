@@ -2,16 +2,20 @@ import { randomUUID } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { BufferPool } from '../../parquet/buffer-pool.js';
+import type { Codec } from '../../parquet/codecs.js';
 import { Change, Learner, type Header } from '../../schema/learner.js';
 import type { StructNode } from '../../schema/tree.js';
 import type { ObjectValue } from '../../values/value.js';
+import { AvroScanner } from '../scan/avro-scanner.js';
 import { CellColumns } from '../scan/cell-columns.js';
 import { CellScanner } from '../scan/cell-scanner.js';
 import { JsonScanner } from '../scan/json-scanner.js';
+import { GroupFinisher } from '../staging/finishing.js';
 import { layOut } from '../staging/slots.js';
 import { Stage, type RowNotes } from '../staging/stage.js';
+import { explodeChain } from '../staging/unnest.js';
 import { fillFolderCells, folderCells, type FolderCells } from './folder-values.js';
-import type { PieceTask } from './piece.js';
+import type { PieceResult, PieceTask } from './piece.js';
 
 /** Piece n numbers its sightings from n times this, so that those of all pieces sort in the order of the input. */
 const SIGHTINGS_PER_PIECE = 2 ** 32;
@@ -22,6 +26,7 @@ const LEAVES_PER_RECORD = 10;
 export interface Scanners {
   stage: Stage;
   json: JsonScanner;
+  avro: AvroScanner;
   columns: CellColumns;
   cells: CellScanner;
   /** The current file's folder values, once they are known to fit their columns. */
@@ -48,6 +53,8 @@ export class PieceWriter {
   constructor(
     private readonly task: PieceTask,
     private readonly buffers: BufferPool,
+    /** Present if the job needs no SQL. */
+    private readonly codec: Codec | undefined,
   ) {
     this.learner = this.learnerFrom(task.schema.root, task.rank * SIGHTINGS_PER_PIECE);
     this.beforeFile = task.schema.root;
@@ -107,9 +114,8 @@ export class PieceWriter {
     this.recordsWithoutScanner = 0;
   }
 
-  /** Returns the staged file, if there is one. */
-  finish(): string | undefined {
-    return this.current?.stage.finish();
+  finish(): Pick<PieceResult, 'stagedFile' | 'finished'> {
+    return { stagedFile: this.current?.stage.finish(), finished: this.current?.stage.finisher?.groups };
   }
 
   private fillFolders(scanners: Scanners, folders: ObjectValue): boolean {
@@ -124,14 +130,17 @@ export class PieceWriter {
 
   private prepare(): Scanners {
     if (this.current) return this.current;
-    const { rules, shape } = this.task.settings;
+    const { rules, shape, finishing } = this.task.settings;
     const layout = layOut(this.learner.schema.root, shape);
-    const stage = new Stage(layout, this.keepsRows ? this.path : undefined, this.buffers);
+    const chain = this.codec && explodeChain(layout);
+    const finisher = chain && new GroupFinisher(layout, chain, shape, this.codec, finishing!.targetFileSize);
+    const stage = new Stage(layout, this.keepsRows ? this.path : undefined, this.buffers, finisher);
     const columns = new CellColumns(layout.root, rules);
     return (this.current = {
       stage,
       columns,
       json: new JsonScanner(layout.root, this.learner, rules, shape.parse),
+      avro: new AvroScanner(layout.root, this.learner, rules),
       cells: new CellScanner(columns, this.learner, rules),
     });
   }

@@ -5,6 +5,7 @@ import type { WorkingSchema } from '../../schema/learner.js';
 import type { StructNode } from '../../schema/tree.js';
 import type { Convention } from '../../values/written-numbers.js';
 import type { ConvertJob, FileCounts, FileOutcome, RescueCount, SourceFile } from '../job.js';
+import type { FinishedGroup, Finishing } from '../staging/finishing.js';
 
 /** A whole file, or the lines of a large file that start in one range of its bytes. */
 export interface Split {
@@ -34,7 +35,9 @@ export interface DirectFile {
   constants: { name: string; sql: string }[];
 }
 
-export type ScanSettings = Pick<ConvertJob, 'source' | 'rootFolders' | 'reader' | 'rules' | 'shape' | 'badRecords'>;
+export type ScanSettings = Pick<ConvertJob, 'source' | 'rootFolders' | 'reader' | 'rules' | 'shape' | 'badRecords'> & {
+  finishing?: Finishing | undefined;
+};
 
 export interface PieceTask {
   settings: ScanSettings;
@@ -82,6 +85,8 @@ export interface PieceResult {
   /** False when the rows must be staged again; only `root`, failures and line counts hold then. */
   staged: boolean;
   stagedFile?: string;
+  /** Present if the staged file holds the chunks of data files. */
+  finished?: FinishedGroup[];
   /** Why the batch must stop. */
   rejection?: string;
 }

@@ -12,6 +12,7 @@ import {
   type RecordSink,
 } from '../../formats/reader.js';
 import type { BufferPool } from '../../parquet/buffer-pool.js';
+import { loadCodec } from '../../parquet/codecs.js';
 import { explodePaths } from '../../schema/shape.js';
 import { signatureOf } from '../../schema/signature.js';
 import type { ReadableStore } from '../../storage/object-store.js';
@@ -33,8 +34,9 @@ class SampleTaken extends Error {}
 
 export async function scanPiece(task: PieceTask, buffers: BufferPool): Promise<PieceResult> {
   const files = task.splits.map(({ file }) => file);
-  const scan = new PieceScan(task, prefetching(await openStore(task.settings.source), files), buffers);
-  const { writer } = scan;
+  const { source, finishing } = task.settings;
+  const writer = new PieceWriter(task, buffers, finishing && (await loadCodec(finishing.compression)));
+  const scan = new PieceScan(task, prefetching(await openStore(source), files), writer);
   const splits: SplitResult[] = [];
   try {
     for (const split of task.splits) {
@@ -42,7 +44,7 @@ export async function scanPiece(task: PieceTask, buffers: BufferPool): Promise<P
       if (splits.length % FILES_PER_TURN === 0) await nextTurn();
     }
     if (scan.directSignature && scan.directSignature !== signatureOf(writer.learner.schema.root)) writer.discardRows();
-    return { root: writer.learner.schema.root, splits, staged: writer.keepsRows, stagedFile: writer.finish() };
+    return { root: writer.learner.schema.root, splits, staged: writer.keepsRows, ...writer.finish() };
   } catch (error) {
     writer.discardRows();
     const stopped = { root: writer.learner.schema.root, splits, staged: false };
@@ -54,7 +56,6 @@ export async function scanPiece(task: PieceTask, buffers: BufferPool): Promise<P
 }
 
 class PieceScan {
-  readonly writer: PieceWriter;
   private readonly context: ReadContext;
   private sampled = 0;
   /** The schema that the piece's first direct file was fitted to. */
@@ -63,10 +64,9 @@ class PieceScan {
   constructor(
     private readonly task: PieceTask,
     private readonly store: ReadableStore,
-    buffers: BufferPool,
+    private readonly writer: PieceWriter,
   ) {
     const { reader, rules, shape } = task.settings;
-    this.writer = new PieceWriter(task, buffers);
     this.context = {
       options: reader,
       exploded: explodePaths(shape),

@@ -71,6 +71,7 @@ function sharedPool(): Promise<Tinypool> {
   pool ??= import('tinypool').then(
     ({ Tinypool }) =>
       new Tinypool({
+        // The command's bundle has a file of this name beside it too.
         filename: new URL('./scan-thread.js', import.meta.url).href,
         minThreads: 0,
         maxThreads: threadCount() - 1,

@@ -1,15 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Cursor } from '../../formats/avro/cursor.js';
+import type { AvroType } from '../../formats/avro/schema.js';
 import { UnreadableFileError, type CellRow, type PlainLines, type RecordSink } from '../../formats/reader.js';
 import type { CellNumbers } from '../../formats/table/cell-numbers.js';
 import { DecimalMarks, type TableNumbers } from '../../schema/decimal-marks.js';
-import { Exploder, type Row } from '../../schema/explode.js';
-import { Fitter, type RescueReason } from '../../schema/fit.js';
+import { Exploder } from '../../schema/explode.js';
+import { Fitter, type Fitted, type RescueReason } from '../../schema/fit.js';
 import type { Header } from '../../schema/learner.js';
 import { foldCase } from '../../schema/names.js';
 import { corruptRecord, rescuedText, withDistinctKeys } from '../../schema/rescued-data.js';
 import { reshaperOf, type Reshaper } from '../../schema/reshape.js';
+import { explodePaths, sharesWay } from '../../schema/shape.js';
 import { formatPath } from '../../values/types.js';
 import { ObjectValue, type Value } from '../../values/value.js';
 import { RejectedDataError } from '../errors.js';
@@ -22,7 +25,15 @@ import type { PieceWriter, Scanners } from './piece-writer.js';
 import type { PieceTask, Split, SplitResult } from './piece.js';
 
 const GAVE_UP = -1;
+/** An Avro record can take no bytes at all, and still fills its columns. */
+const AVRO_ROW_BYTES = 16;
 const BAD_RECORDS_BUFFERED = 256 * 1024;
+
+interface FittedRecord {
+  cells: Fitted;
+  rescued: ObjectValue | null;
+  rescues: { path: string[]; reason: RescueReason; value: NonNullable<Value> }[];
+}
 
 /** Takes the records of one split: learns from them, fits them, and sends what is left over where the config says. */
 export class SplitSink implements RecordSink {
@@ -39,6 +50,8 @@ export class SplitSink implements RecordSink {
   private readonly folders: ObjectValue | undefined;
   private readonly tables: CellNumbers[] = [];
   private fitter: Fitter | undefined;
+  private rescues: FittedRecord['rescues'] = [];
+  private readonly exploded: string[][];
   private tally: RescueTally | undefined;
   private member: string | undefined;
   private declared = false;
@@ -55,7 +68,8 @@ export class SplitSink implements RecordSink {
     private readonly url: string,
   ) {
     this.folders = folderValuesOf(split.file.path, task);
-    const { reader, rules } = task.settings;
+    const { reader, rules, shape } = task.settings;
+    this.exploded = explodePaths(shape);
     this.reshape = reshaperOf(task.settings);
     this.scansJson = reader.typedJson === undefined && rules.singleVariantColumn === undefined;
     writer.beginFile(this.folders);
@@ -86,6 +100,18 @@ export class SplitSink implements RecordSink {
     return this.endScan(scanners, next >= 0 ? 1 : GAVE_UP, next - start) ? next : GAVE_UP;
   }
 
+  scanAvro(schema: AvroType, cursor: Cursor): boolean {
+    const scanners = this.beginScan();
+    if (!scanners) return false;
+    const start = cursor.position;
+    const rows = scanners.avro.scan(schema, cursor);
+    const size = cursor.position - start;
+    if (this.endScan(scanners, size > this.task.settings.reader.maxRecordSize ? GAVE_UP : rows, size + AVRO_ROW_BYTES))
+      return true;
+    cursor.position = start;
+    return false;
+  }
+
   numbers(table: CellNumbers, firstRows: TableNumbers): void {
     const known = this.split.conventions?.[this.tables.length];
     this.tables.push(table);
@@ -111,9 +137,17 @@ export class SplitSink implements RecordSink {
     const record = this.learn(own);
     this.result.records++;
     if (!writer.keepsRows) return;
-    if (shape.explode.length === 0) return this.writeRow({ value: record, positions: [] }, surplus);
-    for (const row of new Exploder(shape, rules).rows(writer.learner.schema.root, record, offsets))
-      this.writeRow(row, surplus);
+    const whole = this.fit(record, surplus);
+    if (shape.explode.length === 0) return this.write(whole, [], 1, true);
+    const rows = new Exploder(shape, rules).rows(writer.learner.schema.root, record, offsets);
+    // Staging each row apart repeats the parent, so it is done only where the rows rescue different values.
+    if (whole.rescues.some(({ path }) => this.exploded.some((array) => sharesWay(array, path)))) {
+      for (const { value, positions } of rows) this.write(this.fit(value, surplus), positions, 1, true);
+      return;
+    }
+    let count = 0;
+    for (const iterator = rows[Symbol.iterator](); !iterator.next().done;) count++;
+    if (count > 0) this.write(whole, offsets, count, false);
   }
 
   declare(example: ObjectValue): void {
@@ -203,28 +237,41 @@ export class SplitSink implements RecordSink {
     return record;
   }
 
-  private writeRow(row: Row<ObjectValue>, surplus: ObjectValue | undefined): void {
-    const { stage, learner } = this.writer;
+  private fit(record: ObjectValue, surplus: ObjectValue | undefined): FittedRecord {
     const { rules } = this.task.settings;
-    this.fitter ??= new Fitter(learner.schema, rules, (path, reason, value) => this.onRescue(path, reason, value));
-    const { cells, rescued: unfitted } = this.fitter.fit(row.value);
-    surplus?.keys.forEach((key, at) => this.onRescue([key], 'surplus cell', surplus.values[at]!));
-    const rescued = surplus
-      ? withDistinctKeys(
-          new ObjectValue(
-            [...(unfitted?.keys ?? []), ...surplus.keys],
-            [...(unfitted?.values ?? []), ...surplus.values],
-          ),
-        )
-      : unfitted;
-    const text = rescued && rules.rescuedDataColumn !== undefined ? rescuedText(rescued, this.url) : undefined;
-    if (text !== undefined) this.result.rescuedRows++;
-    this.result.rows++;
-    const weight = stage.write(cells, row) + (text?.length ?? 0);
-    stage.endRow(this.split.position, weight, { rescued: text, keep: true });
+    this.rescues = [];
+    this.fitter ??= new Fitter(this.writer.learner.schema, rules, (path, reason, value) =>
+      this.rescues.push({ path: [...path], reason, value }),
+    );
+    const { cells, rescued } = this.fitter.fit(record);
+    if (!surplus) return { cells, rescued, rescues: this.rescues };
+    surplus.keys.forEach((key, at) =>
+      this.rescues.push({ path: [key], reason: 'surplus cell', value: surplus.values[at]! }),
+    );
+    const all = new ObjectValue(
+      [...(rescued?.keys ?? []), ...surplus.keys],
+      [...(rescued?.values ?? []), ...surplus.values],
+    );
+    return { cells, rescued: withDistinctKeys(all), rescues: this.rescues };
   }
 
-  private onRescue(path: readonly string[], reason: RescueReason, value: NonNullable<Value>): void {
+  /** Stages a record that gives this many rows. `keep` is for one that is exploded already. */
+  private write(
+    { cells, rescued, rescues }: FittedRecord,
+    positions: readonly number[],
+    rows: number,
+    keep: boolean,
+  ): void {
+    const { stage } = this.writer;
+    for (const { path, reason, value } of rescues) this.onRescue(path, reason, value, rows);
+    const text =
+      rescued && this.task.settings.rules.rescuedDataColumn !== undefined ? rescuedText(rescued, this.url) : undefined;
+    if (text !== undefined) this.result.rescuedRows += rows;
+    this.result.rows += rows;
+    stage.endRow(this.split.position, stage.write(cells, positions) + (text?.length ?? 0), { rescued: text, keep });
+  }
+
+  private onRescue(path: readonly string[], reason: RescueReason, value: NonNullable<Value>, rows: number = 1): void {
     const { rules } = this.task.settings;
     if (reason === 'new field' && rules.evolution === 'failOnNewColumns') {
       throw new RejectedDataError(
@@ -232,8 +279,8 @@ export class SplitSink implements RecordSink {
           'Add the field to schemaHints, or remove the file.',
       );
     }
-    if (rules.rescuedDataColumn === undefined) this.result.droppedValues++;
-    (this.tally ??= new RescueTally(rules)).add(path, reason, value);
+    if (rules.rescuedDataColumn === undefined) this.result.droppedValues += rows;
+    (this.tally ??= new RescueTally(rules)).add(path, reason, value, rows);
   }
 
   private writeCorruptRow(text: string, line: number): void {

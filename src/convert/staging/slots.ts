@@ -120,7 +120,7 @@ export interface Layout {
   columns: ColumnBuffer[];
   schema: Elements;
   /** For each node that becomes a table column or is exploded. Outer explodes come first. */
-  places: Map<SourceNode, StagedPlace>;
+  places: Map<SourceNode, StagedPlace & { slot: Slot }>;
 }
 
 interface Position {
@@ -134,9 +134,16 @@ interface Built {
   elements: Elements[];
 }
 
+const TOP: Position = { path: [], repetition: 0, definition: 0 };
+
+/** The leaves and schema of a column of a data file. */
+export function layOutColumn(node: SourceNode, name: string): { leaves: ColumnBuffer[]; elements: Elements } {
+  const { slot, elements } = buildNested(node, name, TOP);
+  return { leaves: slot.columns, elements: elements[0]! };
+}
+
 export function layOut(root: StructNode, shape: Shape): Layout {
-  const places = new Map<SourceNode, StagedPlace>();
-  const top: Position = { path: [], repetition: 0, definition: 0 };
+  const places: Layout['places'] = new Map();
 
   const buildSpread = (node: SourceNode, at: Position, within: number | undefined): Built => {
     if (node.kind === 'struct' && node.flat) {
@@ -148,15 +155,19 @@ export function layOut(root: StructNode, shape: Shape): Layout {
       return built;
     }
     const name = `c${places.size}`;
-    places.set(node, { name, within });
-    if (node.kind === 'unknown')
-      return { slot: Object.assign(new Slot(node, at.definition), { spreads: shape.flatten }), elements: [] };
-    if (node.kind !== 'array' || node.explode === undefined) return buildNested(node, name, at);
+    const place = { name, within, slot: new Slot(node, at.definition) };
+    places.set(node, place);
+    if (node.kind === 'unknown') return { slot: Object.assign(place.slot, { spreads: shape.flatten }), elements: [] };
+    if (node.kind !== 'array' || node.explode === undefined) {
+      const built = buildNested(node, name, at);
+      place.slot = built.slot;
+      return built;
+    }
 
     const inside = { ...entriesOf(at, name, 'list'), path: [...at.path, name, 'list', 'element'] };
     const element = buildSpread(node.element, inside, node.explode);
     const position = leaf(POSITION, { kind: 'long' }, inside, Repetition.Required);
-    const slot = collection(new Slot(node, at.definition), SlotKind.Array, inside, position.column, element.slot);
+    const slot = collection(place.slot, SlotKind.Array, inside, position.column, element.slot);
     const key = node.keyed ? leaf(ENTRY_KEY, { kind: 'string' }, inside, Repetition.Optional) : undefined;
     if (key) slot.columns.splice(1, 0, (slot.entryKeys = key.column));
     slot.explode = node.explode;
@@ -176,11 +187,11 @@ export function layOut(root: StructNode, shape: Shape): Layout {
     };
   };
 
-  const data = buildSpread(root, top, undefined);
-  const file = leaf(FILE, { kind: 'integer' }, top, Repetition.Required);
-  const rescued = leaf(RESCUED, { kind: 'string' }, top, Repetition.Optional);
-  const corrupt = leaf(CORRUPT, { kind: 'string' }, top, Repetition.Optional);
-  const keep = leaf(KEEP, { kind: 'boolean' }, top, Repetition.Required);
+  const data = buildSpread(root, TOP, undefined);
+  const file = leaf(FILE, { kind: 'integer' }, TOP, Repetition.Required);
+  const rescued = leaf(RESCUED, { kind: 'string' }, TOP, Repetition.Optional);
+  const corrupt = leaf(CORRUPT, { kind: 'string' }, TOP, Repetition.Optional);
+  const keep = leaf(KEEP, { kind: 'boolean' }, TOP, Repetition.Required);
   const own = [file, rescued, corrupt, keep];
   return {
     root: data.slot,

@@ -1,14 +1,16 @@
-import type { BufferPool } from '../../parquet/buffer-pool.js';
+import { BufferPool } from '../../parquet/buffer-pool.js';
 import type { ColumnBuffer } from '../../parquet/column-buffer.js';
 import { ParquetFileWriter } from '../../parquet/file-writer.js';
-import type { Row } from '../../schema/explode.js';
 import type { Fitted } from '../../schema/fit.js';
 import type { Cell } from '../../values/types.js';
+import type { GroupFinisher } from './finishing.js';
 import { SlotKind, type Layout, type Slot } from './slots.js';
 
 const ROW_GROUP_ROWS = 122_880;
 /** Of input. It bounds the memory of the scanner, and of DuckDB, which reads a row group at once. */
 const ROW_GROUP_BYTES = 24 * 1024 * 1024;
+/** However small the data files should be. */
+const FEWEST_ROWS = 2048;
 const ROW_GROUP_CELLS = 16 * 1024 * 1024;
 
 export interface RowNotes {
@@ -18,22 +20,23 @@ export interface RowNotes {
   keep?: boolean;
 }
 
-type Elements = Pick<Row, 'keys'> & { positions: readonly number[] };
-const NO_ELEMENTS: Elements = { positions: [] };
-
 /** Collects rows in column buffers and writes them out as row groups. Without a path, the rows are thrown away. */
 export class Stage {
   private file: ParquetFileWriter | undefined;
   private rows = 0;
   private weight = 0;
   private readonly maxRows: number;
+  private readonly maxWeight: number;
 
   constructor(
     readonly layout: Layout,
     private readonly path: string | undefined,
-    private buffers?: BufferPool,
+    private buffers: BufferPool | undefined = new BufferPool(),
+    /** With one, the file holds the chunks of data files, and is no Parquet file itself. */
+    readonly finisher?: GroupFinisher,
   ) {
     this.maxRows = Math.min(ROW_GROUP_ROWS, Math.ceil(ROW_GROUP_CELLS / layout.columns.length));
+    this.maxWeight = Math.min(ROW_GROUP_BYTES, finisher?.targetFileSize ?? Infinity);
     buffers?.equip(layout.columns);
   }
 
@@ -41,10 +44,10 @@ export class Stage {
     return this.rows === 0 && !this.file;
   }
 
-  /** Writes a record's cells and returns about how many bytes they are. `row` tells of its exploded elements. */
-  write(cells: Fitted, row: Elements = NO_ELEMENTS): number {
-    writeValue(this.layout.root, cells, 0, row);
-    return weightOf(cells) + weightOf(row.keys?.map((key) => key ?? null) ?? null);
+  /** Writes a record's cells and returns about how many bytes they are. Its exploded arrays start at `positions`. */
+  write(cells: Fitted, positions: readonly number[] = []): number {
+    writeValue(this.layout.root, cells, 0, positions);
+    return weightOf(cells);
   }
 
   /** Completes the row whose cells were just written or scanned. `weight` is about its size in bytes. */
@@ -57,7 +60,8 @@ export class Stage {
     own.keep.entry(0, 0);
     own.keep.boolean(notes?.keep === true);
     this.weight += weight;
-    if (++this.rows >= this.maxRows || this.weight >= ROW_GROUP_BYTES) this.flush();
+    if (++this.rows >= this.maxRows || this.weight >= (this.rows < FEWEST_ROWS ? ROW_GROUP_BYTES : this.maxWeight))
+      this.flush();
   }
 
   abandonRow(): void {
@@ -67,7 +71,8 @@ export class Stage {
   /** Returns the staged file, unless there were no rows. */
   finish(): string | undefined {
     this.flush();
-    this.file?.writeFooter();
+    if (this.finisher) this.file?.flush();
+    else this.file?.writeFooter(this.layout.schema);
     const path = this.file?.path;
     this.close();
     return path;
@@ -83,8 +88,10 @@ export class Stage {
 
   private flush(): void {
     if (this.rows > 0 && this.path !== undefined) {
-      this.file ??= new ParquetFileWriter(this.path, this.layout.schema);
-      this.file.writeRowGroup(this.layout.columns, this.rows);
+      const file = (this.file ??= new ParquetFileWriter(this.path));
+      const { encoder } = this.buffers!;
+      if (this.finisher) this.finisher.write(file, encoder);
+      else file.writeRowGroup(this.layout.columns, this.rows, encoder);
     }
     for (const column of this.layout.columns) column.clear();
     this.rows = this.weight = 0;
@@ -101,25 +108,25 @@ function writeText(column: ColumnBuffer, text: string | undefined): void {
   if (text !== undefined) column.cell(text);
 }
 
-export function writeValue(slot: Slot, value: Fitted, repetition: number, row: Elements = NO_ELEMENTS): void {
+export function writeValue(slot: Slot, value: Fitted, repetition: number, positions: readonly number[] = []): void {
   if (value === null || slot.columns.length === 0) return slot.writeNull(repetition);
   if (!Array.isArray(value)) {
     slot.column!.entry(repetition, slot.definition);
     return slot.column!.cell(value);
   }
   if (slot.kind === SlotKind.Struct || slot.kind === SlotKind.Variant)
-    return slot.children.forEach((child, at) => writeValue(child, value[at]!, repetition, row));
+    return slot.children.forEach((child, at) => writeValue(child, value[at]!, repetition, positions));
   if (value.length === 0) return slot.writeNull(repetition, slot.definition);
-  for (let at = 0; at < value.length; at++) {
+  for (let at = 0, position = positions[slot.explode] ?? 0; at < value.length; at++) {
     const level = at === 0 ? repetition : slot.repetition;
     slot.column?.entry(level, slot.definition + 1);
     if (slot.kind === SlotKind.Map) slot.column!.cell(value[at++] as Cell);
-    else slot.column?.int64(row.positions[slot.explode]! + at);
+    else slot.column?.int64(position++);
     if (slot.entryKeys) {
-      const key = row.keys![slot.explode]!;
-      slot.entryKeys.entry(level, slot.definition + (key.isWellFormed() ? 2 : 1));
-      if (key.isWellFormed()) slot.entryKeys.cell(key);
+      const key = value[at++] as string | null;
+      slot.entryKeys.entry(level, slot.definition + (key === null ? 1 : 2));
+      if (key !== null) slot.entryKeys.cell(key);
     }
-    writeValue(slot.children[0]!, value[at]!, level, row);
+    writeValue(slot.children[0]!, value[at]!, level, positions);
   }
 }

@@ -14,7 +14,7 @@ const EXACT_VARINT_BYTES = 7;
 export class Cursor {
   position = 0;
 
-  constructor(private readonly buffer: Buffer) {}
+  constructor(readonly buffer: Buffer) {}
 
   get remaining(): number {
     return this.buffer.length - this.position;
@@ -29,11 +29,23 @@ export class Cursor {
   /** A bigint only where a number might not be exact. */
   long(): number | bigint {
     const start = this.position;
+    const first = this.buffer[start]!;
+    if (first < 0x80) {
+      this.position++;
+      return (first >> 1) ^ -(first & 1);
+    }
     let zigzag = 0;
     for (let length = 0, weight = 1; length < EXACT_VARINT_BYTES; length++, weight *= 128) {
       const byte = this.buffer[this.skip(1)]!;
       zigzag += (byte & 0x7f) * weight;
       if (byte < 0x80) return zigzag % 2 === 0 ? zigzag / 2 : -(zigzag + 1) / 2;
+    }
+    // Times in microseconds end here.
+    const eighth = this.buffer[this.position]!;
+    if (eighth < 0x10) {
+      this.position++;
+      zigzag += eighth * 2 ** 49;
+      return zigzag % 2 === 0 ? zigzag / 2 : -(zigzag + 1) / 2;
     }
     let wide = BigInt(zigzag);
     while (this.position - start < MAX_VARINT_BYTES) {
@@ -92,7 +104,7 @@ export class Cursor {
   }
 
   /** Returns the position before the step. */
-  private skip(length: number): number {
+  skip(length: number): number {
     if (length < 0) throw new Damage('a length is negative');
     if (length > this.remaining) throw new Damage('a value runs past the end of the block');
     return (this.position += length) - length;

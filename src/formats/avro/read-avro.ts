@@ -46,7 +46,8 @@ async function read(file: FileInput, { options, timeZone }: ReadContext, sink: R
       const cursor = new Cursor(bytes);
       const reader = new RecordReader(schema, cursor, options.maxRecordSize);
       inRecord = true;
-      for (const end = records + count; records < end; records++) sink.record(reader.next());
+      for (const end = records + count; records < end; records++)
+        if (!sink.scanAvro?.(schema, cursor)) sink.record(reader.next());
       inRecord = false;
       if (cursor.remaining > 0) throw new Damage(`${cursor.remaining} bytes follow the last record`);
     }

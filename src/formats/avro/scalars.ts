@@ -19,6 +19,8 @@ export interface AvroScalar {
   kind: 'scalar';
   type: ScalarType;
   read(cursor: Cursor): TypedValue;
+  /** Set where the stored form is the value, or for a time the microseconds in its unit. */
+  plain?: true | number;
 }
 
 /** The attributes of a type in the schema's JSON. */
@@ -34,7 +36,7 @@ function scalar(kind: SimpleKind | ScalarType, text: (cursor: Cursor) => string)
   return { kind: 'scalar', type, read: (cursor) => new TypedValue(type, text(cursor)) };
 }
 
-const PRIMITIVES = new Map([
+const PRIMITIVES = new Map<string, AvroScalar>([
   ['boolean', scalar('boolean', (cursor) => String(cursor.boolean()))],
   ['int', scalar('integer', (cursor) => String(cursor.int()))],
   ['long', scalar('long', (cursor) => String(cursor.long()))],
@@ -43,6 +45,7 @@ const PRIMITIVES = new Map([
   ['string', scalar('string', (cursor) => cursor.string())],
   ['bytes', scalar('binary', (cursor) => cursor.bytes().toString('base64'))],
 ]);
+for (const primitive of PRIMITIVES.values()) primitive.plain = true;
 
 /** Undefined unless `name` is a primitive's. An unknown or misplaced logical type leaves the primitive as it is. */
 export function primitiveType(
@@ -97,7 +100,7 @@ function timestampType(unitNanos: bigint, isUtc: boolean, rebase: Rebase | undef
     // Delta's timestamps end at the microsecond.
     return new TypedValue(nanos % 1000n === 0n ? type : STRING, timestampText(nanos) + (isUtc ? 'Z' : ''));
   };
-  return { kind: 'scalar', type, read };
+  return { kind: 'scalar', type, read, plain: rebase || unitNanos < 1000n ? undefined : Number(unitNanos / 1000n) };
 }
 
 function uuidText(bytes: Buffer): string {

@@ -1,73 +1,78 @@
-/** Walks the frames of RFC 8878 and feeds the decoder one block at a time: it checks no checksum and bounds no memory itself. */
-import { Decompress } from 'fzstd';
-import xxhash from 'xxhash-wasm';
-import { messageOf } from '../../errors.js';
-import { ChunkReader, type Chunks } from '../chunks.js';
+/** Streams through the reference decoder, as WebAssembly. It checks checksums, and takes a window of up to 128 MB. */
+import { ZSTDDecoder } from 'zstddec/stream';
+import type { Chunks } from '../chunks.js';
 import { UnreadableFileError } from '../reader.js';
 import { damagedData } from './limits.js';
 
-const MAGIC = 0xfd2fb528;
-const SKIPPABLE_MAGIC = 0x184d2a5;
-const RUN_BLOCK = 1;
-/** The zstd tool's own limit. */
-const MAX_WINDOW = 128 * 1024 * 1024;
+/** The part of libzstd's interface that is used. */
+interface Library {
+  memory: { buffer: ArrayBuffer };
+  malloc(size: number): number;
+  free(pointer: number): void;
+  ZSTD_createDCtx(): number;
+  ZSTD_freeDCtx(context: number): void;
+  /** Negative for an error, 0 at the end of a frame. */
+  ZSTD_decompressStream(context: number, output: number, input: number): number;
+}
 
-type Take = (length: number) => Promise<Buffer>;
+const BUFFER_BYTES = 256 * 1024;
+/** ZSTD_inBuffer and ZSTD_outBuffer are each a pointer, a size and a position. */
+const STRUCT_BYTES = 12;
 
-const hashing = xxhash();
+/** By the numbers of zstd_errors.h. */
+const REFUSALS: Record<number, string> = {
+  16: 'The zstd data needs a window of over 128 MB. Compress it again without --long.',
+  32: 'The zstd data needs a dictionary. Compress it again without one.',
+};
+const FAULTS: Record<number, string> = { 10: 'other data follows a frame', 22: 'its checksum is wrong' };
+
+let loading: Promise<Library> | undefined;
+
+/** The package's own streaming takes no asynchronous input and checks for no error, so only its loading is used. */
+function load(): Promise<Library> {
+  return new Promise((resolve, reject) => {
+    const decoder = new ZSTDDecoder();
+    const adopt = decoder._init.bind(decoder);
+    decoder._init = (result: { instance: { exports: unknown } }): void => {
+      adopt(result);
+      resolve(result.instance.exports as Library);
+    };
+    decoder.init().catch(reject);
+  });
+}
 
 export async function* unzstd(chunks: Chunks): Chunks {
-  const input = new ChunkReader(chunks);
-  const take: Take = async (length) => {
-    const bytes = await input.take(length);
-    if (bytes.length < length) throw damagedData('zstd', 'it ends too soon');
-    return bytes;
-  };
+  const zstd = await (loading ??= load());
+  const context = zstd.ZSTD_createDCtx();
+  const input = zstd.malloc(2 * (STRUCT_BYTES + BUFFER_BYTES));
+  const [output, from, to] = [input + STRUCT_BYTES, input + 2 * STRUCT_BYTES, input + 2 * STRUCT_BYTES + BUFFER_BYTES];
+  // The memory moves when it grows.
+  const structs = (): Int32Array => new Int32Array(zstd.memory.buffer, input, 6);
+  let state = 0;
   try {
-    while (await input.hasMore()) {
-      const magic = await take(4);
-      if (magic.readUInt32LE() === MAGIC) yield* frame(magic, take);
-      else if (magic.readUInt32LE() >>> 4 !== SKIPPABLE_MAGIC) throw damagedData('zstd', 'other data follows a frame');
-      else
-        for (let left = (await take(4)).readUInt32LE(); left > 0;) left -= (await take(Math.min(left, 65_536))).length;
+    for await (const chunk of chunks) {
+      for (let start = 0; start < chunk.length; start += BUFFER_BYTES) {
+        const part = chunk.subarray(start, start + BUFFER_BYTES);
+        new Uint8Array(zstd.memory.buffer).set(part, from);
+        for (let taken = 0, made = 0; taken < part.length || (made === BUFFER_BYTES && state !== 0);) {
+          structs().set([from, part.length, taken, to, BUFFER_BYTES, 0]);
+          state = zstd.ZSTD_decompressStream(context, output, input);
+          if (state < 0) throw failure(-state);
+          [taken, made] = [structs()[2]!, structs()[5]!];
+          if (made > 0) yield Buffer.from(new Uint8Array(zstd.memory.buffer, to, made));
+        }
+      }
     }
+    if (state !== 0) throw damagedData('zstd', 'it ends too soon');
   } finally {
-    await input.close();
+    zstd.free(input);
+    zstd.ZSTD_freeDCtx(context);
   }
 }
 
-async function* frame(magic: Buffer, take: Take): Chunks {
-  const descriptor = await take(1);
-  const flags = descriptor[0]!;
-  const singleSegment = (flags & 0x20) !== 0;
-  const sizeBytes = [singleSegment ? 1 : 0, 2, 4, 8][flags >> 6]!;
-  if (flags & 3) throw new UnreadableFileError('The zstd data needs a dictionary. Compress it again without one.');
-  const fields = await take((singleSegment ? 0 : 1) + sizeBytes);
-  const window = singleSegment ? Number(Buffer.concat([fields], 8).readBigUInt64LE()) : 2 ** (10 + (fields[0]! >> 3));
-  if (window > MAX_WINDOW)
-    throw new UnreadableFileError('The zstd data needs a window of over 128 MB. Compress it again without --long.');
-
-  const blocks: Buffer[] = [];
-  const decoder = new Decompress((block) => blocks.push(Buffer.from(block)));
-  const hash = (await hashing).create64();
-  let first = await take(1);
-  let header = [magic, descriptor, fields, first];
-  for (let last = false; !last; header = []) {
-    const rest = await take(2);
-    const bits = first[0]! | (rest.readUInt16LE() << 8);
-    last = (bits & 1) === 1;
-    const content = await take(((bits >> 1) & 3) === RUN_BLOCK ? 1 : bits >> 3);
-    const checksum = last && flags & 4 ? await take(4) : undefined;
-    // The next block's first byte goes along: the decoder never lets go of input that ends just where a block does.
-    first = await take(last ? 0 : 1);
-    try {
-      decoder.push(Buffer.concat([...header, rest, content, checksum ?? first]), last);
-    } catch (error) {
-      throw damagedData('zstd', messageOf(error));
-    }
-    for (const block of blocks) hash.update(block);
-    if (checksum && Number(BigInt.asUintN(32, hash.digest())) !== checksum.readUInt32LE())
-      throw damagedData('zstd', 'its checksum is wrong');
-    yield* blocks.splice(0);
-  }
+function failure(code: number): UnreadableFileError {
+  const refusal = REFUSALS[code];
+  return refusal
+    ? new UnreadableFileError(refusal)
+    : damagedData('zstd', FAULTS[code] ?? `the decoder's error ${code}`);
 }

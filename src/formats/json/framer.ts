@@ -13,6 +13,7 @@ const BYTE_ORDER_MARK = Buffer.from('\uFEFF');
 /** What can follow the bracket of an array, as against that of `[INFO] started`. */
 const ELEMENT = /^(?:[[\]{",]|(?:-?\d[\d.eE+-]*|null|true|false)\s*(?:[,\]]|$)|$)/;
 const ELEMENT_BYTES = 64;
+const LONE_LINE_BYTES = 4 * 1024 * 1024;
 
 /** Whether the stream starts and ends where its file does. A range of the file may do neither. */
 export interface Edges {
@@ -60,6 +61,8 @@ export class Framer {
     if (chunk.length === 0) return;
     this.waiting.push(chunk);
     this.waitingBytes += chunk.length;
+    // A short document of one line may yet prove to be the last line, which needs no walk.
+    if (this.waitingBytes < LONE_LINE_BYTES && !chunk.includes(this.window.lineEnd)) return;
     // An unfinished record is walked again from its start. Waiting for as much again keeps the total work linear.
     if (this.waitingBytes >= this.window.end - this.at) this.advance();
   }
@@ -106,15 +109,16 @@ export class Framer {
     const first = this.line;
     let start = this.at - offset;
     while (bytes[start] === Byte.OpenBrace) {
-      const stop = bytes.indexOf(lineEnd, start);
-      if (stop < 0) break;
+      const found = bytes.indexOf(lineEnd, start);
+      if (found < 0 && (!this.window.isLast || this.array)) break;
+      const stop = found < 0 ? bytes.length : found;
       let end = trimEnd(bytes, start, stop);
       const hasComma = bytes[end - 1] === Byte.Comma;
       if (hasComma) end--;
       if (bytes[end - 1] !== Byte.CloseBrace || !this.records.offer(bytes, start, end)) break;
       this.afterComma = hasComma;
       this.line++;
-      start = stop + 1;
+      start = Math.min(stop + 1, bytes.length);
       if (this.array && !hasComma) break;
     }
     if (this.line === first) return false;

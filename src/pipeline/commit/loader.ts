@@ -2,6 +2,7 @@ import type { WaitingFile } from '../../checkpoint/backlog.js';
 import { DENIED, type BatchRecord } from '../../checkpoint/records.js';
 import type { ConvertJob } from '../../convert/job.js';
 import { layoutFor } from '../../delta/blank.js';
+import { compressionFor } from '../../delta/compression.js';
 import { assertWritable, type Change, type Snapshot } from '../../delta/table.js';
 import { targetOf } from '../../delta/write-target.js';
 import { LandfallError } from '../../errors.js';
@@ -189,6 +190,7 @@ export class Loader {
       rootFolders: rootFoldersOf(entries.origin),
       state: storedSchemaOf(ledger),
       ...layoutFor(base, config.sink.partitionBy),
+      compression: compressionFor(base, config.sink.compression),
       ingestedAt: entries.ingestedAt,
     };
     return { batch: (ledger.get('head')?.batch ?? 0) + 1, base, entries, job };
@@ -244,7 +246,16 @@ export class Loader {
   private async inserts({ base, job, produced }: ConvertedBatch): Promise<Written['changeFiles']> {
     const { storeInserts } = await import('../../delta/change-feed.js');
     const { columns, adds } = produced;
-    return storeInserts({ store: this.context.sink, table: base!, columns, targetFileSize: job.targetFileSize }, adds);
+    return storeInserts(
+      {
+        store: this.context.sink,
+        table: base!,
+        columns,
+        targetFileSize: job.targetFileSize,
+        compression: job.compression,
+      },
+      adds,
+    );
   }
 
   private manifestOf(converted: ConvertedBatch): Omit<BatchRecord, 'stamp'> {

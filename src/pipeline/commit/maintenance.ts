@@ -53,6 +53,7 @@ export class Maintenance {
         table: this.table,
         plan: planTieredCompaction,
         targetFileSize: config.sink.targetFileSize,
+        compression: config.sink.compression,
         scratch: scratchFolderOf(config.checkpointLocation),
         signal,
       });

@@ -85,7 +85,14 @@ async function rewrite(
   const found = earlier.map((): Found => ({ all: 0, old: 0, untimed: 0 }));
   let unmarked = 0;
   const rewritten = await rewriteFiles(
-    { store: sink, table: base, columns: base.columns, targetFileSize: config.sink.targetFileSize, among: candidates },
+    {
+      store: sink,
+      table: base,
+      columns: base.columns,
+      targetFileSize: config.sink.targetFileSize,
+      compression: config.sink.compression,
+      among: candidates,
+    },
     async (connection, select) => {
       const counts = await connection.runAndReadAll(
         `SELECT coalesce(life."at", -1), count(*), count(*) FILTER (life.url IS NOT NULL AND ${isOfLife}), count(${time}), count(kept._source_file)

@@ -91,7 +91,13 @@ export async function completedFor(
   };
   if (identitiesOf(table).length === 0) return named;
   const { numberRows } = await import('../../delta/number-rows.js');
-  const job = { store: sink, table, columns, targetFileSize: config.sink.targetFileSize };
+  const job = {
+    store: sink,
+    table,
+    columns,
+    targetFileSize: config.sink.targetFileSize,
+    compression: config.sink.compression,
+  };
   return { ...named, ...(await numberRows(job, adds)) };
 }
 

@@ -98,9 +98,10 @@ function cellAt(node: SourceNode, cells: Fitted, [key, ...rest]: string[]): Fitt
     const position = fieldPosition(node, key, true);
     return cellAt(node.fields[position]!.node, cells[position] ?? null, rest);
   }
-  if (node.kind !== 'array' || cells.length > 1)
+  const element = node.kind === 'array' && node.keyed ? 1 : 0;
+  if (node.kind !== 'array' || cells.length > element + 1)
     throw new LandfallError(
       'A rescued array would explode into more rows, so nothing was changed. Use reload for its file.',
     );
-  return cellAt(node.element, cells[0] ?? null, rest);
+  return cellAt(node.element, cells[element] ?? null, rest);
 }

@@ -112,10 +112,10 @@ class TableReplay {
     const { config, sink } = this.context;
     const refitter = new RowRefitter(plan, config.rules, history, partsReader(plan, config, this.cellReaders, history));
     const refit = new Refit(plan, config, base.columns, this.storedRows, refitter);
-    const { targetFileSize } = config.sink;
+    const { targetFileSize, compression } = config.sink;
     let filesRewritten = 0;
     const rewritten = await rewriteFiles(
-      { store: sink, table: base, columns: plan.columns, redefines: redefinedBy(plan), targetFileSize },
+      { store: sink, table: base, columns: plan.columns, redefines: redefinedBy(plan), targetFileSize, compression },
       async (connection, select, folder) => {
         const rows = await refit.file(connection, select, folder);
         if (rows) filesRewritten++;

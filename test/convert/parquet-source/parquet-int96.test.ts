@@ -10,12 +10,12 @@ function writeInt96(path: string, nanosOfDay: bigint) {
   const column = new ColumnBuffer(INT96, ['at'], 0, 1);
   column.entry(0, 1);
   column.size = column.bytes.writeInt32LE(2_440_589, column.bytes.writeBigInt64LE(nanosOfDay));
-  const file = new ParquetFileWriter(path, [
+  const file = new ParquetFileWriter(path);
+  file.writeRowGroup([column], 1);
+  file.writeFooter([
     { 4: 'schema', 5: 1 },
     { 1: INT96, 3: 1, 4: 'at' },
   ]);
-  file.writeRowGroup([column], 1);
-  file.writeFooter();
   file.close();
 }
 
