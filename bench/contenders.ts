@@ -1,7 +1,7 @@
 /** Landfall and its peers, each as a whole process that turns the same files into Snappy Parquet. */
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { WORK } from './data.js';
@@ -65,33 +65,41 @@ const DUCKDB = `require('@duckdb/node-api').DuckDBInstance.create(':memory:', { 
 
 function peer(name: string, command: string[], cwd: string, rows: number): Contender {
   const count = (): string =>
-    execFileSync(process.execPath, ['-e', DUCKDB, `SELECT count(*) FROM '${PEER_OUTPUT}'`], {
-      cwd: REPO,
-      encoding: 'utf8',
-    });
+    execFileSync(
+      process.execPath,
+      [
+        '-e',
+        DUCKDB,
+        `SELECT count(*) FROM read_parquet('${PEER_OUTPUT}${statSync(PEER_OUTPUT).isDirectory() ? '/*/*' : ''}')`,
+      ],
+      {
+        cwd: REPO,
+        encoding: 'utf8',
+      },
+    );
   return {
     name,
     command,
     cwd,
-    prepare: () => rmSync(PEER_OUTPUT, { force: true }),
+    prepare: () => rmSync(PEER_OUTPUT, { force: true, recursive: true }),
     check: () => assert.equal(Number(count()), rows),
   };
 }
 
-export function duckdb(name: string, from: string, rows: number): Contender {
+export function duckdb(name: string, from: string, rows: number, options: string = ''): Contender {
   return peer(
     `DuckDB, ${name}`,
-    node('-e', DUCKDB, `COPY (FROM ${from}) TO '${PEER_OUTPUT}' (COMPRESSION snappy)`),
+    node('-e', DUCKDB, `COPY (FROM ${from}) TO '${PEER_OUTPUT}' (COMPRESSION snappy${options})`),
     REPO,
     rows,
   );
 }
 
-export function clickhouse(glob: string, format: string, rows: number): Contender {
+export function clickhouse(glob: string, format: string, rows: number, select: string = '*'): Contender {
   const home = join(REPO, 'test/clickhouse');
   if (!existsSync(join(home, 'node_modules/chdb')))
     execFileSync('npm', ['install', '--no-audit', '--no-fund'], { cwd: home, stdio: 'ignore' });
-  const sql = `INSERT INTO FUNCTION file('${PEER_OUTPUT}', Parquet) SELECT * FROM file('${glob}', ${format})
+  const sql = `INSERT INTO FUNCTION file('${PEER_OUTPUT}', Parquet) SELECT ${select} FROM file('${glob}', ${format})
     SETTINGS output_format_parquet_compression_method = 'snappy'`;
   return peer(
     'ClickHouse',

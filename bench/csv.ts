@@ -1,8 +1,8 @@
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { duckdb, landfall } from './contenders.js';
+import { clickhouse, duckdb, landfall } from './contenders.js';
 import { dataSet } from './data.js';
-import { race, report } from './measure.js';
+import { against, report } from './measure.js';
 
 export async function csv(): Promise<void> {
   const { folder, records } = await dataSet('csv', (into, counts, random) => {
@@ -19,14 +19,16 @@ export async function csv(): Promise<void> {
       size += text.length;
     }
   });
-  const times = race({
-    ours: landfall(
-      '300 MB of CSV',
-      { source: { path: folder, format: 'csv', inferColumnTypes: true } },
-      { rows: records, ids: records },
-    ),
-    duckdb: duckdb('CSV to Parquet', `read_csv('${folder}/*.csv')`, records),
-  });
-  report('Landfall / DuckDB', times.ours.seconds / times.duckdb.seconds, 1.5);
-  report('peak MB', times.ours.peakMb!, 1000);
+  const ours = landfall(
+    '300 MB of CSV',
+    { source: { path: folder, format: 'csv', inferColumnTypes: true } },
+    { rows: records, ids: records },
+  );
+  const { peakMb } = against(
+    1,
+    ours,
+    duckdb('CSV to Parquet', `read_csv('${folder}/*.csv')`, records),
+    clickhouse(`${folder}/*.csv`, 'CSVWithNames', records),
+  );
+  report('peak MB', peakMb!, 1000);
 }

@@ -14,7 +14,7 @@ export interface DataSet {
   misfits: number;
 }
 
-type Counts = Omit<DataSet, 'folder'>;
+export type Counts = Omit<DataSet, 'folder'>;
 export type Random = (below: number) => number;
 
 export async function dataSet(
@@ -44,7 +44,7 @@ export const ORDER_TYPES = {
   items: 'STRUCT(sku VARCHAR, qty BIGINT, price DOUBLE)[]',
 };
 
-function order(counts: Counts, random: Random, misfit: boolean): string {
+export function order(counts: Counts, random: Random, misfit: boolean): string {
   const id = counts.records++;
   const items = Array.from({ length: 1 + random(3) }, (_, at) => ({
     sku: `SKU-${random(5000)}`,
@@ -93,13 +93,13 @@ export function wrapped(plain: DataSet): Promise<DataSet> {
   });
 }
 
-/** One document of 1 GB, with fields before and after its array. */
-export function deviceReadings(): Promise<DataSet> {
-  return dataSet('readings', (folder, counts, random) => {
+/** One document of about this many bytes, with fields before and after its array. */
+export function deviceReadings(bytes: number): Promise<DataSet> {
+  return dataSet(`readings-${bytes}`, (folder, counts, random) => {
     const file = join(folder, 'line.json');
     counts.records = 1;
     writeFileSync(file, '{"plant":"north","line":7,"readings":[');
-    for (let size = 0; size < 1e9;) {
+    for (let size = 0; size < bytes;) {
       const separator = counts.elements > 0 ? ',' : '';
       const text = Array.from({ length: 10_000 }, () => {
         const id = counts.elements++;

@@ -23,7 +23,7 @@ const CHECKS = {
 const GIGABYTE_IN_MB = 1000;
 const FEW_ROUNDS = Math.min(ROUNDS, 3);
 
-function typed(name: string, { folder, records }: DataSet): Contender {
+export function typed(name: string, { folder, records }: DataSet): Contender {
   return landfall(name, { source: { path: folder, inferColumnTypes: true } }, { rows: records, ids: records });
 }
 
@@ -52,6 +52,11 @@ export async function millionOrders(): Promise<void> {
       { source: { path, inferColumnTypes: true }, transform: { derive: DERIVED } },
       all,
     ),
+    zstd: landfall(
+      'compression: zstd',
+      { source: { path, inferColumnTypes: true }, sink: { path: 'bronze', compression: 'zstd' } },
+      all,
+    ),
     parsing: landfall(
       'each order inside a string',
       {
@@ -73,12 +78,16 @@ export async function millionOrders(): Promise<void> {
     ),
     clickhouse: clickhouse(`${path}/*.json`, 'JSONEachRow', records),
   });
-  report('Landfall / DuckDB', times.typed.seconds / times.duckdb.seconds, 1);
-  report('Landfall / ClickHouse', times.typed.seconds / times.clickhouse.seconds, 1);
+  report(
+    'Landfall / the faster peer',
+    times.typed.seconds / Math.min(times.duckdb.seconds, times.clickhouse.seconds),
+    0.8,
+  );
   report('Landfall / DuckDB given the types', times.typed.seconds / times.floor.seconds);
   report('strings / typed', times.strings.seconds / times.typed.seconds, 1.3);
   report('exploded / typed', times.exploded.seconds / times.typed.seconds, 2);
   report('deriving / typed', times.deriving.seconds / times.typed.seconds, 1.3);
+  report('zstd / typed', times.zstd.seconds / times.typed.seconds);
   report('parsing / typed', times.parsing.seconds / times.typed.seconds, 2);
   report('checking / typed', times.checking.seconds / times.typed.seconds, 1.3);
   report('rescuing / typed', times.rescuing.seconds / times.typed.seconds, 1.2);
@@ -106,11 +115,11 @@ export async function tenMillionOrders(): Promise<void> {
   const [one, ten] = [await orders(40, 25_000), await orders(400, 25_000)];
   const times = race({ one: typed('1,000,000 orders', one), ten: typed('10,000,000 orders', ten) }, FEW_ROUNDS);
   report('ten times the input / once', times.ten.seconds / times.one.seconds, 11);
-  report('peak MB', times.ten.peakMb!, GIGABYTE_IN_MB);
+  report('peak MB', times.ten.peakMb!, 500);
 }
 
 export async function hugeDocument(): Promise<void> {
-  const { folder, elements } = await deviceReadings();
+  const { folder, elements } = await deviceReadings(1e9);
   const settings = {
     source: { path: folder, inferColumnTypes: true },
     transform: { explode: [{ path: 'readings', as: '' }] },

@@ -5,11 +5,13 @@ import { cluster } from './cluster.js';
 import { csv } from './csv.js';
 import { endurance, latency } from './daemon.js';
 import { WORK } from './data.js';
+import { FEEDS } from './feeds.js';
 import { hugeDocument, millionOrders, nothingNew, smallFiles, tenMillionOrders } from './loads.js';
 import { parquet } from './parquet.js';
 
 const WORKLOADS: Record<string, () => Promise<void>> = {
   orders: millionOrders,
+  ...FEEDS,
   'small-files': smallFiles,
   'ten-times': tenMillionOrders,
   document: hugeDocument,

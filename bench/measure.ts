@@ -78,3 +78,10 @@ export function report(what: string, figure: number, limit?: number): void {
   const verdict = limit === undefined ? '' : `  (at most ${limit}: ${figure <= limit ? 'met' : 'MISSED'})`;
   console.log(`  > ${what}: ${figure.toFixed(figure < 100 ? 2 : 0)}${verdict}`);
 }
+
+/** Races Landfall against its peers, and prints its time over that of the fastest. */
+export function against(limit: number | undefined, ours: Contender, ...peers: Contender[]): Measured {
+  const [own, ...others] = Object.values(race(Object.fromEntries([ours, ...peers].entries())));
+  report('Landfall / the faster peer', own!.seconds / Math.min(...others.map(({ seconds }) => seconds)), limit);
+  return own!;
+}

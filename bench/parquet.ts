@@ -3,9 +3,9 @@ import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { withConnection } from '../src/engine/duckdb.js';
 import { quoteString } from '../src/engine/sql.js';
-import { duckdb, landfall } from './contenders.js';
+import { clickhouse, duckdb, landfall } from './contenders.js';
 import { WORK } from './data.js';
-import { race, report } from './measure.js';
+import { against, report } from './measure.js';
 
 const FILES = 12;
 const ROWS_PER_FILE = 500_000;
@@ -27,10 +27,12 @@ async function events(): Promise<string> {
 
 export async function parquet(): Promise<void> {
   const [path, rows] = [await events(), FILES * ROWS_PER_FILE];
-  const times = race({
-    ours: landfall('Parquet', { source: { path, format: 'parquet' } }, { rows, ids: rows }),
-    duckdb: duckdb('Parquet to Parquet', `read_parquet('${path}/*.parquet')`, rows),
-  });
-  report('Landfall / DuckDB', times.ours.seconds / times.duckdb.seconds, 1.5);
-  report('peak MB', times.ours.peakMb!, 1000);
+  const ours = landfall('Parquet', { source: { path, format: 'parquet' } }, { rows, ids: rows });
+  const { peakMb } = against(
+    1.2,
+    ours,
+    duckdb('Parquet to Parquet', `read_parquet('${path}/*.parquet')`, rows),
+    clickhouse(`${path}/*.parquet`, 'Parquet', rows),
+  );
+  report('peak MB', peakMb!, 1000);
 }
