@@ -23,6 +23,8 @@ const { metafile } = await build({
   platform: 'node',
   target: 'node20',
   bundle: true,
+  // A package that is both required and imported loads twice, and one copy does not know the other's classes.
+  supported: { 'dynamic-import': false },
   external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
   define: { 'import.meta.url': 'bundleUrl' },
   banner: { js: "'use strict'; const bundleUrl = require('node:url').pathToFileURL(__filename).href;" },

@@ -70,13 +70,11 @@ it('runs, queries, optimizes and vacuums with S3 as source and sink', async () =
 it('loads no cloud SDK in a local run', async () => {
   const site = new Site().put({ 'a.json': lines({ n: 1 }) });
   const log = site.path('modules.log');
-  const hook = `import { appendFileSync } from 'node:fs';
-    export const load = (url, context, next) => (appendFileSync(${JSON.stringify(log)}, url + '\\n'), next(url, context));`;
-  writeFileSync(site.path('hook.mjs'), hook);
-  writeFileSync(site.path('spy.mjs'), `(await import('node:module')).register('./hook.mjs', import.meta.url);`);
-  site.env.NODE_OPTIONS = `--import "${site.path('spy.mjs')}"`;
+  const spy = `process.on('exit', () => require('node:fs').appendFileSync(${JSON.stringify(log)}, Object.keys(require.cache).join('\\n')));`;
+  writeFileSync(site.path('spy.cjs'), spy);
+  site.env.NODE_OPTIONS = `--require "${site.path('spy.cjs')}"`;
   expect(await site.cli('run', '--once')).toMatchObject({ status: 0 });
   const loaded = readFileSync(log, 'utf8');
-  expect(loaded).toMatch(/open-store\.js/);
+  expect(loaded).toMatch(/better-sqlite3/);
   expect(loaded).not.toMatch(/@aws-sdk|@smithy|@azure|@google-cloud/);
 });
