@@ -41,6 +41,12 @@ export interface PlainLines {
   numbers: CellNumbers;
 }
 
+/** A part of a file that one thread can read. */
+export interface FileRange extends ByteRange {
+  /** Present if the file is one record, and the part is some runs of the elements of its exploded array. */
+  elements?: { explode: number; array: ByteRange; runs: (ByteRange & { firstElement: number })[] };
+}
+
 export interface FileInput {
   path: string;
   /** The full path or URL. */
@@ -51,7 +57,7 @@ export interface FileInput {
   /** The stored bytes. */
   read(start?: number, end?: number): AsyncIterable<Buffer>;
   /** Present when only the records that start in this range of bytes are wanted. */
-  range?: ByteRange;
+  range?: FileRange;
   /** Present when these bytes are later lines of a growing file: the start of that file, and its lines before these. */
   opening?: Pick<FileInput, 'size' | 'read'> & { lines: number };
 }
@@ -109,4 +115,6 @@ export interface Format {
   read(file: FileInput, context: ReadContext, sink: RecordSink): Promise<number | void>;
   /** Whether `read` can take a range of the file that starts with these bytes. */
   canSplit?(head: Buffer, options: ReaderOptions): boolean;
+  /** For a local file that `canSplit` refuses: parts of about this many bytes, if it is one record that can be cut. */
+  cutRecord?(localPath: string, size: number, partBytes: number, context: ReadContext): FileRange[] | undefined;
 }

@@ -109,3 +109,31 @@ test('badRecordsPath takes corrupt records out of the table', async () => {
     reason: 'expected a value at character 6, but found the end',
   });
 });
+
+test.each([
+  ['is sound', (text) => text],
+  ['has a line that is not UTF-8', (text) => Buffer.from(text.replace('"late"', '\n"lateé"\n'), 'latin1')],
+  ['has a broken element', (text) => text.replace('"late"', 'late')],
+  ['lacks an element', (text) => text.replace('{"n":20000,', ',{"n":20000,')],
+])('threads that share one huge record give what one reader gives, if it %s', async (_, change) => {
+  const items = Array.from({ length: 26_000 }, (_, n) => ({
+    n,
+    pad: 'x'.repeat(1000),
+    ...(n === 25_000 && { extra: 'late', n: 'many' }),
+  }));
+  const text = change(`\n${JSON.stringify({ before: 1, items, after: { z: [2] } })}\n`);
+  const results = [];
+  // Comments could hide anywhere, so a file that may have them is read in one go.
+  for (const allowComments of [false, true]) {
+    const site = new Site({
+      source: { allowComments, inferColumnTypes: true, schemaHints: 'items.n INT' },
+      transform: { explode: [{ path: 'items', index: 'pos' }] },
+    });
+    const summary = await site.put({ 'a.json': text }).runOnce();
+    const sql =
+      'SELECT count(*) AS n, count(*) FILTER (pos = items_n AND before + after_z[1] = 3) AS sound, max(items_extra) AS extra FROM t';
+    results.push({ summary, columns: Object.keys(await site.columns()), rows: await site.rows(sql) });
+  }
+  expect(results[0]).toEqual(results[1]);
+  expect(results[0].summary.quarantinedFiles === 1 || results[0].rows[0].sound === 25_999).toBe(true);
+});

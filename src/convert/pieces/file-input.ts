@@ -1,8 +1,23 @@
 /** A batch's file as a format sees it. The new part of a growing file looks like a file of its own. */
 import type { ByteRange, Chunks } from '../../formats/chunks.js';
-import type { FileInput } from '../../formats/reader.js';
+import type { FileInput, ReadContext } from '../../formats/reader.js';
+import { explodePaths } from '../../schema/shape.js';
 import { ObjectChangedError, type ReadableStore } from '../../storage/object-store.js';
-import type { SourceFile } from '../job.js';
+import type { ConvertJob, SourceFile } from '../job.js';
+
+export function readContextOf(
+  { reader, rules, shape }: Pick<ConvertJob, 'reader' | 'rules' | 'shape'>,
+  scratch: string,
+): ReadContext {
+  return {
+    options: reader,
+    exploded: explodePaths(shape),
+    keyed: shape.explode.flatMap(({ key }, at) => (key === undefined ? [] : at)),
+    caseSensitive: rules.caseSensitive,
+    timeZone: rules.timeZone,
+    scratch,
+  };
+}
 
 export function bytesToRead({ size, part }: SourceFile): number {
   return part ? part.end - part.start : size;

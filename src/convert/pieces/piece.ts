@@ -1,5 +1,5 @@
 /** A piece is the share of a batch that one thread scans at a time. Plain data. */
-import type { ByteRange } from '../../formats/chunks.js';
+import type { FileRange } from '../../formats/reader.js';
 import type { ReadNumbers } from '../../formats/table/cell-numbers.js';
 import type { WorkingSchema } from '../../schema/learner.js';
 import type { StructNode } from '../../schema/tree.js';
@@ -7,12 +7,12 @@ import type { Convention } from '../../values/written-numbers.js';
 import type { ConvertJob, FileCounts, FileOutcome, RescueCount, SourceFile } from '../job.js';
 import type { FinishedGroup, Finishing } from '../staging/finishing.js';
 
-/** A whole file, or the lines of a large file that start in one range of its bytes. */
+/** A whole file, or the lines or elements of a large file that start in one range of its bytes. */
 export interface Split {
   /** The file's position in the batch. */
   position: number;
   file: SourceFile;
-  range?: ByteRange;
+  range?: FileRange;
   /** The file's lines before the range. Known once the earlier ranges have been scanned. */
   linesBefore?: number;
   /** A Parquet file that must be read value by value, even if its types fit. */

@@ -1,10 +1,10 @@
 /** Cuts a batch into pieces. The cut depends on the files alone, so the result is the same for any number of threads. */
-import type { ByteRange } from '../../formats/chunks.js';
 import { loadFormat } from '../../formats/load-format.js';
+import type { FileRange } from '../../formats/reader.js';
 import { readWhole, type ObjectStore } from '../../storage/object-store.js';
 import type { ConvertJob, SourceFile } from '../job.js';
 import { fileFailure } from './file-failure.js';
-import { bytesToRead } from './file-input.js';
+import { bytesToRead, readContextOf } from './file-input.js';
 import type { Split } from './piece.js';
 
 const PIECE_BYTES = 16 * 1024 * 1024;
@@ -19,8 +19,9 @@ export async function planPieces(job: ConvertJob, store: ObjectStore): Promise<S
   let room = 0;
   for (const [position, file] of job.files.entries()) {
     const size = bytesToRead(file);
-    if (size > 1.5 * PIECE_BYTES && (await canSplit(job, store, file))) {
-      pieces.push(...rangesOf(size).map((range) => [{ position, file, range }]));
+    const ranges = size > 1.5 * PIECE_BYTES ? await cut(job, store, file) : undefined;
+    if (ranges) {
+      pieces.push(...ranges.map((range) => [{ position, file, range }]));
       room = 0;
       continue;
     }
@@ -35,25 +36,26 @@ export async function planPieces(job: ConvertJob, store: ObjectStore): Promise<S
   return pieces;
 }
 
-function rangesOf(size: number): ByteRange[] {
+function rangesOf(size: number): FileRange[] {
   const count = Math.ceil(size / PIECE_BYTES);
   const boundary = (at: number): number => Math.round((size * at) / count);
   return Array.from({ length: count }, (_, at) => ({ start: boundary(at), end: boundary(at + 1) }));
 }
 
-async function canSplit(job: ConvertJob, store: ObjectStore, { path, version, part }: SourceFile): Promise<boolean> {
-  if (job.reader.format === 'parquet') return false;
+/** Undefined for a file that must be read in one go. */
+async function cut(job: ConvertJob, store: ObjectStore, file: SourceFile): Promise<FileRange[] | undefined> {
+  if (job.reader.format === 'parquet') return undefined;
+  const { path, size, version, part } = file;
   const format = await loadFormat(job.reader.format);
   try {
-    return (
-      format.canSplit?.(
-        await readWhole(store, path, { version: part ? undefined : version, end: HEAD_BYTES }),
-        job.reader,
-      ) ?? false
-    );
+    const head = await readWhole(store, path, { version: part ? undefined : version, end: HEAD_BYTES });
+    if (format.canSplit?.(head, job.reader)) return rangesOf(bytesToRead(file));
+    return store.localPath && !part
+      ? format.cutRecord?.(store.localPath(path), size, PIECE_BYTES, readContextOf(job, ''))
+      : undefined;
   } catch (error) {
     // The scan will meet the same fault, and record it.
-    if (fileFailure(error)) return false;
+    if (fileFailure(error)) return undefined;
     throw error;
   }
 }

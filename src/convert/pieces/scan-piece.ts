@@ -13,13 +13,12 @@ import {
 } from '../../formats/reader.js';
 import type { BufferPool } from '../../parquet/buffer-pool.js';
 import { loadCodec } from '../../parquet/codecs.js';
-import { explodePaths } from '../../schema/shape.js';
 import { signatureOf } from '../../schema/signature.js';
 import type { ReadableStore } from '../../storage/object-store.js';
 import { openStore } from '../../storage/open-store.js';
 import { RejectedDataError } from '../errors.js';
 import { brokenFileFailure, fileFailure } from './file-failure.js';
-import { inputOf, isContinued } from './file-input.js';
+import { inputOf, isContinued, readContextOf } from './file-input.js';
 import { PieceWriter } from './piece-writer.js';
 import type { PieceResult, PieceTask, Split, SplitResult } from './piece.js';
 import { prefetching } from './prefetch.js';
@@ -66,15 +65,7 @@ class PieceScan {
     private readonly store: ReadableStore,
     private readonly writer: PieceWriter,
   ) {
-    const { reader, rules, shape } = task.settings;
-    this.context = {
-      options: reader,
-      exploded: explodePaths(shape),
-      keyed: shape.explode.flatMap(({ key }, at) => (key === undefined ? [] : at)),
-      caseSensitive: rules.caseSensitive,
-      timeZone: rules.timeZone,
-      scratch: task.folder,
-    };
+    this.context = readContextOf(task.settings, task.folder);
   }
 
   async read(split: Split): Promise<SplitResult> {

@@ -6,8 +6,9 @@ import { wrongFormat } from '../sniff.js';
 import { Framer } from './framer.js';
 import { toStrictSyntax } from './lenient.js';
 import { JsonRecords } from './records.js';
+import { cutRecord, readElements } from './shared-record.js';
 
-export const json: Format = { read, canSplit };
+export const json: Format = { read, canSplit, cutRecord };
 
 /** Nothing yet, an array, an object at the start of a line, or one right after another. */
 const SIGN_OF_JSON =
@@ -24,6 +25,7 @@ function canSplit(head: Buffer, options: ReaderOptions): boolean {
 
 async function read(file: FileInput, context: ReadContext, sink: RecordSink): Promise<number> {
   const { range } = file;
+  if (range?.elements) return readElements(file, range.elements, context, sink).then(() => 0);
   const text = await toStrictSyntax(await openText(file, context, sink, 'JSON'), context.options);
   if (isFileStart(file) && text.head[0] !== Byte.OpenBrace && !SIGN_OF_JSON.test(textOf(text.head))) {
     await text.close();

@@ -5,9 +5,9 @@
 import { foldCase } from '../../schema/names.js';
 import { Byte } from '../../values/json-bytes.js';
 import type { ReadContext } from '../reader.js';
-import type { Spool } from './spool.js';
+import type { Stretch } from './spool.js';
 
-const SLICE_BYTES = 256 * 1024;
+export const SLICE_BYTES = 256 * 1024;
 const WINDOW_BYTES = 1024 * 1024;
 const MAX_KEY_BYTES = 4096;
 
@@ -24,12 +24,12 @@ interface Elements extends Span {
   firstElement: number;
 }
 
-interface FoundArray extends Span {
+export interface FoundArray extends Span {
   explode: number;
   groups: Elements[];
 }
 
-export function* sliceRecord(spool: Spool, context: ReadContext, sliceAbove: number): Generator<Slice> {
+export function* sliceRecord(spool: Stretch, context: ReadContext, sliceAbove: number): Generator<Slice> {
   const { maxRecordSize } = context.options;
   const groupBytes = Math.min(SLICE_BYTES, sliceAbove / 4);
 
@@ -52,6 +52,11 @@ export function* sliceRecord(spool: Spool, context: ReadContext, sliceAbove: num
   yield* slices({ start: 0, end: spool.size }, [], [], [], []);
 }
 
+/** The largest exploded array, if the bytes are one value. */
+export function findArray(bytes: Stretch, context: ReadContext): FoundArray | undefined {
+  return largest(new ArrayFinder(bytes, context, SLICE_BYTES).find({ start: 0, end: bytes.size }, []));
+}
+
 /** An array that occurs twice, under a repeated key, is partly rescued: slices would repeat its rows. */
 function largest(arrays: FoundArray[]): FoundArray | undefined {
   const single = arrays.filter((array) => arrays.every((other) => other === array || other.explode !== array.explode));
@@ -68,7 +73,7 @@ class ArrayFinder {
   private repeatedKey = false;
 
   constructor(
-    private readonly spool: Spool,
+    private readonly spool: Stretch,
     private readonly context: ReadContext,
     private readonly groupBytes: number,
   ) {}

@@ -2,8 +2,24 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
+/** Bytes that can be read in any order. */
+export interface Stretch {
+  size: number;
+  read(start: number, end: number): Buffer;
+}
+
+export function readAt(descriptor: number, start: number, end: number): Buffer {
+  const bytes = Buffer.allocUnsafe(end - start);
+  for (let filled = 0; filled < bytes.length;) {
+    const count = readSync(descriptor, bytes, filled, bytes.length - filled, start + filled);
+    if (count === 0) throw new RangeError(`The file ends before byte ${end}`);
+    filled += count;
+  }
+  return bytes;
+}
+
 /** A temporary file that holds one record too large for memory. */
-export class Spool {
+export class Spool implements Stretch {
   size = 0;
   private readonly file: string;
   private readonly descriptor: number;
@@ -19,13 +35,7 @@ export class Spool {
   }
 
   read(start: number, end: number): Buffer {
-    const bytes = Buffer.allocUnsafe(end - start);
-    for (let filled = 0; filled < bytes.length;) {
-      const count = readSync(this.descriptor, bytes, filled, bytes.length - filled, start + filled);
-      if (count === 0) throw new RangeError(`${this.file} ends before byte ${end}`);
-      filled += count;
-    }
-    return bytes;
+    return readAt(this.descriptor, start, end);
   }
 
   remove(): void {
