@@ -6,7 +6,7 @@ import { openStore } from '../storage/open-store.js';
 import type { ConvertContext, ConvertJob, ConvertResult } from './job.js';
 import { resultOf, writeRows } from './output/write-rows.js';
 import { planPieces } from './pieces/plan-pieces.js';
-import { scanPieces, warmUpThreads } from './pieces/scan-pool.js';
+import { scanPieces, threadCount, warmUpThreads } from './pieces/scan-pool.js';
 import { BatchScan, type PieceRunner } from './scan-batch.js';
 import { finishingOf } from './staging/finishing.js';
 
@@ -15,7 +15,8 @@ const ON_THREADS: PieceRunner = { run: scanPieces, layoutOf: signatureOf };
 /** Throws RejectedDataError where the config says to stop, and ConfigError where it contradicts the stored schema. */
 export async function convert(job: ConvertJob, context: ConvertContext): Promise<ConvertResult> {
   const source = await openStore(job.source);
-  const plan = await planPieces(job, source);
+  // One thread unpacks a stream while another scans it, so only a third gains from an unpacked copy.
+  const plan = await planPieces(job, source, threadCount() > 2 ? context.folder : undefined);
   // In this order, the workers start while DuckDB loads.
   await warmUpThreads(job, plan.length);
   if (!finishingOf(job)) warmUpEngine();

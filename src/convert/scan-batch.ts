@@ -253,7 +253,12 @@ function withWholeFiles(pieces: Piece[]): Split[][] | undefined {
 }
 
 function bytesOf(splits: Split[]): number {
-  return splits.reduce((sum, { file, range }) => sum + (range ? range.end - range.start : bytesToRead(file)), 0);
+  return splits.reduce((sum, split) => sum + storedBytesOf(split), 0);
+}
+
+function storedBytesOf({ file, range, unpacked }: Split): number {
+  if (!range) return bytesToRead(file);
+  return Math.round((range.end - range.start) * (unpacked ? file.size / unpacked.size : 1));
 }
 
 /** Tells each range of a file how many lines precede it. The ranges are pieces of their own, in order. */

@@ -137,3 +137,31 @@ test.each([
   expect(results[0]).toEqual(results[1]);
   expect(results[0].summary.quarantinedFiles === 1 || results[0].rows[0].sound === 25_999).toBe(true);
 });
+
+test.each([
+  ['json', 'is sound', (packed) => packed],
+  ['csv', 'is sound', (packed) => packed],
+  ['json', 'is cut off', (packed) => packed.subarray(0, -9)],
+])('threads that share one gzip file of %s give what one reader gives, if it %s', async (format, state, change) => {
+  const pad = 'x'.repeat(1000);
+  const line = (n) => (n === 18_000 ? '{"n":,,,' : format === 'csv' ? `${n},${pad}` : JSON.stringify({ n, pad }));
+  const text = [...(format === 'csv' ? ['n,pad'] : []), ...Array.from({ length: 20_000 }, (_, n) => line(n)), ''].join(
+    '\n',
+  );
+  const packed = change(gzipSync(text, { level: 0 }));
+  const results = [];
+  for (const threads of ['3', '1']) {
+    const site = new Site({ source: { format, inferColumnTypes: true, schemaHints: 'n INT' } }).put({ 'a.gz': packed });
+    site.env.LANDFALL_THREADS = threads;
+    const { stdout, stderr } = await site.cli('run', '--once', '--json');
+    const summary = JSON.parse(stdout);
+    results.push({
+      summary,
+      log: stderr.replaceAll(site.path(''), '').replace(/"time":"[^"]*"|"ms":\d+/g, ''),
+      rows: summary.rows > 0 ? await site.rows('SELECT count(DISTINCT n) AS n FROM t') : [],
+    });
+  }
+  expect(results[0]).toEqual(results[1]);
+  expect(results[0].rows).toEqual(state === 'is sound' ? [{ n: 19_999 }] : []);
+  expect(results[0].summary.quarantinedFiles).toBe(state === 'is sound' ? 0 : 1);
+});

@@ -7,12 +7,19 @@ import type { Convention } from '../../values/written-numbers.js';
 import type { ConvertJob, FileCounts, FileOutcome, RescueCount, SourceFile } from '../job.js';
 import type { FinishedGroup, Finishing } from '../staging/finishing.js';
 
+export interface LocalCopy {
+  path: string;
+  size: number;
+}
+
 /** A whole file, or the lines or elements of a large file that start in one range of its bytes. */
 export interface Split {
   /** The file's position in the batch. */
   position: number;
   file: SourceFile;
   range?: FileRange;
+  /** The content of a compressed file. The range counts its bytes. */
+  unpacked?: LocalCopy;
   /** The file's lines before the range. Known once the earlier ranges have been scanned. */
   linesBefore?: number;
   /** A Parquet file that must be read value by value, even if its types fit. */

@@ -1,7 +1,7 @@
 /** Reads the files of one piece. Runs on the main thread or on a worker thread. */
 import { basename, dirname } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { withScratchCopy } from '../../formats/archives/scratch-copy.js';
+import { readerOf, withScratchCopy } from '../../formats/archives/scratch-copy.js';
 import { loadFormat } from '../../formats/load-format.js';
 import { isPacked, NO_ARCHIVE, readFile } from '../../formats/read-file.js';
 import {
@@ -131,8 +131,9 @@ class PieceScan {
     });
   }
 
-  private inputOf({ file, range }: Split): FileInput {
-    const input = { ...inputOf(this.store, file), range };
+  private inputOf({ file, range, unpacked }: Split): FileInput {
+    const content = unpacked && { size: unpacked.size, read: readerOf(unpacked.path) };
+    const input = { ...inputOf(this.store, file), ...content, range };
     return this.task.goal === 'sample'
       ? { ...input, read: (start, end) => this.untilSampled(input.read(start, end)) }
       : input;

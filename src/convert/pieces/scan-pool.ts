@@ -24,7 +24,7 @@ function helpersFor(pieces: number): number {
   return Math.max(0, Math.min(threadCount(), pieces) - 1);
 }
 
-function threadCount(): number {
+export function threadCount(): number {
   return threadLimit() ?? availableParallelism();
 }
 

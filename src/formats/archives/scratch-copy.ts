@@ -6,6 +6,14 @@ import { join } from 'node:path';
 import type { Chunks } from '../chunks.js';
 import type { FileInput } from '../reader.js';
 
+const CHUNK_BYTES = 1024 * 1024;
+
+export function readerOf(path: string): FileInput['read'] {
+  return async function* (start: number = 0, end: number = Infinity): Chunks {
+    if (start < end) yield* createReadStream(path, { start, end: end - 1, highWaterMark: CHUNK_BYTES });
+  };
+}
+
 /** The copy is deleted when `use` ends. */
 export async function withScratchCopy(
   file: FileInput,
@@ -13,12 +21,9 @@ export async function withScratchCopy(
   use: (copy: FileInput, path: string) => Promise<void>,
 ): Promise<void> {
   const path = join(scratch, `${randomUUID()}.unpacked`);
-  async function* read(start: number = 0, end: number = Infinity): Chunks {
-    if (start < end) yield* createReadStream(path, { start, end: end - 1 });
-  }
   try {
     await writeFile(path, file.read());
-    await use({ ...file, size: (await stat(path)).size, read }, path);
+    await use({ ...file, size: (await stat(path)).size, read: readerOf(path) }, path);
   } finally {
     await rm(path, { force: true });
   }
