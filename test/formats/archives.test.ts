@@ -5,10 +5,12 @@ import { crc32, gzipSync } from 'node:zlib';
 import { DuckDBInstance } from '@duckdb/node-api';
 import crc32c from 'crc-32/crc32c.js';
 import ExcelJS from 'exceljs';
+import fc from 'fast-check';
 import snappy from 'snappyjs';
 import { pack } from 'tar-stream';
 import { expect, test } from 'vitest';
 import { ZipFile } from 'yazl';
+import { gunzip } from '../../src/formats/compression/zlib.js';
 import { tellFormat } from '../../src/inspect/survey/tell-format.js';
 import { withScratchFolder } from '../../src/storage/scratch.js';
 import { plainRows } from '../support/rows.js';
@@ -342,4 +344,48 @@ test('the format inside is told through any layers, past notes', async () => {
   expect(await told(await workbookOf(1))).toBe('excel');
   expect(await told(snappyOf(row(1)))).toBe('json');
   expect(await told(await zipOf({ 'a.pdf': PDF }))).toBe('binaryFile');
+});
+
+test('gzip members load past zeros, and anything else after zeros quarantines the file', async () => {
+  const zeros = (count: number): Buffer => Buffer.alloc(count);
+  const site = new Site().put({
+    'a.gz': Buffer.concat([gzipSync(row(1)), zeros(1), gzipSync(row(2)), zeros(512)]),
+    'b.gz': Buffer.concat([gzipSync(row(3)), zeros(3_000_000), gzipSync(row(4))]),
+    'text.gz': Buffer.concat([gzipSync(row(9)), zeros(1), Buffer.from(row(9))]),
+    'cut.gz': Buffer.concat([gzipSync(row(9)), zeros(1), gzipSync(row(9)).subarray(0, 1)]),
+  });
+  expect(await site.runOnce()).toMatchObject({ quarantinedFiles: 2 });
+  expect(await keysOf(site)).toEqual([1, 2, 3, 4]);
+});
+
+test('gzip gives all its members wherever the chunks of the file end', async () => {
+  const member = fc.record({
+    repeats: fc.constantFrom(0, 1, 150_000, 262_144, 600_000),
+    zeros: fc.constantFrom(0, 0, 1, 9),
+    level: fc.constantFrom(0, 6),
+  });
+  await fc.assert(
+    fc.asyncProperty(
+      fc.array(member, { minLength: 1, maxLength: 4 }),
+      fc.infiniteStream(fc.integer({ min: -2, max: 2 })),
+      async (members, shifts) => {
+        const contents = members.map(({ repeats }, at) => Buffer.alloc(repeats, 65 + at));
+        const parts = members.flatMap(({ zeros, level }, at) => [
+          gzipSync(contents[at], { level }),
+          Buffer.alloc(zeros),
+        ]);
+        const stored = Buffer.concat(parts);
+        async function* chunks() {
+          let [start, boundary] = [0, 0];
+          for (const part of parts) {
+            boundary += part.length;
+            yield stored.subarray(start, (start = Math.max(start, boundary + shifts.next().value)));
+          }
+          yield stored.subarray(start);
+        }
+        expect((await buffer(gunzip(chunks()))).equals(Buffer.concat(contents))).toBe(true);
+      },
+    ),
+    { seed: 1, numRuns: 200 },
+  );
 });

@@ -1,5 +1,5 @@
-import { pipeline, type Transform } from 'node:stream';
-import { createGunzip, createInflateRaw, gunzipSync } from 'node:zlib';
+import { pipeline } from 'node:stream';
+import { createGunzip, createInflateRaw, gunzipSync, type Zlib } from 'node:zlib';
 import { codeOf, messageOf } from '../../errors.js';
 import { peek, type Chunks } from '../chunks.js';
 import { damagedData } from './limits.js';
@@ -14,10 +14,44 @@ export async function* gunzip(chunks: Chunks): Chunks {
   const start = await peek(chunks, SMALL_BYTES);
   const whole = start.complete ? inflatedAtOnce(start.head) : undefined;
   if (whole) yield whole;
-  else yield* through(start.chunks, createGunzip(OPTIONS), 'gzip');
+  else yield* asDamage(allMembers(start.chunks), 'gzip');
 }
 
-/** Undefined if the data is damaged or expands far. The stream then deals with it. */
+/** zlib takes a zero byte after a member for the end of the file. Members may follow such padding, so each run gets a decoder. */
+async function* allMembers(chunks: Chunks): Chunks {
+  const source = chunks[Symbol.asyncIterator]();
+  const next = async (): Promise<Buffer | undefined> => (await source.next()).value as Buffer | undefined;
+  try {
+    for (let chunk = await next(); chunk;) {
+      const start = chunk.findIndex((byte) => byte !== 0);
+      chunk = start < 0 ? await next() : yield* untilPadding(chunk.subarray(start), next);
+    }
+  } finally {
+    await source.return?.();
+  }
+}
+
+/** Returns what the decoder left of the last chunk, if anything. */
+async function* untilPadding(
+  first: Buffer,
+  next: () => Promise<Buffer | undefined>,
+): AsyncGenerator<Buffer, Buffer | undefined> {
+  const decoder = createGunzip(OPTIONS);
+  let [last, fed] = [first, 0];
+  async function feed(): Promise<void> {
+    for (let chunk: Buffer | undefined = first; chunk; chunk = await next()) {
+      [last, fed] = [chunk, fed + chunk.length];
+      await new Promise((written) => decoder.write(last, written));
+      if (decoder.bytesWritten < fed) return;
+    }
+    decoder.end();
+  }
+  feed().catch((error: unknown) => decoder.destroy(error as Error));
+  yield* decoder;
+  return decoder.bytesWritten < fed ? last.subarray(decoder.bytesWritten - fed) : undefined;
+}
+
+/** Undefined if the data is damaged, is padded or expands far. The stream then deals with it. */
 function inflatedAtOnce(stored: Buffer): Buffer | undefined {
   try {
     // A single member ends with its size.
@@ -25,20 +59,26 @@ function inflatedAtOnce(stored: Buffer): Buffer | undefined {
       Math.max(stored.readUInt32LE(stored.length - 4) + 1, 4 * stored.length, 1024),
       MAX_EXPANDED_AT_ONCE,
     );
-    return gunzipSync(stored, { chunkSize, maxOutputLength: MAX_EXPANDED_AT_ONCE });
+    const options = { chunkSize, maxOutputLength: MAX_EXPANDED_AT_ONCE, info: true };
+    const { buffer, engine } = gunzipSync(stored, options) as unknown as { buffer: Buffer; engine: Zlib };
+    return engine.bytesWritten === stored.length ? buffer : undefined;
   } catch {
     return undefined;
   }
 }
 
 export function inflateZipEntry(chunks: Chunks): Chunks {
-  return through(chunks, createInflateRaw(OPTIONS), 'zip');
+  return asDamage(inflateRaw(chunks), 'zip');
 }
 
-async function* through(chunks: Chunks, decoder: Transform, kind: string): Chunks {
+async function* inflateRaw(chunks: Chunks): Chunks {
+  // A failure of either stream surfaces in the iteration.
+  yield* pipeline(chunks, createInflateRaw(OPTIONS), () => undefined);
+}
+
+async function* asDamage(decoded: Chunks, kind: string): Chunks {
   try {
-    // A failure of either stream surfaces in the iteration.
-    yield* pipeline(chunks, decoder, () => undefined);
+    yield* decoded;
   } catch (error) {
     throw codeOf(error)?.startsWith('Z_') ? damagedData(kind, messageOf(error)) : error;
   }
