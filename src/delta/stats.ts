@@ -66,7 +66,7 @@ function formatBound(text: string | undefined, type: DataType, side: Side): stri
     case 'string':
       return JSON.stringify(stringBound(text, side));
     case 'date':
-      return /^\d{4}-\d\d-\d\d$/.test(text) ? `"${text}"` : undefined;
+      return /^(?!0000)\d{4}-\d\d-\d\d$/.test(text) ? `"${text}"` : undefined;
     case 'timestamp':
     case 'timestamp_ntz':
       return timestampBound(text, side, type.kind === 'timestamp' ? 'Z' : '');
@@ -110,7 +110,8 @@ function stringBound(text: string, side: Side): string | undefined {
 
 /** In milliseconds. The maximum is rounded up, which holds whether or not a reader allows for truncation. */
 function timestampBound(text: string, side: Side, zone: string): string | undefined {
-  const [, day, time, fraction = ''] = /^(\d{4}-\d\d-\d\d) (\d\d:\d\d:\d\d)(?:\.(\d+))?(?:\+00)?$/.exec(text) ?? [];
+  const [, day, time, fraction = ''] =
+    /^(?!0000)(\d{4}-\d\d-\d\d) (\d\d:\d\d:\d\d)(?:\.(\d+))?(?:\+00)?$/.exec(text) ?? [];
   if (day === undefined) return undefined;
   const roundUp = side === 'max' && /[1-9]/.test(fraction.slice(3));
   const iso = new Date(

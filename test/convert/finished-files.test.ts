@@ -1,4 +1,5 @@
 /** Data files that the scan writes itself hold what DuckDB would have written, with the same statistics. */
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -159,4 +160,21 @@ test.each([
   for (const command of [['reload', 'b.json'], ['optimize']]) expect((await site.cli(...command)).status).toBe(0);
   expect(await footers(site, 'parquet_metadata', 'compression')).toEqual([{ compression: written }]);
   expect(await site.rows('SELECT count(*) AS n, count(v) AS v FROM t')).toEqual([{ n: 3, v: 2 }]);
+});
+
+test('the elements of one document are spread over files of about the target size', async () => {
+  const items = Array.from({ length: 100_000 }, (_, n) => ({
+    n,
+    s: createHash('sha256').update(`${n}`).digest('hex'),
+  }));
+  const site = new Site({ transform: { explode: ['items'] }, sink: { targetFileSize: '512k', autoCompact: false } });
+  expect(await site.put({ 'a.json': JSON.stringify({ items }) }).runOnce()).toMatchObject({ rows: 100_000 });
+  expect(Math.max(...(await addsOf(site)).map(({ size }) => size))).toBeLessThan(1.5 * 512 * 1024);
+});
+
+test('a time that its offset moves into the year 0000 gives no bound', async () => {
+  const site = new Site({ source: { schemaHints: 'ts TIMESTAMP' } });
+  await site.put({ 'a.json': lines({ ts: '0001-01-01T00:00:00+14:00' }, { ts: '2031-01-02T00:00:00Z' }) }).runOnce();
+  const { minValues, maxValues } = JSON.parse((await addsOf(site))[0].stats);
+  expect([minValues.ts, maxValues.ts]).toEqual([undefined, '2031-01-02T00:00:00.000Z']);
 });

@@ -57,7 +57,7 @@ export async function assemble(
       do {
         if (next > 0) await nextTurn();
         chunks.push(copier.copy(groups[next++]!, file));
-      } while (next < groups.length && file.size < targetFileSize);
+      } while (next < groups.length && file.size + sizeOf(groups[next]!.group) / 2 < targetFileSize);
       file.writeFooter(schema, GREGORIAN_METADATA);
       const stats = fileStats(
         projection.columns,
@@ -70,6 +70,10 @@ export async function assemble(
     }
   }
   return files;
+}
+
+function sizeOf({ chunks }: FinishedGroup): number {
+  return chunks.reduce((sum, chunk) => sum + (chunk?.size ?? 0), 0);
 }
 
 class GroupCopier {

@@ -57,6 +57,11 @@ export class GroupFinisher {
     this.scopes.set(layout.own.rescued, undefined).set(layout.own.corrupt, undefined);
   }
 
+  /** About how many rows the layout's columns hold, after any explode. */
+  get rows(): number {
+    return (this.chain.at(-1)?.column ?? this.layout.own.keep).count;
+  }
+
   /** Writes the rows that the layout's columns hold. */
   write(file: ParquetFileWriter, encoder: ChunkEncoder): void {
     const { own, columns } = this.layout;

@@ -26,7 +26,6 @@ export class Stage {
   private rows = 0;
   private weight = 0;
   private readonly maxRows: number;
-  private readonly maxWeight: number;
 
   constructor(
     readonly layout: Layout,
@@ -36,7 +35,6 @@ export class Stage {
     readonly finisher?: GroupFinisher,
   ) {
     this.maxRows = Math.min(ROW_GROUP_ROWS, Math.ceil(ROW_GROUP_CELLS / layout.columns.length));
-    this.maxWeight = Math.min(ROW_GROUP_BYTES, finisher?.targetFileSize ?? Infinity);
     buffers?.equip(layout.columns);
   }
 
@@ -60,8 +58,7 @@ export class Stage {
     own.keep.entry(0, 0);
     own.keep.boolean(notes?.keep === true);
     this.weight += weight;
-    if (++this.rows >= this.maxRows || this.weight >= (this.rows < FEWEST_ROWS ? ROW_GROUP_BYTES : this.maxWeight))
-      this.flush();
+    if (++this.rows >= this.maxRows || this.weight >= ROW_GROUP_BYTES || this.fillsDataFile()) this.flush();
   }
 
   abandonRow(): void {
@@ -84,6 +81,11 @@ export class Stage {
     this.file = undefined;
     this.buffers?.release(this.layout.columns);
     this.buffers = undefined;
+  }
+
+  private fillsDataFile(): boolean {
+    const { finisher } = this;
+    return finisher !== undefined && this.weight >= finisher.targetFileSize && finisher.rows >= FEWEST_ROWS;
   }
 
   private flush(): void {
