@@ -162,11 +162,10 @@ test.each(['name', 'id'])('reads a table with the features of Databricks, mapped
     partitionBy: ['p'],
     mapping,
   });
-  const records = (...numbers) => lines(...numbers.map((n) => ({ n, p: '2031-01-02', o: { a: n, b: [{ c: n }] } })));
+  const records = (...numbers) =>
+    lines(...numbers.map((n) => ({ n, p: '2031-01-02', o: { a: n, b: { c: n }, list: [{ d: n }] } })));
   const read = async () =>
-    (await clickhouse(site, 'SELECT n, o.b[1].c AS c FROM t WHERE n > 0 ORDER BY n')).map(
-      ({ n, c }) => n * 11 - c * 10,
-    );
+    (await clickhouse(site, 'SELECT n, o.b.c AS c FROM t WHERE n > 0 ORDER BY n')).map(({ n, c }) => n * 11 - c * 10);
   await load(site, { 'a.json': records(1, 2, 3), 'b.json': records(4) });
   await other.delete('n', [2]);
   await load(site, { 'c.json': records(5) });
@@ -174,6 +173,9 @@ test.each(['name', 'id'])('reads a table with the features of Databricks, mapped
   await load(site, { 'b.json': records(6, 7) });
   expect((await site.cli('optimize')).status).toBe(0);
   expect(await read()).toEqual([1, 3, 5, 6, 7]);
+  // ClickHouse reads a mapped array of structs as empty, in Spark's tables too, so this one is read from the data files.
+  const stored = await clickhouse(site, `SELECT * FROM file('${site.table}/**/part*.parquet')`);
+  expect(JSON.stringify(stored)).toMatch(/"col-[^"]+":\[\{"col-[^"]+":7\}\]/);
 });
 
 test("reads a variant's two parts from the data file, as it has no type for the table's column", async () => {
