@@ -1,6 +1,7 @@
 /** Column mapping: files, statistics and partition values know each field by a physical name, which a rename leaves alone. */
 import { createHash } from 'node:crypto';
 import { LandfallError } from '../errors.js';
+import { uuidText } from '../values/value-text.js';
 import { mapsColumns, type TableTraits } from './features.js';
 import {
   COLUMN_ID,
@@ -79,6 +80,5 @@ export function withMapping(schema: DeltaStruct, { tableId, schema: known, maxCo
 
 /** An id is never given twice, so neither is this name. */
 function newPhysicalName(tableId: string, id: number): string {
-  const hex = createHash('sha256').update(`${tableId} ${id}`).digest('hex');
-  return hex.replace(/^(.{8})(.{4})(.{4})(.{4})(.{12}).*/, 'col-$1-$2-$3-$4-$5');
+  return `col-${uuidText(createHash('sha256').update(`${tableId} ${id}`).digest().subarray(0, 16))}`;
 }

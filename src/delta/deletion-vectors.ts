@@ -2,6 +2,7 @@
 import { crc32 } from 'node:zlib';
 import { LandfallError, messageOf } from '../errors.js';
 import { readWhole, type ObjectStore } from '../storage/object-store.js';
+import { uuidText } from '../values/value-text.js';
 import type { DeletionVector } from './actions.js';
 import { storePathOf } from './paths.js';
 
@@ -19,9 +20,7 @@ export function vectorPath(store: ObjectStore, { storageType, pathOrInlineDv }: 
     throw new LandfallError(
       `The Delta table ${store.urlOf('')} has a deletion vector of the storage type ${storageType}, which Landfall does not support.`,
     );
-  const uuid = fromZ85(pathOrInlineDv.slice(-UUID_CHARS))
-    .toString('hex')
-    .replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+  const uuid = uuidText(fromZ85(pathOrInlineDv.slice(-UUID_CHARS)));
   return [pathOrInlineDv.slice(0, -UUID_CHARS), `deletion_vector_${uuid}.bin`].filter(Boolean).join('/');
 }
 

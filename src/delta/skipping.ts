@@ -2,14 +2,14 @@
 import { isIntegerText } from '../values/numbers.js';
 import { parseDate, parseTimestamp } from '../values/time.js';
 import { isScalar, type ScalarType } from '../values/types.js';
-import { isNested, textOf, type Value } from '../values/value.js';
+import { isNested, memberOf, textOf, type Value } from '../values/value.js';
 import type { AddFile } from './actions.js';
 import { storedName } from './column-mapping.js';
 import { isOwnFile } from './paths.js';
 import { partitionText } from './scan.js';
 import { fieldNamed, structAt, toDataType, type DeltaField } from './schema-string.js';
 import type { Snapshot } from './snapshot.js';
-import { exactStatsOf, memberOf } from './stats.js';
+import { exactStatsOf } from './stats.js';
 
 /** Integers, booleans, epoch days and epoch microseconds are bigints, and other numbers their nearest double. */
 export type Key = bigint | number | string;

@@ -2,7 +2,7 @@
 import type { ColumnStats, ParquetFile } from '../engine/parquet-file.js';
 import { JsonProblem, parseDocuments } from '../values/json-parser.js';
 import type { DataType } from '../values/types.js';
-import { ObjectValue, type Value } from '../values/value.js';
+import type { Value } from '../values/value.js';
 import { vectorOf, type AddFile } from './actions.js';
 import { structAt, toDataType, type DeltaField, type DeltaStruct } from './schema-string.js';
 
@@ -146,8 +146,4 @@ export function liveRowsOf(add: AddFile): number | undefined {
 export function exactStatsOf({ stats }: AddFile): Value {
   const documents = parseDocuments(stats ?? 'null');
   return documents instanceof JsonProblem ? null : (documents[0] ?? null);
-}
-
-export function memberOf(stats: Value | undefined, key: string): Value | undefined {
-  return stats instanceof ObjectValue ? stats.values[stats.keys.indexOf(key)] : undefined;
 }

@@ -2,13 +2,13 @@
 import { fromPartitionText } from '../engine/partition-text.js';
 import { duckType, quoteString } from '../engine/sql.js';
 import { isScalar, type Column, type DataType } from '../values/types.js';
-import { isNested, ObjectValue, textOf, type Value } from '../values/value.js';
+import { isNested, memberOf, ObjectValue, textOf, type Value } from '../values/value.js';
 import type { AddFile } from './actions.js';
 import { storedName } from './column-mapping.js';
 import { partitionText } from './scan.js';
 import { structAt, toDataType, type DeltaField } from './schema-string.js';
 import type { Snapshot } from './snapshot.js';
-import { exactStatsOf, memberOf } from './stats.js';
+import { exactStatsOf } from './stats.js';
 
 const TEXT: DataType = { kind: 'string' };
 const LONG: DataType = { kind: 'long' };

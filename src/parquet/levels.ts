@@ -21,7 +21,7 @@ export function encodeLevels(levels: Uint8Array, maxLevel: number): Uint8Array[]
 
 /** The way back from `encodeLevels`, for any mix of runs. `runs` are the bytes after the length. */
 export function decodeLevels(runs: Uint8Array, count: number, maxLevel: number): Uint8Array {
-  const width = 32 - Math.clz32(maxLevel);
+  const width = widthOf(maxLevel);
   const levels = new Uint8Array(count);
   for (let at = 0, filled = 0; filled < count;) {
     if (at >= runs.length) throw new RangeError('a page has too few levels');

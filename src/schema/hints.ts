@@ -3,7 +3,7 @@ import { ConfigError } from '../errors.js';
 import { formatPath, formatType, sameType, type DataType, type ScalarType } from '../values/types.js';
 import { canWiden } from '../values/widening.js';
 import { widensTypes, type SchemaRules, type Shape } from './rules.js';
-import { explodePaths, samePath, throughElements } from './shape.js';
+import { explodePaths, keyedPaths, samePath, throughElements } from './shape.js';
 import {
   addField,
   findField,
@@ -24,7 +24,7 @@ export function applyHints(root: StructNode, rules: SchemaRules, shape: Shape, {
 
 function declaredTree(stored: StructNode, rules: SchemaRules, shape: Shape): SourceNode {
   const exploded = explodePaths(shape);
-  const keyed = exploded.filter((_, at) => shape.explode[at]!.key !== undefined);
+  const keyed = keyedPaths(shape);
   const tree: SourceNode = rules.schema
     ? nodeOf(
         {

@@ -13,8 +13,8 @@ import {
 } from '../values/value.js';
 import { foldCase } from './names.js';
 import type { SchemaRules, Shape } from './rules.js';
+import { keyedPaths, samePath } from './shape.js';
 import type { SchemaState } from './state.js';
-import { explodePaths, samePath } from './shape.js';
 import { findField, isScalarNode, type SourceNode, type StructNode } from './tree.js';
 
 /** Undefined where nothing is opened. */
@@ -30,7 +30,7 @@ export function openerOf({
   const { parse = [] } = shape;
   if (parse.length === 0) return undefined;
   const fold = rules.caseSensitive ? String : foldCase;
-  const keyed = explodePaths(shape).filter((_, at) => shape.explode[at]!.key !== undefined);
+  const keyed = keyedPaths(shape);
 
   /** A path goes on in every element of an array, whether it says `element` or not. */
   const openAt = (value: Value, wanted: readonly string[], here: string[]): Value => {

@@ -24,6 +24,11 @@ export function throughElements(path: string[], exploded: string[][]): string[] 
   return full;
 }
 
+/** Those of the explodes that have a key. */
+export function keyedPaths(shape: Shape): string[][] {
+  return explodePaths(shape).filter((_, at) => shape.explode[at]!.key !== undefined);
+}
+
 export function samePath(a: readonly string[], b: readonly string[]): boolean {
   return a.length === b.length && a.every((segment, at) => foldCase(segment) === foldCase(b[at]!));
 }

@@ -61,3 +61,7 @@ export function timestampText(nanos: bigint): string {
   const inDay = ((nanos % DAY_NANOS) + DAY_NANOS) % DAY_NANOS;
   return `${dateText(Number((nanos - inDay) / DAY_NANOS))}T${timeText(inDay)}`;
 }
+
+export function uuidText(bytes: Buffer): string {
+  return bytes.toString('hex').replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+}

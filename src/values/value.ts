@@ -104,6 +104,11 @@ export function childrenOf(value: ObjectValue | ArrayValue): Value[] {
   return value instanceof ObjectValue ? value.values : value.items;
 }
 
+/** Undefined unless the value is an object with this key. */
+export function memberOf(value: Value | undefined, key: string): Value | undefined {
+  return value instanceof ObjectValue ? value.values[value.keys.indexOf(key)] : undefined;
+}
+
 /** The value with each child changed. If none changes it is the same value, which keeps its source. */
 export function withChildren(
   value: ObjectValue | ArrayValue,

@@ -156,18 +156,28 @@ function metadata(name: MetadataColumn, job: ConvertJob, urls: string[]): Omit<O
     `from_json(${quoteString(JSON.stringify(values))}, '["${type}"]')[staged.${FILE} + 1]`;
   const timestamp = (milliseconds: string | number): string =>
     `make_timestamptz(CAST(${milliseconds} AS BIGINT) * 1000)`;
-  if (name === '_source_file') {
-    const paths = urls.map((url) => url.toWellFormed());
-    return { type: { kind: 'string' }, sql: listed(paths, 'VARCHAR'), byFile: (position) => paths[position]! };
+  switch (name) {
+    case '_source_file': {
+      const paths = urls.map((url) => url.toWellFormed());
+      return { type: { kind: 'string' }, sql: listed(paths, 'VARCHAR'), byFile: (position) => paths[position]! };
+    }
+    case '_ingested_at':
+      return {
+        type: { kind: 'timestamp' },
+        sql: timestamp(job.ingestedAt),
+        byFile: () => BigInt(job.ingestedAt) * 1000n,
+      };
+    case '_source_size': {
+      const sizes = job.files.map(({ size }) => size);
+      return { type: { kind: 'long' }, sql: listed(sizes), byFile: (position) => BigInt(sizes[position]!) };
+    }
+    case '_source_modified_at': {
+      const times = job.files.map(({ modifiedAt }) => Math.floor(modifiedAt));
+      return {
+        type: { kind: 'timestamp' },
+        sql: timestamp(listed(times)),
+        byFile: (position) => BigInt(times[position]!) * 1000n,
+      };
+    }
   }
-  const sizes = name === '_source_size';
-  const numbers = job.files.map(({ size, modifiedAt }) =>
-    sizes ? size : name === '_ingested_at' ? job.ingestedAt : Math.floor(modifiedAt),
-  );
-  if (sizes) return { type: { kind: 'long' }, sql: listed(numbers), byFile: (position) => BigInt(numbers[position]!) };
-  return {
-    type: { kind: 'timestamp' },
-    sql: timestamp(name === '_ingested_at' ? job.ingestedAt : listed(numbers)),
-    byFile: (position) => BigInt(numbers[position]!) * 1000n,
-  };
 }

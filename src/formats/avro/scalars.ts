@@ -11,6 +11,7 @@ import {
   signedBigEndian,
   timestampText,
   timeText,
+  uuidText,
 } from '../../values/value-text.js';
 import { TypedValue } from '../../values/value.js';
 import type { Cursor } from './cursor.js';
@@ -101,10 +102,6 @@ function timestampType(unitNanos: bigint, isUtc: boolean, rebase: Rebase | undef
     return new TypedValue(nanos % 1000n === 0n ? type : STRING, timestampText(nanos) + (isUtc ? 'Z' : ''));
   };
   return { kind: 'scalar', type, read, plain: rebase || unitNanos < 1000n ? undefined : Number(unitNanos / 1000n) };
-}
-
-function uuidText(bytes: Buffer): string {
-  return bytes.toString('hex').replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
 }
 
 function durationText(bytes: Buffer): string {

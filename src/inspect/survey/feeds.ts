@@ -3,7 +3,7 @@ import { opened } from '../../schema/open-json.js';
 import type { FormatName } from '../../schema/rules.js';
 import { isWrapper } from '../../schema/typed-json/dynamodb.js';
 import { plainDocument } from '../../schema/typed-json/mongodb.js';
-import { ArrayValue, isNested, ObjectValue, textOf, type Value } from '../../values/value.js';
+import { ArrayValue, isNested, memberOf, ObjectValue, textOf, type Value } from '../../values/value.js';
 
 export interface SampledFile {
   path: string;
@@ -40,7 +40,7 @@ export function recogniseFeed(format: FormatName, files: SampledFile[]): Feed | 
 }
 
 function fieldOf(value: Value, key: string): Value {
-  return (value instanceof ObjectValue ? value.values[value.keys.indexOf(key)] : null) ?? null;
+  return memberOf(value, key) ?? null;
 }
 
 function has(value: Value, ...keys: string[]): boolean {

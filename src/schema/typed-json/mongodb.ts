@@ -8,9 +8,10 @@ import {
   toUnscaled,
 } from '../../values/numbers.js';
 import { parseTimestamp } from '../../values/time.js';
-import { timestampText } from '../../values/value-text.js';
+import { timestampText, uuidText } from '../../values/value-text.js';
 import {
   isNested,
+  memberOf,
   Numeral,
   ObjectValue,
   RefusedValue,
@@ -52,14 +53,10 @@ function plain(value: Value): Value {
   if (value instanceof ObjectValue) {
     const keys = value.keys.includes('$binary') ? value.keys.filter((key) => key !== '$type') : value.keys;
     const read = keys.length === 1 ? READERS.get(keys[0]!) : undefined;
-    const result = read?.(fieldOf(value, keys[0]!)!, value);
+    const result = read?.(memberOf(value, keys[0]!)!, value);
     if (read) return result === undefined ? new RefusedValue(value, 'bad type wrapper') : result;
   }
   return withChildren(value, plain);
-}
-
-function fieldOf(value: Value, key: string): Value | undefined {
-  return value instanceof ObjectValue ? value.values[value.keys.indexOf(key)] : undefined;
 }
 
 function digitsOf(payload: Value | undefined): string | undefined {
@@ -94,15 +91,15 @@ function date(payload: Value): Value | undefined {
   if (typeof payload === 'string')
     return parseTimestamp(payload, 'UTC') === undefined ? undefined : new TypedValue(timestamp, payload);
   const millis = integer(
-    payload instanceof ObjectValue && payload.keys.length === 1 ? fieldOf(payload, '$numberLong') : payload,
+    payload instanceof ObjectValue && payload.keys.length === 1 ? memberOf(payload, '$numberLong') : payload,
   );
   return millis && new TypedValue(timestamp, `${timestampText(BigInt(millis.text) * 1_000_000n)}Z`);
 }
 
 function binary(payload: Value, wrapper: ObjectValue): Value | undefined {
-  const bytes = bytesOf(fieldOf(payload, 'base64') ?? payload);
-  const subtype = fieldOf(payload, 'subType') ?? fieldOf(wrapper, '$type');
+  const bytes = bytesOf(memberOf(payload, 'base64') ?? payload);
+  const subtype = memberOf(payload, 'subType') ?? memberOf(wrapper, '$type');
   if (!bytes || typeof subtype !== 'string' || parseInt(subtype, 16) !== UUID_SUBTYPE) return bytes;
-  const hex = Buffer.from(bytes.text, 'base64').toString('hex');
-  return hex.length === 32 ? hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-') : undefined;
+  const uuid = Buffer.from(bytes.text, 'base64');
+  return uuid.length === 16 ? uuidText(uuid) : undefined;
 }

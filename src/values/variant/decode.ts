@@ -2,7 +2,7 @@
 import { LandfallError } from '../../errors.js';
 import { MAX_NESTING } from '../json-parser.js';
 import type { SimpleKind } from '../types.js';
-import { dateText, decimalText, doubleText, floatText, timestampText, timeText } from '../value-text.js';
+import { dateText, decimalText, doubleText, floatText, timestampText, timeText, uuidText } from '../value-text.js';
 import { ArrayValue, Numeral, ObjectValue, TypedValue, type Value } from '../value.js';
 import { Basic, EncodedScalar, Primitive, VERSION, type Variant } from './format.js';
 
@@ -152,10 +152,8 @@ class VariantReader {
         return encoded('timestamp_ntz', timestampText(bytes.readBigInt64LE(at)), 8);
       case Primitive.Time:
         return encoded('string', timeText(bytes.readBigInt64LE(at) * 1000n), 8);
-      case Primitive.Uuid: {
-        const hex = bytes.toString('hex', at, at + 16);
-        return encoded('string', hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-'), 16);
-      }
+      case Primitive.Uuid:
+        return encoded('string', uuidText(bytes.subarray(at, at + 16)), 16);
       default:
         throw new RangeError(`it has the unknown type ${String(type)}`);
     }
