@@ -13,6 +13,8 @@ export interface CloudUrl {
   prefix: string;
 }
 
+export const ENCRYPTIONS = ['AES256', 'aws:kms', 'aws:kms:dsse'] as const;
+
 /** The `storage:` block. It holds secrets: never log or store it. */
 export interface StorageOptions {
   endpoint?: string | undefined;
@@ -24,6 +26,9 @@ export interface StorageOptions {
   roleExternalId?: string | undefined;
   roleSessionName?: string | undefined;
   stsEndpoint?: string | undefined;
+  requesterPays?: boolean | undefined;
+  serverSideEncryption?: (typeof ENCRYPTIONS)[number] | undefined;
+  kmsKeyId?: string | undefined;
   account?: string | undefined;
   connectionString?: string | undefined;
   accountKey?: string | undefined;
@@ -64,7 +69,7 @@ export function parseCloudUrl(url: string): CloudUrl | undefined {
     );
   }
   const [, bucket, host, path = ''] =
-    /^[^:]+:\/\/([\w$][\w.-]*)(?:@([a-z\d]+\.[a-z\d.-]+))?(?:\/(.*))?$/is.exec(url) ?? [];
+    /^[^:]+:\/\/([\w$][\w.-]*)(?:@([a-z\d][a-z\d-]*\.[a-z\d.-]+))?(?:\/(.*))?$/is.exec(url) ?? [];
   const namesAccount = scheme === 'abfss' || scheme === 'wasbs';
   if (bucket === undefined || namesAccount !== (host !== undefined)) {
     const authority = namesAccount
@@ -77,7 +82,24 @@ export function parseCloudUrl(url: string): CloudUrl | undefined {
   return { cloud, bucket, host: host?.toLowerCase(), prefix: path.replace(/\/+$/, '') };
 }
 
+/** An account's name has no hyphen. One sets off a region before OneLake's name, or an endpoint such as `-secondary`. */
+export function accountOfHost(host: string): string {
+  const words = host.split('.')[0]!.split('-');
+  return /\.fabric\./.test(host) && words.includes('onelake') ? 'onelake' : words[0]!;
+}
+
 /** One spelling for every URL of the same place, whichever of a cloud's schemes it uses. */
 export function placeOf({ cloud, bucket, host, prefix }: CloudUrl): string {
-  return `/${cloud}:${host?.split('.')[0] ?? ''}/${bucket}${prefix && '/'}${prefix}`;
+  return `/${cloud}:${host ? accountOfHost(host) : ''}/${bucket}${prefix && '/'}${prefix}`;
+}
+
+/** One of S3's buckets in a single zone. It lists by whole folders and in no order, and its objects can be appended to. */
+export function isDirectoryBucket(bucket: string): boolean {
+  return /--xa?-s3$/.test(bucket);
+}
+
+/** Whether no reader can see a file there before all of it is written. */
+export function appearsWhole(url: string): boolean {
+  const place = parseCloudUrl(url);
+  return place?.cloud === 'gcs' || (place?.cloud === 's3' && !isDirectoryBucket(place.bucket));
 }

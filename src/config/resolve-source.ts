@@ -1,9 +1,12 @@
+import { appearsWhole } from '../cloud-location.js';
 import { parseTimestamp } from '../values/time.js';
 import type { ConfigFile } from './config-file.js';
 import { locate, reachedLike, splitSourcePath } from './locations.js';
 import type { Location, SourceConfig } from './pipeline-config.js';
 import { resolveCleaning, resolveQueue } from './resolve-discovery.js';
 import { withStorage } from './resolve-storage.js';
+
+const DEFAULT_SETTLE_MS = 1000;
 
 export function resolveSource(file: ConfigFile, base: string, sink: Location): SourceConfig {
   const { source, sourceStorage } = file;
@@ -39,7 +42,7 @@ export function resolveSource(file: ConfigFile, base: string, sink: Location): S
     includeExistingFiles: values.includeExistingFiles,
     onChange,
     lastLineWaitMs: values.lastLineWait,
-    settleTimeMs: values.settleTime,
+    settleTimeMs: values.settleTime ?? (appearsWhole(root.url) ? 0 : DEFAULT_SETTLE_MS),
     backfillIntervalMs: values.backfillInterval,
     maxFilesPerTrigger: values.maxFilesPerTrigger,
     maxBytesPerTrigger: values.maxBytesPerTrigger,

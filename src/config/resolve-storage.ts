@@ -42,6 +42,10 @@ export function withStorage(url: string, block: Section<typeof storageOptions>, 
     if (first && second) block.problem(second, `cannot stand beside ${first}; remove one`);
   }
   const storage: StorageOptions = { ...block.values };
+  if (storage.requesterPays && cloud === 'gcs' && !storage.projectId)
+    block.problem('requesterPays', 'needs projectId too, the project that pays');
+  if (storage.kmsKeyId && storage.serverSideEncryption === 'AES256')
+    block.problem('kmsKeyId', 'has no job under serverSideEncryption: AES256; remove one');
   if (storage.keyFile !== undefined) storage.keyFile = path.resolve(base, storage.keyFile);
   return { url, storage };
 }

@@ -18,6 +18,8 @@ export interface ObjectInfo {
   modifiedAt: number;
   /** When the file was last written to or moved. Only on stores where a half-written file is visible. */
   touchedAt?: number;
+  /** The bytes are gzip only for storage and transport. Only `stat` tells. */
+  isGzipEncoded?: boolean;
 }
 
 export interface ListOptions {
@@ -87,6 +89,15 @@ export class ObjectChangedError extends LandfallError {
 /** This one object may not be read, though the store works. */
 export class ObjectDeniedError extends LandfallError {
   override name = 'ObjectDeniedError';
+}
+
+/** The object can be read only from start to end, and may then be longer than its listed size. */
+export class WholeOnlyError extends ObjectDeniedError {
+  constructor(url: string) {
+    super(
+      `Cannot read a part of ${url}: the store sends only all of it, as one does that decompresses on download. Store it without Content-Encoding, or with Cache-Control: no-transform.`,
+    );
+  }
 }
 
 export async function readWhole(store: ReadableStore, path: string, options?: ReadOptions): Promise<Buffer> {

@@ -45,7 +45,11 @@ export const fileOptions = {
     'Under `onChange: tail`, how long a file must be still before a last line without its end loads.',
   ),
   allowOverwrites: optional(boolean, "Auto Loader's spelling of `onChange`: true is `append`, false is `ignore`."),
-  settleTime: defaulted(duration, '1s', 'How long a local file must be still before it loads.'),
+  settleTime: optional(
+    duration,
+    'How long a file must be still before it loads.',
+    '`1s`; `0s` on S3 and GCS, where objects appear whole',
+  ),
   backfillInterval: optional(
     positiveDuration,
     "The time between a daemon's full listings, which find what the watcher missed.",

@@ -1,10 +1,10 @@
 /** How a cloud is reached. With no block, each cloud's usual chain of variables, files and roles applies. */
-import type { Cloud } from '../../cloud-location.js';
+import { ENCRYPTIONS, type Cloud } from '../../cloud-location.js';
 import { ConfigError } from '../../errors.js';
-import { optional, type Option } from '../option.js';
-import { scalar, text } from '../value-types.js';
+import { optional, type Option, type ValueType } from '../option.js';
+import { boolean, choice, scalar, text } from '../value-types.js';
 
-export type StorageOption = Option<string | undefined> & { clouds: Cloud[] };
+export type StorageOption<T = string> = Option<T | undefined> & { clouds: Cloud[] };
 
 export const CLOUD_NAMES: Record<Cloud, string> = { s3: 'S3', azure: 'Azure', gcs: 'GCS' };
 
@@ -14,7 +14,12 @@ export const httpUrl = scalar('URL', (value) => {
   throw new ConfigError('expected a URL such as https://host:9000, with no password or query in it');
 });
 
-function of(clouds: Cloud[], description: string, type = text, aliases?: string[]): StorageOption {
+function of<T = string>(
+  clouds: Cloud[],
+  description: string,
+  type: ValueType<T> = text as ValueType<T>,
+  aliases?: string[],
+): StorageOption<T> {
   return {
     ...optional(type, `(${clouds.map((cloud) => CLOUD_NAMES[cloud]).join(', ')}) ${description}`),
     clouds,
@@ -36,6 +41,13 @@ export const storageOptions = {
   roleExternalId: of(['s3'], "The role's external id."),
   roleSessionName: of(['s3'], "The name of the role's session."),
   stsEndpoint: of(['s3'], 'Where to assume the role.', httpUrl),
+  requesterPays: of(['s3', 'gcs'], 'Pay for the requests, as such a bucket demands. GCS bills `projectId`.', boolean),
+  serverSideEncryption: of(
+    ['s3'],
+    "Ask for this encryption on each write, as a bucket's policy may demand.",
+    choice(ENCRYPTIONS),
+  ),
+  kmsKeyId: of(['s3'], 'The KMS key for each write. It implies `serverSideEncryption: aws:kms`.'),
   account: of(['azure'], 'The storage account, for an `az://` path.'),
   connectionString: of(['azure'], 'A connection string.'),
   accountKey: of(['azure'], "The account's shared key."),
@@ -43,7 +55,7 @@ export const storageOptions = {
   tenantId: of(['azure'], 'Of a service principal.'),
   clientId: of(['azure'], 'Of a service principal.'),
   clientSecret: of(['azure'], 'Of a service principal.'),
-  projectId: of(['gcs'], "The bucket's project."),
+  projectId: of(['gcs'], "The bucket's project, or the one that pays."),
   keyFile: of(['gcs'], "A service account's JSON key file."),
   clientEmail: of(['gcs'], 'Of a service account, with `privateKey`.'),
   privateKey: of(['gcs'], 'Of a service account, with `clientEmail`.'),

@@ -1,7 +1,7 @@
 /** Which Azure storage account is meant, where its Blob or Queue service is, and how to sign in to it. */
 import type { TokenCredential } from '@azure/identity';
 import type { StorageSharedKeyCredential } from '@azure/storage-blob';
-import type { CloudUrl, StorageOptions } from '../../cloud-location.js';
+import { accountOfHost, type CloudUrl, type StorageOptions } from '../../cloud-location.js';
 import { ConfigError } from '../../errors.js';
 
 export type AzureService = 'blob' | 'queue';
@@ -69,7 +69,7 @@ export function resolveAccount(
   storage: StorageOptions,
   env: NodeJS.ProcessEnv,
 ): AzureAccount {
-  const inUrl = host?.split('.')[0];
+  const inUrl = host && accountOfHost(host);
   if (inUrl && storage.account && storage.account !== inUrl) throw otherAccount('storage.account', inUrl);
   const named = inUrl ?? storage.account;
   const given = signInOf(storage);
@@ -130,7 +130,8 @@ function parseConnectionString(
   const suffix = fields.get('endpointsuffix') ?? host?.split('.').slice(2).join('.') ?? 'core.windows.net';
   // A string that points at an emulator or a proxy must not fall back on the public cloud.
   const isCustom = !fields.has('endpointsuffix') && (fields.has('blobendpoint') || fields.has('queueendpoint'));
-  const endpoint = stated ?? (name && !isCustom ? `${protocol}://${name}.${service}.${suffix}` : '');
+  const endpoint =
+    stated ?? (name && !isCustom ? `${protocol}://${host?.split('.')[0] ?? name}.${service}.${suffix}` : '');
   const key = fields.get('accountkey');
   const token = fields.get('sharedaccesssignature');
   const signIn: SignIn | undefined = key ? { kind: 'key', key } : token ? { kind: 'sas', token } : undefined;
@@ -145,14 +146,13 @@ function parseConnectionString(
 function accountAt(endpoint: string | undefined): string | undefined {
   const url = URL.parse(endpoint ?? '');
   if (!url) return undefined;
-  return (
-    /^([a-z\d]+)\.(?:[\w-]+\.)?(?:blob|dfs|queue)\./.exec(url.hostname)?.[1] ??
-    (url.pathname.split('/')[1] || undefined)
-  );
+  return /^[a-z\d-]+\.(?:[\w-]+\.)?(?:blob|dfs|queue)\./.test(url.hostname)
+    ? accountOfHost(url.hostname)
+    : url.pathname.split('/')[1] || undefined;
 }
 
 function serviceEndpoint(address: string, service: AzureService): string {
-  return address.replace(/^(https?:\/\/[a-z\d]+\.(?:[\w-]+\.)?)(?:blob|dfs)\./i, `$1${service}.`);
+  return address.replace(/^(https?:\/\/[a-z\d-]+\.(?:[\w-]+\.)?)(?:blob|dfs)\./i, `$1${service}.`);
 }
 
 function otherAccount(origin: string, wanted: string): ConfigError {

@@ -1,6 +1,6 @@
 /** Azure's own messages can quote the request, and so a SAS: only status and code are taken from them. */
 import { codeOf, messageOf } from '../../errors.js';
-import { isTransientStatus, type Failure } from './bucket.js';
+import { isRefusal, isTransientStatus, type Failure } from './bucket.js';
 
 interface AzureError {
   name?: string;
@@ -44,7 +44,17 @@ export function classifyAzure(error: unknown, credentialOrigin: string): Failure
     const message = `Azure refused the credentials (${answer}). Check ${credentialOrigin}, its expiry and the account's firewall`;
     return { kind: 'fatal', message };
   }
+  if (/CustomerSpecifiedEncryption/.test(code))
+    return {
+      kind: 'denied',
+      message: `Azure answered ${answer}. Landfall sends no customer-provided key, so copy the blob without one`,
+    };
+  if (/^KeyVault|EncryptionScope/.test(code))
+    return { kind: 'denied', message: `Azure answered ${answer}. Enable the key or the encryption scope` };
   if (status === 403)
     return { kind: 'denied', message: `access is denied (${answer}). Check the permissions of ${credentialOrigin}` };
-  return { kind: 'fatal', message: `Azure answered ${answer}. Check the path, and the blob's leases and policies` };
+  return {
+    kind: isRefusal(status) ? 'denied' : 'fatal',
+    message: `Azure answered ${answer}. Check the path, and the blob's leases and policies`,
+  };
 }

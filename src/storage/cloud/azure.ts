@@ -12,6 +12,13 @@ const BLOCK_BYTES = 8 * 1024 * 1024;
 const COPY_POLL_MS = 500;
 const TAKEN = new Set(['BlobAlreadyExists', 'ConditionNotMet', 'TargetConditionNotMet', 'LeaseIdMissing']);
 
+interface Properties {
+  contentLength?: number;
+  etag?: string;
+  lastModified?: Date;
+  copyStatus?: string;
+}
+
 export async function openBucket(url: CloudUrl, storage: StorageOptions): Promise<Bucket> {
   const account = await connectAzure('blob', url, storage);
   const service = new BlobServiceClient(account.url, account.credential, { retryOptions: { maxTries: 1 } });
@@ -26,12 +33,12 @@ class AzureBucket implements Bucket {
 
   async list({ prefix, token, limit }: PageRequest, abortSignal: AbortSignal): Promise<Page> {
     const pages = this.container
-      .listBlobsFlat({ prefix, includeMetadata: true, abortSignal })
+      .listBlobsFlat({ prefix, includeMetadata: true, includeCopy: true, abortSignal })
       .byPage({ continuationToken: token, maxPageSize: limit });
-    for await (const { segment, continuationToken } of pages) {
+    for await (const { segment, continuationToken, date } of pages) {
       const objects = segment.blobItems
         .filter(({ metadata }) => !isFolder(metadata))
-        .map(({ name, properties }) => objectOf(name, properties));
+        .map(({ name, properties }) => objectOf(name, properties, date));
       return { objects, next: continuationToken || undefined };
     }
     return { objects: [], next: undefined };
@@ -39,7 +46,7 @@ class AzureBucket implements Bucket {
 
   async stat(key: string, abortSignal: AbortSignal): Promise<BucketObject | undefined> {
     const properties = await this.container.getBlobClient(key).getProperties({ abortSignal });
-    return isFolder(properties.metadata) ? undefined : objectOf(key, properties);
+    return isFolder(properties.metadata) ? undefined : objectOf(key, properties, properties.date);
   }
 
   async read(key: string, { version, start, end }: RangeRequest, abortSignal: AbortSignal): Promise<Download> {
@@ -105,8 +112,20 @@ function isFolder(metadata: Record<string, string> = {}): boolean {
   return Object.entries(metadata).some(([name, value]) => /^hdi_isfolder=true$/i.test(`${name}=${value}`));
 }
 
-function objectOf(key: string, blob: { contentLength?: number; etag?: string; lastModified?: Date }): BucketObject {
-  return { key, size: blob.contentLength ?? 0, version: unquoted(blob.etag), modifiedAt: Number(blob.lastModified) };
+/**
+ * Each append and each flush shows at once. `answeredAt` is by Azure's clock, which gives the blob's age whatever this
+ * machine's says. Both times are in whole seconds, so the age may be a second less.
+ */
+function objectOf(key: string, blob: Properties, answeredAt: Date = new Date()): BucketObject {
+  const modifiedAt = Number(blob.lastModified);
+  return {
+    key,
+    // The target of a copy that still runs may have its full length, and zeros in it.
+    size: blob.copyStatus === 'pending' ? 0 : (blob.contentLength ?? 0),
+    version: unquoted(blob.etag),
+    modifiedAt,
+    touchedAt: Date.now() - Math.max(0, Number(answeredAt) - modifiedAt - 1000),
+  };
 }
 
 /** Headers quote an ETag, and listings do not. */

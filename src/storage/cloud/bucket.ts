@@ -9,6 +9,10 @@ export interface BucketObject {
   version: string;
   /** Epoch milliseconds. */
   modifiedAt: number;
+  /** By this machine's clock. Only where an object can be seen while it is written. */
+  touchedAt?: number;
+  /** From `stat`, where the store's own readers undo `Content-Encoding: gzip`. */
+  isGzipEncoded?: boolean;
 }
 
 export interface PageRequest {
@@ -21,7 +25,7 @@ export interface PageRequest {
 }
 
 export interface Page {
-  /** In key order, without folders that only metadata marks as such. Keys that end in a slash may stay. */
+  /** In key order unless the bucket `isUnordered`, without folders that only metadata marks as such. Keys that end in a slash may stay. */
   objects: BucketObject[];
   next: string | undefined;
 }
@@ -37,8 +41,10 @@ export interface Download {
   version: string;
   /** How many bytes the body should bring, where the answer says so. */
   length: number | undefined;
-  /** The stored bytes, never decompressed. */
+  /** The stored bytes, where the store lets them be had. */
   body: AsyncIterable<Uint8Array>;
+  /** The body is the whole object, though a range was asked for. A store that decompresses it does that. */
+  ignoresRange?: boolean;
 }
 
 export interface Failure {
@@ -46,16 +52,18 @@ export interface Failure {
    * - missing: no such object (no such bucket is fatal)
    * - changed: another version stands
    * - pastEnd: the range starts at or past the object's end (416)
-   * - denied: refused, perhaps for this object alone (credentials known to be wrong are fatal)
+   * - denied: any other refusal, which may be of this object alone (credentials known to be wrong are fatal)
+   * - wholeOnly: the object can be had, but no range of it
    * - transient: throttling, a server's error, a network fault, or a conflict that proves nothing
    */
-  kind: 'missing' | 'changed' | 'pastEnd' | 'denied' | 'transient' | 'fatal';
+  kind: 'missing' | 'changed' | 'pastEnd' | 'denied' | 'wholeOnly' | 'transient' | 'fatal';
   /** One line with the cause and the next step, no secret, and no full stop. It follows "Cannot read <url>: ". */
   message: string;
 }
 
 /** Each call is one attempt, throws the SDK's own errors, and should end when `signal` fires. */
 export interface Bucket {
+  readonly isUnordered?: boolean;
   list(request: PageRequest, signal: AbortSignal): Promise<Page>;
   /** For an absent object, gives undefined or throws a `missing` error. */
   stat(key: string, signal: AbortSignal): Promise<BucketObject | undefined>;
@@ -81,4 +89,9 @@ export function isNetworkCode(code: string | undefined): boolean {
 
 export function isTransientStatus(status: number | undefined): boolean {
   return status !== undefined && (status === 408 || status === 429 || (status >= 500 && status !== 501));
+}
+
+/** The store has understood the request, and will not do it. */
+export function isRefusal(status: number | undefined): boolean {
+  return status !== undefined && status >= 400 && status < 500;
 }

@@ -6,6 +6,7 @@ import {
   ObjectChangedError,
   ObjectDeniedError,
   ObjectNotFoundError,
+  WholeOnlyError,
   type Content,
   type Destination,
   type ListOptions,
@@ -163,8 +164,9 @@ export class CloudStore implements ObjectStore {
       const { objects, next } = await this.page({ prefix: key, limit: 1 });
       if (!denied) throw error;
       // S3 denies a read of what does not exist, unless the whole bucket may be listed.
-      const absent = objects[0] ? objects[0].key !== key : !next;
-      if (absent) throw new RequestFailure('missing', 'it does not exist');
+      const isPassed = !next || (objects.length > 0 && !this.bucket.isUnordered);
+      if (isPassed && !objects.some((object) => object.key === key))
+        throw new RequestFailure('missing', 'it does not exist');
       // The credentials may have been renewed in between.
       return this.retrier.run(request);
     }
@@ -190,8 +192,8 @@ export class CloudStore implements ObjectStore {
     }
   }
 
-  private infoOf({ key, size, version, modifiedAt }: BucketObject): ObjectInfo {
-    return { path: key.slice(this.base.length), size, version, modifiedAt };
+  private infoOf({ key, ...facts }: BucketObject): ObjectInfo {
+    return { path: key.slice(this.base.length), ...facts };
   }
 
   private explaining<T>(verb: Verb, path: string, work: () => Promise<T>): Promise<T> {
@@ -207,6 +209,7 @@ export class CloudStore implements ObjectStore {
     if (verb === 'write') return new LandfallError(line);
     if (error.kind === 'missing') return new ObjectNotFoundError(`${url} does not exist.`);
     if (error.kind === 'changed') return new ObjectChangedError(`${url} has changed since it was listed.`);
+    if (error.kind === 'wholeOnly') return new WholeOnlyError(url);
     return error.kind === 'denied' && verb === 'read' ? new ObjectDeniedError(line) : new LandfallError(line);
   }
 }

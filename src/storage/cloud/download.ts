@@ -8,17 +8,20 @@ export type OpenRange = (range: RangeRequest) => Promise<Download & { stopper: A
 export async function* download(open: OpenRange, retrier: Retrier, options: ReadOptions): AsyncGenerator<Buffer> {
   let { version, start = 0 } = options;
   const end = options.end === Infinity ? undefined : options.end;
+  const wantsWhole = start === 0 && end === undefined;
   for (let failures = 0; end === undefined || start < end;) {
     const answer = await open({ version, start, end }).catch((error: unknown) => {
       if (!failedAs(error, 'pastEnd')) throw error;
     });
     if (!answer) return;
-    const stop = answer.length === undefined ? undefined : start + answer.length;
-    const chunks = answer.body[Symbol.asyncIterator]();
+    const stop = answer.length === undefined ? undefined : (answer.ignoresRange ? 0 : start) + answer.length;
+    const chunks = (answer.ignoresRange ? slice(answer.body, start, Infinity) : answer.body)[Symbol.asyncIterator]();
     let finished = false;
     try {
       // Some stores ignore the condition.
       if (answer.version !== (version ??= answer.version)) throw new RequestFailure('changed', 'it has changed');
+      // A range is worked out from the listed size, which a decompressed body does not have.
+      if (answer.ignoresRange && !wantsWhole) throw new RequestFailure('wholeOnly', 'the store ignores ranges');
       for (;;) {
         const next = await retrier.inTime(chunks.next(), answer.stopper);
         if (next.done) break;
@@ -38,5 +41,14 @@ export async function* download(open: OpenRange, retrier: Retrier, options: Read
         answer.stopper.abort();
       }
     }
+  }
+}
+
+export async function* slice(body: AsyncIterable<Uint8Array>, start: number, end: number): AsyncGenerator<Uint8Array> {
+  let offset = 0;
+  for await (const chunk of body) {
+    const part = chunk.subarray(Math.max(0, start - offset), Math.max(0, end - offset));
+    offset += chunk.length;
+    if (part.length > 0) yield part;
   }
 }

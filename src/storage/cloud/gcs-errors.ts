@@ -1,5 +1,5 @@
 import { codeOf, messageOf } from '../../errors.js';
-import { isTransientStatus, type Failure } from './bucket.js';
+import { isRefusal, isTransientStatus, type Failure } from './bucket.js';
 import { NO_CREDENTIALS } from './gcs-client.js';
 
 interface GcsError {
@@ -10,6 +10,12 @@ interface GcsError {
 }
 
 const CHECK_CREDENTIALS = 'Check storage.keyFile, storage.privateKey or GOOGLE_APPLICATION_CREDENTIALS';
+
+const STEPS: [RegExp, string][] = [
+  [/customer(?:-supplied)? encryption key/i, 'Landfall sends no such key, so rewrite the object without one'],
+  [/\bKMS\b/, "Enable the key, and let the bucket's service agent use it"],
+  [/requester pays/i, 'Set storage.requesterPays and storage.projectId'],
+];
 
 /** Each of the SDK's transports keeps the status in another place. */
 export function gcsStatusOf(error: unknown): number | undefined {
@@ -34,8 +40,7 @@ export function classifyGcs(error: unknown): Failure {
   if (status === 416) return { kind: 'pastEnd', message: 'the range starts past the end' };
   if (status === 403) {
     const permission = /storage\.\w+\.\w+(?= access)/.exec(text)?.[0];
-    const step = permission ? `Grant ${permission} on the bucket` : "Check the account's roles on the bucket";
-    return { kind: 'denied', message: `access is denied (403). ${step}` };
+    if (permission) return { kind: 'denied', message: `access is denied (403). Grant ${permission} on the bucket` };
   }
   const isCut =
     (error as GcsError | undefined)?.name === 'FetchError' || /Retry limit exceeded|Premature close/.test(text);
@@ -43,5 +48,11 @@ export function classifyGcs(error: unknown): Failure {
     return { kind: 'transient', message: 'the connection or the server failed. Check the network and the endpoint' };
   if (error instanceof SyntaxError) return { kind: 'fatal', message: `a key file is not JSON. ${CHECK_CREDENTIALS}` };
   const line = text.replace(/\?\S+|\.?\n.*|\.$/gs, '').slice(0, 200) || codeOf(error) || 'no cause was given';
-  return { kind: 'fatal', message: status === undefined ? line : `GCS answered ${status}: ${line}` };
+  if (status === undefined) return { kind: 'fatal', message: line };
+  const step =
+    STEPS.find(([words]) => words.test(text))?.[1] ?? "Check the object, and the account's roles on the bucket";
+  return {
+    kind: isRefusal(status) ? 'denied' : 'fatal',
+    message: `${status === 403 ? 'access is denied (403)' : `GCS answered ${status}`}: ${line}. ${step}`,
+  };
 }

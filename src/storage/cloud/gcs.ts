@@ -14,7 +14,8 @@ const LARGEST_SINGLE_UPLOAD = 8 * 1024 * 1024;
 
 export async function openBucket(url: CloudUrl, storage: StorageOptions): Promise<Bucket> {
   const client = await connectGcs(storage);
-  return new GcsBucket(client.sdk.bucket(url.bucket), gcsDownloader(client, url.bucket));
+  const userProject = storage.requesterPays ? storage.projectId : undefined;
+  return new GcsBucket(client.sdk.bucket(url.bucket, { userProject }), gcsDownloader(client, url.bucket, userProject));
 }
 
 class GcsBucket implements Bucket {
@@ -39,7 +40,10 @@ class GcsBucket implements Bucket {
 
   async stat(key: string): Promise<BucketObject> {
     const [metadata] = await this.bucket.file(key).getMetadata();
-    return objectOf(key, metadata);
+    return {
+      ...objectOf(key, metadata),
+      ...(/^gzip$/i.test(metadata.contentEncoding ?? '') && { isGzipEncoded: true }),
+    };
   }
 
   put(key: string, content: Content, signal: AbortSignal): Promise<void> {

@@ -1,5 +1,5 @@
 import { codeOf, messageOf } from '../../errors.js';
-import { isTransientStatus, type Failure } from './bucket.js';
+import { isRefusal, isTransientStatus, type Failure } from './bucket.js';
 
 interface S3Error {
   name?: string;
@@ -10,9 +10,9 @@ interface S3Error {
 }
 
 const TRANSIENT =
-  /^(?:SlowDown|Throttling\w*|RequestTimeout|TimeoutError|InternalError|OperationAborted|ConditionalRequestConflict|IncompleteBody|BadDigest|NoSuchUpload)$/;
+  /^(?:SlowDown|(?:KMS\.)?Throttling\w*|RequestTimeout|TimeoutError|InternalError|OperationAborted|ConditionalRequestConflict|IncompleteBody|BadDigest|NoSuchUpload)$/;
 const BAD_CREDENTIALS =
-  /^(?:InvalidAccessKeyId|SignatureDoesNotMatch|ExpiredToken|InvalidToken|TokenRefreshRequired|InvalidSecurity|Unauthorized)$/;
+  /^(?:InvalidAccessKeyId|InvalidClientTokenId|UnrecognizedClient\w*|SignatureDoesNotMatch|InvalidSignature\w*|ExpiredToken\w*|InvalidToken|InvalidIdentityToken\w*|IDP\w+|TokenRefreshRequired|InvalidSecurity|Unauthorized\w*)$/;
 const WRONG_REGION = /^(?:PermanentRedirect|AuthorizationHeaderMalformed|IllegalLocationConstraintException)$/;
 
 export function statusOf(error: unknown): number | undefined {
@@ -20,23 +20,28 @@ export function statusOf(error: unknown): number | undefined {
   return $metadata?.httpStatusCode ?? $response?.statusCode;
 }
 
+/** For any of AWS's services: why the caller's identity could not be had or proved, if that is the error. */
+export function signInFailureOf(error: unknown): string | undefined {
+  const { name = '', roleArn } = (error ?? {}) as S3Error;
+  if (roleArn) return `the role ${roleArn} cannot be assumed (${name}). Check its trust policy and your credentials`;
+  if (/^(?:Credentials|Token)?ProviderError$/.test(name))
+    return 'no usable AWS credentials were found. Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, AWS_PROFILE, or keys under storage';
+  if (BAD_CREDENTIALS.test(name)) return `the credentials were refused (${name}). Correct or renew them`;
+  if (/^Request(?:TimeTooSkewed|Expired)$/.test(name)) return "this machine's clock is too far off. Set it right";
+  return undefined;
+}
+
 /** A server's own words are left out where they can quote a key or a signature. */
 export function classifyS3Error(error: unknown, bucket: string): Failure {
-  const { name = '', roleArn, Region, $response } = (error ?? {}) as S3Error;
+  const { name = '', Region, $response } = (error ?? {}) as S3Error;
   const status = statusOf(error);
   const answer = /^(?:Unknown\w*|Error|\d*)$/.test(name) ? `status ${status}` : name;
   const fatal = (message: string): Failure => ({ kind: 'fatal', message });
 
   if (isTransientStatus(status) || TRANSIENT.test(name))
     return { kind: 'transient', message: `the request failed with ${answer}. Try again later` };
-  if (roleArn)
-    return fatal(`the role ${roleArn} cannot be assumed (${name}). Check its trust policy and your credentials`);
-  if (name === 'CredentialsProviderError')
-    return fatal(
-      'no usable AWS credentials were found. Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, AWS_PROFILE, or keys under storage',
-    );
-  if (BAD_CREDENTIALS.test(name)) return fatal(`the credentials were refused (${name}). Correct or renew them`);
-  if (name === 'RequestTimeTooSkewed') return fatal("this machine's clock is too far off. Set it right");
+  const signInFailure = signInFailureOf(error);
+  if (signInFailure) return fatal(signInFailure);
   if (name === 'NoSuchBucket') return fatal(`the bucket ${bucket} does not exist. Check its name and the endpoint`);
   const region = $response?.headers?.['x-amz-bucket-region'] ?? Region;
   if (WRONG_REGION.test(name) || status === 301)
@@ -48,9 +53,20 @@ export function classifyS3Error(error: unknown, bucket: string): Failure {
   if (status === 412) return { kind: 'changed', message: 'it has changed' };
   if (status === 416) return { kind: 'pastEnd', message: 'it is shorter than expected' };
   if (name === 'InvalidObjectState') return { kind: 'denied', message: 'it is archived. Restore it' };
-  if (status === 403)
-    return { kind: 'denied', message: `access is denied (${answer}). Check the credentials and their permissions` };
+  if (status === 403 && !name.startsWith('KMS.')) {
+    const action = /not authorized to perform: ([\w:]+)/.exec(messageOf(error))?.[1];
+    const step = action
+      ? `Allow ${action}`
+      : 'Check the credentials and their permissions, and whether the bucket needs storage.requesterPays or storage.serverSideEncryption';
+    return { kind: 'denied', message: `access is denied (${answer}). ${step}` };
+  }
   if (status === 501) return fatal('the store lacks a feature that is needed, such as conditional writes. Upgrade it');
   const cause = codeOf(error) ?? messageOf(error).split('\n')[0]!.replace(/\.$/, '');
-  return fatal(`${status ? `the store answered ${answer}: ` : ''}${cause}. Check the endpoint, region and credentials`);
+  const step = name.startsWith('KMS.')
+    ? 'Enable the KMS key, or copy the object to one that works'
+    : /Server Side Encryption/i.test(cause)
+      ? "Landfall sends no customer's key (SSE-C), so copy the object to SSE-S3 or SSE-KMS"
+      : 'Check the object, the endpoint, the region and the credentials';
+  const message = `${status ? `the store answered ${answer}: ` : ''}${cause}. ${step}`;
+  return { kind: isRefusal(status) ? 'denied' : 'fatal', message };
 }

@@ -3,6 +3,7 @@ import {
   CompleteMultipartUploadCommand,
   CreateMultipartUploadCommand,
   type CompletedPart,
+  type CreateMultipartUploadRequest,
   type S3Client,
 } from '@aws-sdk/client-s3';
 import { eachInParallel } from '../in-parallel.js';
@@ -12,13 +13,16 @@ const MOST_PARTS = 10_000;
 const PARTS_AT_ONCE = 4;
 const CLEAN_UP_MS = 10_000;
 
-interface Target {
+export interface Target {
   Bucket: string;
   Key: string;
+  RequestPayer: 'requester' | undefined;
 }
 
 export interface PartedWrite {
   target: Target;
+  /** Of the new object: its encryption, metadata and tags. */
+  properties: Omit<CreateMultipartUploadRequest, keyof Target>;
   size: number;
   partBytes: number;
   ifAbsent: boolean;
@@ -34,7 +38,9 @@ export interface PartedWrite {
 export async function writeInParts(client: S3Client, write: PartedWrite, abortSignal: AbortSignal): Promise<void> {
   const { target, size } = write;
   const step = Math.max(write.partBytes, Math.ceil(size / MOST_PARTS));
-  const { UploadId } = await client.send(new CreateMultipartUploadCommand(target), { abortSignal });
+  const { UploadId } = await client.send(new CreateMultipartUploadCommand({ ...target, ...write.properties }), {
+    abortSignal,
+  });
   const upload = { ...target, UploadId: UploadId! };
   const Parts: CompletedPart[] = Array.from({ length: Math.ceil(size / step) }, (_, at) => ({ PartNumber: at + 1 }));
   try {

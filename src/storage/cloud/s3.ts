@@ -7,6 +7,7 @@ import {
   CopyObjectCommand,
   DeleteObjectCommand,
   GetObjectCommand,
+  GetObjectTaggingCommand,
   HeadObjectCommand,
   ListObjectsV2Command,
   PutObjectCommand,
@@ -14,12 +15,12 @@ import {
   UploadPartCommand,
   UploadPartCopyCommand,
 } from '@aws-sdk/client-s3';
-import type { CloudUrl, StorageOptions } from '../../cloud-location.js';
+import { isDirectoryBucket, type CloudUrl, type StorageOptions } from '../../cloud-location.js';
 import type { Content } from '../object-store.js';
 import type { Bucket, BucketObject, Download, Failure, Page, PageRequest, RangeRequest } from './bucket.js';
 import { clientConfig, customEndpoint } from './s3-client.js';
 import { classifyS3Error, statusOf } from './s3-errors.js';
-import { PART_BYTES, writeInParts, type PartedWrite } from './s3-parts.js';
+import { PART_BYTES, writeInParts, type PartedWrite, type Target } from './s3-parts.js';
 
 export { clientConfig };
 
@@ -30,7 +31,7 @@ const AGENT = { keepAlive: true, maxSockets: 256 };
 export function openBucket(url: CloudUrl, storage: StorageOptions): Bucket {
   const client = new S3Client({
     ...clientConfig(storage),
-    forcePathStyle: customEndpoint(storage) !== undefined,
+    forcePathStyle: customEndpoint(storage) !== undefined && !isDirectoryBucket(url.bucket),
     maxAttempts: 1,
     // Many S3-compatible stores refuse the SDK's CRC trailers. All take Content-MD5.
     requestChecksumCalculation: 'WHEN_REQUIRED',
@@ -38,22 +39,31 @@ export function openBucket(url: CloudUrl, storage: StorageOptions): Bucket {
     expectContinueHeader: false,
     requestHandler: { httpAgent: AGENT, httpsAgent: AGENT },
   });
-  return new S3Bucket(client, url.bucket);
+  return new S3Bucket(client, url.bucket, storage);
 }
 
 class S3Bucket implements Bucket {
+  readonly isUnordered: boolean;
+  private readonly common: Omit<Target, 'Key'>;
+  private readonly encryption: PartedWrite['properties'];
+
   constructor(
     private readonly client: S3Client,
     private readonly name: string,
-  ) {}
+    { requesterPays, kmsKeyId, serverSideEncryption = kmsKeyId ? 'aws:kms' : undefined }: StorageOptions,
+  ) {
+    this.isUnordered = isDirectoryBucket(name);
+    this.common = { Bucket: name, RequestPayer: requesterPays ? 'requester' : undefined };
+    this.encryption = { ServerSideEncryption: serverSideEncryption, SSEKMSKeyId: kmsKeyId };
+  }
 
   async list({ prefix, after, token, limit }: PageRequest, abortSignal: AbortSignal): Promise<Page> {
     const command = new ListObjectsV2Command({
-      Bucket: this.name,
-      Prefix: prefix,
-      StartAfter: token ? undefined : after,
+      ...this.common,
+      ...(this.isUnordered
+        ? { Prefix: prefix.slice(0, prefix.lastIndexOf('/') + 1) || undefined }
+        : { Prefix: prefix, StartAfter: token ? undefined : after, MaxKeys: limit }),
       ContinuationToken: token,
-      MaxKeys: limit,
       // XML cannot carry every character of a key.
       EncodingType: 'url',
     });
@@ -64,18 +74,15 @@ class S3Bucket implements Bucket {
       const key = page.EncodingType === 'url' ? decodeURIComponent(Key.replaceAll('+', ' ')) : Key;
       return objectOf(key, Size, ETag, LastModified);
     });
-    return { objects, next: page.IsTruncated ? page.NextContinuationToken : undefined };
+    return {
+      objects: objects.filter(({ key }) => key.startsWith(prefix)),
+      next: page.IsTruncated ? page.NextContinuationToken : undefined,
+    };
   }
 
   async stat(key: string, abortSignal: AbortSignal): Promise<BucketObject> {
-    try {
-      const head = await this.client.send(new HeadObjectCommand(this.at(key)), { abortSignal });
-      return objectOf(key, head.ContentLength, head.ETag, head.LastModified);
-    } catch (error) {
-      // The answer to a HEAD has no body to name the cause; a listing's has.
-      if (statusOf(error) === 400) await this.list({ prefix: key, limit: 1 }, abortSignal);
-      throw error;
-    }
+    const head = await this.client.send(new HeadObjectCommand(this.at(key)), { abortSignal });
+    return objectOf(key, head.ContentLength, head.ETag, head.LastModified);
   }
 
   async read(key: string, { version, start, end }: RangeRequest, abortSignal: AbortSignal): Promise<Download> {
@@ -84,32 +91,47 @@ class S3Bucket implements Bucket {
     const answer = await this.client.send(command, { abortSignal });
     const body = answer.Body as Readable;
     const whole = start === 0 && (answer.ContentLength ?? Infinity) <= (end ?? Infinity);
-    if (!whole && !answer.ContentRange?.startsWith(`bytes ${start}-`)) {
+    if (answer.ContentRange?.startsWith(`bytes ${start}-`) === false) {
       body.destroy();
-      throw new Error('the store ignores ranges');
+      throw new Error('the store sent another range than was asked for');
     }
-    return { version: versionOf(answer.ETag), length: answer.ContentLength, body };
+    const ignoresRange = !whole && answer.ContentRange === undefined;
+    return { version: versionOf(answer.ETag), length: answer.ContentLength, body, ignoresRange };
   }
 
   async put(key: string, content: Content, abortSignal: AbortSignal): Promise<void> {
     if (content instanceof Uint8Array) {
-      await this.client.send(new PutObjectCommand({ ...this.at(key), ...checked(content) }), { abortSignal });
+      await this.client.send(new PutObjectCommand({ ...this.at(key), ...this.encryption, ...this.checked(content) }), {
+        abortSignal,
+      });
       return;
     }
     const { size } = await stat(content.localFile);
     if (size <= PART_BYTES) return this.put(key, await readFile(content.localFile), abortSignal);
     const send: PartedWrite['send'] = async (part, start, end) => {
       const bytes = await buffer(createReadStream(content.localFile, { start, end: end - 1, highWaterMark: 2 ** 20 }));
-      return (await this.client.send(new UploadPartCommand({ ...part, ...checked(bytes) }), { abortSignal })).ETag;
+      return (await this.client.send(new UploadPartCommand({ ...part, ...this.checked(bytes) }), { abortSignal })).ETag;
     };
-    const write = { target: this.at(key), size, partBytes: PART_BYTES, ifAbsent: false, send };
+    const write = {
+      target: this.at(key),
+      properties: this.encryption,
+      size,
+      partBytes: PART_BYTES,
+      ifAbsent: false,
+      send,
+    };
     await writeInParts(this.client, write, abortSignal);
   }
 
   /** A 409 does not prove that the key exists, so it is thrown and tried again. */
   async create(key: string, content: Uint8Array, abortSignal: AbortSignal): Promise<boolean> {
     try {
-      const command = new PutObjectCommand({ ...this.at(key), ...checked(content), IfNoneMatch: '*' });
+      const command = new PutObjectCommand({
+        ...this.at(key),
+        ...this.encryption,
+        ...this.checked(content),
+        IfNoneMatch: '*',
+      });
       await this.client.send(command, { abortSignal });
       return true;
     } catch (error) {
@@ -134,14 +156,25 @@ class S3Bucket implements Bucket {
       CopySourceIfMatch: quoted(from.version),
     };
     if (from.size <= COPY_PART_BYTES) {
-      await this.client.send(new CopyObjectCommand({ ...this.at(to), ...source, IfNoneMatch: '*' }), { abortSignal });
+      await this.client.send(
+        new CopyObjectCommand({ ...this.at(to), ...source, ...this.encryption, IfNoneMatch: '*' }),
+        { abortSignal },
+      );
       return true;
     }
     const send: PartedWrite['send'] = async (part, start, end) => {
       const command = new UploadPartCopyCommand({ ...part, ...source, CopySourceRange: `bytes=${start}-${end - 1}` });
       return (await this.client.send(command, { abortSignal })).CopyPartResult?.ETag;
     };
-    const write = { target: this.at(to), size: from.size, partBytes: COPY_PART_BYTES, ifAbsent: true, send };
+    const properties = { ...(await this.propertiesOf(from, abortSignal)), ...this.encryption };
+    const write = {
+      target: this.at(to),
+      properties,
+      size: from.size,
+      partBytes: COPY_PART_BYTES,
+      ifAbsent: true,
+      send,
+    };
     await writeInParts(this.client, write, abortSignal);
     return true;
   }
@@ -150,8 +183,34 @@ class S3Bucket implements Bucket {
     return classifyS3Error(error, this.name);
   }
 
-  private at(key: string): { Bucket: string; Key: string } {
-    return { Bucket: this.name, Key: key };
+  /** What a copy in one request keeps by itself, and a copy in parts does not. */
+  private async propertiesOf(
+    { key, version }: BucketObject,
+    abortSignal: AbortSignal,
+  ): Promise<PartedWrite['properties']> {
+    const head = await this.client.send(new HeadObjectCommand({ ...this.at(key), IfMatch: quoted(version) }), {
+      abortSignal,
+    });
+    const { Metadata, ContentType, ContentEncoding, ContentLanguage, ContentDisposition, CacheControl, Expires } = head;
+    const { TagSet = [] } = await this.client
+      .send(new GetObjectTaggingCommand(this.at(key)), { abortSignal })
+      .catch((error: unknown) => {
+        // Such a store has no tags.
+        if (statusOf(error) === 501) return { TagSet: [] };
+        throw error;
+      });
+    const tags = TagSet.map(({ Key = '', Value = '' }) => `${encodeURIComponent(Key)}=${encodeURIComponent(Value)}`);
+    const headers = { ContentType, ContentEncoding, ContentLanguage, ContentDisposition, CacheControl, Expires };
+    return { ...headers, Metadata, Tagging: tags.join('&') || undefined };
+  }
+
+  /** A directory bucket takes no Content-MD5. The request's signature covers the bytes there. */
+  private checked(Body: Uint8Array): { Body: Uint8Array; ContentMD5?: string } {
+    return this.isUnordered ? { Body } : { Body, ContentMD5: createHash('md5').update(Body).digest('base64') };
+  }
+
+  private at(key: string): Target {
+    return { ...this.common, Key: key };
   }
 }
 
@@ -167,8 +226,4 @@ function versionOf(etag = ''): string {
 
 function quoted(version: string | undefined): string | undefined {
   return version && `"${version}"`;
-}
-
-function checked(Body: Uint8Array): { Body: Uint8Array; ContentMD5: string } {
-  return { Body, ContentMD5: createHash('md5').update(Body).digest('base64') };
 }
