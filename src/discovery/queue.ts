@@ -21,7 +21,7 @@ export interface Queue {
   close(): void;
 }
 
-/** The queue does not exist, or may not be used. */
+/** The queue does not exist, or may not be used by whoever has signed in. Signing in can fail for a while, so that is none. */
 export class WrongQueueError extends ConfigError {}
 
 /** Longer than a long poll. */

@@ -1,6 +1,7 @@
 import { DeleteMessageBatchCommand, ReceiveMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
 import { codeOf, LandfallError, messageOf } from '../errors.js';
 import { clientConfig } from '../storage/cloud/s3-client.js';
+import { signInFailureOf } from '../storage/cloud/s3-errors.js';
 import { eachInParallel } from '../storage/in-parallel.js';
 import type { StoreLocation } from '../storage/object-store.js';
 import { withDeadline, WrongQueueError, type Queue, type QueueMessage } from './queue.js';
@@ -10,7 +11,6 @@ const BATCH = 10;
 const PARALLEL_DELETES = 8;
 
 export function openSqsQueue(QueueUrl: string, { storage = {} }: StoreLocation): Queue {
-  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   const { origin, hostname, pathname } = new URL(QueueUrl);
   const name = origin + pathname;
   const region = /(?:^|\.)sqs(?:-fips)?\.([a-z]+(?:-[a-z]+)+-\d+)\./.exec(hostname)?.[1];
@@ -59,10 +59,10 @@ function explained(error: unknown, queue: string): LandfallError {
   const { name = '', $metadata } = error as { name?: string; $metadata?: { httpStatusCode?: number } };
   const status = $metadata?.httpStatusCode ?? 0;
   const start = `Cannot use the queue ${queue}`;
+  const signInFailure = signInFailureOf(error);
+  if (signInFailure) return new LandfallError(`${start}: ${signInFailure}.`);
   if (/QueueDoesNotExist|NonExistentQueue|InvalidAddress/.test(name) || status === 404)
     return new WrongQueueError(`${start}: it does not exist. Check source.queueUrl.`);
-  if (name === 'CredentialsProviderError')
-    return new WrongQueueError(`${start}: no AWS credentials were found. Give them under source.storage.`);
   // The service's own words stay out, since they may quote the signed request.
   if (status >= 400 && status < 500 && status !== 408 && status !== 429 && !/Throttl|OverLimit|Timeout/.test(name)) {
     return new WrongQueueError(

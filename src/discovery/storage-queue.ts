@@ -50,11 +50,14 @@ function explained(error: unknown, queue: string, origin: string): LandfallError
   const start = `Cannot use the queue ${queue}`;
   // The service's own words stay out, since they may quote a SAS.
   const answer = `${status} ${codeOf(error) ?? name}`;
+  // First, since the sign-in service has statuses of its own.
+  if (status === 401 || /Authentication|CredentialUnavailable/.test(`${name} ${codeOf(error)}`))
+    return new LandfallError(`${start}: cannot sign in with ${origin} (${status ? answer : name}). Check it.`);
   if (status === 404 || status === 400)
     return new WrongQueueError(`${start}: it does not exist (${answer}). Check source.queueName.`);
-  if (status === 401 || status === 403 || /Authentication|CredentialUnavailable/.test(name)) {
+  if (status === 403) {
     return new WrongQueueError(
-      `${start}: access was refused (${status ? answer : name}). Check that ${origin} may process the queue's messages.`,
+      `${start}: access was refused (${answer}). Check that ${origin} may process the queue's messages.`,
     );
   }
   return new LandfallError(`${start}: ${status ? answer : (codeOf(error) ?? messageOf(error).split(/[\n?]/)[0])}.`);
