@@ -56,6 +56,8 @@ export interface FileInput {
   modifiedAt: number;
   /** The stored bytes. */
   read(start?: number, end?: number): AsyncIterable<Buffer>;
+  /** Whether the store holds the file as gzip only to keep and send it. It may cost a request. */
+  hasGzipEncoding?(): Promise<boolean>;
   /** Present when only the records that start in this range of bytes are wanted. */
   range?: FileRange;
   /** Present when these bytes are later lines of a growing file: the start of that file, and its lines before these. */

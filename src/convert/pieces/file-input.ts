@@ -30,7 +30,12 @@ export function isContinued({ part }: SourceFile): boolean {
 export function inputOf(store: ReadableStore, file: SourceFile): FileInput {
   const { path, version, modifiedAt, part } = file;
   const common = { path, url: store.urlOf(path), size: bytesToRead(file), modifiedAt };
-  if (!part) return { ...common, read: (start, end) => store.read(path, { version, start, end }) };
+  const hasGzipEncoding = async (): Promise<boolean> => {
+    const now = await store.stat(path);
+    if (now?.version !== version) throw new ObjectChangedError(`${common.url} changed while it was read.`);
+    return now.isGzipEncoded === true;
+  };
+  if (!part) return { ...common, hasGzipEncoding, read: (start, end) => store.read(path, { version, start, end }) };
   const within =
     (range: ByteRange): FileInput['read'] =>
     (start = 0, end = Infinity) =>

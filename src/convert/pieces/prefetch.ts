@@ -1,4 +1,4 @@
-import { readWhole, type ReadableStore, type ReadOptions } from '../../storage/object-store.js';
+import { readWhole, WholeOnlyError, type ReadableStore, type ReadOptions } from '../../storage/object-store.js';
 import type { SourceFile } from '../job.js';
 
 /** With the number of downloads, this bounds the memory that waits for the scanner. */
@@ -32,8 +32,12 @@ export function prefetching(store: ReadableStore, files: SourceFile[]): Readable
     const position = positions.get(path) ?? -1;
     if (position >= 0) advanceTo(position);
     const download = downloads.get(position);
-    if (download) yield (await download).subarray(options.start, options.end);
-    else yield* store.read(path, options);
+    if (!download) return yield* store.read(path, options);
+    const { start, end } = options;
+    const bytes = await download;
+    if (bytes.length !== files[position]!.size && (start || end !== undefined))
+      throw new WholeOnlyError(store.urlOf(path));
+    yield bytes.subarray(start, end);
   }
   return { urlOf: (path) => store.urlOf(path), stat: (path) => store.stat(path), read };
 }

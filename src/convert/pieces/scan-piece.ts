@@ -2,6 +2,8 @@
 import { basename, dirname } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { readerOf, withScratchCopy } from '../../formats/archives/scratch-copy.js';
+import type { Chunks } from '../../formats/chunks.js';
+import { ExpansionLimit } from '../../formats/compression/limits.js';
 import { loadFormat } from '../../formats/load-format.js';
 import { isPacked, NO_ARCHIVE, readFile } from '../../formats/read-file.js';
 import {
@@ -14,7 +16,7 @@ import {
 import type { BufferPool } from '../../parquet/buffer-pool.js';
 import { loadCodec } from '../../parquet/codecs.js';
 import { signatureOf } from '../../schema/signature.js';
-import type { ReadableStore } from '../../storage/object-store.js';
+import { WholeOnlyError, type ReadableStore } from '../../storage/object-store.js';
 import { openStore } from '../../storage/open-store.js';
 import { RejectedDataError } from '../errors.js';
 import { brokenFileFailure, fileFailure } from './file-failure.js';
@@ -72,14 +74,11 @@ class PieceScan {
     const sink = new SplitSink(this.task, this.writer, split, this.store.urlOf(split.file.path));
 
     try {
-      const name = this.task.settings.reader.format;
-      if (name === 'parquet') return await this.readParquet(split, sink);
-      const format = await loadFormat(name);
-      const result = sink.finish((await readFile(format, this.inputOf(split), this.context, sink)) ?? 0, undefined);
-      result.failure =
-        split.range || isContinued(split.file) ? undefined : brokenFileFailure([result], this.context.options);
-      if (result.failure && sink.hasLeftTraces) this.writer.forgetFile();
-      return result;
+      return await this.readInput(this.inputOf(split), split, sink).catch((error: unknown) => {
+        if (!(error instanceof WholeOnlyError) || sink.hasLeftTraces || split.file.part) throw error;
+        if (split.range) throw new CannotSplitError();
+        return this.readCopy(split, sink);
+      });
     } catch (error) {
       if (error instanceof CannotSplitError) {
         this.writer.forgetFile();
@@ -92,10 +91,32 @@ class PieceScan {
     }
   }
 
-  private async readParquet(split: Split, sink: SplitSink): Promise<SplitResult> {
+  private async readInput(
+    input: FileInput,
+    split: Split,
+    sink: SplitSink,
+    isCopy: boolean = false,
+  ): Promise<SplitResult> {
+    const name = this.task.settings.reader.format;
+    if (name === 'parquet') return this.readParquet(input, split, sink, isCopy);
+    const result = sink.finish((await readFile(await loadFormat(name), input, this.context, sink)) ?? 0, undefined);
+    result.failure =
+      split.range || isContinued(split.file) ? undefined : brokenFileFailure([result], this.context.options);
+    if (result.failure && sink.hasLeftTraces) this.writer.forgetFile();
+    return result;
+  }
+
+  /** For a format that jumps about in a file, from a store that sends only all of it. */
+  private readCopy(split: Split, sink: SplitSink): Promise<SplitResult> {
+    const stored = this.inputOf(split);
+    const limit = new ExpansionLimit(stored.size, this.context.options);
+    const sent = { ...stored, read: (): Chunks => limit.count(stored.read()) };
+    return withScratchCopy(sent, this.task.folder, (copy) => this.readInput(copy, split, sink, true));
+  }
+
+  private async readParquet(input: FileInput, split: Split, sink: SplitSink, isCopy: boolean): Promise<SplitResult> {
     if (this.task.goal === 'sample' && this.sampled++ > 0) throw new SampleTaken();
-    const input = this.inputOf(split);
-    if (await isPacked(input)) {
+    if (isCopy || (await isPacked(input))) {
       const parquet: Format = { read: (content, _, into) => this.readUnpackedParquet(content, split, into) };
       await readFile(parquet, input, this.context, sink);
       return sink.finish(0, undefined);

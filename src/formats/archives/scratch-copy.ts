@@ -15,15 +15,15 @@ export function readerOf(path: string): FileInput['read'] {
 }
 
 /** The copy is deleted when `use` ends. */
-export async function withScratchCopy(
+export async function withScratchCopy<Result>(
   file: FileInput,
   scratch: string,
-  use: (copy: FileInput, path: string) => Promise<void>,
-): Promise<void> {
+  use: (copy: FileInput, path: string) => Promise<Result>,
+): Promise<Result> {
   const path = join(scratch, `${randomUUID()}.unpacked`);
   try {
     await writeFile(path, file.read());
-    await use({ ...file, size: (await stat(path)).size, read: readerOf(path) }, path);
+    return await use({ ...file, size: (await stat(path)).size, read: readerOf(path) }, path);
   } finally {
     await rm(path, { force: true });
   }
