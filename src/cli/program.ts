@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { inspect } from 'node:util';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { codeOf, LandfallError } from '../errors.js';
 import { EXIT, statusOf } from './exit-status.js';
@@ -157,7 +158,7 @@ export async function main(): Promise<void> {
     if (error instanceof CommanderError) {
       process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.badUsage;
     } else {
-      console.error(error instanceof LandfallError ? error.message : error);
+      process.stderr.write(`${error instanceof LandfallError ? error.message : inspect(error)}\n`);
       process.exitCode = statusOf(error);
     }
   }

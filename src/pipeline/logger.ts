@@ -1,3 +1,4 @@
+import { format } from 'node:util';
 import { pino, type Logger } from 'pino';
 
 interface Line {
@@ -35,4 +36,17 @@ export function readableLine(json: string, coloured: boolean): string {
   const text = (err?.stack ? `${msg}\n${err.stack}` : msg).replace(/[^\P{Cc}\n]/gu, '\uFFFD');
   const clock = new Date(time).toTimeString().slice(0, 8);
   return `${clock} ${coloured ? `\x1b[${COLOURS[level] ?? 0}m${label}\x1b[0m` : label} ${pipeline ? `${pipeline}: ` : ''}${text}\n`;
+}
+
+/** Libraries warn through Node or the console, in lines that would break the log's. For a process that is all ours. */
+export function logStrayWarnings(logger: Logger): void {
+  const told = new Set<string>();
+  const warn = (text: string): void => {
+    if (!told.has(text)) logger.warn({}, text);
+    told.add(text);
+  };
+  // Node prints warnings through a listener, which --no-warnings leaves out.
+  if (process.listenerCount('warning') > 0)
+    process.removeAllListeners('warning').on('warning', ({ message }) => warn(message));
+  console.warn = console.error = (...parts: unknown[]): void => warn(format(...parts));
 }
