@@ -5,9 +5,10 @@ import type { FileFilter } from './file-filter.js';
 export async function* listFiles(
   store: ObjectStore,
   filter: FileFilter,
-  listeners: Pick<ListOptions, 'onProblem' | 'onLink'> = {},
+  { onEmpty, ...listeners }: Pick<ListOptions, 'onProblem' | 'onLink'> & { onEmpty?: (file: ObjectInfo) => void } = {},
 ): AsyncIterable<ObjectInfo[]> {
   for await (const page of store.list({ prefix: filter.prefix, skip: filter.skip, ...listeners })) {
+    if (onEmpty) for (const file of page) if (file.size === 0) onEmpty(file);
     const accepted = page.filter(filter.accepts);
     if (accepted.length > 0) yield accepted;
   }

@@ -115,6 +115,21 @@ it('uploads a large file in blocks', async () => {
   expect((await readWhole(store, 'big')).equals(bytes)).toBe(true);
 });
 
+it.each([
+  ['rl', {}, 1],
+  ['rdl', { cleanSource: 'DELETE' }, 0],
+  ['rcwdl', { cleanSource: 'MOVE' }, 0],
+])('needs no more of a SAS than the docs say: %s', async (permissions, cleaning, left) => {
+  const { url, client } = await azurite.newContainer();
+  await upload(client, 'in/a.json', lines({ n: 1 }));
+  const source = { path: `${url}/in`, storage: await sasFor(client, permissions), ...cleaning };
+  if (cleaning.cleanSource) source['cleanSource.retentionDuration'] = '0s';
+  if (cleaning.cleanSource === 'MOVE') source['cleanSource.moveDestination'] = `${url}/done`;
+  const sink = { path: `${url}/t`, storage: await sasFor(client, 'rcwdl') };
+  expect(await new Site({ source, sink }).runOnce()).toMatchObject({ rows: 1 });
+  expect(await listed(await open(`${url}/in`))).toHaveLength(left);
+});
+
 it('reads the stored bytes of a gzip-encoded blob with a SAS', async () => {
   const { url, client } = await azurite.newContainer();
   const stored = gzipSync('text');

@@ -12,6 +12,8 @@ interface Stored {
   generation: string;
   timeCreated: string;
   contentEncoding?: string;
+  /** Present if the object was written with a customer-supplied key. */
+  customerEncryption?: object;
 }
 
 type Objects = Map<string, Stored>;
@@ -45,6 +47,8 @@ function list(objects: Objects, query: URLSearchParams) {
 
 function sendMedia(object: Stored, request: IncomingMessage, response: ServerResponse) {
   const { bytes, contentEncoding } = object;
+  if (object.customerEncryption)
+    return response.writeHead(400).end('The target object is encrypted by a customer-supplied encryption key.');
   response.setHeader('x-goog-generation', object.generation);
   if (contentEncoding === 'gzip' && !request.headers['accept-encoding']?.includes('gzip'))
     return response.end(gunzipSync(bytes));

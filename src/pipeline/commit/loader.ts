@@ -9,6 +9,7 @@ import { LandfallError } from '../../errors.js';
 import type { Context } from '../context.js';
 import { rootFoldersOf } from '../intake/file-keys.js';
 import type { Intake } from '../intake/intake.js';
+import { assertSomeReadable } from '../intake/refusals.js';
 import type { CutFile } from '../intake/tails.js';
 import { plural, type Reporter } from '../report.js';
 import { Entries, type Finished } from './entries.js';
@@ -199,6 +200,7 @@ export class Loader {
   /** Gives the number of rows replaced, or undefined if the batch was not recorded. */
   private async finish(batch: ConvertedBatch, replaces: boolean): Promise<number | undefined> {
     if (batch.finished.length === 0) return undefined;
+    await assertSomeReadable(this.context.source, this.intake.filter, batch.finished);
     if (batch.finished.every(({ isRepeat }) => isRepeat)) return this.markDone(batch, undefined);
     if (batch.produced.adds.length === 0 && !batch.base) {
       // A batch without rows makes no table. Its files wait in the ledger for the first manifest.

@@ -8,6 +8,7 @@ import { ObjectDeniedError, type ObjectInfo } from '../../storage/object-store.j
 import type { Context } from '../context.js';
 import { commandText } from '../shell-text.js';
 import { CleanMarkFile } from './clean-mark.js';
+import { EmptyFiles } from './empty-files.js';
 import { keyOf, pathOf, versionOf } from './file-keys.js';
 import { sameVersionIn, verdictOf, type SameVersion, type Verdict } from './file-life.js';
 import { Retries } from './retries.js';
@@ -36,6 +37,8 @@ export class Intake {
   readonly isSameVersion: SameVersion;
   /** Only for a local source. */
   readonly twins: Twins | undefined;
+  /** Only with notifications, which make listings rare. */
+  private readonly empties: EmptyFiles | undefined;
   /** While a listing runs: the keys of the known or loading files that were seen and are not settled. */
   private unsettled: Set<string> | undefined;
   /** By key: the versions whose last line `queueDue` has seen to. */
@@ -49,6 +52,7 @@ export class Intake {
     this.twins = folder === undefined ? undefined : new Twins(context, folder, this.filter);
     this.survey = new Survey(context, this.filter, this.twins?.links);
     this.isSameVersion = sameVersionIn(context.source);
+    this.empties = context.config.source.queue ? new EmptyFiles() : undefined;
   }
 
   origin(): Origin {
@@ -84,7 +88,7 @@ export class Intake {
     let added = 0;
     ledger.set('restless', []);
     try {
-      for await (const page of this.survey.pages()) {
+      for await (const page of this.survey.pages((file) => this.empties?.note(file))) {
         added += await this.admit(page);
         onPage?.();
       }
@@ -108,7 +112,7 @@ export class Intake {
     return this.admit(files);
   }
 
-  /** Queues what time alone has made due, since no event tells of it: denied files after their pause, and last lines. */
+  /** Queues what time alone has made due, since no event tells of it: denied and empty files after their pause, and last lines. */
   queueDue(): Promise<number> {
     const { files } = this.context.ledger;
     const due = files.unfinished().filter((file) => this.hasWaitedForLine(file));
@@ -116,6 +120,7 @@ export class Intake {
     this.dueLines = new Map(due.map(({ key, version }) => [key, version]));
     return this.notice([
       ...this.retries.duePaths((key) => files.get(key)?.retry === DENIED),
+      ...(this.empties?.takeDue() ?? []),
       ...fresh.flatMap(({ key }) => pathOf(this.origin(), key) ?? []),
     ]);
   }
@@ -170,11 +175,7 @@ export class Intake {
     // Capped at the present, so that a time in the future cannot hold a file back.
     return this.context.ledger.backlog.add(
       wanted,
-      ({ touchedAt, modifiedAt }) =>
-        Math.max(
-          notBefore,
-          touchedAt === undefined ? Math.min(modifiedAt, now) : Math.min(touchedAt, now) + settleTimeMs,
-        ),
+      ({ modifiedAt, touchedAt = modifiedAt }) => Math.max(notBefore, Math.min(touchedAt, now) + settleTimeMs),
       onChange === 'tail',
     );
   }
@@ -232,7 +233,11 @@ export class Intake {
 
   private async statAll(paths: readonly string[]): Promise<ObjectInfo[]> {
     const files: (ObjectInfo | undefined)[] = [];
-    await eachInParallel(paths, PARALLEL_STATS, async (path, at) => void (files[at] = await this.stat(path)));
+    await eachInParallel(paths, PARALLEL_STATS, async (path, at): Promise<void> => {
+      const file = (files[at] = await this.stat(path));
+      if (file?.size === 0) this.empties?.note(file);
+      else this.empties?.forget(path);
+    });
     return files.filter((file): file is ObjectInfo => file !== undefined && this.filter.accepts(file));
   }
 

@@ -26,7 +26,7 @@ export class Survey {
     private readonly links: Links | undefined,
   ) {}
 
-  async *pages(): AsyncGenerator<ObjectInfo[]> {
+  async *pages(onEmpty?: (file: ObjectInfo) => void): AsyncGenerator<ObjectInfo[]> {
     const { source, ledger, logger, signal } = this.context;
     const problems = new Set<string>();
     const blindSpots: string[] = [];
@@ -36,7 +36,11 @@ export class Survey {
       blindSpots.push(path.replace(/\/$/, ''));
     };
     let hasMatch = false;
-    for await (const page of listFiles(source, this.filter, { onProblem, onLink: (link) => this.links?.add(link) })) {
+    for await (const page of listFiles(source, this.filter, {
+      onProblem,
+      onEmpty,
+      onLink: (link) => this.links?.add(link),
+    })) {
       if (signal.aborted) return;
       hasMatch = true;
       yield page;

@@ -162,7 +162,9 @@ export class Tails {
   /** The backlog lets growing files through early. A time in the future holds nothing back. */
   private async isSettled({ path }: WaitingFile): Promise<boolean> {
     const { config, source } = this.context;
-    const stillFor = source.localPath ? Date.now() - ((await source.stat(path))?.touchedAt ?? 0) : Infinity;
+    if (config.source.settleTimeMs === 0) return true;
+    const file = await source.stat(path);
+    const stillFor = Date.now() - (file?.touchedAt ?? file?.modifiedAt ?? 0);
     return stillFor < 0 || stillFor >= config.source.settleTimeMs;
   }
 }

@@ -142,6 +142,20 @@ describe.each(Object.keys(CLOUDS))('%s', (kind) => {
   });
 });
 
+test('Azure: a blob that is empty at its event, or at the listing, loads when its copy has ended', async () => {
+  const cloud = await setUp('Azure');
+  const zone = await cloud.store();
+  await zone.put('listed.json', Buffer.alloc(0));
+  await cloud.put('a.json', 1);
+  daemon(cloud.notified());
+  await loaded(cloud.site, [1]);
+  await zone.put('announced.json', Buffer.alloc(0));
+  await cloud.send(cloud.event('in/announced.json'));
+  await eventually(async () => (await cloud.messages()) === 0);
+  await Promise.all([cloud.put('listed.json', 2), cloud.put('announced.json', 3)]);
+  await loaded(cloud.site, [1, 2, 3]);
+});
+
 test('backfillInterval finds a file whose event was lost', async () => {
   const cloud = await setUp('S3');
   await cloud.put('a.json', 1);
