@@ -3,6 +3,7 @@ import { LandfallError, messageOf } from '../errors.js';
 import { loadConfig, runOnce, start, type Config, type RunSummary, type StartOptions } from '../index.js';
 import { createLogger } from '../pipeline/logger.js';
 import { plural } from '../pipeline/report.js';
+import { FollowerError } from '../pipeline/run-pipeline.js';
 import { EXIT, statusOf, worstStatus } from './exit-status.js';
 import { ProgressBar } from './progress-bar.js';
 import { stopOnSignals } from './signals.js';
@@ -37,12 +38,13 @@ async function runFile(file: string, { flags, logger, bar, signal }: Shared): Pr
     const options: StartOptions = { logger, onProgress: bar && ((progress): void => bar.update(config, progress)) };
     const running = flags.once ? runOnce(config, { ...options, signal }) : runUntil(signal, config, options);
     const summary = await running.finally(() => bar?.remove(config));
-    process.stdout.write(`${flags.json ? JSON.stringify(summary) : summaryLine(summary)}\n`);
+    printSummary(summary, flags);
     // To a service manager, a daemon that was asked to stop and did has not failed.
     return summary.quarantinedFiles + summary.unlistedFolders > 0 && (flags.once || !signal.aborted)
       ? EXIT.quarantined
       : EXIT.done;
   } catch (error) {
+    if (error instanceof FollowerError) printSummary(error.summary, flags);
     logger.error(error instanceof LandfallError ? {} : { err: error }, messageOf(error));
     return statusOf(error);
   }
@@ -53,6 +55,10 @@ function runUntil(signal: AbortSignal, config: Config, options: StartOptions): P
   if (signal.aborted) void running.stop();
   signal.addEventListener('abort', () => void running.stop());
   return running.done;
+}
+
+function printSummary(summary: RunSummary, { json }: RunFlags): void {
+  process.stdout.write(`${json ? JSON.stringify(summary) : summaryLine(summary)}\n`);
 }
 
 function summaryLine({

@@ -4,6 +4,7 @@ import { isLocked, lockCheckpoint, lockedError } from '../checkpoint/lock.js';
 import type { PipelineConfig, Trigger } from '../config/pipeline-config.js';
 import { assertSamePartitioning, DeltaTable } from '../delta/table.js';
 import { openQueue } from '../discovery/open-queue.js';
+import { LandfallError, messageOf } from '../errors.js';
 import { expressionsOf } from '../schema/rules.js';
 import { checkStoredSchema } from '../schema/starting-schema.js';
 import type { ObjectStore } from '../storage/object-store.js';
@@ -46,6 +47,16 @@ export interface PipelineOptions extends RunOptions {
   maxHeldMessages?: number;
 }
 
+/** The load worked, and only the follower failed. */
+export class FollowerError extends LandfallError {
+  constructor(
+    message: string,
+    readonly summary: RunSummary,
+  ) {
+    super(message);
+  }
+}
+
 /** Runs a pipeline under a trigger until that ends or the signal aborts. */
 export async function runPipeline(
   config: PipelineConfig,
@@ -57,7 +68,11 @@ export async function runPipeline(
   if (trigger.kind === 'once' && !options.task && isLocked(config.checkpointLocation, 'daemon'))
     throw lockedError(config.checkpointLocation, 'daemon');
   for (const notice of config.notices) logger.warn({}, notice);
-  return rebuildingLedger(logger, (track) => runWithLedger(config, trigger, options, track));
+  let failure: string | undefined;
+  const onBehind = (error: unknown): void => void (failure = messageOf(error));
+  const summary = await rebuildingLedger(logger, (track) => runWithLedger(config, trigger, options, track, onBehind));
+  if (failure !== undefined) throw new FollowerError(failure, summary);
+  return summary;
 }
 
 async function runWithLedger(
@@ -65,6 +80,7 @@ async function runWithLedger(
   trigger: Trigger,
   options: PipelineOptions,
   track: (summary: RunSummary) => void,
+  onBehind: (error: unknown) => void,
 ): Promise<RunSummary> {
   const { logger, observer } = options;
   const derivations =
@@ -118,7 +134,7 @@ async function runWithLedger(
       follower = options.startFollower?.(context);
       await (options.task ? options.task(pipeline) : drive(pipeline, trigger, options));
       await maintenance.idle();
-      await follower?.finish();
+      await follower?.finish().catch(onBehind);
     } catch (error) {
       if (!(stopper.signal.aborted && error instanceof Error && error.name === 'AbortError')) throw error;
     } finally {
