@@ -4,6 +4,7 @@ import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { gunzipSync } from 'node:zlib';
+import { STATUS_TABLE_PATH, StatusRows, type Answer, type RowAddress } from './adx-status-table.js';
 
 export interface SentBlob {
   tags: string;
@@ -19,6 +20,8 @@ export interface StandIn {
 interface Ingestion {
   Id: string;
   BlobPath: string;
+  /** Releases up to 0.3 take their reports from the queues. */
+  IngestionStatusInTable?: RowAddress | null;
   AdditionalProperties: { tags: string; creationTime?: string };
 }
 
@@ -26,6 +29,7 @@ const RESOURCES = {
   SecuredReadyForAggregationQueue: 'ready',
   FailedIngestionsQueue: 'failed',
   SuccessfulIngestionsQueue: 'succeeded',
+  IngestionsStatusTable: 'status',
   TempStorage: 'blobs',
 };
 
@@ -45,16 +49,20 @@ function messageList(reports: object[]): string {
 export async function startStandIn(refusedDay: string): Promise<StandIn> {
   const blobs = new Map<string, Buffer>();
   const [failed, succeeded, refused]: [object[], object[], SentBlob[]] = [[], [], []];
+  const statusRows = new StatusRows();
 
-  function ingest({ Id, BlobPath, AdditionalProperties: { tags, creationTime } }: Ingestion): void {
-    if (!creationTime?.startsWith(refusedDay)) return void succeeded.push({ IngestionSourceId: Id });
+  function ingest({ Id, BlobPath, IngestionStatusInTable: row, AdditionalProperties }: Ingestion): void {
+    const { tags, creationTime } = AdditionalProperties;
+    const report = (queue: object[], facts: object): void =>
+      row ? statusRows.report(row, facts) : void queue.push({ IngestionSourceId: Id, ...facts });
+    if (!creationTime?.startsWith(refusedDay)) return report(succeeded, { Status: 'Succeeded' });
     const text = gunzipSync(blobs.get(new URL(BlobPath).pathname)!).toString();
     const rows = text.trimEnd().split('\n');
     refused.push({ tags, rows: rows.map((row): unknown => JSON.parse(row)) });
-    failed.push({ IngestionSourceId: Id, FailureStatus: 'Permanent', ErrorCode: 'Bad', Details: 'refused' });
+    report(failed, { Status: 'Failed', FailureStatus: 'Permanent', ErrorCode: 'Bad', Details: 'refused' });
   }
 
-  function answer({ method, url: target = '' }: IncomingMessage, body: Buffer): [status: number, body?: string] {
+  function answer({ method, url: target = '' }: IncomingMessage, body: Buffer): Answer {
     const { pathname } = new URL(target, url);
     if (pathname === '/v1/rest/mgmt') {
       if (!body.includes('.get ingestion')) return [200, table(['AuthorizationContext'], [['context']])];
@@ -62,6 +70,7 @@ export async function startStandIn(refusedDay: string): Promise<StandIn> {
       return [200, table(['ResourceTypeName', 'StorageRoot'], roots)];
     }
     if (!pathname.startsWith('/account/')) return [404];
+    if (pathname.startsWith(STATUS_TABLE_PATH)) return statusRows.answer(method, new URL(target, url), body.toString());
     if (method === 'DELETE') return [204];
     if (method === 'GET') return [200, messageList((pathname.includes('/failed/') ? failed : succeeded).splice(0))];
     if (method === 'PUT') {

@@ -79,13 +79,16 @@ function clusterLines(cluster: ClusterStatus | null | undefined): string[] {
 
 function adxLines(adx: AdxStatus | undefined): string[] {
   if (!adx) return [];
-  const { tableVersion, confirmedBlobs, unconfirmedBlobs, skippedCommits, failures } = adx;
+  const { tableVersion, confirmedBlobs, unconfirmedBlobs, skippedCommits, failures, losses, lostRows, latestLosses } =
+    adx;
   return section('Azure Data Explorer', [
     tableVersion === null ? 'No table version is sent in full yet' : `Sent up to table version ${tableVersion}`,
     `${plural(confirmedBlobs, 'blob')} confirmed, ${unconfirmedBlobs} not yet`,
     ...(skippedCommits > 0 ? [`Left out ${plural(skippedCommits, 'commit')} that replaced rows`] : []),
     ...failures.slice(0, SHOWN).map((failure) => `Failed: ${failure}`),
     ...(failures.length > SHOWN ? [`and ${failures.length - SHOWN} more: see \`landfall status --json\``] : []),
+    ...(losses > 0 ? [`Gave up ${plural(losses, 'time')}, on at least ${plural(lostRows, 'row')}`] : []),
+    ...latestLosses.slice(-SHOWN).map((loss) => `Lost: ${loss}`),
   ]);
 }
 

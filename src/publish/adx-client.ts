@@ -1,21 +1,19 @@
 /** All that is said to ADX. */
+import { randomUUID } from 'node:crypto';
+import { isIP } from 'node:net';
 import { QueueClient } from '@azure/storage-queue';
 import { Client, KustoConnectionStringBuilder } from 'azure-kusto-data';
-import { DataFormat, FileDescriptor, IngestClient, ReportLevel, ReportMethod } from 'azure-kusto-ingest';
+import { DataFormat, IngestClient, ReportLevel, ReportMethod } from 'azure-kusto-ingest';
 import type { AdxConfig } from '../config/pipeline-config.js';
 import { LandfallError, messageOf } from '../errors.js';
-import type { Column } from '../values/types.js';
+import type { NamedColumn } from './column-names.js';
 import { gzipped, type Blob } from './cut-blobs.js';
 import { declarationOf } from './kusto-schema.js';
+import { StatusTable, type StatusRow } from './status-table.js';
 
 const CALL_LIMIT_MS = 120_000;
 const UPLOAD_LIMIT_MS = 3_600_000;
-const HIDDEN_SECONDS = 10;
-
-export interface Report {
-  id: string;
-  failure?: { message: string; isTransient: boolean };
-}
+const QUEUES_TRIED = 3;
 
 export class AdxClient {
   private readonly declared = new Set<string>();
@@ -28,66 +26,98 @@ export class AdxClient {
   ) {}
 
   static async open(config: AdxConfig, signal: AbortSignal): Promise<AdxClient> {
-    // Two builders, as the ingest client rewrites the URL in its own.
-    const [engine, ingest] = [await connectionTo(config), await connectionTo(config)];
-    return new AdxClient(config, new Client(engine), new IngestClient(ingest), signal);
+    const engine = new Client(await connectionTo(config.cluster, config));
+    // The SDK adds no prefix to a URL that has "ingest-" or "localhost" anywhere in it.
+    const ingest = new IngestClient(await connectionTo(ingestUrlOf(config.cluster), config), undefined, false);
+    return new AdxClient(config, engine, ingest, signal);
   }
 
-  async send(blob: Blob, columns: Column[], id: string, tag: string): Promise<void> {
+  /** Empty if the table does not exist. */
+  async columnNames(): Promise<string[]> {
+    const { database, table } = this.config;
+    const command = `.show database ['${database}'] schema | where TableName == '${table}'`;
+    const { primaryResults } = await this.call(() => this.engine.executeMgmt(database, command));
+    return [...primaryResults[0]!.rows()].map((row) => String(row['ColumnName']));
+  }
+
+  /**
+   * The message is made here, since the SDK's way to the status table sleeps for seconds on each blob,
+   * hides a failure to make the row, and leaves the table's name out of the address that it gives ADX.
+   */
+  async send(blob: Blob, columns: NamedColumn[], id: string, tag: string): Promise<void> {
     const { database, table } = this.config;
     const { mapping, commands } = declarationOf(table, columns);
     if (!this.declared.has(mapping)) {
       for (const command of commands) await this.call(() => this.engine.executeMgmt(database, command));
       this.declared.add(mapping);
     }
-    const file = new FileDescriptor(await gzipped(blob, this.signal), id, blob.bytes);
-    const properties = {
-      database,
-      table,
-      format: DataFormat.MULTIJSON,
-      ingestionMappingReference: mapping,
-      reportLevel: ReportLevel.FailuresAndSuccesses,
-      reportMethod: ReportMethod.Queue,
-      ingestIfNotExists: JSON.stringify([tag]),
-      // Some releases of the SDK drop `ingestByTags`; these properties pass in all.
-      additionalProperties: {
-        tags: JSON.stringify([`ingest-by:${tag}`]),
-        ...(blob.day && { creationTime: `${blob.day}T00:00:00Z` }),
-      },
-    };
-    await this.call(() => this.ingest.ingestFromFile(file, properties), UPLOAD_LIMIT_MS);
+    const file = await gzipped(blob, this.signal);
+    const name = `${database}__${table}__${randomUUID()}.multijson.gz`;
+    const url = await this.call(() => this.ingest.uploadToBlobWithRetry(file, name), UPLOAD_LIMIT_MS);
+    await this.call(async () => {
+      const [statusTable] = await this.statusTables();
+      const facts = { Database: database, Table: table, IngestionSourcePath: withoutKeys(url) };
+      await this.enqueue({
+        Id: id,
+        BlobPath: url,
+        RawDataSize: blob.bytes,
+        DatabaseName: database,
+        TableName: table,
+        RetainBlobOnSuccess: true,
+        FlushImmediately: false,
+        SourceMessageCreationTime: new Date(),
+        ReportLevel: ReportLevel.FailuresAndSuccesses,
+        ReportMethod: ReportMethod.Table,
+        IngestionStatusInTable: await statusTable!.open(id, facts),
+        AdditionalProperties: {
+          authorizationContext: await this.ingest.resourceManager.getAuthorizationContext(),
+          format: DataFormat.MULTIJSON,
+          ingestionMappingReference: mapping,
+          ingestIfNotExists: JSON.stringify([tag]),
+          tags: JSON.stringify([`ingest-by:${tag}`]),
+          ...(blob.day && { creationTime: `${blob.day}T00:00:00Z` }),
+        },
+      });
+    });
   }
 
-  /**
-   * Hands over the reports on these blobs, and deletes each once `record` has resolved.
-   * The whole cluster shares the queues, so the SDK's `pop` would take other clients' reports.
-   */
-  async readReports(ids: Set<string>, record: (reports: Report[]) => Promise<void>): Promise<void> {
-    const resources = await this.call(() => this.ingest.resourceManager.refreshIngestClientResources());
-    const failed = resources.failedIngestionsQueues ?? [];
-    for (const resource of [...(resources.successfulIngestionsQueues ?? []), ...failed]) {
-      const queue = new QueueClient(resource.uri);
-      const seen = new Set<string>();
-      for (let before = -1; seen.size > before;) {
-        before = seen.size;
-        const { receivedMessageItems: messages } = await this.call(() =>
-          queue.receiveMessages({ numberOfMessages: 32, visibilityTimeout: HIDDEN_SECONDS, abortSignal: this.signal }),
-        );
-        const own = messages.flatMap((message) => {
-          seen.add(message.messageId);
-          const report = parseReport(message.messageText, failed.includes(resource));
-          return report && ids.has(report.id) ? { ...message, report } : [];
-        });
-        if (own.length > 0) await record(own.map(({ report }) => report));
-        for (const { messageId, popReceipt } of own)
-          await this.call(() => queue.deleteMessage(messageId, popReceipt, { abortSignal: this.signal }));
+  /** Undefined if that attempt has no row. */
+  reportOn(id: string): Promise<StatusRow | undefined> {
+    return this.call(async () => {
+      for (const table of await this.statusTables()) {
+        const row = await table.read(id);
+        if (row) return { ...row, ...(row.Details && { Details: withoutKeys(row.Details) }) };
       }
-    }
+      return undefined;
+    });
   }
 
   close(): void {
     this.engine.close();
     this.ingest.close();
+  }
+
+  private async statusTables(): Promise<StatusTable[]> {
+    const tables = await this.ingest.resourceManager.getStatusTables();
+    if (!tables?.length) throw new Error('its ingestion resources name no status table');
+    return tables.map(({ uri }) => new StatusTable(uri, this.config.cluster.startsWith('http:'), this.signal));
+  }
+
+  /** The SDK lists the queues best first, by what it is told here. */
+  private async enqueue(message: object): Promise<void> {
+    const { resourceManager } = this.ingest;
+    const text = Buffer.from(JSON.stringify(message)).toString('base64');
+    let failure: unknown = new Error('its ingestion resources name no queue');
+    for (const { uri, accountName } of (await resourceManager.getIngestionQueues())?.slice(0, QUEUES_TRIED) ?? []) {
+      try {
+        await new QueueClient(uri).sendMessage(text, { abortSignal: this.signal });
+        return resourceManager.reportResourceUsageResult(accountName, true);
+      } catch (error) {
+        resourceManager.reportResourceUsageResult(accountName, false);
+        failure = error;
+      }
+    }
+    throw failure;
   }
 
   /** Some of the SDK's calls have no time limit or signal, and its errors hold URLs with keys. */
@@ -111,7 +141,13 @@ export class AdxClient {
   }
 }
 
-async function connectionTo({ cluster, principal }: AdxConfig): Promise<KustoConnectionStringBuilder> {
+export function ingestUrlOf(cluster: string): string {
+  const { hostname } = new URL(cluster);
+  const isAddress = hostname === 'localhost' || isIP(hostname.replace(/^\[|\]$/g, '')) > 0;
+  return isAddress ? cluster : cluster.replace('://', '://ingest-');
+}
+
+async function connectionTo(cluster: string, { principal }: AdxConfig): Promise<KustoConnectionStringBuilder> {
   // The config allows http only on this machine, and no token goes out unencrypted.
   if (cluster.startsWith('http:')) return new KustoConnectionStringBuilder(cluster);
   const { ClientSecretCredential, DefaultAzureCredential } = await import('@azure/identity');
@@ -119,19 +155,6 @@ async function connectionTo({ cluster, principal }: AdxConfig): Promise<KustoCon
     ? new ClientSecretCredential(principal.tenantId, principal.clientId, principal.clientSecret)
     : new DefaultAzureCredential();
   return KustoConnectionStringBuilder.withTokenCredential(cluster, credential);
-}
-
-function parseReport(text: string, isFailure: boolean): Report | undefined {
-  try {
-    const body = JSON.parse(Buffer.from(text, 'base64').toString()) as Record<string, unknown>;
-    const id = String(body['IngestionSourceId']).toLowerCase();
-    if (!isFailure) return { id };
-    const message = withoutKeys(`${String(body['ErrorCode'])}: ${String(body['Details'])}`);
-    const isTransient = body['ShouldRetry'] === true || /^transient$/i.test(String(body['FailureStatus']));
-    return { id, failure: { message, isTransient } };
-  } catch {
-    return undefined;
-  }
 }
 
 function withoutKeys(text: string): string {

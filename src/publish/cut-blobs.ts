@@ -11,8 +11,9 @@ import { quoteIdentifier, quoteString } from '../engine/sql.js';
 import { withConnectionFor } from '../engine/variants.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import type { Column, DataType } from '../values/types.js';
-import { kustoName, kustoType } from './kusto-schema.js';
-import { PublishError, START_AGAIN, type OpenFile } from './progress.js';
+import type { NamedColumn } from './column-names.js';
+import { kustoType } from './kusto-schema.js';
+import { GoneError, type OpenFile } from './progress.js';
 
 const MAX_VALUE_BYTES = 1024 * 1024;
 
@@ -20,50 +21,58 @@ export interface Blob {
   file: string;
   /** Uncompressed. */
   bytes: number;
+  rows: number;
   /** In UTC, as 2024-05-01. */
   day: string | null;
 }
 
+export interface CutJob {
+  sink: ObjectStore;
+  snapshot: Snapshot;
+  columns: NamedColumn[];
+  file: OpenFile;
+  folder: string;
+  signal: AbortSignal;
+}
+
+export interface Cut {
+  blobs: Blob[];
+  /** How many rows are left out for each column, since ADX would cut their value short or drop it. */
+  oversized: Map<string, number>;
+}
+
 type Row = [day: string | null, line: string, oversizedColumn: string | null];
 
-export async function cutBlobs(
-  sink: ObjectStore,
-  snapshot: Snapshot,
-  { add, cut }: OpenFile,
-  folder: string,
-  signal: AbortSignal,
-): Promise<Blob[]> {
-  const path = storePathOf(sink, add.path);
-  const url = sink.urlOf(path);
-  if (!(await sink.stat(path)))
-    throw new PublishError(`${url} was deleted, as by a vacuum, before ADX confirmed its rows. ${START_AGAIN}`);
+export async function cutBlobs({ sink, snapshot, columns, file, folder, signal }: CutJob): Promise<Cut> {
+  const { add, cut } = file;
+  if (!(await sink.stat(storePathOf(sink, add.path)))) throw new GoneError('the file was deleted, as by a vacuum');
   const blobs: Blob[] = [];
+  const oversized = new Map<string, number>();
   await withConnectionFor(snapshot.columns, async (connection) => {
     const { select } = await openScan({ connection, store: sink, table: snapshot, adds: [add], folder });
-    const result = await connection.stream(rowsSql(select, snapshot.columns, cut.creationTime));
+    const result = await connection.stream(rowsSql(select, columns, cut.creationTime));
     for (let chunk; (chunk = await result.fetchChunk())?.rowCount;) {
       signal.throwIfAborted();
       const texts = new Map<Blob, string[]>();
-      for (const [day, line, oversized] of chunk.getRows() as Row[]) {
-        if (oversized !== null) {
-          throw new PublishError(
-            `A value of column ${oversized} in ${url} is over ADX's limit of 1 MB, so nothing of that file was sent. Split such values into rows with transform.explode, and load them again. ${START_AGAIN}`,
-          );
+      for (const [day, line, column] of chunk.getRows() as Row[]) {
+        if (column !== null) {
+          oversized.set(column, (oversized.get(column) ?? 0) + 1);
+          continue;
         }
         const bytes = Buffer.byteLength(line) + 1;
-        if (bytes > cut.maxFileSize)
-          throw new PublishError(`A row of ${url} takes ${bytes} bytes. Raise publish.adx.maxFileSize to that.`);
         let blob = blobs.at(-1);
+        // So a row over the limit gets a blob to itself.
         if (!blob || blob.day !== day || blob.bytes + bytes > cut.maxFileSize)
-          blobs.push((blob = { file: join(folder, `${blobs.length}.json`), bytes: 0, day }));
+          blobs.push((blob = { file: join(folder, `${blobs.length}.json`), bytes: 0, rows: 0, day }));
         blob.bytes += bytes;
+        blob.rows++;
         if (!texts.has(blob)) texts.set(blob, []);
         texts.get(blob)!.push(line, '\n');
       }
       for (const [blob, lines] of texts) await appendFile(blob.file, lines.join(''));
     }
   });
-  return blobs;
+  return { blobs, oversized };
 }
 
 /** Gives the path of a gzipped copy. */
@@ -73,26 +82,23 @@ export async function gzipped({ file }: Blob, signal: AbortSignal): Promise<stri
 }
 
 /** Sorted by the whole line, since a scan has no order of its own. */
-function rowsSql(scan: string, columns: Column[], creationTime: string | undefined): string {
+function rowsSql(scan: string, columns: NamedColumn[], creationTime: string | undefined): string {
   const valueOf = ({ name }: Column): string => `t.${quoteIdentifier(name)}`;
-  const members = columns.map((each) => `${quoteString(kustoName(each.name))}, ${toJson(valueOf(each), each.type)}`);
+  const members = columns.map((each) => `${quoteString(each.adxName)}, ${toJson(valueOf(each), each.type)}`);
   const checks = columns
     .filter(({ type }) => ['string', 'dynamic'].includes(kustoType(type)))
     .map((each) => {
       const text = each.type.kind === 'string' ? valueOf(each) : toJson(valueOf(each), each.type);
       return `CASE WHEN strlen(${text}) > ${MAX_VALUE_BYTES} THEN ${quoteString(each.name)} END`;
     });
-  const day =
-    creationTime === undefined ? 'NULL' : `strftime(${valueOf(timeColumn(columns, creationTime))}, '%Y-%m-%d')`;
+  const time = creationTime === undefined ? undefined : timeColumnOf(columns, creationTime);
+  const day = time ? `strftime(${valueOf(time)}, '%Y-%m-%d')` : 'NULL';
   return `SELECT CAST(${day} AS VARCHAR), CAST(json_object(${members.join(', ')}) AS VARCHAR),
     coalesce(${[...checks, 'CAST(NULL AS VARCHAR)'].join(', ')}) FROM (${scan}) AS t ORDER BY 1, 2`;
 }
 
-function timeColumn(columns: Column[], name: string): Column {
-  const column = columns.find((each) => each.name.toLowerCase() === name.toLowerCase());
-  if (column && kustoType(column.type) === 'datetime') return column;
-  const found = column ? `is of type ${column.type.kind}` : 'is no column of the table';
-  throw new PublishError(`publish.adx.creationTime: ${name} ${found}. Name a timestamp or date column.`);
+export function timeColumnOf(columns: Column[], name: string): Column | undefined {
+  return columns.find((each) => each.name.toLowerCase() === name.toLowerCase() && kustoType(each.type) === 'datetime');
 }
 
 /** DuckDB's own JSON would round decimals, and write NaN and times in forms that ADX does not read. */

@@ -1,6 +1,7 @@
-/** The table's columns as ADX names and types them, and the commands that declare them. */
-import type { Column, DataType } from '../values/types.js';
-import { digest, PublishError, START_AGAIN } from './progress.js';
+/** The table's columns as ADX types them, and the commands that declare them. */
+import type { DataType } from '../values/types.js';
+import type { NamedColumn } from './column-names.js';
+import { digest } from './progress.js';
 
 const DECIMAL_DIGITS = 34;
 const KUSTO_TYPES: Partial<Record<DataType['kind'], string>> = {
@@ -25,24 +26,13 @@ export function kustoType(type: DataType): string {
   return KUSTO_TYPES[type.kind] ?? 'string';
 }
 
-/** ADX takes no other characters in a name, so what is left needs no escape inside quotes. */
-export function kustoName(name: string): string {
-  return name.replace(/[^\p{L}\p{N}_ .-]/gu, '_');
-}
-
 /** Each set of columns has its own mapping, so a blob that waits in the queue keeps the one it was made for. */
-export function declarationOf(table: string, columns: Column[]): { mapping: string; commands: string[] } {
-  const names = columns.map(({ name }) => kustoName(name));
-  const twice = names.find((name, at) => names.indexOf(name) < at);
-  if (twice !== undefined) {
-    throw new PublishError(
-      `Two columns would both be named ${twice} in ADX. Rename one with transform.rename, in a new table. ${START_AGAIN}`,
-    );
-  }
+export function declarationOf(table: string, columns: NamedColumn[]): { mapping: string; commands: string[] } {
+  const names = columns.map(({ adxName }) => adxName);
   const typed = columns.map(({ type }, at) => `['${names[at]}']:${kustoType(type)}`);
   const paths = JSON.stringify(names.map((name) => ({ Column: name, Properties: { Path: `$['${name}']` } })));
   const mapping = `landfall_${digest(typed)}`;
-  const target = `table ['${kustoName(table)}']`;
+  const target = `table ['${table}']`;
   return {
     mapping,
     commands: [

@@ -3,7 +3,7 @@ import { LandfallError, messageOf } from '../errors.js';
 import type { Context, Follower } from '../pipeline/context.js';
 import { plural } from '../pipeline/report.js';
 import { Alarm, sleepUntil } from '../pipeline/waiting.js';
-import { blobsOf, failuresOf, PublishError } from './progress.js';
+import { blobsOf, failuresOf, PublishError, START_AGAIN } from './progress.js';
 import { Sender } from './sender.js';
 
 const WHAT = 'Publishing to ADX';
@@ -23,8 +23,9 @@ export function publishToAdx(context: Context): Follower {
   async function follow(): Promise<void> {
     for (let pause = POLL_MS; following && !signal.aborted; await alarm.sleepUntil(Date.now() + pause)) {
       try {
+        const known = sender.losses.count;
         await sender.round();
-        const [failure] = failuresOf(sender.progress);
+        const failure = sender.losses.count > known ? sender.losses.latest : failuresOf(sender.progress)[0];
         if (failure) observer?.attemptFailed(WHAT, new PublishError(failure));
         else observer?.attemptSucceeded(WHAT);
         pause = POLL_MS;
@@ -35,6 +36,13 @@ export function publishToAdx(context: Context): Follower {
         pause = error instanceof PublishError ? LONGEST_PAUSE_MS : Math.min(2 * pause, LONGEST_PAUSE_MS);
       }
     }
+  }
+
+  function awaitsReport(deadline: number): boolean {
+    return (sender.progress?.open ?? []).some(
+      ({ error, blobs }) =>
+        !error && blobs.some(({ state, sendAt }) => state === 'queued' || (state === 'due' && sendAt < deadline)),
+    );
   }
 
   async function catchUp(): Promise<void> {
@@ -48,8 +56,14 @@ export function publishToAdx(context: Context): Follower {
         continue;
       }
       deadline ??= Date.now() + config.statusTimeoutMs;
-      if (Date.now() >= deadline || blobsOf(sender.progress).every(({ state }) => state === 'failed')) break;
+      if (Date.now() >= deadline || !awaitsReport(deadline)) break;
     }
+    const { count, latest } = sender.losses;
+    const earlier = (sender.progress?.losses ?? 0) - count;
+    if (earlier > 0)
+      logger.warn({}, `ADX lacks rows that earlier runs gave up ${plural(earlier, 'time')}: see \`landfall status\`.`);
+    if (count > 0)
+      throw new PublishError(`This run gave up on rows ${plural(count, 'time')}. ${latest} ${START_AGAIN}`);
     const failures = failuresOf(sender.progress);
     if (failures.length > 0)
       throw new PublishError(`${plural(failures.length, 'blob')} failed, and the next run tries again. ${failures[0]}`);

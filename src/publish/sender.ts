@@ -1,43 +1,53 @@
-/** Follows the Delta log and sends its rows. A blob is recorded before it is sent, and forgotten once ADX confirms it. */
-import { randomUUID } from 'node:crypto';
+/**
+ * Follows the Delta log and sends its rows. A blob is recorded before it is sent, and forgotten once ADX confirms it.
+ * The trouble of one row, blob, file or commit stays with it: it waits or is counted as lost, and the rest goes on.
+ */
 import type { AdxConfig } from '../config/pipeline-config.js';
 import type { AddFile } from '../delta/actions.js';
-import { readCommit } from '../delta/log.js';
 import type { Snapshot } from '../delta/snapshot.js';
-import { DeltaTable } from '../delta/table.js';
+import { liveRowsOf } from '../delta/stats.js';
 import { messageOf } from '../errors.js';
 import type { Context } from '../pipeline/context.js';
+import { plural } from '../pipeline/report.js';
+import { eachInParallel } from '../storage/in-parallel.js';
 import { withScratchFolder } from '../storage/scratch.js';
-import type { AdxClient, Report } from './adx-client.js';
-import { cutBlobs, type Blob } from './cut-blobs.js';
-import { blobsOf, digest, newProgress, progressPath, PublishError, readProgress, START_AGAIN } from './progress.js';
+import type { AdxClient } from './adx-client.js';
+import { nameColumns, type NamedColumn } from './column-names.js';
+import { cutBlobs, timeColumnOf, type Cut } from './cut-blobs.js';
+import { blobsOf, digest, GoneError, newAttempt, newProgress, noteLoss, progressPath } from './progress.js';
+import { PublishError, readProgress, REPORT_LOST_MS, START_AGAIN } from './progress.js';
 import type { BlobProgress, OpenFile, Progress } from './progress.js';
+import { applyReport } from './reports.js';
+import type { StatusRow } from './status-table.js';
+import { VersionGoneError, Versions } from './versions.js';
 
-const MAX_ATTEMPTS = 5;
-const FIRST_RETRY_MS = 1000;
-/** Another client may take a report from the shared queue. By this time the first attempt is long over. */
-const REPORT_LOST_MS = 6 * 3_600_000;
 /** Reports are read this often during a long history, which keeps the stored progress small. */
 const FILES_PER_READING = 50;
+const READINGS_AT_ONCE = 8;
+const LONGEST_READING_PAUSE_MS = 60_000;
+const UNREADABLE_PAUSE_MS = 300_000;
 
 export class Sender {
   progress: Progress | undefined;
-  private readonly table: DeltaTable;
+  /** The losses that this sender has found. */
+  readonly losses: { count: number; latest?: string } = { count: 0 };
+  private readonly versions: Versions;
   private readonly path: string;
-  private snapshot: Snapshot | undefined;
+  /** When to read a blob's report, or a file that could not be read, again. A new start does so at once. */
+  private readonly notBefore = new WeakMap<BlobProgress | OpenFile, number>();
   private client: AdxClient | undefined;
 
   constructor(
     private readonly context: Context,
     private readonly config: AdxConfig,
   ) {
-    this.table = new DeltaTable(context.sink, (warning) => context.logger.warn({}, warning));
+    this.versions = new Versions(context);
     this.path = progressPath(context.historyName, config);
   }
 
   /** Reads ADX's reports, sends again what is due, then sends what is new. */
   async round(): Promise<void> {
-    const latest = await this.table.refresh();
+    const latest = await this.versions.latest();
     if (!latest) return;
     const progress = (this.progress ??= await this.begin(latest));
     try {
@@ -45,8 +55,8 @@ export class Sender {
         throw new PublishError(`The Delta table ${latest.url} is not the one that was sent so far. ${START_AGAIN}`);
       await this.readReports(progress);
       for (const file of progress.open)
-        if (file.blobs.some(isDue)) await this.withBlobs(file, (blobs) => this.sendDue(file, blobs));
-      while (progress.version <= latest.version) await this.sendVersion(progress);
+        if ((file.uncut || file.blobs.some(isDue)) && this.mayRead(file)) await this.sendFile(progress, file);
+      while (progress.version <= latest.version) await this.sendVersion(progress, latest);
     } catch (error) {
       if (!this.context.signal.aborted) await this.noteError(progress, messageOf(error)).catch(() => undefined);
       throw error;
@@ -66,34 +76,34 @@ export class Sender {
     return progress;
   }
 
-  private async sendVersion(progress: Progress): Promise<void> {
+  private async sendVersion(progress: Progress, latest: Snapshot): Promise<void> {
     const { version } = progress;
-    const adds = await this.filesOf(progress);
-    adds.sort((a, b) => (a.path < b.path ? -1 : 1));
-    for (const add of adds.slice(progress.filesOpened)) {
-      const { maxFileSize, creationTime } = this.config;
-      const file: OpenFile = { version, add: { ...add, stats: null }, cut: { maxFileSize, creationTime }, blobs: [] };
-      await this.withBlobs(file, async (blobs) => {
-        file.blobs = blobs.map((_, index) => ({ index, attempts: 0, ...newAttempt(0) }));
-        if (blobs.length > 0) progress.open.push(file);
+    let next = version + 1;
+    try {
+      const adds = await this.filesOf(progress);
+      adds.sort((a, b) => (a.path < b.path ? -1 : 1));
+      for (const add of adds.slice(progress.filesOpened)) {
+        const cut = await this.cutFor(version, latest);
+        const file = { version, add: { ...add, stats: null }, cut, uncut: { rows: liveRowsOf(add) }, blobs: [] };
+        progress.open.push(file);
         progress.filesOpened++;
-        await this.sendDue(file, blobs);
-      });
-      if (progress.filesOpened % FILES_PER_READING === 0) await this.readReports(progress);
+        await this.sendFile(progress, file);
+        if (progress.filesOpened % FILES_PER_READING === 0) await this.readReports(progress);
+      }
+    } catch (error) {
+      if (!(error instanceof VersionGoneError)) throw error;
+      next = error.next;
+      const what = next > version + 1 ? `versions ${version} to ${next - 1}` : `version ${version}`;
+      this.lose(progress, `Table ${what}: the log was cleaned before this was sent.`, undefined);
     }
-    Object.assign(progress, { version: version + 1, filesOpened: 0 });
+    Object.assign(progress, { version: next, filesOpened: 0 });
     await this.save();
   }
 
   private async filesOf(progress: Progress): Promise<AddFile[]> {
     const { version, firstVersion } = progress;
-    if (version === firstVersion) return [...(await this.snapshotAt(version)).files.values()];
-    const actions = await readCommit(this.context.sink, version);
-    if (!actions)
-      throw new PublishError(`The log no longer has version ${version}, which was not sent. ${START_AGAIN}`);
-    // Only the schema of a later snapshot is used, so it need not be loaded while that stays the same.
-    if (this.snapshot?.version === version - 1 && !actions.some((action) => action.metaData ?? action.protocol))
-      this.snapshot = { ...this.snapshot, version };
+    if (version === firstVersion) return [...(await this.versions.snapshotAt(version)).files.values()];
+    const actions = await this.versions.commitAt(version);
     if (!actions.some(({ remove }) => remove?.dataChange))
       return actions.flatMap(({ add }) => (add?.dataChange ? add : []));
     const problem = `Table version ${version} replaces rows, and ADX can only be appended to.`;
@@ -104,59 +114,132 @@ export class Sender {
     return [];
   }
 
-  private async snapshotAt(version: number): Promise<Snapshot> {
-    if (this.snapshot?.version !== version) this.snapshot = await this.table.snapshotAt(version);
-    return this.snapshot;
+  private async cutFor(version: number, latest: Snapshot): Promise<OpenFile['cut']> {
+    const { maxFileSize, creationTime } = this.config;
+    const { columns } = await this.versions.snapshotAt(version);
+    if (creationTime === undefined || timeColumnOf(columns, creationTime)) return { maxFileSize, creationTime };
+    // The column came after this version, whose rows therefore have no time.
+    if (timeColumnOf(latest.columns, creationTime)) return { maxFileSize, creationTime: undefined };
+    throw new PublishError(
+      `publish.adx.creationTime: the table has no timestamp or date column ${creationTime}. Name one that it has.`,
+    );
   }
 
-  private async withBlobs(file: OpenFile, work: (blobs: Blob[]) => Promise<void>): Promise<void> {
+  /** Throws only if ADX or the store fails, which no later file would escape. */
+  private async sendFile(progress: Progress, file: OpenFile): Promise<void> {
     const { sink, signal } = this.context;
-    const snapshot = await this.snapshotAt(file.version);
-    await withScratchFolder(async (folder) => work(await cutBlobs(sink, snapshot, file, folder, signal)));
+    const snapshot = await this.versions
+      .snapshotAt(file.version)
+      .catch((error) => this.setAside(progress, file, error));
+    if (snapshot) {
+      const existing = async (): Promise<string[]> => (await this.connected()).columnNames();
+      const columns = await nameColumns(snapshot.columns, progress.names, existing);
+      await withScratchFolder(async (folder) => {
+        const job = { sink, snapshot, columns, file, folder, signal };
+        const cut = await cutBlobs(job).catch((error) => this.setAside(progress, file, error));
+        if (cut) await this.sendDue(progress, file, cut, columns);
+      });
+    }
+    await this.save();
   }
 
-  private async sendDue(file: OpenFile, blobs: Blob[]): Promise<void> {
-    const { columns, tableId } = await this.snapshotAt(file.version);
+  private setAside(progress: Progress, file: OpenFile, error: unknown): undefined {
+    this.context.signal.throwIfAborted();
+    if (error instanceof GoneError) {
+      if (file.uncut) this.lose(progress, `${file.add.path} was not sent: ${error.message}.`, file.uncut.rows);
+      delete file.uncut;
+      // ADX may still confirm the others.
+      for (const blob of file.blobs.filter(isDue)) {
+        const failure = blob.error ? ` Its last failure: ${blob.error}` : '';
+        this.loseBlob(progress, file, blob, `ADX has not confirmed it, and ${error.message}.${failure}`);
+      }
+      delete file.error;
+    } else {
+      const cause = messageOf(error).split('\n')[0];
+      file.error = `it could not be turned into blobs (${cause}). Mend that, or restore the file from a backup.`;
+      this.notBefore.set(file, Date.now() + UNREADABLE_PAUSE_MS);
+      this.context.logger.error({}, `${file.add.path} waits to be sent to ADX: ${file.error}`);
+    }
+    return undefined;
+  }
+
+  private async sendDue(progress: Progress, file: OpenFile, cut: Cut, columns: NamedColumn[]): Promise<void> {
+    delete file.error;
+    if (file.uncut) {
+      delete file.uncut;
+      file.blobs = cut.blobs.map(({ rows }, index) => ({ index, rows, attempts: 0, ...newAttempt(0) }));
+      for (const [column, rows] of cut.oversized) {
+        const cause = `column ${column} is over ADX's limit of 1 MB in ${plural(rows, 'row')}`;
+        const advice = 'Split such values into rows with transform.explode, and load them again.';
+        this.lose(progress, `${file.add.path}: ${cause}. ${advice}`, rows);
+      }
+    }
     await this.save();
+    const { maxFileSize, creationTime } = file.cut;
     for (const blob of file.blobs.filter(isDue)) {
-      const tag = `landfall-${digest(tableId, file.add.path, file.cut.maxFileSize, file.cut.creationTime, blob.index)}`;
-      await (await this.connected()).send(blobs[blob.index]!, columns, blob.id, tag);
+      const content = cut.blobs[blob.index];
+      if (!content) {
+        this.loseBlob(progress, file, blob, 'the file now gives fewer blobs than it did.');
+        continue;
+      }
+      const tag = `landfall-${digest(progress.tableId, file.add.path, maxFileSize, creationTime, blob.index)}`;
+      await (await this.connected()).send(content, columns, blob.id, tag);
       Object.assign(blob, { state: 'queued', attempts: blob.attempts + 1, sendAt: Date.now() + REPORT_LOST_MS });
       await this.save();
     }
   }
 
   private async readReports(progress: Progress): Promise<void> {
-    const waiting = new Map(blobsOf(progress).flatMap((blob) => (blob.state === 'failed' ? [] : [[blob.id, blob]])));
-    if (waiting.size === 0) return;
+    // A blob that is due may have been sent just before a crash.
+    const isAwaited = (blob: BlobProgress): boolean => isDue(blob) || (blob.state === 'queued' && this.mayRead(blob));
+    const awaited = progress.open.flatMap((file) =>
+      file.blobs.filter((blob) => isAwaited(blob) && this.mayRead(file)).map((blob) => ({ file, blob })),
+    );
+    if (awaited.length === 0) return;
     const client = await this.connected();
-    await client.readReports(new Set(waiting.keys()), async (reports) => {
-      for (const report of reports) {
-        const blob = waiting.get(report.id);
-        if (blob) this.apply(progress, blob, report);
-        waiting.delete(report.id);
-      }
-      progress.open = progress.open.filter(({ blobs }) => blobs.length > 0);
-      await this.save();
+    const reports = new Map<BlobProgress, StatusRow | undefined>();
+    await eachInParallel(awaited, READINGS_AT_ONCE, async ({ blob }) => {
+      reports.set(blob, await client.reportOn(blob.id));
     });
+    let changed = false;
+    for (const { file, blob } of awaited) {
+      const outcome = applyReport(blob, reports.get(blob) ?? {}, progress.confirmedBlobs);
+      const problem = `ADX did not take blob ${blob.index + 1} of ${file.add.path}: ${blob.error}`;
+      changed ||= outcome !== 'pending';
+      if (outcome === 'pending') this.pauseReading(blob);
+      else if (outcome === 'retry') this.context.logger.warn({}, `${problem} It will be sent again.`);
+      else if (outcome === 'failed')
+        this.context.logger.error({}, `${problem} It is sent again when the pipeline next starts.`);
+      else if (outcome === 'lost') this.loseBlob(progress, file, blob, blob.error!);
+      else {
+        forget(file, blob);
+        progress.confirmedBlobs++;
+      }
+    }
+    if (changed) await this.save();
   }
 
-  private apply(progress: Progress, blob: BlobProgress, { failure }: Report): void {
-    const file = progress.open.find(({ blobs }) => blobs.includes(blob))!;
-    if (!failure) {
-      file.blobs = file.blobs.filter((each) => each !== blob);
-      progress.confirmedBlobs++;
-      return;
-    }
-    blob.error = failure.message;
-    const problem = `ADX did not take blob ${blob.index + 1} of ${file.add.path}: ${failure.message}`;
-    if (failure.isTransient && blob.attempts < MAX_ATTEMPTS) {
-      Object.assign(blob, newAttempt(Date.now() + FIRST_RETRY_MS * 4 ** (blob.attempts - 1)));
-      this.context.logger.warn({}, `${problem} It will be sent again.`);
-    } else {
-      blob.state = 'failed';
-      this.context.logger.error({}, `${problem} It is sent again when the pipeline next starts.`);
-    }
+  /** The cluster's clients share the status table, so the longer a blob has waited, the less often it is asked about. */
+  private pauseReading(blob: BlobProgress): void {
+    if (blob.state !== 'queued') return;
+    const waited = Date.now() - (blob.sendAt - REPORT_LOST_MS);
+    this.notBefore.set(blob, Date.now() + Math.min(waited / 4, LONGEST_READING_PAUSE_MS));
+  }
+
+  private mayRead(what: BlobProgress | OpenFile): boolean {
+    return (this.notBefore.get(what) ?? 0) <= Date.now();
+  }
+
+  private loseBlob(progress: Progress, file: OpenFile, blob: BlobProgress, cause: string): void {
+    forget(file, blob);
+    this.lose(progress, `${file.add.path}, blob ${blob.index + 1}: ${cause}`, blob.rows);
+  }
+
+  private lose(progress: Progress, loss: string, rows: number | undefined): void {
+    noteLoss(progress, loss, rows);
+    this.losses.count++;
+    this.losses.latest = loss;
+    this.context.logger.error({ rows }, `Gave up sending rows to ADX. ${loss} ${START_AGAIN}`);
   }
 
   private async noteError(progress: Progress, error: string | undefined): Promise<void> {
@@ -171,12 +254,14 @@ export class Sender {
   }
 
   private save(): Promise<void> {
-    return this.context.sink.put(this.path, Buffer.from(JSON.stringify(this.progress)));
+    const progress = this.progress!;
+    progress.open = progress.open.filter(({ uncut, blobs }) => uncut || blobs.length > 0);
+    return this.context.sink.put(this.path, Buffer.from(JSON.stringify(progress)));
   }
 }
 
-function newAttempt(sendAt: number): Pick<BlobProgress, 'id' | 'state' | 'sendAt'> {
-  return { id: randomUUID(), state: 'due', sendAt };
+function forget(file: OpenFile, blob: BlobProgress): void {
+  file.blobs = file.blobs.filter((each) => each !== blob);
 }
 
 function isDue({ state, sendAt }: BlobProgress): boolean {

@@ -9,6 +9,11 @@ export interface AdxStatus {
   unconfirmedBlobs: number;
   skippedCommits: number;
   failures: string[];
+  /** How often rows were given up for good. */
+  losses: number;
+  /** Without those of a loss whose size is unknown. */
+  lostRows: number;
+  latestLosses: string[];
 }
 
 /** Reads the stored progress, and asks ADX nothing. */
@@ -28,5 +33,8 @@ export async function adxStatus(sink: ObjectStore, pipeline: string, adx: AdxCon
     unconfirmedBlobs: blobsOf(progress).length,
     skippedCommits: progress?.skippedCommits ?? 0,
     failures: [...(error ? [error] : []), ...failuresOf(progress)],
+    losses: progress?.losses ?? 0,
+    lostRows: progress?.lostRows ?? 0,
+    latestLosses: progress?.latestLosses ?? [],
   };
 }

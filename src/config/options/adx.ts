@@ -20,7 +20,7 @@ export const adxOptions = {
   database: required(entityName, 'A database that exists.'),
   table: required(entityName, 'The table to create and fill.'),
   creationTime: optional(columnName, "A timestamp or date column. Its day becomes the extents' creation time."),
-  maxFileSize: defaulted(sizeUpTo('4g'), '1g', 'The most uncompressed bytes in one blob.'),
+  maxFileSize: defaulted(sizeUpTo('4g'), '1g', 'The most uncompressed bytes in one blob. A larger row is sent alone.'),
   onRewrite: defaulted(
     choice(['stop', 'skip']),
     'stop',
