@@ -33,11 +33,14 @@ const KILLS_WORKERS: SplitResult = {
 type Surroundings = Pick<Context, 'config' | 'source' | 'sink' | 'logger' | 'signal'>;
 
 export function coordinate(context: Surroundings): Producer {
-  const dispatcher = new Dispatcher(context);
+  let dispatcher = new Dispatcher(context);
   const identity = identityOf(context.config);
   return {
-    produce: (job, target, onProgress) =>
-      new RemoteBatch(context, dispatcher, identity, job, target).produce(onProgress),
+    produce(job, target, onProgress): Promise<Produced> {
+      // A refusal between batches may have been mended since.
+      if (dispatcher.isRefused) dispatcher = new Dispatcher(context);
+      return new RemoteBatch(context, dispatcher, identity, job, target).produce(onProgress);
+    },
     close: () => dispatcher.close(),
   };
 }
@@ -65,12 +68,8 @@ class RemoteBatch implements PieceRunner {
     signal.addEventListener('abort', end);
     try {
       signal.throwIfAborted();
-      const batch = await new BatchScan(
-        job,
-        await planPieces(job, source),
-        { folder: '', signal, onProgress },
-        this,
-      ).run();
+      const scan = new BatchScan(job, await planPieces(job, source), { folder: '', signal, onProgress }, this);
+      const batch = await this.dispatcher.during(() => scan.run(), this.ended.signal, end);
       const stored = (batch.pieces as Answer[]).flatMap((answer) => answer.stored ?? []);
       const screenings = stored.flatMap((each) => each.screenings);
       checkRowCount(

@@ -12,15 +12,16 @@ import { plural } from '../pipeline/report.js';
 import { openStore } from '../storage/open-store.js';
 import { withScratchFolder } from '../storage/scratch.js';
 import { answer } from './answer.js';
+import { stayPresent } from './presence.js';
 import { identityOf, refusalOf, type Ticket } from './protocol.js';
-import { connect, queueName, redisAddress, troubleReporter } from './redis.js';
+import { RedisLink } from './redis.js';
 
 /** A job fails at its third dead worker. */
 const DEATHS_FORGIVEN = 2;
 /** After a refusal, which leaves the job's next tries to other workers. */
 const STAND_BACK_MS = 2000;
 
-/** Takes one job at a time, so that a file that kills it takes no other job along. Ends when the signal aborts. */
+/** Takes one job at a time, so that a file that kills it takes no other job along. Ends when the signal aborts, or Redis refuses. */
 export async function runWorker(config: PipelineConfig, logger: Logger, signal: AbortSignal): Promise<void> {
   if (!config.cluster)
     throw new ConfigError(`${config.file} has no cluster block. Add cluster: {redis: URL}, as the coordinator has it.`);
@@ -50,27 +51,33 @@ export async function runWorker(config: PipelineConfig, logger: Logger, signal: 
     return path;
   }
 
-  const onError = troubleReporter(config, logger);
-  const { connection, hangUp } = connect(config, onError);
+  const link = new RedisLink(config, logger);
+  const ended = AbortSignal.any([signal, link.refused]);
   const options = {
-    connection,
+    ...link.queueOptions,
     lockDuration: leaseTimeMs,
     stalledInterval: leaseTimeMs / 2,
     maxStalledCount: DEATHS_FORGIVEN,
   };
-  const worker = new Worker<Ticket, string>(queueName(config), (job) => work(job.data), options);
-  worker.on('error', onError).once('ready', () => logger.info({}, `Waiting for jobs from ${redisAddress(config)}`));
+  const worker = new Worker<Ticket, string>(link.queueName, (job) => work(job.data), options);
+  worker.on('error', link.report);
+  void link.check().then(() => {
+    if (ended.aborted) return;
+    void stayPresent(link, leaseTimeMs, ended);
+    logger.info({}, `Waiting for jobs from ${link.address}`);
+  });
   worker.on('failed', (_, error): void => {
     logger.error({}, messageOf(error));
     if (Date.now() - refusedAt < STAND_BACK_MS)
       void worker
         .pause(true)
         .then(() => sleep(STAND_BACK_MS, undefined, { ref: false }))
-        .then(() => (signal.aborted ? undefined : worker.resume()));
+        .then(() => (ended.aborted ? undefined : worker.resume()));
   });
 
-  if (!signal.aborted) await once(signal, 'abort');
+  if (!ended.aborted) await once(ended, 'abort');
   // With Redis away, no job could be handed back anyway.
-  await worker.close(connection.status !== 'ready');
-  hangUp();
+  await worker.close(link.refused.aborted || link.connection.status !== 'ready');
+  link.hangUp();
+  link.refused.throwIfAborted();
 }

@@ -10,7 +10,7 @@ const redisUrl = scalar('URL', (value) => {
 });
 
 export const clusterOptions = {
-  redis: required(redisUrl, 'The Redis server that holds the queue.'),
+  redis: required(redisUrl, 'The Redis server that holds the queue, or any node of a Redis Cluster.'),
   leaseTime: defaulted(
     positiveDuration,
     '10s',
