@@ -1,5 +1,6 @@
 # Landfall beside an S3 server and Azurite, with throw-away credentials: `docker compose up --build`.
-# Upload JSON files to the bucket `landing` at http://127.0.0.1:9001, or to the container `landing` in Azurite.
+# Upload JSON files to the bucket `landing` at http://127.0.0.1:9000, or to the container `landing` in Azurite.
+# The status page is at http://127.0.0.1:9464.
 x-credentials: &credentials
   AWS_ACCESS_KEY_ID: landfall
   AWS_SECRET_ACCESS_KEY: landfall-secret
@@ -13,6 +14,9 @@ x-landfall: &landfall
   environment:
     <<: *credentials
     CHECKPOINTS: /data
+    # A published port does not reach a container's loopback address.
+    MONITOR_HOST: 0.0.0.0
+    MONITOR_PORT: '9464'
   volumes:
     - ./config:/config:ro
     - checkpoints:/data
@@ -21,20 +25,27 @@ x-landfall: &landfall
     containers: { condition: service_completed_successfully }
   restart: unless-stopped
 
+x-cluster: &cluster
+  <<: *landfall
+  profiles: [cluster]
+  depends_on:
+    buckets: { condition: service_completed_successfully }
+    redis: { condition: service_healthy }
+
 services:
   landfall:
     <<: *landfall
     command: [run, /config/cloud/s3.yaml, /config/cloud/azure.yaml]
+    ports: ['127.0.0.1:9464:9464']
 
   # `docker compose --profile cluster up` adds a pipeline that is converted by two workers.
   coordinator:
-    <<: *landfall
-    profiles: [cluster]
+    <<: *cluster
     command: [run, /config/cloud/cluster.yaml]
+    ports: ['127.0.0.1:9465:9464']
 
   worker:
-    <<: *landfall
-    profiles: [cluster]
+    <<: *cluster
     command: [worker, /config/cloud/cluster.yaml]
     deploy: { replicas: 2 }
 
@@ -42,15 +53,16 @@ services:
     image: redis:7
     profiles: [cluster]
     command: [redis-server, --save, '']
+    healthcheck: { test: [CMD, redis-cli, ping], interval: 2s, retries: 30 }
 
+  # A commit needs a server that checks `If-None-Match: *` and writes in one step.
   s3:
-    image: minio/minio:RELEASE.2025-04-22T22-12-26Z
-    command: [server, /data, --console-address, ':9001']
+    image: chrislusf/seaweedfs:4.44
+    command: [mini, -dir=/data, -s3.port=9000, -master.telemetry=false]
     environment:
-      MINIO_ROOT_USER: landfall
-      MINIO_ROOT_PASSWORD: landfall-secret
-      MINIO_UPDATE: 'off'
-    ports: ['127.0.0.1:9000:9000', '127.0.0.1:9001:9001']
+      AWS_ACCESS_KEY_ID: landfall
+      AWS_SECRET_ACCESS_KEY: landfall-secret
+    ports: ['127.0.0.1:9000:9000']
     volumes: [s3:/data]
 
   azurite:

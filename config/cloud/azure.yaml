@@ -8,3 +8,6 @@ source:
 sink:
   path: az://${BRONZE:-bronze}/events
 checkpointLocation: ${CHECKPOINTS:-.landfall}/azure_events
+monitor:
+  host: ${MONITOR_HOST:-127.0.0.1}
+  port: ${MONITOR_PORT:-0}

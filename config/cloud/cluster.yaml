@@ -9,3 +9,6 @@ sink:
 checkpointLocation: ${CHECKPOINTS:-.landfall}/clustered_events
 cluster:
   redis: ${REDIS_URL:-redis://redis:6379}
+monitor:
+  host: ${MONITOR_HOST:-127.0.0.1}
+  port: ${MONITOR_PORT:-0}

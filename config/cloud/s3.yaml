@@ -1,4 +1,4 @@
-# From one S3 bucket to another. Credentials come from AWS's usual chain; AWS_ENDPOINT_URL points it at MinIO or R2.
+# From one S3 bucket to another. Credentials come from AWS's usual chain; AWS_ENDPOINT_URL points it at SeaweedFS or R2.
 name: s3_events
 source:
   path: s3://${LANDING:-landing}
@@ -12,3 +12,6 @@ source:
 sink:
   path: s3://${BRONZE:-bronze}/events
 checkpointLocation: ${CHECKPOINTS:-.landfall}/s3_events
+monitor:
+  host: ${MONITOR_HOST:-127.0.0.1}
+  port: ${MONITOR_PORT:-0}
