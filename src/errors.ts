@@ -3,8 +3,11 @@ export class LandfallError extends Error {
   override name = 'LandfallError';
 }
 
-/** The config or the command line is wrong, so trying again cannot help. Exit status 2. */
-export class ConfigError extends LandfallError {
+/** Only the user can mend it, so it ends even a daemon, which tries again after any other failure. */
+export class LastingError extends LandfallError {}
+
+/** The config or the command line is wrong. Exit status 2. */
+export class ConfigError extends LastingError {
   override name = 'ConfigError';
 }
 

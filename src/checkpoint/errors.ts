@@ -1,7 +1,7 @@
-import { LandfallError } from '../errors.js';
+import { LastingError } from '../errors.js';
 
 /** The checkpoint is taken, unreadable or at odds with its table. Trying again cannot help. */
-export class CheckpointError extends LandfallError {
+export class CheckpointError extends LastingError {
   override name = 'CheckpointError';
 }
 

@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import { LandfallError, messageOf } from '../errors.js';
 import { loadConfig, runOnce, start, type Config, type RunSummary, type StartOptions } from '../index.js';
-import { createLogger } from '../pipeline/logger.js';
+import { createLogger, logStrayWarnings } from '../pipeline/logger.js';
 import { plural } from '../pipeline/report.js';
 import { FollowerError } from '../pipeline/run-pipeline.js';
 import { EXIT, statusOf, worstStatus } from './exit-status.js';
@@ -25,6 +25,7 @@ interface Shared {
 export async function runCommand(files: string[], flags: RunFlags): Promise<number> {
   const bar = process.stderr.isTTY && flags.logLevel !== 'silent' ? new ProgressBar(process.stderr) : undefined;
   const logger = createLogger(flags.logLevel, () => bar?.clear());
+  logStrayWarnings(logger);
   const stopper = stopOnSignals(logger);
   return worstStatus(
     await Promise.all(files.map((file) => runFile(file, { flags, logger, bar, signal: stopper.signal }))),

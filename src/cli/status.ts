@@ -25,7 +25,10 @@ export async function statusCommand(file: string, { json }: StatusFlags): Promis
     for (const { name } of config.shape.expect ?? [])
       if (!status.failedChecks.some((each) => each.name === name)) status.failedChecks.push({ name, rows: 0 });
     const table = config.sink.root.url;
-    const cluster = config.cluster && ((await (await import('../cluster/status.js')).clusterStatus(config)) ?? null);
+    const cluster =
+      config.cluster &&
+      ((await (await import('../cluster/status.js')).clusterStatus(config, (refusal) => warnings.push(refusal))) ??
+        null);
     const adx =
       config.adx &&
       (await (await import('../publish/status.js')).adxStatus(context.sink, context.historyName, config.adx));

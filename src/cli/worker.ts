@@ -1,11 +1,12 @@
 import { runWorker } from '../cluster/worker.js';
 import { loadConfig } from '../config/load-config.js';
-import { createLogger } from '../pipeline/logger.js';
+import { createLogger, logStrayWarnings } from '../pipeline/logger.js';
 import { EXIT } from './exit-status.js';
 import { stopOnSignals } from './signals.js';
 
 export async function workerCommand(files: string[], { logLevel }: { logLevel: string }): Promise<number> {
   const logger = createLogger(logLevel);
+  logStrayWarnings(logger);
   const configs = await Promise.all(files.map(loadConfig));
   const stopper = stopOnSignals(logger);
   const workers = configs.map((config) =>

@@ -1,12 +1,8 @@
 /** Sorts Redis's errors into those that pass and those that only the user can mend. */
-import { CheckpointError } from '../checkpoint/errors.js';
-import { codeOf, messageOf } from '../errors.js';
+import { codeOf, LastingError, messageOf } from '../errors.js';
 
-/**
- * Ends even a daemon, as a fault of its checkpoint does. It is no ConfigError, since the remedy may lie on the server,
- * and a supervisor must then start the process again.
- */
-export class RedisRefusal extends CheckpointError {
+/** It is no ConfigError, since the remedy may lie on the server, and a supervisor must then start the process again. */
+export class RedisRefusal extends LastingError {
   override name = 'RedisRefusal';
 }
 

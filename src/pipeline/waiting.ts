@@ -1,6 +1,4 @@
-import { CheckpointError } from '../checkpoint/errors.js';
-import { RejectedDataError } from '../convert/errors.js';
-import { ConfigError, messageOf } from '../errors.js';
+import { LastingError, messageOf } from '../errors.js';
 import type { Context } from './context.js';
 
 /** Node fires a longer timer at once. */
@@ -61,7 +59,7 @@ export async function persist<Result>(
       observer?.attemptSucceeded(what);
       return result;
     } catch (error) {
-      if (needsUser(error)) throw error;
+      if (error instanceof LastingError) throw error;
       if (signal.aborted) break;
       observer?.attemptFailed(what, error);
       logger.error({ retryInMs: delay }, `${what} failed; trying again in ${delay / 1000}s: ${messageOf(error)}`);
@@ -69,8 +67,4 @@ export async function persist<Result>(
     }
   }
   return undefined;
-}
-
-export function needsUser(error: unknown): boolean {
-  return error instanceof ConfigError || error instanceof RejectedDataError || error instanceof CheckpointError;
 }

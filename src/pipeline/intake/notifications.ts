@@ -2,10 +2,9 @@ import { setMaxListeners } from 'node:events';
 import { parseCloudUrl } from '../../cloud-location.js';
 import { readNotice } from '../../discovery/events.js';
 import { WrongQueueError, type Queue, type QueueMessage } from '../../discovery/queue.js';
-import { messageOf } from '../../errors.js';
+import { LastingError, messageOf } from '../../errors.js';
 import { eachInParallel } from '../../storage/in-parallel.js';
 import type { Context } from '../context.js';
-import { needsUser } from '../waiting.js';
 import { PARALLEL_STATS, type Intake } from './intake.js';
 
 const MAX_HELD_MESSAGES = 10_000;
@@ -153,7 +152,7 @@ export class Notifications {
       try {
         await this.intake.notice([path]);
       } catch (error) {
-        if (needsUser(error)) throw error;
+        if (error instanceof LastingError) throw error;
         unchecked.add(path);
         this.warn('check', `Cannot check the file of an event, so its message stays in the queue: ${messageOf(error)}`);
       }
