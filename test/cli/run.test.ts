@@ -104,3 +104,16 @@ describe('the daemon', () => {
     expect(await daemon.done).toMatchObject({ status: 1, stderr: expect.stringContaining('shelf') });
   });
 });
+
+test("a library's warning becomes a line of the log", async () => {
+  const site = new Site().put({ 'a.json': lines({ n: 1 }) });
+  const noisy = `process.on('SIGUSR2', () => { process.emitWarning('one\\ntwo'); console.warn('three'); })`;
+  site.env.NODE_OPTIONS = `--import=data:text/javascript,${encodeURIComponent(noisy).replaceAll("'", '%27')}`;
+  const daemon = site.start('run');
+  await committed(daemon, 1);
+  daemon.child.kill('SIGUSR2');
+  await eventually(() => daemon.stderr.includes('two'));
+  const log = (await daemon.stop()).stderr.trim().split('\n');
+  const warnings = log.map((line) => JSON.parse(line)).filter(({ level }) => level === 'warn');
+  expect(warnings.map(({ msg }) => msg)).toEqual(['three', 'one\ntwo']);
+});
