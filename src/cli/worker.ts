@@ -1,7 +1,8 @@
 import { runWorker } from '../cluster/worker.js';
 import { loadConfig } from '../config/load-config.js';
+import { messageOf } from '../errors.js';
 import { createLogger, logStrayWarnings } from '../pipeline/logger.js';
-import { EXIT } from './exit-status.js';
+import { statusOf, worstStatus } from './exit-status.js';
 import { stopOnSignals } from './signals.js';
 
 export async function workerCommand(files: string[], { logLevel }: { logLevel: string }): Promise<number> {
@@ -12,6 +13,9 @@ export async function workerCommand(files: string[], { logLevel }: { logLevel: s
   const workers = configs.map((config) =>
     runWorker(config, logger.child({ pipeline: config.name }), stopper.signal).finally(() => stopper.abort()),
   );
-  for (const end of await Promise.allSettled(workers)) if (end.status === 'rejected') throw end.reason;
-  return EXIT.done;
+  const failures = (await Promise.allSettled(workers)).flatMap((end): unknown =>
+    end.status === 'rejected' ? end.reason : [],
+  );
+  for (const failure of failures) logger.error({}, messageOf(failure));
+  return worstStatus(failures.map(statusOf));
 }

@@ -30,8 +30,9 @@ export function warnOfUnloaded({ config, ledger, logger }: Context): void {
   const parts = kinds.flatMap(([kind, count, paths]) =>
     count === 0 ? [] : `${count} ${kind} (${paths.join(', ')}${count > paths.length ? ', ...' : ''})`,
   );
+  const hint = ` ${commandText(config, 'files', '--state', 'quarantined,changed')} gives the reasons.`;
   logger.warn(
     { unloadedFiles },
-    `${plural(unloadedFiles, 'file')} not in the table: ${parts.join('; ')}. ${commandText(config, 'files', '--state', 'quarantined,changed')} gives the reasons.`,
+    `${plural(unloadedFiles, 'file')} not in the table: ${parts.join('; ')}.${counts.quarantined + counts.changed > 0 ? hint : ''}`,
   );
 }

@@ -18,6 +18,8 @@ export interface ObjectInfo {
   modifiedAt: number;
   /** When the file was last written to or moved. Only on stores where a half-written file is visible. */
   touchedAt?: number;
+  /** It is of a kind that is made to grow. */
+  isAppendable?: boolean;
   /** The bytes are gzip only for storage and transport. Only `stat` tells. */
   isGzipEncoded?: boolean;
 }
@@ -95,7 +97,7 @@ export class ObjectDeniedError extends LandfallError {
 export class WholeOnlyError extends ObjectDeniedError {
   constructor(url: string) {
     super(
-      `Cannot read a part of ${url}: the store sends only all of it, as one does that decompresses on download. Store it without Content-Encoding, or with Cache-Control: no-transform.`,
+      `Cannot read a part of ${url}: the store sends only all of it, as one does that decompresses on download, and onChange: tail and init need parts. Store it without Content-Encoding, or with Cache-Control: no-transform.`,
     );
   }
 }

@@ -254,6 +254,8 @@ describe('S3', () => {
     const siteWith = (storage) =>
       new Site({ source: { path: `${url}/in`, storage, ...cleaning }, sink: { path: `${url}/t`, storage } });
     await expect(run(siteWith(storage))).rejects.toThrow(/storage.requesterPays/);
+    const payer = { ...storage, requesterPays: true };
+    await expect(run(siteWith(payer))).rejects.toThrow(/^Cannot write .*storage.kmsKeyId/);
     const fit = { ...storage, requesterPays: true, kmsKeyId: 'k' };
     const site = siteWith(fit);
     expect(await run(site)).toMatchObject({ rows: 1 });

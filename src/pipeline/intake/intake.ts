@@ -8,10 +8,10 @@ import { ObjectDeniedError, type ObjectInfo } from '../../storage/object-store.j
 import type { Context } from '../context.js';
 import { commandText } from '../shell-text.js';
 import { CleanMarkFile } from './clean-mark.js';
-import { EmptyFiles } from './empty-files.js';
 import { keyOf, pathOf, versionOf } from './file-keys.js';
 import { sameVersionIn, verdictOf, type SameVersion, type Verdict } from './file-life.js';
 import { Retries } from './retries.js';
+import { SilentFiles } from './silent-files.js';
 import { currentOrigin } from './source-root.js';
 import { Survey } from './survey.js';
 import type { Cut, Tails } from './tails.js';
@@ -38,7 +38,7 @@ export class Intake {
   /** Only for a local source. */
   readonly twins: Twins | undefined;
   /** Only with notifications, which make listings rare. */
-  private readonly empties: EmptyFiles | undefined;
+  private readonly silent: SilentFiles | undefined;
   /** While a listing runs: the keys of the known or loading files that were seen and are not settled. */
   private unsettled: Set<string> | undefined;
   /** By key: the versions whose last line `queueDue` has seen to. */
@@ -52,7 +52,7 @@ export class Intake {
     this.twins = folder === undefined ? undefined : new Twins(context, folder, this.filter);
     this.survey = new Survey(context, this.filter, this.twins?.links);
     this.isSameVersion = sameVersionIn(context.source);
-    this.empties = context.config.source.queue ? new EmptyFiles() : undefined;
+    this.silent = context.config.source.queue ? new SilentFiles() : undefined;
   }
 
   origin(): Origin {
@@ -84,11 +84,12 @@ export class Intake {
   /** Returns how many files it added to the backlog. */
   async list(onPage?: () => void): Promise<number> {
     const { ledger, signal } = this.context;
+    const { silent } = this;
     const unsettled = (this.unsettled = new Set());
     let added = 0;
     ledger.set('restless', []);
     try {
-      for await (const page of this.survey.pages((file) => this.empties?.note(file))) {
+      for await (const page of this.survey.pages(silent && ((file): void => silent.note(file.path, file)))) {
         added += await this.admit(page);
         onPage?.();
       }
@@ -112,7 +113,7 @@ export class Intake {
     return this.admit(files);
   }
 
-  /** Queues what time alone has made due, since no event tells of it: denied and empty files after their pause, and last lines. */
+  /** Queues what time alone has made due, since no event tells of it: denied and silent files after their pause, and last lines. */
   queueDue(): Promise<number> {
     const { files } = this.context.ledger;
     const due = files.unfinished().filter((file) => this.hasWaitedForLine(file));
@@ -120,7 +121,7 @@ export class Intake {
     this.dueLines = new Map(due.map(({ key, version }) => [key, version]));
     return this.notice([
       ...this.retries.duePaths((key) => files.get(key)?.retry === DENIED),
-      ...(this.empties?.takeDue() ?? []),
+      ...(this.silent?.takeDue() ?? []),
       ...fresh.flatMap(({ key }) => pathOf(this.origin(), key) ?? []),
     ]);
   }
@@ -234,9 +235,8 @@ export class Intake {
   private async statAll(paths: readonly string[]): Promise<ObjectInfo[]> {
     const files: (ObjectInfo | undefined)[] = [];
     await eachInParallel(paths, PARALLEL_STATS, async (path, at): Promise<void> => {
-      const file = (files[at] = await this.stat(path));
-      if (file?.size === 0) this.empties?.note(file);
-      else this.empties?.forget(path);
+      files[at] = await this.stat(path);
+      this.silent?.note(path, files[at]);
     });
     return files.filter((file): file is ObjectInfo => file !== undefined && this.filter.accepts(file));
   }

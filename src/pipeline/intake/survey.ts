@@ -26,7 +26,7 @@ export class Survey {
     private readonly links: Links | undefined,
   ) {}
 
-  async *pages(onEmpty?: (file: ObjectInfo) => void): AsyncGenerator<ObjectInfo[]> {
+  async *pages(onFile?: (file: ObjectInfo) => void): AsyncGenerator<ObjectInfo[]> {
     const { source, ledger, logger, signal } = this.context;
     const problems = new Set<string>();
     const blindSpots: string[] = [];
@@ -38,7 +38,7 @@ export class Survey {
     let hasMatch = false;
     for await (const page of listFiles(source, this.filter, {
       onProblem,
-      onEmpty,
+      onFile,
       onLink: (link) => this.links?.add(link),
     })) {
       if (signal.aborted) return;

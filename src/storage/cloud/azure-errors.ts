@@ -47,7 +47,7 @@ export function classifyAzure(error: unknown, credentialOrigin: string): Failure
   if (/CustomerSpecifiedEncryption/.test(code))
     return {
       kind: 'denied',
-      message: `Azure answered ${answer}. Landfall sends no customer-provided key, so copy the blob without one`,
+      message: `Azure answered ${answer}. Landfall sends no customer-provided key, so upload the blob again under the same name, without one`,
     };
   if (/^KeyVault|EncryptionScope/.test(code))
     return { kind: 'denied', message: `Azure answered ${answer}. Enable the key or the encryption scope` };

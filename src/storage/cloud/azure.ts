@@ -17,6 +17,7 @@ interface Properties {
   etag?: string;
   lastModified?: Date;
   copyStatus?: string;
+  blobType?: string;
 }
 
 export async function openBucket(url: CloudUrl, storage: StorageOptions): Promise<Bucket> {
@@ -125,6 +126,7 @@ function objectOf(key: string, blob: Properties, answeredAt: Date = new Date()):
     version: unquoted(blob.etag),
     modifiedAt,
     touchedAt: Date.now() - Math.max(0, Number(answeredAt) - modifiedAt - 1000),
+    isAppendable: blob.blobType === 'AppendBlob',
   };
 }
 

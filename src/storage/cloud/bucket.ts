@@ -11,6 +11,7 @@ export interface BucketObject {
   modifiedAt: number;
   /** By this machine's clock. Only where an object can be seen while it is written. */
   touchedAt?: number;
+  isAppendable?: boolean;
   /** From `stat`, where the store's own readers undo `Content-Encoding: gzip`. */
   isGzipEncoded?: boolean;
 }
@@ -59,6 +60,8 @@ export interface Failure {
   kind: 'missing' | 'changed' | 'pastEnd' | 'denied' | 'wholeOnly' | 'transient' | 'fatal';
   /** One line with the cause and the next step, no secret, and no full stop. It follows "Cannot read <url>: ". */
   message: string;
+  /** The same for a write, where its next step is another. */
+  ofWrite?: string;
 }
 
 /** Each call is one attempt, throws the SDK's own errors, and should end when `signal` fires. */

@@ -205,7 +205,7 @@ export class CloudStore implements ObjectStore {
   private explain(verb: Verb, path: string, error: unknown): unknown {
     if (!(error instanceof RequestFailure)) return error;
     const url = this.urlOf(path);
-    const line = `Cannot ${verb} ${url}: ${error.message}.`;
+    const line = `Cannot ${verb} ${url}: ${verb === 'write' || verb === 'move' ? error.ofWrite : error.message}.`;
     if (verb === 'write') return new LandfallError(line);
     if (error.kind === 'missing') return new ObjectNotFoundError(`${url} does not exist.`);
     if (error.kind === 'changed') return new ObjectChangedError(`${url} has changed since it was listed.`);

@@ -12,7 +12,10 @@ interface GcsError {
 const CHECK_CREDENTIALS = 'Check storage.keyFile, storage.privateKey or GOOGLE_APPLICATION_CREDENTIALS';
 
 const STEPS: [RegExp, string][] = [
-  [/customer(?:-supplied)? encryption key/i, 'Landfall sends no such key, so rewrite the object without one'],
+  [
+    /customer(?:-supplied)? encryption key/i,
+    'Landfall sends no such key, so upload the object again under the same name, without one',
+  ],
   [/\bKMS\b/, "Enable the key, and let the bucket's service agent use it"],
   [/requester pays/i, 'Set storage.requesterPays and storage.projectId'],
 ];

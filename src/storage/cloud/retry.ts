@@ -21,6 +21,7 @@ export class RequestFailure extends Error {
   constructor(
     readonly kind: Failure['kind'],
     message: string,
+    readonly ofWrite: string = message,
   ) {
     super(message);
   }
@@ -64,8 +65,8 @@ export class Retrier {
   }
 
   async pauseOrThrow(error: unknown, failures: number): Promise<void> {
-    const { kind, message } = this.classify(error);
-    if (kind !== 'transient') throw new RequestFailure(kind, message);
+    const { kind, message, ofWrite } = this.classify(error);
+    if (kind !== 'transient') throw new RequestFailure(kind, message, ofWrite);
     if (failures >= this.patience.attempts) throw new RequestFailure(kind, `${message} (tried ${failures} times)`);
     await sleep(this.patience.pauseMs * 2 ** (failures - 1) * (0.5 + Math.random() / 2));
   }

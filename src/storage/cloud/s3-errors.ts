@@ -13,6 +13,7 @@ const TRANSIENT =
   /^(?:SlowDown|(?:KMS\.)?Throttling\w*|RequestTimeout|TimeoutError|InternalError|OperationAborted|ConditionalRequestConflict|IncompleteBody|BadDigest|NoSuchUpload)$/;
 const BAD_CREDENTIALS =
   /^(?:InvalidAccessKeyId|InvalidClientTokenId|UnrecognizedClient\w*|SignatureDoesNotMatch|InvalidSignature\w*|ExpiredToken\w*|InvalidToken|InvalidIdentityToken\w*|IDP\w+|TokenRefreshRequired|InvalidSecurity|Unauthorized\w*)$/;
+const ENCRYPTION_OPTIONS = 'storage.serverSideEncryption and storage.kmsKeyId';
 const WRONG_REGION = /^(?:PermanentRedirect|AuthorizationHeaderMalformed|IllegalLocationConstraintException)$/;
 
 export function statusOf(error: unknown): number | undefined {
@@ -55,18 +56,21 @@ export function classifyS3Error(error: unknown, bucket: string): Failure {
   if (name === 'InvalidObjectState') return { kind: 'denied', message: 'it is archived. Restore it' };
   if (status === 403 && !name.startsWith('KMS.')) {
     const action = /not authorized to perform: ([\w:]+)/.exec(messageOf(error))?.[1];
+    const denied = `access is denied (${answer})`;
     const step = action
       ? `Allow ${action}`
-      : 'Check the credentials and their permissions, and whether the bucket needs storage.requesterPays or storage.serverSideEncryption';
-    return { kind: 'denied', message: `access is denied (${answer}). ${step}` };
+      : 'Check the credentials and their permissions, and whether the bucket needs storage.requesterPays';
+    const ofWrite = `${denied}. ${step}. If the bucket demands encryption, check ${ENCRYPTION_OPTIONS}`;
+    return { kind: 'denied', message: `${denied}. ${step}`, ofWrite };
   }
   if (status === 501) return fatal('the store lacks a feature that is needed, such as conditional writes. Upgrade it');
   const cause = codeOf(error) ?? messageOf(error).split('\n')[0]!.replace(/\.$/, '');
   const step = name.startsWith('KMS.')
-    ? 'Enable the KMS key, or copy the object to one that works'
+    ? 'Enable the KMS key, or upload the object again under the same name, with a key that works'
     : /Server Side Encryption/i.test(cause)
-      ? "Landfall sends no customer's key (SSE-C), so copy the object to SSE-S3 or SSE-KMS"
+      ? "Landfall sends no customer's key (SSE-C), so upload the object again under the same name, without one"
       : 'Check the object, the endpoint, the region and the credentials';
-  const message = `${status ? `the store answered ${answer}: ` : ''}${cause}. ${step}`;
-  return { kind: isRefusal(status) ? 'denied' : 'fatal', message };
+  const said = `${status ? `the store answered ${answer}: ` : ''}${cause}`;
+  const ofWrite = /KMS|Encryption/i.test(said) ? `${said}. Check the key, ${ENCRYPTION_OPTIONS}` : undefined;
+  return { kind: isRefusal(status) ? 'denied' : 'fatal', message: `${said}. ${step}`, ofWrite };
 }

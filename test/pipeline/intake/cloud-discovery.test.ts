@@ -38,12 +38,13 @@ const CLOUDS = {
     };
   },
   async Azure() {
-    const { name, url } = await azurite.newContainer();
+    const { name, url, client: container } = await azurite.newContainer();
     const client = QueueServiceClient.fromConnectionString(azurite.connectionString).getQueueClient(name);
     await client.create();
     const eventType = 'Microsoft.Storage.BlobCreated';
     return {
       url,
+      container,
       storage: { connectionString: azurite.connectionString },
       queue: { queueName: name },
       wrongQueue: { queueName: 'not-there' },
@@ -154,6 +155,17 @@ test('Azure: a blob that is empty at its event, or at the listing, loads when it
   await eventually(async () => (await cloud.messages()) === 0);
   await Promise.all([cloud.put('listed.json', 2), cloud.put('announced.json', 3)]);
   await loaded(cloud.site, [1, 2, 3]);
+});
+
+test('Azure: an append blob is followed, though no event tells of an append', async () => {
+  const cloud = await setUp('Azure');
+  const blob = cloud.container.getAppendBlobClient('in/log.json');
+  await blob.create();
+  await blob.appendBlock(lines({ n: 1 }), 8);
+  daemon(cloud.notified({ onChange: 'tail' }));
+  await loaded(cloud.site, [1]);
+  await blob.appendBlock(lines({ n: 2 }), 8);
+  await loaded(cloud.site, [1, 2]);
 });
 
 test('backfillInterval finds a file whose event was lost', async () => {
