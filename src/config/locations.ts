@@ -3,7 +3,7 @@ import { realpathSync, statSync, type Stats } from 'node:fs';
 import { homedir } from 'node:os';
 import nodePath from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isCloudUrl, parseCloudUrl, placeOf, schemeOf } from '../cloud-location.js';
+import { isCloudUrl, isFeedUrl, parseCloudUrl, placeOf, schemeOf } from '../cloud-location.js';
 import { ConfigError, messageOf } from '../errors.js';
 import { escapeGlob, isGlob } from '../path-patterns.js';
 import type { Location, SourceConfig } from './pipeline-config.js';
@@ -20,6 +20,15 @@ export const path = scalar('path', (value) => {
     throw new ConfigError(`${messageOf(error)}; write it as file:///absolute/path`);
   }
 });
+
+/** For what Landfall writes. */
+export const writablePath = {
+  ...path,
+  schema: path.schema.refine(
+    (value) => schemeOf(value) !== 'sftp' && !isFeedUrl(value),
+    'SFTP and Cosmos DB can only be a source; use a folder, or a path on S3, Azure or GCS',
+  ),
+};
 
 export const localPath = {
   ...path,
@@ -74,7 +83,8 @@ export function splitSourcePath(written: string, base: string): Pick<SourceConfi
 
 function splitCloudPath(url: string): ReturnType<typeof splitSourcePath> {
   const names = url.split('/');
-  const start = names.findIndex(isGlob);
+  // A user, a host and a container have names that are never globs.
+  const start = isFeedUrl(url) ? -1 : names.findIndex((name, at) => at > 2 && isGlob(name));
   const root = start < 0 ? url : names.slice(0, start).join('/');
   return { root: { url: root }, rootAsWritten: root, glob: start < 0 ? undefined : names.slice(start).join('/') };
 }

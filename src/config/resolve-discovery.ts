@@ -1,10 +1,10 @@
-import { parseCloudUrl } from '../cloud-location.js';
+import { parseCloudUrl, type Cloud } from '../cloud-location.js';
 import type { ConfigFile } from './config-file.js';
 import { locate } from './locations.js';
 import type { Location, SourceConfig } from './pipeline-config.js';
 
 const DEFAULT_RETENTION_MS = 30 * 86_400_000;
-const QUEUE_OPTIONS = { s3: 'queueUrl', azure: 'queueName', gcs: undefined } as const;
+const QUEUE_OPTIONS: Partial<Record<Cloud, 'queueUrl' | 'queueName'>> = { s3: 'queueUrl', azure: 'queueName' };
 
 export function resolveQueue({ source }: ConfigFile, root: Location): SourceConfig['queue'] {
   const { values } = source;
@@ -48,10 +48,10 @@ export function resolveCleaning({ source }: ConfigFile, root: Location, base: st
   }
   const moveTo = { ...root, url: locate(destination, base) };
   const [from, to] = [root, moveTo].map(({ url }) => parseCloudUrl(url));
-  if (from?.cloud !== to?.cloud || from?.bucket !== to?.bucket || from?.host !== to?.host) {
+  if (from?.cloud !== to?.cloud || from?.bucket !== to?.bucket || from?.host !== to?.host || from?.user !== to?.user) {
     source.problem(
       'cleanSource.moveDestination',
-      `must be ${from ? 'in the same bucket or container as source.path' : 'a local folder, like source.path'}`,
+      `must be ${from ? `${from.user ? 'on the same server, for the same user,' : 'in the same bucket or container'} as source.path` : 'a local folder, like source.path'}`,
       ['path'],
     );
   }

@@ -1,3 +1,4 @@
+import { homedir } from 'node:os';
 import path from 'node:path';
 import { parseCloudUrl, type StorageOptions } from '../cloud-location.js';
 import { CLOUD_NAMES, storageOptions } from './options/storage.js';
@@ -24,6 +25,7 @@ const RIVALS: Name[][] = [
   ['connectionString', 'endpoint'],
   ['connectionString', 'account'],
   ['keyFile', 'privateKey'],
+  ['knownHosts', 'hostFingerprint'],
 ];
 
 /** The place with its `storage:` block. No message shows a value, since most are secret. */
@@ -36,7 +38,8 @@ export function withStorage(url: string, block: Section<typeof storageOptions>, 
   if (given.length === 0 || misplaced.length > 0) return { url };
 
   for (const [name, partner] of NEEDS)
-    if (given.includes(name) && !given.includes(partner)) block.problem(name, `needs ${partner} too`);
+    if (given.includes(name) && !given.includes(partner) && storageOptions[partner].clouds.includes(cloud!))
+      block.problem(name, `needs ${partner} too`);
   for (const rivals of RIVALS) {
     const [first, second] = rivals.filter((name) => given.includes(name));
     if (first && second) block.problem(second, `cannot stand beside ${first}; remove one`);
@@ -46,6 +49,9 @@ export function withStorage(url: string, block: Section<typeof storageOptions>, 
     block.problem('requesterPays', 'needs projectId too, the project that pays');
   if (storage.kmsKeyId && storage.serverSideEncryption === 'AES256')
     block.problem('kmsKeyId', 'has no job under serverSideEncryption: AES256; remove one');
-  if (storage.keyFile !== undefined) storage.keyFile = path.resolve(base, storage.keyFile);
+  if (storage.passphrase && !storage.keyFile && !storage.privateKey)
+    block.problem('passphrase', 'needs keyFile or privateKey too');
+  for (const name of ['keyFile', 'knownHosts'] as const)
+    if (storage[name] !== undefined) storage[name] = path.resolve(base, storage[name].replace(/^~(?=\/)/, homedir));
   return { url, storage };
 }

@@ -6,6 +6,8 @@ export interface StoreLocation {
   /** An absolute local folder or a cloud URL, without a trailing slash. It never holds a secret. */
   url: string;
   storage?: StorageOptions;
+  /** For a feed: the local file that holds the changes to read. */
+  spool?: string;
 }
 
 export interface ObjectInfo {

@@ -22,7 +22,7 @@ const time = { ...text, label: 'time' };
 export const fileOptions = {
   path: required(
     path,
-    'The landing zone: a folder, a glob or one local file; or a prefix or glob under `s3://`, `abfss://`, `wasbs://`, `az://` or `gs://`. Folders are read at any depth.',
+    'The landing zone: a folder, a glob or one local file; or a prefix or glob under `s3://`, `abfss://`, `wasbs://`, `az://`, `gs://` or [`sftp://`](sftp.md). Folders are read at any depth. Or a [Cosmos DB container](cosmos.md).',
   ),
   pathGlobFilter: {
     ...optional(nameGlob, 'Loads only the files whose name matches, such as `"*.json"`.'),

@@ -1,6 +1,6 @@
 /** How files are parsed, and what becomes of records that cannot be. */
 import { FORMAT_NAMES } from '../../schema/rules.js';
-import { path } from '../locations.js';
+import { writablePath } from '../locations.js';
 import { defaulted, optional, required } from '../option.js';
 import { choice, columnName, listOf, scalar, sizeUpTo } from '../value-types.js';
 
@@ -29,6 +29,6 @@ export const readerOptions = {
     columnName,
     'A column for the text of such records, in place of the rescued data column. `_corrupt_record STRING` in `schemaHints` or `schema` does the same.',
   ),
-  badRecordsPath: optional(path, 'A folder that takes such records, in place of the table.'),
+  badRecordsPath: optional(writablePath, 'A folder that takes such records, in place of the table.'),
   maxRecordSize: defaulted(sizeUpTo('256m'), '64m', 'The largest record that is read. At most `256m`.'),
 };

@@ -1,10 +1,10 @@
 /** The table. */
-import { path } from '../locations.js';
+import { writablePath } from '../locations.js';
 import { defaulted, optional, required } from '../option.js';
 import { boolean, choice, columnName, listOf, size } from '../value-types.js';
 
 export const sinkOptions = {
-  path: required(path, "The Delta table's folder, local or in a cloud."),
+  path: required(writablePath, "The Delta table's folder, local or in a cloud."),
   partitionBy: defaulted(
     listOf({ ...columnName, label: 'column names' }),
     [],

@@ -2,17 +2,29 @@
 import { ENCRYPTIONS, type Cloud } from '../../cloud-location.js';
 import { ConfigError } from '../../errors.js';
 import { optional, type Option, type ValueType } from '../option.js';
-import { boolean, choice, scalar, text } from '../value-types.js';
+import { boolean, choice, expected, scalar, text } from '../value-types.js';
 
 export type StorageOption<T = string> = Option<T | undefined> & { clouds: Cloud[] };
 
-export const CLOUD_NAMES: Record<Cloud, string> = { s3: 'S3', azure: 'Azure', gcs: 'GCS' };
+export const CLOUD_NAMES: Record<Cloud, string> = {
+  s3: 'S3',
+  azure: 'Azure',
+  gcs: 'GCS',
+  sftp: 'SFTP',
+  cosmos: 'Cosmos DB',
+};
 
 export const httpUrl = scalar('URL', (value) => {
   const url = URL.parse(value);
   if (url && /^https?:$/.test(url.protocol) && !url.username && !url.search) return value.replace(/\/+$/, '');
   throw new ConfigError('expected a URL such as https://host:9000, with no password or query in it');
 });
+
+const fingerprint = scalar('text', (value) =>
+  /^SHA256:[A-Za-z\d+/]{43}=?$/.test(value.trim())
+    ? value.trim().replace(/=$/, '')
+    : expected('SHA256: and 43 characters, as ssh-keygen -l prints them', value),
+);
 
 function of<T = string>(
   clouds: Cloud[],
@@ -29,8 +41,8 @@ function of<T = string>(
 
 export const storageOptions = {
   endpoint: of(
-    ['s3', 'azure', 'gcs'],
-    'Another server, such as MinIO, R2 or an emulator. For Azure, the URL of the account.',
+    ['s3', 'azure', 'gcs', 'cosmos'],
+    'Another server, such as MinIO, R2 or an emulator. For Azure and Cosmos DB, the URL of the account.',
     httpUrl,
   ),
   region: of(['s3'], "The bucket's region."),
@@ -49,14 +61,22 @@ export const storageOptions = {
   ),
   kmsKeyId: of(['s3'], 'The KMS key for each write. It implies `serverSideEncryption: aws:kms`.'),
   account: of(['azure'], 'The storage account, for an `az://` path.'),
-  connectionString: of(['azure'], 'A connection string.'),
-  accountKey: of(['azure'], "The account's shared key."),
+  connectionString: of(['azure', 'cosmos'], 'A connection string.'),
+  accountKey: of(['azure', 'cosmos'], "The account's shared key."),
   sasToken: of(['azure'], 'A shared access signature.'),
-  tenantId: of(['azure'], 'Of a service principal.'),
-  clientId: of(['azure'], 'Of a service principal.'),
-  clientSecret: of(['azure'], 'Of a service principal.'),
+  tenantId: of(['azure', 'cosmos'], 'Of a service principal.'),
+  clientId: of(['azure', 'cosmos'], 'Of a service principal.'),
+  clientSecret: of(['azure', 'cosmos'], 'Of a service principal.'),
   projectId: of(['gcs'], "The bucket's project, or the one that pays."),
-  keyFile: of(['gcs'], "A service account's JSON key file."),
+  keyFile: of(['gcs', 'sftp'], "A service account's JSON key file, or the file of an SSH private key."),
   clientEmail: of(['gcs'], 'Of a service account, with `privateKey`.'),
-  privateKey: of(['gcs'], 'Of a service account, with `clientEmail`.'),
+  privateKey: of(['gcs', 'sftp'], 'The text of a private key. For GCS, with `clientEmail`.'),
+  passphrase: of(['sftp'], 'Of the private key.'),
+  password: of(['sftp'], "The user's password."),
+  knownHosts: of(['sftp'], "The file that has the server's host key, in place of `~/.ssh/known_hosts`."),
+  hostFingerprint: of(
+    ['sftp'],
+    "The fingerprint of the server's host key, in place of a `known_hosts` file.",
+    fingerprint,
+  ),
 };
