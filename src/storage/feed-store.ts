@@ -2,7 +2,7 @@ import { ConfigError } from '../errors.js';
 import { readLocalFile } from './local-read.js';
 import type { ObjectInfo, ObjectStore, ReadOptions } from './object-store.js';
 
-/** A feed where a store is expected. It has no files, but a batch reads its changes as one, under the feed's own URL. */
+/** A feed where a store is expected. It has no files, but a batch reads its changes as one. */
 export class FeedStore implements ObjectStore {
   readonly put = this.refuse;
   readonly putIfAbsent = this.refuse;
@@ -14,8 +14,8 @@ export class FeedStore implements ObjectStore {
     private readonly spool: string | undefined,
   ) {}
 
-  urlOf(): string {
-    return this.url;
+  urlOf(path: string): string {
+    return path === '' ? this.url : `${this.url}/${path}`;
   }
 
   async *list(): AsyncGenerator<ObjectInfo[]> {}
