@@ -39,7 +39,12 @@ function mappingSchema({ key, options, foreign }: SectionDeclaration, definition
     const names = [name, ...(option.aliases ?? [])];
     define(names, optionSchema(option, qualify(key, name), definitions));
     const anySpelling = { not: { propertyNames: { not: { pattern: namePattern(names) } } } };
-    if (isRequired(option)) demands.push({ anyOf: [{ required: [name] }, anySpelling] });
+    const { impliedBy } = option;
+    const implied = impliedBy && {
+      required: [impliedBy.option],
+      properties: { [impliedBy.option]: { type: 'string', pattern: impliedBy.pattern.source } },
+    };
+    if (isRequired(option)) demands.push({ anyOf: [{ required: [name] }, anySpelling, ...(implied ? [implied] : [])] });
   }
   for (const option of foreign) {
     const names = option.names.filter((name) => !(name in options));

@@ -74,6 +74,8 @@ export interface TailMark {
 /** A load of the bytes that a file has gained. The entry's own counts are of those alone. */
 export interface Growth {
   tail?: TailMark;
+  /** Present if the bytes were this many changes of a feed, whose position is the entry's version. */
+  documents?: number;
   /** Where this load began, and the counts of all before it. */
   after?: { end: number; counts: Counts & ScreenedCounts };
 }
@@ -130,7 +132,7 @@ export function totalsOf(entries: readonly FileEntry[]): Totals {
   for (const entry of entries) {
     if (entry.status === 'quarantined') totals.quarantinedFiles++;
     if (entry.status !== 'loaded') continue;
-    totals.files++;
+    if (entry.documents === undefined) totals.files++;
     totals.bytes += (entry.tail?.end ?? entry.size) - (entry.after?.end ?? 0);
     totals.rows += entry.rows;
     totals.rescuedRows += entry.rescuedRows;

@@ -1,4 +1,5 @@
 import type { ListedFile } from '../checkpoint/file-list.js';
+import { refuseForFeed } from '../config/check-feed.js';
 import { loadConfig } from '../config/load-config.js';
 import { parseDuration } from '../config/value-types.js';
 import { ConfigError } from '../errors.js';
@@ -22,6 +23,7 @@ const LINES_PER_WRITE = 1000;
 
 export async function filesCommand(configFile: string, flags: FilesFlags): Promise<number> {
   const config = await loadConfig(configFile);
+  refuseForFeed(config, 'files', 'landfall status shows what is loaded.');
   const since = readTime('--since', flags.since, config.rules.timeZone) ?? -Infinity;
   const until = readTime('--until', flags.until, config.rules.timeZone) ?? Infinity;
   const matches = pathMatcher(flags.glob);

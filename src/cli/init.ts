@@ -6,6 +6,7 @@ import { loadConfig } from '../config/load-config.js';
 import { locate, path as pathOption, pathWithin, splitSourcePath, statOf } from '../config/locations.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import { assertWritable, DeltaTable, type Snapshot } from '../delta/table.js';
+import { refuseForFeed } from '../config/check-feed.js';
 import { createFileFilter } from '../discovery/file-filter.js';
 import { ConfigError, LandfallError, messageOf } from '../errors.js';
 import { survey } from '../inspect/survey/survey.js';
@@ -25,6 +26,7 @@ export async function initCommand(given: string, { output, table, force }: InitF
   const written = readPath(given);
   const place = locate(written, resolve());
   const { root } = splitSourcePath(written, resolve());
+  refuseForFeed({ source: { root } }, 'init', 'Write its config by hand, as docs/cosmos.md shows.');
   const name = nameFrom(statOf(place)?.isFile() ? basename(place).replace(/\..*/s, '') : basename(root.url));
   const file = output ?? `${name}.yaml`;
   if (!force && existsSync(file))

@@ -37,10 +37,12 @@ function asJson(name: string, { rows, columns, ...rest }: Preview): string {
 }
 
 async function asText(name: string, result: Preview, hasTable: boolean): Promise<string[]> {
-  const { files, waitingFiles, totals, columns } = result;
+  const { files, waitingFiles, changes, totals, columns } = result;
+  if (changes === 0) return [`${name}: the feed has no new change to preview.`];
   if (files.length === 0) return [`${name}: there are no files to preview. Check source.path and its filters.`];
-  const scope =
-    waitingFiles > 0
+  const scope = changes
+    ? `the next ${plural(changes, 'change')}`
+    : waitingFiles > 0
       ? `${files.length} of ${plural(waitingFiles, 'waiting file')}`
       : `nothing is new, so this shows ${plural(files.length, 'file')} that a run would pass over`;
   const changed = new Set(hasTable ? result.schemaChanges.map(({ column }) => column) : []);

@@ -2,6 +2,7 @@ import { createInterface } from 'node:readline';
 import { LandfallError } from '../errors.js';
 import type { Dialect } from '../query/session.js';
 import { is, tokenize, UnfinishedSqlError } from '../sql/dialect/tokens.js';
+import { withoutSecrets } from '../sql/secrets.js';
 
 /** Reads statements from the terminal until Ctrl-D. Ctrl-C ends the running query, or clears what was typed. */
 export async function prompt(
@@ -17,6 +18,13 @@ export async function prompt(
     terminal.setPrompt(typed === '' ? 'landfall> ' : '       -> ');
     terminal.prompt();
   };
+  // Pasted lines all come before the first is handled, so this keeps its own copy of the one before.
+  let lineBefore = '';
+  terminal.on('history', (history): void => {
+    const line = history[0] ?? '';
+    if (!withoutSecrets(`${lineBefore}\n${line}`).endsWith(line)) history.shift();
+    lineBefore = line;
+  });
   terminal.on('close', () => (closed = true));
   terminal.on('SIGINT', (): void => {
     interrupt();

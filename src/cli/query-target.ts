@@ -2,7 +2,8 @@
 import { statSync } from 'node:fs';
 import { dirname, posix, resolve } from 'node:path';
 import { Ledger } from '../checkpoint/ledger.js';
-import { isCloudUrl } from '../cloud-location.js';
+import { isCloudUrl, isFeedUrl, parseCloudUrl } from '../cloud-location.js';
+import { refuseForFeed } from '../config/check-feed.js';
 import { locate, reachedLike, splitSourcePath } from '../config/locations.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import { createFileFilter } from '../discovery/file-filter.js';
@@ -10,6 +11,7 @@ import { listFiles } from '../discovery/listing.js';
 import { ConfigError, LandfallError } from '../errors.js';
 import type { FileState } from '../query/files-state.js';
 import type { Dialect, Surroundings } from '../query/session.js';
+import type { ContainerPlace } from '../sql/dialect/scope.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { openStore } from '../storage/open-store.js';
 
@@ -31,8 +33,29 @@ export async function surroundingsOf(
     tables: { [config?.name ?? 't']: { store: await (config ? openStore(config.sink.root) : open(target)), version } },
     openStore: open,
     findFiles: (path) => findFiles(path, base, open),
+    readContainer: (place, take) => readContainer(place, config, take),
     filesState: (name) => filesState(name, config, base),
   };
+}
+
+/** The config's credentials serve its own account, unless the SQL has a key or sends the request elsewhere. */
+async function readContainer(
+  { account, database, container, endpoint, region, key }: ContainerPlace,
+  config: PipelineConfig | undefined,
+  take: (documents: string[]) => Promise<void>,
+): Promise<void> {
+  const url = `cosmos://${account}/${database}/${container}`;
+  const own = config?.source.root;
+  const borrowed =
+    own && isFeedUrl(own.url) && parseCloudUrl(own.url)!.bucket === account && !endpoint ? own.storage : undefined;
+  const regional = region && `https://${account}-${region.toLowerCase().replaceAll(' ', '')}.documents.azure.com`;
+  const storage = {
+    ...(!key && borrowed),
+    endpoint: endpoint ?? borrowed?.endpoint ?? regional,
+    ...(key && { accountKey: key }),
+  };
+  const { CosmosContainer } = await import('../storage/cosmos/container.js');
+  await (await CosmosContainer.open({ url, storage })).readAll(new AbortController().signal, take);
 }
 
 /** As in Synapse, a folder stands for the files directly in it. */
@@ -69,6 +92,7 @@ function* filesState(name: string, config: PipelineConfig | undefined, base: str
       `cloud_files_state takes the name of the config that the query was given${config ? `, ${config.name}` : ''}.`,
     );
   }
+  refuseForFeed(config, 'query with cloud_files_state', 'landfall status shows what is loaded.');
   const ledger = Ledger.openReadOnly(config.checkpointLocation, config);
   if (!ledger)
     throw new LandfallError(

@@ -1,4 +1,5 @@
 import { createInterface } from 'node:readline/promises';
+import { refuseForFeed } from '../config/check-feed.js';
 import { loadConfig } from '../config/load-config.js';
 import { ConfigError } from '../errors.js';
 import type { RunSummary } from '../pipeline/api.js';
@@ -34,6 +35,7 @@ function print(lines: string[], json: object, flags: RepairFlags): void {
 }
 
 export async function reloadCommand(file: string, glob: string, flags: RepairFlags): Promise<number> {
+  refuseForFeed(await loadConfig(file), 'reload', 'To load it again from its beginning, use landfall reset.');
   const { reload } = await import('../repair/reload.js');
   const { result, summary } = await repair(file, flags, (pipeline, dryRun) => reload(pipeline, glob, dryRun));
   const { paths, rowsRemoved } = result;
@@ -87,7 +89,10 @@ export async function resetCommand(file: string, flags: RepairFlags & { yes?: bo
 function resetLines(name: string, reset: Reset, isForecast: boolean): string[] {
   const { rowsRemoved, filesForgotten, rowsWithoutSource, missingPaths, definitionsLost, tableVersion } = reset;
   if (tableVersion === null) return [`${name}: there is no table yet, and nothing to reset`];
-  const [rows, files] = [plural(rowsRemoved, 'row'), plural(filesForgotten, 'file')];
+  const [rows, files] = [
+    plural(rowsRemoved, 'row'),
+    filesForgotten > 0 ? plural(filesForgotten, 'file') : 'what was read',
+  ];
   const headline = isForecast
     ? `${name}: would remove ${rows}, and forget ${files} and the schema`
     : `${name}: removed ${rows}, and forgot ${files} and the schema; table version ${tableVersion}`;
@@ -96,12 +101,15 @@ function resetLines(name: string, reset: Reset, isForecast: boolean): string[] {
       ? []
       : [`The next load takes its columns from the config alone, without ${definitionsLost.join(', ')}.`];
   if (rowsWithoutSource === 0) return [headline, ...lost];
+  const kept = `Version ${isForecast ? tableVersion : tableVersion - 1} of the table stays readable until a vacuum.`;
+  if (reset.isFeed)
+    return [headline, ...lost, 'The feed cannot give deleted documents or earlier versions again.', kept];
   return [
     headline,
     ...lost,
     `${plural(rowsWithoutSource, 'row')} cannot be loaded again, for source files that no longer exist, have changed or are filtered out${missingPaths.length > 0 ? '. Among those files:' : '.'}`,
     ...missingPaths.map((path) => `  ${path}`),
-    `Version ${isForecast ? tableVersion : tableVersion - 1} of the table stays readable until a vacuum.`,
+    kept,
   ];
 }
 

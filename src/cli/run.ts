@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import { LandfallError, messageOf } from '../errors.js';
 import { loadConfig, runOnce, start, type Config, type RunSummary, type StartOptions } from '../index.js';
 import { createLogger, logStrayWarnings } from '../pipeline/logger.js';
-import { plural } from '../pipeline/report.js';
+import { plural, rowsFrom } from '../pipeline/report.js';
 import { FollowerError } from '../pipeline/run-pipeline.js';
 import { EXIT, statusOf, worstStatus } from './exit-status.js';
 import { ProgressBar } from './progress-bar.js';
@@ -74,7 +74,7 @@ function summaryLine({
   unloadedFiles,
   tableVersion,
 }: RunSummary): string {
-  const parts = [files > 0 ? `${plural(rows, 'row')} from ${plural(files, 'file')}` : 'nothing loaded'];
+  const parts = [files + rows > 0 ? rowsFrom({ rows, files }) : 'nothing loaded'];
   if (rescuedRows > 0) parts.push(`${plural(rescuedRows, 'row')} with rescued values`);
   if (corruptRecords > 0) parts.push(plural(corruptRecords, 'corrupt record'));
   if (filteredRows > 0) parts.push(`${plural(filteredRows, 'row')} filtered out`);

@@ -1,9 +1,10 @@
 import { statusOf, type LedgerStatus } from '../checkpoint/status.js';
+import { isFeedUrl } from '../cloud-location.js';
 import type { ClusterStatus } from '../cluster/status.js';
 import { loadConfig } from '../config/load-config.js';
 import { compareWithSource, inspect } from '../inspect/inspection.js';
 import { pathOf } from '../pipeline/intake/file-keys.js';
-import { plural } from '../pipeline/report.js';
+import { plural, rowsFrom } from '../pipeline/report.js';
 import type { AdxStatus } from '../publish/status.js';
 import { EXIT } from './exit-status.js';
 import { aligned, byteSize, isoTime, print, rescueLines, section, warn, withIsoTime } from './terminal-text.js';
@@ -13,6 +14,7 @@ export interface StatusFlags {
 }
 
 const SHOWN = 5;
+const ABOUT_FILES = ['Backlog', 'Files', 'Not loaded'];
 
 export async function statusCommand(file: string, { json }: StatusFlags): Promise<number> {
   const config = await loadConfig(file);
@@ -47,7 +49,7 @@ export async function statusCommand(file: string, { json }: StatusFlags): Promis
           ]
         : [
             `${config.name}: ${table}, ${snapshot ? `version ${snapshot.version}` : 'not made yet'}`,
-            ...asText(status),
+            ...asText(status, isFeedUrl(config.source.root.url)),
             ...unfinishedLines(status, config.source.lastLineWaitMs),
             ...clusterLines(cluster),
             ...adxLines(adx),
@@ -108,15 +110,17 @@ function asJson(status: LedgerStatus): object {
   };
 }
 
-function asText({ totals, backlog, fileStates, unloadedFiles, lastBatchAt, ...lists }: LedgerStatus): string[] {
+function asText(
+  { totals, backlog, fileStates, unloadedFiles, lastBatchAt, ...lists }: LedgerStatus,
+  isFeed: boolean,
+): string[] {
   const states = Object.entries(fileStates).flatMap(([state, count]) => (count > 0 ? `${count} ${state}` : []));
   const batches = lists.recentBatches
     .slice(-SHOWN)
     .map(({ batch, time, rows, files, bytes }) => [
       `${batch}`,
       isoTime(time),
-      plural(rows, 'row'),
-      plural(files, 'file'),
+      rowsFrom({ rows, files }),
       byteSize(bytes),
     ]);
   const changes = lists.schemaChanges
@@ -127,25 +131,27 @@ function asText({ totals, backlog, fileStates, unloadedFiles, lastBatchAt, ...li
   const unlisted = fileStates.quarantined - quarantined.length;
   if (unlisted > 0) quarantined.push(`and ${unlisted} more: see \`landfall files --state quarantined\``);
   return [
-    ...aligned([
-      ['Backlog', `${plural(backlog.files, 'file')} (${byteSize(backlog.bytes)})`],
-      ['Last batch', lastBatchAt === null ? 'none yet' : isoTime(lastBatchAt)],
-      ['Loaded', `${plural(totals.rows, 'row')} from ${plural(totals.files, 'file')} (${byteSize(totals.bytes)})`],
-      ['Files', states.join(', ') || 'none'],
-      ['Not loaded', plural(unloadedFiles, 'file')],
+    ...aligned(
       [
-        'Misfits',
-        `${plural(totals.rescuedRows, 'rescued row')}, ${plural(totals.corruptRecords, 'corrupt record')}, ${plural(totals.droppedValues, 'dropped value')}`,
-      ],
-      ...(totals.filteredRows + totals.droppedRows > 0
-        ? [
-            [
-              'Left out',
-              `${plural(totals.filteredRows, 'row')} by the filter, ${plural(totals.droppedRows, 'row')} by checks`,
-            ],
-          ]
-        : []),
-    ]),
+        ['Backlog', `${plural(backlog.files, 'file')} (${byteSize(backlog.bytes)})`],
+        ['Last batch', lastBatchAt === null ? 'none yet' : isoTime(lastBatchAt)],
+        ['Loaded', `${rowsFrom(totals)} (${byteSize(totals.bytes)})`],
+        ['Files', states.join(', ') || 'none'],
+        ['Not loaded', plural(unloadedFiles, 'file')],
+        [
+          'Misfits',
+          `${plural(totals.rescuedRows, 'rescued row')}, ${plural(totals.corruptRecords, 'corrupt record')}, ${plural(totals.droppedValues, 'dropped value')}`,
+        ],
+        ...(totals.filteredRows + totals.droppedRows > 0
+          ? [
+              [
+                'Left out',
+                `${plural(totals.filteredRows, 'row')} by the filter, ${plural(totals.droppedRows, 'row')} by checks`,
+              ],
+            ]
+          : []),
+      ].filter(([label]) => !isFeed || !ABOUT_FILES.includes(label!)),
+    ),
     ...section(
       'Checks',
       aligned(lists.failedChecks.map(({ name, rows }) => [name, `failed on ${plural(rows, 'row')}`])),

@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 import { codeOf, ConfigError, messageOf } from '../errors.js';
 import { checkColumns } from './check-columns.js';
+import { checkFeed } from './check-feed.js';
 import { checkHints } from './check-hints.js';
 import { checkLocations } from './check-locations.js';
 import { parseConfigFile, type ConfigFile } from './config-file.js';
@@ -18,6 +19,7 @@ import { withStorage } from './resolve-storage.js';
 export async function loadConfig(file: string): Promise<PipelineConfig> {
   const report = new Report(file);
   const options = parseConfigFile(await readText(file), process.env, report);
+  checkFeed(options);
   const config = resolve(options, path.resolve(file), report.notices);
   for (const check of [checkHints, checkColumns, checkLocations]) check(options, config);
   report.throwProblems();

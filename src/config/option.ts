@@ -24,6 +24,8 @@ export interface Option<T = unknown> extends ValueType<T> {
   defaultValue?: string | string[];
   aliases?: string[];
   isRequired?: boolean;
+  /** It is not required after all where this option of its section matches. */
+  impliedBy?: { option: string; pattern: RegExp };
 }
 
 export type Options = Record<string, Option>;

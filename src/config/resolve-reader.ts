@@ -1,3 +1,4 @@
+import { isFeedUrl } from '../cloud-location.js';
 import type { ReaderOptions } from '../schema/rules.js';
 import type { ConfigFile } from './config-file.js';
 import { archiveOptions } from './options/archives.js';
@@ -43,7 +44,7 @@ export function resolveReader({ source }: ConfigFile): ReaderOptions {
     maxRecordSize,
     partitionColumns,
     header: values.header ?? (headerRows === undefined ? undefined : headerRows > 0),
-    keepsBrokenFiles: source.isGiven('mode') || values.badRecordsPath !== undefined,
+    keepsBrokenFiles: source.isGiven('mode') || values.badRecordsPath !== undefined || isFeedUrl(values.path ?? ''),
     quoteIsGiven: source.isGiven('quote'),
     decimalSeparator: values.decimalSeparator ?? OTHER_MARK[values.thousandsSeparator ?? ''],
     columnNames: values.schema?.map(({ name }) => name),

@@ -41,8 +41,19 @@ export class Section<O extends Options> {
     this.context.report.problem(line, `${qualify(this.declaration.key, name)}: ${message}`);
   }
 
+  /** The last word on this option. */
+  refuse(name: keyof O & string, message: string): void {
+    this.problem(name, message);
+    this.invalid.add(name);
+  }
+
   private isReadable(): boolean {
     return this.origin.value.kind === 'mapping' || this.origin.value.kind === 'empty';
+  }
+
+  private isImplied({ impliedBy }: Option): boolean {
+    const value = impliedBy && this.entries.get(impliedBy.option)?.value;
+    return value?.kind === 'text' && impliedBy!.pattern.test(value.text);
   }
 
   private read(name: string, option: Option): unknown {
@@ -60,7 +71,7 @@ export class Section<O extends Options> {
         }
       }
       this.invalid.add(name);
-    } else if (option.isRequired && this.isReadable()) {
+    } else if (option.isRequired && this.isReadable() && !this.isImplied(option)) {
       this.context.report.problem(entry?.line ?? this.origin.line, `${fullName} is required. ${option.description}`);
     }
     return option.schema.parse(undefined);

@@ -22,8 +22,14 @@ export interface Inspection {
 
 /** Lets includeExistingFiles be foreseen without being decided. */
 class UnwrittenBaseline extends Manifests {
+  private foreseen: Baseline | undefined;
+
+  override async readBaseline(): Promise<Baseline | undefined> {
+    return this.foreseen ?? super.readBaseline();
+  }
+
   override writeBaseline(baseline: Baseline): Promise<Baseline> {
-    return Promise.resolve(baseline);
+    return Promise.resolve((this.foreseen = baseline));
   }
 }
 

@@ -16,13 +16,14 @@ import { quoteString } from '../engine/sql.js';
 import { storedSchemaOf } from '../pipeline/commit/stored-schema.js';
 import { asPipelineKnows, droppedFields, renamedFields } from '../pipeline/commit/table-names.js';
 import { derivationsOf } from '../pipeline/derivations.js';
+import { FeedIntake } from '../pipeline/intake/feed-intake.js';
 import { rootFoldersOf } from '../pipeline/intake/file-keys.js';
 import { Intake } from '../pipeline/intake/intake.js';
 import type { Cell } from '../query/cells.js';
 import { execute } from '../query/execute.js';
 import type { FailedCheck } from '../schema/screened.js';
 import { checkStoredSchema } from '../schema/starting-schema.js';
-import type { ObjectInfo } from '../storage/object-store.js';
+import type { ObjectInfo, StoreLocation } from '../storage/object-store.js';
 import { formatPath, type Column } from '../values/types.js';
 import { emptyColumns, holds } from './compare-columns.js';
 import { compareWithSource, type Inspection } from './inspection.js';
@@ -30,6 +31,8 @@ import { compareWithSource, type Inspection } from './inspection.js';
 export interface Preview {
   /** With none, the files shown are ones that a run would pass over. */
   waitingFiles: number;
+  /** For a feed: how many of its next changes are shown. */
+  changes?: number;
   files: ({ path: string } & FileOutcome)[];
   totals: Totals;
   failedChecks: FailedCheck[];
@@ -50,7 +53,21 @@ const MAX_EXAMPLES = 5;
 export async function preview(inspection: Inspection, maxRows: number): Promise<Preview> {
   const { config, ledger } = inspection.context;
   checkStoredSchema(ledger.get('schemaState'), config.rules, config.shape);
+  const feed = await FeedIntake.open(inspection.context);
+  await feed?.begin();
   await compareWithSource(inspection);
+  if (feed) {
+    let shown: Preview | undefined;
+    await feed.withChanges(
+      inspection.scratch,
+      Math.min(MAX_BYTES, config.source.maxBytesPerTrigger),
+      async ({ source, file }) => {
+        shown = { ...(await trial(inspection, source, [file], maxRows)), changes: file.documents };
+      },
+    );
+    return shown ?? { ...(await trial(inspection, config.source.root, [], maxRows)), changes: 0 };
+  }
+
   const waitingFiles = ledger.backlog.size().files;
   if (waitingFiles === 0) await queueFirstFiles(inspection);
   const listed = ledger.backlog
@@ -61,9 +78,18 @@ export async function preview(inspection: Inspection, maxRows: number): Promise<
     )
     .sort((a, b) => (a.path < b.path ? -1 : 1));
   const { files } = await new Intake(inspection.context).cut(listed, waitingFiles === 0);
+  return { ...(await trial(inspection, config.source.root, files, maxRows)), waitingFiles };
+}
 
+async function trial(
+  inspection: Inspection,
+  location: StoreLocation,
+  files: ObjectInfo[],
+  maxRows: number,
+): Promise<Preview> {
+  const { config, ledger } = inspection.context;
   const table = asPipelineKnows(ledger, inspection.snapshot);
-  const result = await convertOnTrial({ ...inspection, snapshot: table }, files);
+  const result = await convertOnTrial({ ...inspection, snapshot: table }, location, files);
   const { outcomes, columns, schemaChanges, rescues, state } = result;
   inspection.warnings.push(...result.warnings, ...renamedFields(table), ...droppedFields(table, columns));
   const { tableColumns } = layoutFor(table, []);
@@ -76,7 +102,7 @@ export async function preview(inspection: Inspection, maxRows: number): Promise<
     outcome.status === 'changed' ? [] : { key: '', ...files[at]!, ...outcome },
   );
   return {
-    waitingFiles,
+    waitingFiles: 0,
     files: outcomes.map((outcome, at) => ({ path: files[at]!.path, ...outcome })),
     totals: totalsOf(entries),
     failedChecks: failedChecksOf(entries),
@@ -98,11 +124,15 @@ async function queueFirstFiles({ context: { config, source, ledger } }: Inspecti
   }
 }
 
-async function convertOnTrial({ context, snapshot, scratch }: Inspection, files: ObjectInfo[]): Promise<ConvertResult> {
+async function convertOnTrial(
+  { context, snapshot, scratch }: Inspection,
+  location: StoreLocation,
+  files: ObjectInfo[],
+): Promise<ConvertResult> {
   const { source, sink, reader, rules, shape } = context.config;
   return convert(
     {
-      source: source.root,
+      source: location,
       files,
       rootFolders: rootFoldersOf(context.ledger.get('origin')!),
       reader,

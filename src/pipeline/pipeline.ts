@@ -2,6 +2,7 @@ import type { Loader } from './commit/loader.js';
 import type { Maintenance } from './commit/maintenance.js';
 import type { Context } from './context.js';
 import type { Cleaner } from './intake/cleaner.js';
+import type { FeedIntake } from './intake/feed-intake.js';
 import type { Intake } from './intake/intake.js';
 import type { Notifications } from './intake/notifications.js';
 
@@ -13,6 +14,8 @@ export interface Pipeline {
   maintenance: Maintenance;
   cleaner: Cleaner | undefined;
   notifications: Notifications | undefined;
+  /** Present if the source is a feed. Batches then come from it, and the listing is empty. */
+  feed: FeedIntake | undefined;
   /** Aborts the context's signal. */
   stop: () => void;
 }

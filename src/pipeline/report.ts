@@ -137,10 +137,7 @@ export class Reporter {
       const columns = produced.schemaChanges.map(({ column, type }) => `${column} ${type}`);
       logger.info({ batch, schemaChanges: produced.schemaChanges }, `New in the schema: ${someOf(columns, 20)}`);
     }
-    logger.info(
-      { batch, ...totals, ms: Date.now() - startedAt },
-      `Committed batch ${batch}: ${plural(totals.rows, 'row')} from ${plural(totals.files, 'file')}`,
-    );
+    logger.info({ batch, ...totals, ms: Date.now() - startedAt }, `Committed batch ${batch}: ${rowsFrom(totals)}`);
   }
 
   private reportScreening(batch: number | undefined, { filteredRows }: Totals, failedChecks: FailedCheck[]): void {
@@ -171,6 +168,11 @@ export function withEarlierCounts(last: RunSummary, earlier: readonly RunSummary
 
 export function plural(count: number, noun: string): string {
   return `${String(count).replace(/\B(?=(?:\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** A feed's rows come from no file. */
+export function rowsFrom({ rows, files }: { rows: number; files: number }): string {
+  return plural(rows, 'row') + (files > 0 ? ` from ${plural(files, 'file')}` : '');
 }
 
 function topFields(rescues: readonly RescueCount[]): string {

@@ -18,11 +18,13 @@ import { scratchFolderOf, type Producer } from './commit/produce.js';
 import { rebuildingLedger } from './commit/rebuilding.js';
 import type { Context, Follower, Observer } from './context.js';
 import { Cleaner } from './intake/cleaner.js';
+import { FeedIntake } from './intake/feed-intake.js';
 import { Intake } from './intake/intake.js';
 import { Notifications } from './intake/notifications.js';
 import type { Pipeline } from './pipeline.js';
 import { Reporter } from './report.js';
 import { drain } from './triggers/drain.js';
+import { followFeed } from './triggers/follow-feed.js';
 import { warnOfUnloaded } from './unloaded.js';
 import { sideBySide } from './waiting.js';
 
@@ -125,9 +127,10 @@ async function runWithLedger(
     const cleaner = clean && new Cleaner(context, intake, clean);
     if (queue)
       notifications = new Notifications(context, intake, await openQueue(queue, root), options.maxHeldMessages);
+    const feed = await FeedIntake.open(context);
     producer = options.openProducer?.(context);
     const loader = new Loader(context, intake, reporter, producer);
-    const pipeline = { context, intake, loader, maintenance, cleaner, notifications, stop };
+    const pipeline = { context, intake, loader, maintenance, cleaner, notifications, feed, stop };
     try {
       await prepare(pipeline, options);
       options.onReady?.();
@@ -160,7 +163,7 @@ async function runWithLedger(
   }
 }
 
-async function prepare({ context, intake, loader, cleaner }: Pipeline, options: PipelineOptions): Promise<void> {
+async function prepare({ context, intake, loader, cleaner, feed }: Pipeline, options: PipelineOptions): Promise<void> {
   const { config, ledger } = context;
   await rm(scratchFolderOf(config.checkpointLocation), { recursive: true, force: true });
   // The last run's backlog came from its own config and listing.
@@ -172,6 +175,7 @@ async function prepare({ context, intake, loader, cleaner }: Pipeline, options: 
   if (snapshot) await context.table.mendCheckpoint(snapshot);
   if (snapshot && !options.ignoresLayout) assertSamePartitioning(snapshot, config.sink.partitionBy);
   if (!options.task) checkStoredSchema(ledger.get('schemaState'), config.rules, config.shape);
+  await feed?.begin();
   await intake.begin();
   await cleaner?.begin();
 }
@@ -186,6 +190,7 @@ async function drive(pipeline: Pipeline, trigger: Trigger, options: PipelineOpti
 
 async function runDaemon(pipeline: Pipeline, trigger: Exclude<Trigger, { kind: 'once' }>): Promise<void> {
   if (trigger.kind !== 'continuous') return (await import('./triggers/scheduled.js')).runScheduled(pipeline, trigger);
+  if (pipeline.feed) return followFeed(pipeline, pipeline.feed);
   const { ContinuousRun } = await import('./triggers/continuous.js');
   return new ContinuousRun(pipeline).run();
 }

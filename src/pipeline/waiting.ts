@@ -68,3 +68,8 @@ export async function persist<Result>(
   }
   return undefined;
 }
+
+/** A cloud charges for each request, so a pause grows from a second with each try in a row that brought nothing. */
+export function idlePause(idleTries: number, longestMs: number): number {
+  return Math.min(1000 * 1.5 ** idleTries, longestMs);
+}

@@ -5,7 +5,7 @@ import { quoteIdentifier } from '../engine/sql.js';
 import { installVariantReaders } from '../engine/variants.js';
 import { messageOf } from '../errors.js';
 import { foldCase } from '../schema/names.js';
-import type { Relation } from '../sql/dialect/scope.js';
+import type { ContainerPlace, Relation } from '../sql/dialect/scope.js';
 import { parseStatement, type Statement } from '../sql/dialect/statements.js';
 import { split, SqlError, tokenize, type Token } from '../sql/dialect/tokens.js';
 import { translate, type Translation } from '../sql/dialect/translate.js';
@@ -37,6 +37,8 @@ export interface Surroundings {
   openStore(path: string): Promise<ObjectStore>;
   /** The files that a path or glob names. */
   findFiles(path: string): Promise<{ store: ObjectStore; paths: string[] }>;
+  /** Hands over a container's documents as JSON, a page at a time. */
+  readContainer(place: ContainerPlace, take: (documents: string[]) => Promise<void>): Promise<void>;
   filesState(name: string): Iterable<FileState>;
 }
 
@@ -206,6 +208,12 @@ export class Session {
           );
         return views.parquet(relation.view, store, paths);
       }
+      case 'cosmos':
+        return views.documents(
+          relation.view,
+          (take) => surroundings.readContainer(relation.place, take),
+          relation.asText,
+        );
       case 'filesState':
         return createFilesState(this.connection, relation.view, surroundings.filesState(relation.name));
     }

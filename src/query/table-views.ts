@@ -1,4 +1,4 @@
-/** Makes Delta tables and Parquet files visible to DuckDB. */
+/** Makes Delta tables, Parquet files and documents visible to DuckDB. */
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
@@ -15,6 +15,7 @@ import type { ObjectStore } from '../storage/object-store.js';
 import { localFilesIn } from '../storage/scratch.js';
 import { parseTimestamp } from '../values/time.js';
 import { holdsVariant } from '../values/types.js';
+import { selectDocuments, type DocumentReader } from './documents.js';
 import { duckError } from './errors.js';
 import { planScans, type PlannedScans } from './planned-filters.js';
 
@@ -135,6 +136,10 @@ export class TableViews {
       `FROM read_parquet(${fileList(files)}, union_by_name = true, hive_partitioning = false)`,
       store.urlOf(''),
     );
+  }
+
+  async documents(view: string, read: DocumentReader, asText: boolean): Promise<void> {
+    await this.create(view, await selectDocuments(read, join(this.scratch, `${view}.json`), asText), 'the documents');
   }
 
   /** Asks each filter of the partition values alone. One that needs another column fails to bind, and skips nothing. */

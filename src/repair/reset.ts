@@ -22,11 +22,14 @@ export interface Reset {
   missingPaths: string[];
   /** What the table has and the config would not bring back, each in a few words. */
   definitionsLost: string[];
+  /** Which rows a feed can give again is not known, so all count as without source. */
+  isFeed?: true;
   /** Null while there is no table. */
   tableVersion: number | null;
 }
 
 const PATHS_LISTED = 20;
+const FEED = { isFeed: true as const, rowsWithSource: 0, filesForgotten: 0, missingPaths: [] };
 
 export async function reset(pipeline: Pipeline, dryRun: boolean): Promise<Reset> {
   const { context, loader } = pipeline;
@@ -42,7 +45,7 @@ export async function reset(pipeline: Pipeline, dryRun: boolean): Promise<Reset>
     };
 
   const rowsRemoved = await countOwnRows(context, base);
-  const { rowsWithSource, ...files } = await compareWithLanding(pipeline);
+  const { rowsWithSource, ...files } = pipeline.feed ? FEED : await compareWithLanding(pipeline);
   const result = {
     rowsRemoved,
     ...files,

@@ -14,7 +14,10 @@ const commaList = listOf(
 );
 
 export const readerOptions = {
-  format: required(choice(FORMAT_NAMES, ['orc']), "The files' format. See [Formats](formats.md)."),
+  format: {
+    ...required(choice(FORMAT_NAMES, ['orc']), "The files' format. See [Formats](formats.md). Cosmos DB needs none."),
+    impliedBy: { option: 'path', pattern: /^cosmos:/ },
+  },
   partitionColumns: optional(
     { label: 'list of names', schema: commaList.schema.transform((lists) => lists.flat()) },
     'The `key=value` folders below the source path that become columns; `""` for none.',

@@ -132,9 +132,10 @@ export class Entries {
   }
 
   private growthOf(file: CutFile): Growth {
-    const { part, mark } = file;
-    if (!part?.start) return mark ? { tail: mark } : {};
-    return { tail: mark, after: { end: part.start, counts: countsOf(this.known.get(keyOf(this.origin, file.path))!) } };
+    const { part, mark, documents } = file;
+    const known = this.known.get(keyOf(this.origin, file.path));
+    const goesOn = known && (part?.start || documents);
+    return { tail: mark, documents, after: goesOn ? { end: part!.start, counts: countsOf(known) } : undefined };
   }
 
   private continued({ path, version, isAnother }: CutFile): KnownFile | undefined {

@@ -1,5 +1,6 @@
 import type { WaitingFile } from '../../checkpoint/backlog.js';
 import { DENIED, type BatchRecord } from '../../checkpoint/records.js';
+import { RejectedDataError } from '../../convert/errors.js';
 import type { ConvertJob } from '../../convert/job.js';
 import { layoutFor } from '../../delta/blank.js';
 import { compressionFor } from '../../delta/compression.js';
@@ -7,6 +8,7 @@ import { assertWritable, type Change, type Snapshot } from '../../delta/table.js
 import { targetOf } from '../../delta/write-target.js';
 import { LandfallError } from '../../errors.js';
 import type { Context } from '../context.js';
+import type { FeedIntake } from '../intake/feed-intake.js';
 import { rootFoldersOf } from '../intake/file-keys.js';
 import type { Intake } from '../intake/intake.js';
 import { assertSomeReadable } from '../intake/refusals.js';
@@ -16,7 +18,15 @@ import { Entries, type Finished } from './entries.js';
 import { INSEPARABLE, InseparableRowsError } from './inseparable-rows.js';
 import { MissingManifestError } from './manifests.js';
 import type { OldRows } from './old-rows.js';
-import { completedFor, discard, jobSettings, produce, type Produced, type Producer } from './produce.js';
+import {
+  completedFor,
+  discard,
+  jobSettings,
+  produce,
+  scratchFolderOf,
+  type Produced,
+  type Producer,
+} from './produce.js';
 import { appIdOf, catchUp } from './recovery.js';
 import { storedSchemaOf } from './stored-schema.js';
 import { asPipelineKnows, renamedFields } from './table-names.js';
@@ -112,6 +122,29 @@ export class Loader {
     await this.intake.putBack(changed);
     if (!ledger.backlog.readyTimes()) this.reporter.backlogEmptied();
     return changed;
+  }
+
+  /** Loads a feed's next changes. True if they are in the table, and the feed has no more. */
+  async loadChanges(feed: FeedIntake): Promise<boolean> {
+    const { checkpointLocation, source: settings } = this.context.config;
+    const base = await this.settle();
+    let hasLanded = true;
+    const isCaughtUp = await feed.withChanges(
+      scratchFolderOf(checkpointLocation),
+      settings.maxBytesPerTrigger,
+      async ({ source, file }) => {
+        const plan = this.planFor([file], base);
+        hasLanded = await this.withProduced({ ...plan, job: { ...plan.job, source } }, async (batch) => {
+          const [outcome] = batch.produced.outcomes;
+          // A feed cannot be put aside as a file is, since its later changes lie behind these.
+          if (outcome?.status === 'quarantined')
+            throw new RejectedDataError(`Cannot load the next changes of ${source.url}: ${outcome.reason}`);
+          return (await this.finish(batch, false)) !== undefined;
+        });
+        this.reporter.backlogEmptied();
+      },
+    );
+    return isCaughtUp && hasLanded;
   }
 
   private async take(plan: Plan): Promise<WaitingFile[]> {

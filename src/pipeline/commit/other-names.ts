@@ -1,11 +1,13 @@
 /** Stops a pipeline that is new to its table from loading what another name has loaded there. */
 import { CheckpointError } from '../../checkpoint/errors.js';
 import { Ledger } from '../../checkpoint/ledger.js';
+import { isFeedUrl } from '../../cloud-location.js';
 import type { Snapshot } from '../../delta/table.js';
 import { ConfigError } from '../../errors.js';
 import { withScratchFolder } from '../../storage/scratch.js';
 import type { Logger } from '../api.js';
 import type { Context } from '../context.js';
+import { CHANGES } from '../intake/feed-intake.js';
 import { keyOf, pathOf } from '../intake/file-keys.js';
 import { Intake } from '../intake/intake.js';
 import { Manifests } from './manifests.js';
@@ -48,6 +50,7 @@ async function sharedPath(
     const intake = new Intake(theirs);
     await intake.cleanMark.adopt();
     const origin = intake.origin();
+    if (isFeedUrl(config.source.root.url)) return ledger.files.get(keyOf(origin, CHANGES)) && CHANGES;
     for await (const page of intake.survey.pages()) {
       for (const file of page) {
         const known = ledger.files.get(keyOf(origin, file.path)) ?? (await intake.twins?.find(origin, file));

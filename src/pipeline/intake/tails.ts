@@ -21,6 +21,8 @@ export interface CutFile extends SourceFile {
   isAnother?: boolean;
   /** Why it may not be read. */
   denial?: string;
+  /** It stands for this many changes of a feed. */
+  documents?: number;
 }
 
 export interface Cut {

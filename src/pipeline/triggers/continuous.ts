@@ -3,7 +3,7 @@ import { warmUpEngine } from '../../engine/duckdb.js';
 import { messageOf } from '../../errors.js';
 import type { Notifications } from '../intake/notifications.js';
 import type { Pipeline } from '../pipeline.js';
-import { Alarm, persist, sideBySide, sleepUntil } from '../waiting.js';
+import { Alarm, idlePause, persist, sideBySide, sleepUntil } from '../waiting.js';
 import { loadBatch } from './drain.js';
 import { listWhileLoading } from './early-batches.js';
 
@@ -15,11 +15,6 @@ const RETRY_CHECK_MS = 1000;
 /** The pause between listings: 50 times as long as a listing takes while the watcher works, and 5 times without it. */
 function listingInterval(lastDurationMs: number, watching: boolean): number {
   return watching ? Math.max(5000, 50 * lastDurationMs) : Math.max(1000, 5 * lastDurationMs);
-}
-
-/** A cloud charges for each request, so a pause grows from a second with each try in a row that brought nothing. */
-export function idlePause(idleTries: number, longestMs: number): number {
-  return Math.min(1000 * 1.5 ** idleTries, longestMs);
 }
 
 /** Loads files as they arrive. Events, listings and batches each have a loop, and meet in the backlog. */

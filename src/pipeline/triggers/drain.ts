@@ -2,6 +2,7 @@ import type { WaitingFile } from '../../checkpoint/backlog.js';
 import type { Pipeline } from '../pipeline.js';
 import { sleepUntil } from '../waiting.js';
 import { listWhileLoading } from './early-batches.js';
+import { drainFeed } from './follow-feed.js';
 
 /** Files that settle within this time are worth waiting for: one batch infers better types than several. */
 const SHORT_WAIT_MS = 2000;
@@ -9,7 +10,8 @@ const LEAST_PATIENCE_MS = 10_000;
 
 /** Loads all that the listing and the queue show. With a queue, it lists only when a listing is due. */
 export async function drain(pipeline: Pipeline, patienceMs?: number): Promise<void> {
-  const { context, intake, notifications } = pipeline;
+  const { context, intake, notifications, feed } = pipeline;
+  if (feed) return drainFeed(pipeline, feed);
   const list = (): Promise<void> =>
     listWhileLoading(
       pipeline,

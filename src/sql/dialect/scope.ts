@@ -8,11 +8,23 @@ export interface TableUse {
   filters?: { alias: string; conditions: string[] };
 }
 
+/** It may hold a key: never show it. */
+export interface ContainerPlace {
+  account: string;
+  database: string;
+  container: string;
+  endpoint?: string | undefined;
+  region?: string | undefined;
+  key?: string | undefined;
+}
+
 /** A table that a statement reads. The caller makes it a view named `view`. */
 export type Relation = { view: string; offset: number } & (
   | ({ kind: 'table'; name: string } & TableUse)
   | ({ kind: 'delta'; path: string } & TableUse)
   | { kind: 'parquet'; path: string }
+  /** With `asText`, each document is one column of JSON, `landfall_row`. */
+  | { kind: 'cosmos'; place: ContainerPlace; asText: boolean }
   | { kind: 'filesState'; name: string }
 );
 

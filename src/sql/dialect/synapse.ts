@@ -3,6 +3,7 @@ import { quoteIdentifier, quoteString } from '../../engine/sql.js';
 import { ConfigError } from '../../errors.js';
 import { parseDollarPath, type JsonPath } from '../functions/json-path.js';
 import { cast } from './casts.js';
+import { containerIn } from './cosmos-rowset.js';
 import { jsonAt, jsonText } from './json-at.js';
 import { probing } from './probes.js';
 import { mark, type Scope } from './scope.js';
@@ -12,11 +13,28 @@ import { expected, is, nameOf, split, SqlError, startsWith, type Token } from '.
 import { readType } from './types.js';
 
 export function openRowset(group: Token, columns: Token | undefined, scope: Scope): string {
+  const view = scope.uniqueName();
+  const place = containerIn(group);
+  scope.relations.push({
+    view,
+    offset: group.start,
+    ...(place ? { kind: 'cosmos', place, asText: !!columns } : filesIn(group)),
+  });
+  if (!columns) return `(FROM ${view})`;
+  // As JSON, names keep their case and a missing one is NULL, as in Synapse.
+  const rows = place ? view : `(SELECT CAST(to_json(${view}) AS VARCHAR) AS landfall_row FROM ${view})`;
+  return `(SELECT ${withColumns(columns, 'landfall_row', (name) => name.split('.'), 'any', scope)} FROM ${rows})`;
+}
+
+function filesIn(group: Token): { kind: 'parquet' | 'delta'; path: string } {
   const settings = new Map<string, string>();
   for (const tokens of split(group.inner)) {
     const [name, value] = [tokens[0]!, tokens.at(-1)!];
     if (!is(name, 'BULK', 'FORMAT'))
-      throw new SqlError(`OPENROWSET takes BULK and FORMAT, not ${name.text}.`, name.start);
+      throw new SqlError(
+        `OPENROWSET takes BULK and FORMAT, or names 'CosmosDB'. It does not take ${name.text}.`,
+        name.start,
+      );
     settings.set(
       name.text.toUpperCase(),
       value.kind === 'string' ? nameOf(value) : expected('text in quotes', value, name),
@@ -26,12 +44,7 @@ export function openRowset(group: Token, columns: Token | undefined, scope: Scop
   if (path === undefined || (kind !== 'parquet' && kind !== 'delta')) {
     throw new SqlError("Write it as OPENROWSET(BULK 'path', FORMAT = 'PARQUET' or 'DELTA').", group.start);
   }
-  const view = scope.uniqueName();
-  scope.relations.push({ kind, path: storeUrlOf(path), view, offset: group.start });
-  if (!columns) return `(FROM ${view})`;
-  // As JSON, names keep their case and a missing one is NULL, as in Synapse.
-  const items = withColumns(columns, 'landfall_row', (name) => name.split('.'), 'any', scope);
-  return `(SELECT ${items} FROM (SELECT CAST(to_json(${view}) AS VARCHAR) AS landfall_row FROM ${view}))`;
+  return { kind, path: storeUrlOf(path) };
 }
 
 /** Synapse names a storage account's files by HTTPS. */

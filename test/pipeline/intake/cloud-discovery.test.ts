@@ -3,7 +3,7 @@ import http from 'node:http';
 import { CreateQueueCommand, GetQueueAttributesCommand, SendMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
 import { QueueServiceClient } from '@azure/storage-queue';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { idlePause } from '../../../src/pipeline/triggers/continuous.js';
+import { idlePause } from '../../../src/pipeline/waiting.js';
 import { openStore } from '../../../src/storage/open-store.js';
 import { startAzurite } from '../../support/azure.js';
 import { startS3 } from '../../support/s3.js';
