@@ -3,8 +3,9 @@ import { ConfigError } from '../../errors.js';
 import type { FormatName } from '../../schema/rules.js';
 import { datePattern } from '../../values/date-pattern.js';
 import { EPOCH_FORMATS } from '../../values/read-time.js';
+import { addressProblem } from '../../values/sheet-address.js';
 import { defaulted, optional, type Option } from '../option.js';
-import { boolean, choice, expected, scalar, text } from '../value-types.js';
+import { boolean, choice, expected, nonEmpty, scalar, text } from '../value-types.js';
 
 export type FormatOption<T> = Option<T> & { formats: FormatName[] };
 
@@ -53,6 +54,11 @@ const encoding = scalar('encoding', (value) => {
       `${value} is not a known encoding; use a name such as UTF-8, UTF-16LE, windows-1252, ISO-8859-15 or Shift_JIS`,
     );
   }
+});
+const sheetAddress = scalar('text', (value) => {
+  const problem = addressProblem(nonEmpty(value));
+  if (problem) throw new ConfigError(`in "${value}", ${problem}`);
+  return value;
 });
 
 const TEXTUAL: FormatName[] = ['json', 'csv', 'xml', 'text'];
@@ -110,7 +116,10 @@ export const formatOptions = {
   ignoreLeadingWhiteSpace: of(['csv'], defaulted(boolean, 'false', 'Trims the start of each cell.')),
   ignoreTrailingWhiteSpace: of(['csv'], defaulted(boolean, 'false', 'Trims the end of each cell.')),
 
-  dataAddress: of(['excel'], optional(text, 'A sheet, a range or both, such as `Q1!B2:F40`.', 'the first sheet')),
+  dataAddress: of(
+    ['excel'],
+    optional(sheetAddress, 'A sheet, a range or both, such as `Q1!B2:F40`.', 'the first sheet'),
+  ),
   headerRows: of(
     ['excel'],
     optional(
