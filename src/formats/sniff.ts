@@ -10,7 +10,12 @@ const SIGNATURES = {
   parquet: [/^PAR1[\x00-\x08\x15\x19]/, 'a Parquet file'],
   avro: [/^Obj\x01/, 'an Avro file'],
   zip: [/^PK(?:\x03\x04|\x05\x06)/, 'a zip archive or an Excel workbook'],
-  office: [/^\xd0\xcf\x11\xe0/, 'an old (.xls) or password-protected Office file'],
+  office: [/^\xd0\xcf\x11\xe0/, 'an Excel workbook (.xls) or another Office file'],
+  // The first record of a workbook that has no compound file around it.
+  biff: [
+    /^\x09(?:\0\x04|[\x02\x04]\x06|\x08[\x06\x08\x10])\0[^]{2}(?:[\x05\x10]\0|\0\x01)/,
+    'an Excel workbook (.xls)',
+  ],
   gzip: [/^\x1f\x8b/, 'gzip data'],
   zstd: [/^(?:\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18)/, 'zstd data'],
   bzip2: [/^BZh[1-9](?:1AY&SY|\x17\x72\x45\x38\x50\x90)/, 'bzip2 data'],
@@ -62,7 +67,12 @@ export function describeContent(head: Buffer): string {
 }
 
 export function wrongFormat(head: Buffer, expected: string): UnreadableFileError {
+  const signature = signatureOf(head);
+  const step =
+    signature === 'office' || signature === 'biff'
+      ? 'For a workbook, set source.format to excel'
+      : 'Correct source.format';
   return new UnreadableFileError(
-    `It looks like ${describeContent(head)}, not ${expected}. Correct source.format, or leave such files out with pathGlobFilter.`,
+    `It looks like ${describeContent(head)}, not ${expected}. ${step}, or leave such files out with pathGlobFilter.`,
   );
 }

@@ -85,6 +85,6 @@ test('a formula without a result is not lost, and other files say what they are'
   });
   expect(await site.runOnce()).toMatchObject({ files: 1, quarantinedFiles: 3 });
   expect(await plainRows(site)).toEqual([{ sum: '=1+1' }]);
-  for (const words of ['no stored result', 'cut off', 'looks like CSV', '(.xls)'])
+  for (const words of ['no stored result', 'cut off', 'looks like CSV', '.xls data'])
     expect(site.messages.join()).toContain(words);
 });

@@ -91,7 +91,8 @@ test('other files are quarantined with what they look like', async () => {
     'd.xlsx': (await workbook({ A: [['a'], [1]] })).subarray(0, 2000),
   });
   expect(await site.runOnce()).toMatchObject({ quarantinedFiles: 4 });
-  for (const pattern of [/\(\.xls\)/, /like CSV/, /OpenDocument/]) expect(site.messages.join('\n')).toMatch(pattern);
+  for (const pattern of [/\.xls data is cut off/, /like CSV/, /OpenDocument/])
+    expect(site.messages.join('\n')).toMatch(pattern);
 });
 
 test.each([

@@ -13,11 +13,10 @@ const EXTENSIONS: Record<Exclude<FormatName, 'binaryFile'>, RegExp> = {
   excel: /\.(?:xl[st][xmb]?|ods)$/i,
   text: /\.(?:txt|log)$/i,
 };
-/** Excel has the old kind of workbook too, which is data though it cannot be read. */
 const OWN_SIGNATURES: Partial<Record<FormatName, Signature[]>> = {
   avro: ['avro'],
   parquet: ['parquet'],
-  excel: ['zip', 'office'],
+  excel: ['zip', 'office', 'biff'],
 };
 
 const README = /^read[-_ ]?me(?:[-_. ]|$)|\.(?:md|markdown|rst|rtf|html?|md5|sha\d+|sig)$/i;

@@ -5,6 +5,7 @@ import { decodeText } from '../decode-text.js';
 import { UnreadableFileError } from '../reader.js';
 import { localName, XmlParser, type XmlHandler } from '../xml/parser.js';
 import type { ZipMember } from '../zip.js';
+import { damagedWorkbook } from './worksheet.js';
 
 /** Names come without their namespace prefixes. */
 export type PartHandler = Omit<XmlHandler, 'problem'> & { isDone?(): boolean };
@@ -20,10 +21,6 @@ export interface Relation {
   /** The last word of its type, which strict and transitional workbooks share. */
   kind: string;
   path: string;
-}
-
-export function damagedWorkbook(cause: string): Error {
-  return new UnreadableFileError(`The workbook is damaged: ${cause}. Open it in Excel and save it again.`);
 }
 
 export class Parts {

@@ -1,23 +1,32 @@
 /** Turns a sheet's XML into rows of values. */
+import { columnOf, MAX_COLUMNS, type Range } from '../../values/sheet-address.js';
 import { textOf, TextValue, type ScalarValue } from '../../values/value.js';
-import { UnreadableFileError } from '../reader.js';
-import { columnOf, type Range } from './address.js';
+import type { FileInput, ReadContext } from '../reader.js';
 import { numberValue } from './numbers.js';
-import { damagedWorkbook, type PartHandler } from './parts.js';
-import { RichText, unescaped, type Workbook } from './workbook.js';
+import type { PartHandler, Parts } from './parts.js';
+import { openWorkbook, RichText, unescaped, type Workbook } from './workbook.js';
+import { damagedWorkbook, rowTooLarge, textCell, type Cells, type RowSink, type Worksheet } from './worksheet.js';
 
-const MAX_COLUMNS = 16_384;
-
-/** From the range's first column to the last cell that has a value. */
-export type Cells = (ScalarValue | null)[];
-
-export interface RowSink {
-  /** `number` counts the sheet's rows from 1. */
-  row(cells: Cells, number: number): void;
-  notice(message: string): void;
+export async function xlsxSheets(file: FileInput, context: ReadContext): Promise<Worksheet[]> {
+  const workbook = await openWorkbook(file, context);
+  return workbook.sheets.map(({ name, hidden, path }) => ({
+    name,
+    hidden,
+    read: (range, sink) =>
+      workbook.parts.read(path, new SheetRows(workbook, range, context.options.maxRecordSize, sink)),
+    hasData: () => hasData(workbook.parts, path),
+  }));
 }
 
-export class SheetRows implements PartHandler {
+async function hasData(parts: Parts, path: string): Promise<boolean> {
+  let found = false;
+  const ignore = (): void => undefined;
+  const open = (name: string): void => void (found ||= name === 'v' || name === 'is' || name === 'f');
+  await parts.read(path, { open, attribute: ignore, text: ignore, close: ignore, isDone: () => found });
+  return found;
+}
+
+class SheetRows implements PartHandler {
   private readonly rich = new RichText();
   private inData = false;
   /** The element that attributes and text belong to. */
@@ -85,8 +94,7 @@ export class SheetRows implements PartHandler {
     if (row < range.firstRow || row > range.lastRow || column < range.firstColumn || column > range.lastColumn) return;
     const value = this.value(inline);
     if (value === null) return;
-    if ((this.size += Buffer.byteLength(textOf(value))) > this.maxRowSize)
-      throw new UnreadableFileError(`Row ${row} is larger than maxRecordSize. Raise that limit.`);
+    if ((this.size += Buffer.byteLength(textOf(value))) > this.maxRowSize) throw rowTooLarge(row);
     const at = column - range.firstColumn;
     while (cells.length <= at) cells.push(null);
     if (cells[at] !== null) throw damagedWorkbook(`row ${row} has two cells in one place`);
@@ -122,8 +130,4 @@ export class SheetRows implements PartHandler {
     );
     return new TextValue(`=${formula}`);
   }
-}
-
-function textCell(text: string): TextValue | null {
-  return text === '' ? null : new TextValue(text, text.trim());
 }

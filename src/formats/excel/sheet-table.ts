@@ -4,7 +4,7 @@ import type { RecordSink } from '../reader.js';
 import { LAST_ROWS, totalNotice } from '../table/footer.js';
 import { findHeader } from '../table/header.js';
 import { RowWriter } from '../table/row-writer.js';
-import type { Cells, RowSink } from './sheet-rows.js';
+import type { Cells, RowSink } from './worksheet.js';
 
 const ROWS_TO_FIND_HEADER = 100;
 

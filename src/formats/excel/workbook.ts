@@ -1,10 +1,9 @@
-/** What a workbook's sheets share: their list, the strings, the number formats and the calendar. */
-import { peek } from '../chunks.js';
-import { UnreadableFileError, type FileInput, type ReadContext } from '../reader.js';
-import { signatureOf, wrongFormat } from '../sniff.js';
+/** What an .xlsx workbook's sheets share: their list, the strings, the number formats and the calendar. */
+import type { FileInput, ReadContext } from '../reader.js';
 import { openZip } from '../zip.js';
 import { numberStyleOf, type NumberStyle } from './numbers.js';
 import { Parts } from './parts.js';
+import { notReadable } from './worksheet.js';
 
 const MAX_STRINGS_SIZE = 512 * 2 ** 20;
 
@@ -24,15 +23,10 @@ export interface Workbook {
 }
 
 export async function openWorkbook(file: FileInput, context: ReadContext): Promise<Workbook> {
-  const start = await peek(file.read(), 4096);
-  await start.close();
-  if (signatureOf(start.head) === 'office') throw notXlsx('an old (.xls) or password-protected Office file');
-  if (signatureOf(start.head) !== 'zip') throw wrongFormat(start.head, 'an Excel workbook');
-
   const parts = new Parts(await openZip(file, context), context.options.maxRecordSize);
   const path = (await parts.relations('')).find(({ kind }) => kind === 'officeDocument')?.path ?? 'xl/workbook.xml';
-  if (path.endsWith('.bin')) throw notXlsx('a binary workbook (.xlsb)');
-  if (!parts.has(path)) throw notXlsx(parts.has('content.xml') ? 'an OpenDocument file' : 'a plain zip archive');
+  if (path.endsWith('.bin')) throw notReadable('a binary workbook (.xlsb)');
+  if (!parts.has(path)) throw notReadable(parts.has('content.xml') ? 'an OpenDocument file' : 'a plain zip archive');
 
   const relations = await parts.relations(path);
   const tags = await parts.tags(path, ['sheet', 'workbookPr']);
@@ -42,7 +36,7 @@ export async function openWorkbook(file: FileInput, context: ReadContext): Promi
     const hidden = /hidden/i.test(attributes.get('state') ?? '');
     return [{ name: unescaped(attributes.get('name') ?? ''), path: relation.path, hidden }];
   });
-  if (sheets.length === 0) throw notXlsx('an Office document without worksheets');
+  if (sheets.length === 0) throw notReadable('an Office document without worksheets');
   const [strings, styles] = ['sharedStrings', 'styles'].map((kind) => relations.find((other) => other.kind === kind));
   return {
     parts,
@@ -51,12 +45,6 @@ export async function openWorkbook(file: FileInput, context: ReadContext): Promi
     styles: styles ? await readStyles(parts, styles.path) : [],
     date1904: tags.some(({ attributes }) => /^(?:1|true)$/.test(attributes.get('date1904') ?? '')),
   };
-}
-
-function notXlsx(looksLike: string): Error {
-  return new UnreadableFileError(
-    `It looks like ${looksLike}, not an .xlsx workbook. Save it as .xlsx without a password, or leave such files out with pathGlobFilter.`,
-  );
 }
 
 /** Joins the runs of a string, without its phonetic guides. */

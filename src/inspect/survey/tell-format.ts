@@ -1,7 +1,8 @@
 /** Tells a file's format from its content, and from its name where the content leaves doubt. */
-import { isNamedNote } from '../../formats/archives/no-data.js';
+import { isNamedData, isNamedNote } from '../../formats/archives/no-data.js';
 import { unpack, type Content } from '../../formats/archives/unpack.js';
 import { peek } from '../../formats/chunks.js';
+import { workbookStream } from '../../formats/excel/xls/compound-file.js';
 import { HEAD_SIZE, openText } from '../../formats/open-text.js';
 import { UnreadableFileError, type FileInput } from '../../formats/reader.js';
 import { describeContent, signatureOf } from '../../formats/sniff.js';
@@ -59,9 +60,22 @@ export async function tellFormat(stored: FileInput, options: ReaderOptions): Pro
   return best ?? { format: 'binaryFile' };
 }
 
+/** Word and other Office files start with the same bytes. */
+async function isWorkbook(file: FileInput): Promise<boolean> {
+  if (isNamedData(file.path, 'excel')) return true;
+  try {
+    await workbookStream(file.read());
+    return true;
+  } catch (error) {
+    if (error instanceof UnreadableFileError) return false;
+    throw error;
+  }
+}
+
 async function tellContent(file: FileInput, head: Buffer, options: ReaderOptions): Promise<Told> {
   const signature = signatureOf(head);
   if (signature === 'parquet' || signature === 'avro') return { format: signature };
+  if (signature === 'biff' || (signature === 'office' && (await isWorkbook(file)))) return { format: 'excel' };
   if (signature) return { format: 'binaryFile' };
 
   const opened = await openText(file, { options }, { notice: () => undefined }, 'text');
