@@ -17,7 +17,6 @@ export interface SheetAddress {
 export const WHOLE_SHEET: Range = { firstRow: 1, lastRow: Infinity, firstColumn: 0, lastColumn: Infinity };
 export const MAX_COLUMNS = 16_384;
 const MAX_ROWS = 1_048_576;
-const MAX_NAME_LENGTH = 31;
 const QUOTED = /^'.*'$/;
 /** After a `!`, this is a mistyped range and not the end of a sheet's name. */
 const LIKE_CELLS = /^\$?[A-Z]{1,3}\$?\d+(?:[-.,; ]+\$?[A-Z]{1,3}\$?\d+)?$/i;
@@ -62,11 +61,8 @@ function nameProblem(written: string): string | undefined {
   if (/^'|'$/.test(name))
     return "its quotes are not balanced; put them around the sheet's name, as in 'My data'!B2:F40";
   const forbidden = /[:\\/?*[\]]/.exec(name)?.[0];
-  if (forbidden) return `a sheet's name cannot have ${forbidden} in it; write the name as its tab shows it`;
-  // Some programs write longer names than Excel does, so quotes let one through.
-  if (name.length > MAX_NAME_LENGTH && !QUOTED.test(written))
-    return `Excel gives a sheet's name at most ${MAX_NAME_LENGTH} characters; shorten it, or write "'${name}'" if another program made it so`;
-  return undefined;
+  // Its length is free, since some programs write longer names than Excel does.
+  return forbidden && `a sheet's name cannot have ${forbidden} in it; write the name as its tab shows it`;
 }
 
 function rangeProblem(text: string): string | undefined {

@@ -12,7 +12,6 @@ test.each([
   ['Q1!XFE1', 'beyond'],
   ['A1048577:B1048578', 'beyond'],
   ['2031/03!A1', 'cannot have /'],
-  ['x'.repeat(32), 'at most 31'],
   ['!A1', 'is empty'],
   ["'My data!A1", 'not balanced'],
 ])('%s is a config error with its line', async (address, cause) => {
