@@ -33,7 +33,7 @@ export function failedAs(error: unknown, kind: Failure['kind']): boolean {
 
 export class Retrier {
   constructor(
-    private readonly bucket: Bucket,
+    private readonly bucket: Pick<Bucket, 'classify'>,
     private readonly patience: Patience,
   ) {}
 
