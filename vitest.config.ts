@@ -11,6 +11,6 @@ export default defineConfig({
   test: {
     ...shared,
     include: ['test/**/*.test.ts'],
-    exclude: [...configDefaults.exclude, 'test/browser/**', 'test/clickhouse/**', 'test/cluster/**'],
+    exclude: [...configDefaults.exclude, 'test/browser/**', 'test/clickhouse/**', 'test/cluster/**', 'test/sftp/**'],
   },
 });

@@ -18,15 +18,9 @@ export async function listed(store, options?) {
   return paths.sort();
 }
 
-/** What every back end must do. `openEmpty` gives a new, empty store. */
+/** What every back end that is written to must do. `openEmpty` gives a new, empty store. */
 export function storeContract(openEmpty) {
-  it('starts empty', async () => {
-    const store = await openEmpty();
-    expect(await listed(store)).toEqual([]);
-    expect(await store.stat('a')).toBeUndefined();
-    await expect(readWhole(store, 'a')).rejects.toThrow(ObjectNotFoundError);
-    await store.delete('a');
-  });
+  readingContract(openEmpty, (store, path, bytes) => store.put(path, bytes));
 
   it('puts, replaces and deletes under any name', async () => {
     const store = await openEmpty();
@@ -56,20 +50,31 @@ export function storeContract(openEmpty) {
     expect(String(await readWhole(store, 'log/0'))).toBe(String(won.indexOf(true)));
     expect(await listed(store)).toEqual(['log/0']);
   });
+}
+
+/** What a landing zone must do: be listed, read and cleaned. `put` lands a file in the store. */
+export function readingContract(openEmpty, put) {
+  it('starts empty', async () => {
+    const store = await openEmpty();
+    expect(await listed(store)).toEqual([]);
+    expect(await store.stat('a')).toBeUndefined();
+    await expect(readWhole(store, 'a')).rejects.toThrow(ObjectNotFoundError);
+    await store.delete('a');
+  });
 
   it('reads only the version that was listed', async () => {
     const store = await openEmpty();
-    await store.put('a', Buffer.from('one'));
+    await put(store, 'a', Buffer.from('one'));
     const { version } = await store.stat('a');
     for await (const page of store.list()) expect(page).toMatchObject([{ version, size: 3 }]);
     expect(String(await readWhole(store, 'a', { version }))).toBe('one');
-    await store.put('a', Buffer.from('other'));
+    await put(store, 'a', Buffer.from('other'));
     await expect(readWhole(store, 'a', { version })).rejects.toThrow(ObjectChangedError);
   });
 
   it('lists by prefix and after a path', async () => {
     const store = await openEmpty();
-    for (const path of ['a/1', 'a/2', 'a/b/3', 'ab', 'c/4']) await store.put(path, Buffer.from('x'));
+    for (const path of ['a/1', 'a/2', 'a/b/3', 'ab', 'c/4']) await put(store, path, Buffer.from('x'));
     expect(await listed(store, { prefix: 'a' })).toEqual(['a/1', 'a/2', 'a/b/3', 'ab']);
     expect(await listed(store, { prefix: 'a/', after: 'a/1' })).toEqual(['a/2', 'a/b/3']);
     expect(await listed(store, { after: 'a/b/3' })).toEqual(['ab', 'c/4']);
@@ -78,20 +83,20 @@ export function storeContract(openEmpty) {
   it('keeps awkward names apart', async () => {
     const store = await openEmpty();
     const paths = ['a b', 'a+b', 'a%20b', 'a%2Fb', 'a/b', '100%', 'k=v/x&y<z>', ' edge ', '日本/😀', '007'];
-    for (const path of paths) await store.put(path, Buffer.from(path));
+    for (const path of paths) await put(store, path, Buffer.from(path));
     expect(await listed(store)).toEqual(paths.toSorted());
     for (const path of paths) expect(String(await readWhole(store, path))).toBe(path);
   });
 
   it('leaves out skipped files and all below a skipped folder', async () => {
     const store = await openEmpty();
-    for (const path of ['_a/b/1', 'c/_d/2', 'c/_3', 'c/4']) await store.put(path, Buffer.from('x'));
+    for (const path of ['_a/b/1', 'c/_d/2', 'c/_3', 'c/4']) await put(store, path, Buffer.from('x'));
     expect(await listed(store, { skip: (path) => /(^|\/)_[^/]*$/.test(path) })).toEqual(['c/4']);
   });
 
   it('reads ranges of one version, up to and past the end', async () => {
     const store = await openEmpty();
-    await store.put('a', Buffer.from('0123456789'));
+    await put(store, 'a', Buffer.from('0123456789'));
     const { version } = await store.stat('a');
     const range = async (start, end?) => String(await readWhole(store, 'a', { version, start, end }));
     expect(await Promise.all([range(0, 2), range(7), range(8, 99), range(4, 4), range(10)])).toEqual([
@@ -101,15 +106,15 @@ export function storeContract(openEmpty) {
       '',
       '',
     ]);
-    await store.put('a', Buffer.from('other'));
+    await put(store, 'a', Buffer.from('other'));
     await expect(range(1, 3)).rejects.toThrow(ObjectChangedError);
   });
 
   it('deletes only the given version', async () => {
     const store = await openEmpty();
-    await store.put('a', Buffer.from('one'));
+    await put(store, 'a', Buffer.from('one'));
     const old = await store.stat('a');
-    await store.put('a', Buffer.from('other'));
+    await put(store, 'a', Buffer.from('other'));
     await expect(store.delete('a', old.version)).rejects.toThrow(ObjectChangedError);
     const { version } = await store.stat('a');
     await store.delete('a', version);
@@ -126,7 +131,7 @@ export function storeContract(openEmpty) {
       ['done/other', 'two'],
       ['done/same', 'one'],
     ])
-      await store.put(name, Buffer.from(text));
+      await put(store, name, Buffer.from(text));
     const { version } = await store.stat(path);
     await expect(store.move(path, '1', to(path))).rejects.toThrow(ObjectChangedError);
     await expect(store.move(path, version, { root: store.urlOf(''), path })).rejects.toThrow(/Cannot move/);
@@ -134,7 +139,7 @@ export function storeContract(openEmpty) {
     expect(await store.move(path, version, to(path))).toBe(true);
     await expect(store.move(path, version, to('late'))).rejects.toThrow(ObjectNotFoundError);
 
-    await store.put('again', Buffer.from('one'));
+    await put(store, 'again', Buffer.from('one'));
     expect(await store.move('again', (await store.stat('again')).version, to('same'))).toBe(true);
     const paths = await listed(store);
     expect(paths).toEqual(['done/other', 'done/same', `done/${path}`]);
