@@ -68,6 +68,7 @@ test("gives each property a column that loses nothing, over partitions and pages
 });
 
 test.each([
+  () => `SELECT * FROM OPENROWSET(BULK 'account=a', FORMAT = 'CosmosDB', SECRET = ${KEY})`,
   (at) => `SELECT nothing FROM OPENROWSET('CosmosDB', 'key=${KEY};account=a;database=db;endpoint=${at}', visits)`,
   () => `SELECT * FROM OPENROWSET('CosmosDB', 'account=a;databse=db;key=${KEY}', visits)`,
   () => `SELECT * FROM OPENROWSET('CosmosDB', 'account=a;database=db;key=\${key}')`,
@@ -79,6 +80,11 @@ test.each([
   const { status, stderr } = await ask(new Site(), sql(endpoint), '--set', `key=${KEY}`);
   expect(status).toBeGreaterThan(0);
   expect(stderr).not.toContain(KEY.slice(2, 8));
+});
+
+test("shows no key in a column's name", async () => {
+  const from = `OPENROWSET('CosmosDB', 'account=a;database=db;endpoint=${endpoint};key=${KEY}', visits) AS v`;
+  expect((await ask(new Site(), `SELECT (SELECT count(*) FROM ${from})`)).stdout).toMatch(/;key=\*+'.*\n1\n$/);
 });
 
 test("keeps no key in the prompt's history", async () => {

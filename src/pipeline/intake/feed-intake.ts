@@ -71,7 +71,7 @@ export class FeedIntake {
           return this.fill(spool, undefined, maxBytes);
         },
       );
-      const part = { start: 0, end: size, linesBefore: 0, head: 0, id: from ?? '' };
+      const part = { start: 0, end: size, linesBefore: 0, head: 0, id: `${from} ${position}` };
       const file = { path: CHANGES, version: position, size, modifiedAt: Date.now(), part, documents };
       if (documents > 0) await use({ source: { url: config.source.root.url, spool }, file });
       return isCaughtUp;

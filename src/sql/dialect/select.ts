@@ -1,5 +1,6 @@
 /** Finds the clauses of a query, and translates each in its way. */
 import { quoteIdentifier } from '../../engine/sql.js';
+import { withoutSecrets } from '../secrets.js';
 import { translateExpression } from './expression.js';
 import { FromClause } from './from-clause.js';
 import { generatorItems, isGenerator } from './generators.js';
@@ -129,5 +130,5 @@ function defaultName(tokens: Token[]): string | undefined {
   const last = path.findLast(
     (token) => token.kind !== 'symbol' && (token.kind !== '[' || token.inner[0]?.kind === 'string'),
   );
-  return isPath && last ? nameOf(last.inner[0] ?? last) : spelling(tokens);
+  return isPath && last ? nameOf(last.inner[0] ?? last) : withoutSecrets(spelling(tokens));
 }

@@ -178,6 +178,19 @@ describe('a container that was made anew', () => {
   });
 });
 
+test("two feeds keep each other's bad records", async () => {
+  const badRecordsPath = new Site().path('bad');
+  for (const n of [1, 2]) {
+    const { cosmos, site } = await setUp(
+      { badRecordsPath },
+      { transform: { expect: { large: { check: 'n > 5', onFail: 'drop' } } } },
+    );
+    cosmos.upsert({ id: 'a', n });
+    await run(site);
+  }
+  expect(fs.readdirSync(`${badRecordsPath}/bad_records`)).toHaveLength(2);
+});
+
 test('changes that a filter leaves out are not read again, and one that cannot be kept stops the feed', async () => {
   const { cosmos, site, settings } = await setUp(
     { maxRecordSize: '1k', rescuedDataColumn: false },
