@@ -1,5 +1,5 @@
 /** Finds the option that each key of a mapping means, however it is spelled. */
-import { nearest } from './nearest.js';
+import { nearest } from '../values/nearest.js';
 import type { ForeignOption, Options, SectionDeclaration } from './option.js';
 import type { Report } from './report.js';
 import type { Entry } from './yaml-tree.js';

@@ -4,6 +4,7 @@ import { locate } from './locations.js';
 import type { Location, SourceConfig } from './pipeline-config.js';
 
 const DEFAULT_RETENTION_MS = 30 * 86_400_000;
+const SAFE_SFTP_RETENTION_MS = 3_600_000;
 const QUEUE_OPTIONS: Partial<Record<Cloud, 'queueUrl' | 'queueName'>> = { s3: 'queueUrl', azure: 'queueName' };
 
 export function resolveQueue({ source }: ConfigFile, root: Location): SourceConfig['queue'] {
@@ -41,6 +42,12 @@ export function resolveCleaning({ source }: ConfigFile, root: Location, base: st
     return undefined;
   }
   const retentionMs = retention ?? DEFAULT_RETENTION_MS;
+  if (parseCloudUrl(root.url)?.cloud === 'sftp' && mode === 'DELETE' && retentionMs < SAFE_SFTP_RETENTION_MS) {
+    source.notice(
+      'cleanSource.retentionDuration',
+      'an upload that stalls for longer than settleTime is loaded in part, and its rest is lost once the file is deleted. Set at least 1h, or have the sender rename each finished file.',
+    );
+  }
   if (mode === 'DELETE') return { retentionMs, moveTo: undefined };
   if (destination === undefined) {
     source.problem('cleanSource', 'MOVE needs cleanSource.moveDestination', ['cleanSource.moveDestination']);

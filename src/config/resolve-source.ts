@@ -1,12 +1,10 @@
-import { appearsWhole } from '../cloud-location.js';
+import { appearsWhole, schemeOf } from '../cloud-location.js';
 import { parseTimestamp } from '../values/time.js';
 import type { ConfigFile } from './config-file.js';
 import { locate, reachedLike, splitSourcePath } from './locations.js';
 import type { Location, SourceConfig } from './pipeline-config.js';
 import { resolveCleaning, resolveQueue } from './resolve-discovery.js';
 import { withStorage } from './resolve-storage.js';
-
-const DEFAULT_SETTLE_MS = 1000;
 
 export function resolveSource(file: ConfigFile, base: string, sink: Location): SourceConfig {
   const { source, sourceStorage } = file;
@@ -42,13 +40,18 @@ export function resolveSource(file: ConfigFile, base: string, sink: Location): S
     includeExistingFiles: values.includeExistingFiles,
     onChange,
     lastLineWaitMs: values.lastLineWait,
-    settleTimeMs: values.settleTime ?? (appearsWhole(root.url) ? 0 : DEFAULT_SETTLE_MS),
+    settleTimeMs: values.settleTime ?? defaultSettleMs(root.url),
     backfillIntervalMs: values.backfillInterval,
     maxFilesPerTrigger: values.maxFilesPerTrigger,
     maxBytesPerTrigger: values.maxBytesPerTrigger,
     badRecords:
       values.badRecordsPath === undefined ? undefined : reachedLike(locate(values.badRecordsPath, base), [root, sink]),
   };
+}
+
+/** OpenSSH's client writes 255 KiB at a time, so over a slow line a running upload stands still for many seconds. */
+function defaultSettleMs(url: string): number {
+  return appearsWhole(url) ? 0 : schemeOf(url) === 'sftp' ? 30_000 : 1000;
 }
 
 function checkTail(source: ConfigFile['source']): void {

@@ -41,6 +41,10 @@ export class Section<O extends Options> {
     this.context.report.problem(line, `${qualify(this.declaration.key, name)}: ${message}`);
   }
 
+  notice(name: keyof O & string, message: string): void {
+    this.context.report.notice(this.entries.get(name)?.line ?? this.origin.line, `${qualify(this.declaration.key, name)}: ${message}`);
+  }
+
   /** The last word on this option. */
   refuse(name: keyof O & string, message: string): void {
     this.problem(name, message);

@@ -1,7 +1,7 @@
 /** The kinds of value that options take. */
 import * as z from 'zod';
 import { ConfigError } from '../errors.js';
-import { nearest } from './nearest.js';
+import { nearest } from '../values/nearest.js';
 import type { ValueType } from './option.js';
 
 /** A scalar, read by a function that throws a ConfigError for bad text. */

@@ -48,7 +48,7 @@ export const fileOptions = {
   settleTime: optional(
     duration,
     'How long a file must be still before it loads.',
-    '`1s`; `0s` on S3 and GCS, where objects appear whole',
+    '`1s`; `30s` on SFTP; `0s` on S3 and GCS, where objects appear whole',
   ),
   backfillInterval: optional(
     positiveDuration,
