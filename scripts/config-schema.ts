@@ -96,7 +96,8 @@ function formsOf(
     const forms = [ref('text'), mappingSchema({ key, options: entryFields, foreign: [] }, definitions)];
     return [{ type: 'object', additionalProperties: { anyOf: forms } }];
   }
-  if (label === 'mapping') return [{ type: 'object', additionalProperties: ref('text') }];
+  const mapping = { type: 'object', additionalProperties: ref('text') };
+  if (label.endsWith('mapping') && !fields) return label === 'mapping' ? [mapping] : [ref('text'), mapping];
   if (label in VALUE_KINDS) return [ref(label)];
 
   const literals = words ?? [...label.matchAll(/`([^`]+)`/g)].map((match) => match[1]!);

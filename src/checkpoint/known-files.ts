@@ -130,8 +130,8 @@ export class KnownFiles {
     const settled = this.db.sql(`
       INSERT OR REPLACE INTO files (key, version, size, modified_at, recorded_at, batch, state, loaded_version,
         loaded_batch, rows, rescued_rows, corrupt_records, dropped_values, since, first_at, also_under, place, screened,
-        tail, unfinished)
-      VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`);
+        tail, unfinished, reason)
+      VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`);
     const quarantined = this.db.sql(`
       INSERT INTO files (key, version, size, modified_at, recorded_at, batch, state, reason, retry)
       VALUES (?, ?, ?, ?, ?, ?, 'quarantined', ?, ?)
@@ -159,6 +159,7 @@ export class KnownFiles {
           ],
           Object.keys(screened).length > 0 ? JSON.stringify(screened) : null,
           entry.tail ? [JSON.stringify(entry.tail), entry.size - entry.tail.end] : [null, 0],
+          (entry.status === 'loaded' && entry.problem) || null,
         );
       }
     });
@@ -210,5 +211,15 @@ function entryOf(file: KnownFile): FileEntry {
         reason: file.reason ?? '',
         retry: file.retry ?? undefined,
       }
-    : { key, version, size, modifiedAt, status: 'loaded', ...countsOf(file), since: 0, tail: tailOf(file) };
+    : {
+        key,
+        version,
+        size,
+        modifiedAt,
+        status: 'loaded',
+        problem: file.reason ?? undefined,
+        ...countsOf(file),
+        since: 0,
+        tail: tailOf(file),
+      };
 }

@@ -84,8 +84,9 @@ export interface Growth {
 export const DENIED = 'denied';
 
 export type FileEntry = FileVersion &
+  /** `problem` says why its first corrupt record is one. */
   (
-    | ({ status: 'loaded' } & Counts & ScreenedCounts & Life & Growth)
+    | ({ status: 'loaded'; problem?: string } & Counts & ScreenedCounts & Life & Growth)
     | { status: 'quarantined'; reason: string; retry?: string }
     /** It was loaded or skipped under another path, and gives no rows now. */
     | ({ status: 'twin'; state: 'loaded' | 'skipped'; rows: number; tail?: TailMark } & Life)

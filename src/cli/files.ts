@@ -102,11 +102,11 @@ function asJson(path: string, file: ListedFile): string {
 
 function asText(path: string, file: ListedFile): string {
   const notes = [
-    reasonOf(file),
     file.rescuedRows > 0 && plural(file.rescuedRows, 'rescued row'),
     file.corruptRecords > 0 && plural(file.corruptRecords, 'corrupt record'),
     file.droppedValues > 0 && plural(file.droppedValues, 'dropped value'),
     file.cleanedHow && `cleaned: ${file.cleanedHow}`,
+    reasonOf(file),
   ].filter(Boolean);
   const name = notes.length > 0 ? `${path}  (${notes.join('; ')})` : path;
   return row(file.state, isoTime(timeOf(file)), byteSize(file.size), `${file.rows}`, name);

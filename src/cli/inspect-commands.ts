@@ -35,7 +35,7 @@ export function addInspectCommands(program: Command): void {
     .command('preview')
     .description('show the schema, first rows and rescues of the next files, and write nothing')
     .argument('<config>', "a pipeline's YAML file")
-    .option('--rows <n>', 'how many rows to show', parseRowCount, 10)
+    .option('--rows <n>', 'how many rows to show (default: 10, or 2 if they are too wide for a table)', parseRowCount)
     .option('--json', 'print the result as a line of JSON')
     .action(async (file: string, flags: PreviewFlags): Promise<void> => {
       process.exitCode = await (await import('./preview.js')).previewCommand(file, flags);

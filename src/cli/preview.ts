@@ -5,24 +5,29 @@ import { plural } from '../pipeline/report.js';
 import { cellJson, type Cell } from '../query/cells.js';
 import { formatType } from '../values/types.js';
 import { EXIT } from './exit-status.js';
-import { formatResult } from './query-output.js';
+import { fitsTable, laidOut, outputWidth } from './row-layout.js';
 import { columnTree } from './schema.js';
 import { print, rescueLines, section, warn } from './terminal-text.js';
 
 export interface PreviewFlags {
-  rows: number;
+  rows?: number;
   json?: boolean;
 }
 
+const ROWS = 10;
+/** A row then takes a line for each column. */
+const VERTICAL_ROWS = 2;
 const MAX_CELL = 60;
 const MAX_EXAMPLE = 300;
 
 export async function previewCommand(file: string, { rows, json }: PreviewFlags): Promise<number> {
   const config = await loadConfig(file);
   await inspect(config, async (inspection) => {
-    const result = await preview(inspection, rows);
+    const result = await preview(inspection, rows ?? ROWS);
     warn([...config.notices, ...inspection.warnings]);
-    await print(json ? [asJson(config.name, result)] : await asText(config.name, result, Boolean(inspection.snapshot)));
+    await print(
+      json ? [asJson(config.name, result)] : await asText(config.name, result, Boolean(inspection.snapshot), rows),
+    );
   });
   return EXIT.done;
 }
@@ -36,7 +41,12 @@ function asJson(name: string, { rows, columns, ...rest }: Preview): string {
   return `${JSON.stringify(head).slice(0, -1)},"rows":[${objects.join(',')}]}`;
 }
 
-async function asText(name: string, result: Preview, hasTable: boolean): Promise<string[]> {
+async function asText(
+  name: string,
+  result: Preview,
+  hasTable: boolean,
+  wantedRows: number | undefined,
+): Promise<string[]> {
   const { files, waitingFiles, changes, totals, columns } = result;
   if (changes === 0) return [`${name}: the feed has no new change to preview.`];
   if (files.length === 0) return [`${name}: there are no files to preview. Check source.path and its filters.`];
@@ -48,6 +58,9 @@ async function asText(name: string, result: Preview, hasTable: boolean): Promise
   const changed = new Set(hasTable ? result.schemaChanges.map(({ column }) => column) : []);
   const notes = columns.map((column) => (changed.has(column.name) ? '(new or changed)' : ''));
   const unread = files.flatMap((file) => (file.status === 'changed' ? file.path : []));
+  const corrupt = files.flatMap((file) =>
+    file.status === 'loaded' && file.problem ? `${file.path}: ${file.problem}` : [],
+  );
   const quarantined = files.flatMap((file) => (file.status === 'quarantined' ? `${file.path}: ${file.reason}` : []));
   return [
     `${name}: ${scope}. Nothing was written.`,
@@ -59,22 +72,25 @@ async function asText(name: string, result: Preview, hasTable: boolean): Promise
     ]),
     ...section('Columns', columnTree(columns, notes)),
     ...section("The table's columns that would stay empty", result.emptyColumns),
-    ...section('First rows', await tableLines(result)),
+    ...section('First rows', await tableLines(result, wantedRows)),
     ...section('Would be rescued', [
       ...rescueLines(result.rescuedFields),
-      ...result.rescuedExamples.map((text) => shortened(text, MAX_EXAMPLE)),
+      ...result.rescuedExamples.map((text) => shortened(text, Math.min(MAX_EXAMPLE, outputWidth() - 2))),
     ]),
+    ...section('Corrupt records', corrupt),
     ...section('Would be quarantined', quarantined),
     ...section('Changed while being read', unread),
   ];
 }
 
-async function tableLines({ columns, rows }: Preview): Promise<string[]> {
+async function tableLines({ columns, rows }: Preview, wanted: number | undefined): Promise<string[]> {
   if (rows.length === 0) return [];
-  const short = (cell: Cell): Cell => cell && { ...cell, text: shortened(cell.text, MAX_CELL) };
-  const result = { columns: columns.map(({ name }) => name), pages: [rows.map((row) => row.map(short))] };
+  const names = columns.map(({ name }) => name);
+  const short = rows.map((row) => row.map((cell): Cell => cell && { ...cell, text: shortened(cell.text, MAX_CELL) }));
+  const fits = fitsTable(names, short);
   let text = '';
-  for await (const piece of formatResult(result, 'table')) text += piece;
+  const pages = [fits ? short : short.slice(0, wanted ?? VERTICAL_ROWS)];
+  for await (const piece of laidOut({ columns: names, pages }, fits ? Infinity : 0)) text += piece;
   return text.trimEnd().split('\n');
 }
 

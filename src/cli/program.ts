@@ -70,9 +70,10 @@ function createProgram(): Command {
         .default('databricks'),
     )
     .addOption(
-      new Option('--format <format>', 'how to print the rows')
-        .choices(['table', 'ndjson', 'csv', 'spreadsheet'])
-        .default('table'),
+      new Option(
+        '--format <format>',
+        'how to print the rows; without it a table, or vertical if that is too wide',
+      ).choices(['table', 'vertical', 'ndjson', 'csv', 'spreadsheet']),
     )
     .option('--set <name=value>', 'give ${name} a value; may be repeated', parseVariable)
     .option('--version <n>', 'read this version of the table', parseTableVersion)

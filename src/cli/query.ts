@@ -6,7 +6,7 @@ import { formatResult, type QueryFormat } from './query-output.js';
 import { surroundingsOf } from './query-target.js';
 
 export interface QueryOptions {
-  format: QueryFormat;
+  format?: QueryFormat;
   dialect: Dialect;
   version?: number;
   file?: string;

@@ -60,10 +60,13 @@ export async function replayCommand(file: string, flags: RepairFlags): Promise<n
     ({ column, from, to }) =>
       `  ${column}: ${from === null ? `new, ${to}` : to === null ? 'removed' : `${from} to ${to}`}`,
   );
+  const forecast =
+    `${summary.name}: would move values into columns in ${plural(rowsMended, 'row')}, and out of them in ${rowsNewlyRescued}; ` +
+    `would leave rescued data in ${plural(rowsStillRescued, 'row')}; would rewrite ${plural(filesRewritten, 'data file')}`;
   const headline =
     `${summary.name}: values moved into columns in ${plural(rowsMended, 'row')}, and out of them in ${rowsNewlyRescued}; ` +
     `rescued data left in ${plural(rowsStillRescued, 'row')}; ${plural(filesRewritten, 'data file')} rewritten; table version ${tableVersion}`;
-  print([headline, ...columns], { name: summary.name, ...result }, flags);
+  print([flags.dryRun ? forecast : headline, ...columns], { name: summary.name, ...result }, flags);
   return EXIT.done;
 }
 

@@ -1,8 +1,10 @@
 /** Finds the option that each key of a mapping means, however it is spelled. */
 import { nearest } from '../values/nearest.js';
-import type { ForeignOption, Options, SectionDeclaration } from './option.js';
+import { plainText, type ForeignOption, type Options, type SectionDeclaration } from './option.js';
 import type { Report } from './report.js';
 import type { Entry } from './yaml-tree.js';
+
+const MOST_LISTED = 12;
 
 export interface NameContext {
   report: Report;
@@ -55,7 +57,7 @@ function reportForeign({ key, line, value }: Entry, foreign: ForeignOption, sect
   if (reason === undefined) report.problem(line, `${name} is not supported; ${instead}`);
   else if (onlyFor && !onlyFor.some((allowed) => allowed.toLowerCase() === given)) {
     report.problem(line, `${name} is supported only as ${onlyFor[0]}; ${instead}`);
-  } else report.notice(line, `${name} has no effect. ${reason}`);
+  } else report.notice(line, `${name} has no effect. ${plainText(reason)}`);
 }
 
 function adviseOn(key: string, section: SectionDeclaration, sections: SectionDeclaration[]): string {
@@ -69,7 +71,11 @@ function adviseOn(key: string, section: SectionDeclaration, sections: SectionDec
     ...foreign.flatMap(({ names, reason }) => (reason ? names : [])),
   ];
   const guess = nearest(normalize(key), [section, ...others].flatMap(namesOf));
-  if (guess === undefined) return `the options here are ${Object.keys(section.options).join(', ')}`;
+  const names = Object.keys(section.options);
+  if (guess === undefined)
+    return names.length <= MOST_LISTED
+      ? `the options here are ${names.join(', ')}`
+      : 'docs/options.md lists the options';
   const home = [section, ...others].find((candidate) => namesOf(candidate).includes(guess))!;
   return home === section ? `did you mean ${guess}?` : `did you mean ${guess}, ${placeOf(home)}?`;
 }

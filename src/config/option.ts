@@ -76,3 +76,8 @@ export function mappingOf<O extends Options>(options: O, error: string): z.ZodTy
 function isMapping(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
+
+/** A description without its Markdown, for a message. */
+export function plainText(markdown: string): string {
+  return markdown.replace(/ See \[[^\]]+\]\(([^)]+)\)/g, ' See docs/$1').replace(/\[([^\]]+)\]\([^)]+\)|`/g, '$1');
+}

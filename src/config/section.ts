@@ -1,5 +1,5 @@
 import { matchNames, qualify, type NameContext } from './match-names.js';
-import type { Option, Options, SectionDeclaration, Values } from './option.js';
+import { plainText, type Option, type Options, type SectionDeclaration, type Values } from './option.js';
 import type { Entry, Tree } from './yaml-tree.js';
 
 /** One mapping of the file, read by its declaration. A bad value is reported, and reads as the default. */
@@ -42,7 +42,10 @@ export class Section<O extends Options> {
   }
 
   notice(name: keyof O & string, message: string): void {
-    this.context.report.notice(this.entries.get(name)?.line ?? this.origin.line, `${qualify(this.declaration.key, name)}: ${message}`);
+    this.context.report.notice(
+      this.entries.get(name)?.line ?? this.origin.line,
+      `${qualify(this.declaration.key, name)}: ${message}`,
+    );
   }
 
   /** The last word on this option. */
@@ -76,7 +79,10 @@ export class Section<O extends Options> {
       }
       this.invalid.add(name);
     } else if (option.isRequired && this.isReadable() && !this.isImplied(option)) {
-      this.context.report.problem(entry?.line ?? this.origin.line, `${fullName} is required. ${option.description}`);
+      this.context.report.problem(
+        entry?.line ?? this.origin.line,
+        `${fullName} is required. ${plainText(option.description)}${option.words ? ` Write one of ${option.words.join(', ')}.` : ''}`,
+      );
     }
     return option.schema.parse(undefined);
   }

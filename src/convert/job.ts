@@ -69,7 +69,8 @@ export interface FileCounts {
 }
 
 export type FileOutcome =
-  | ({ status: 'loaded' } & FileCounts & ScreenedCounts)
+  /** `problem` says why its first corrupt record is one. */
+  | ({ status: 'loaded'; problem?: string } & FileCounts & ScreenedCounts)
   /** `isDenied`: the store withheld it, and its content is not at fault. */
   | { status: 'quarantined'; reason: string; isDenied?: true }
   /** Changed or gone since it was listed: none of its rows are in the result. */
@@ -106,4 +107,6 @@ export interface ConvertResult {
   rescues: RescueCount[];
   /** Whole sentences, ready for the log. */
   warnings: string[];
+  /** The same, about the config, so that every batch may repeat them. */
+  slips: string[];
 }

@@ -19,7 +19,7 @@ export function partitionFolder(column: string, value: string | null): string {
 
 /** Whether Landfall gave a file its name, as `part-<uuid>` or `cdc-<uuid>`. Other writers put a number before the UUID. */
 export function isOwnFile(path: string): boolean {
-  return /(?:^|\/)(?:part|cdc)-[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\.\w+\.parquet$/.test(path);
+  return /(?:^|\/)(?:part|cdc)-[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}(?:\.\w+)?\.parquet$/.test(path);
 }
 
 export function toLogPath(path: string): string {

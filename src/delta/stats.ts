@@ -142,7 +142,14 @@ export function liveRowsOf(add: AddFile): number | undefined {
   return typeof numRecords === 'number' ? numRecords - (vectorOf(add)?.cardinality ?? 0) : undefined;
 }
 
-/** The same with every digit. Null if the file has none that can be read. */
+/** Null if a data file has no statistics. */
+export function rowsIn(table: { files: ReadonlyMap<string, AddFile> } | undefined): number | null {
+  let rows = 0;
+  for (const add of table?.files.values() ?? []) rows += liveRowsOf(add) ?? NaN;
+  return Number.isNaN(rows) ? null : rows;
+}
+
+/** A file's statistics with every digit. Null if the file has none that can be read. */
 export function exactStatsOf({ stats }: AddFile): Value {
   const documents = parseDocuments(stats ?? 'null');
   return documents instanceof JsonProblem ? null : (documents[0] ?? null);

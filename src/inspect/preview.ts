@@ -91,7 +91,12 @@ async function trial(
   const table = asPipelineKnows(ledger, inspection.snapshot);
   const result = await convertOnTrial({ ...inspection, snapshot: table }, location, files);
   const { outcomes, columns, schemaChanges, rescues, state } = result;
-  inspection.warnings.push(...result.warnings, ...renamedFields(table), ...droppedFields(table, columns));
+  inspection.warnings.push(
+    ...result.warnings,
+    ...result.slips,
+    ...renamedFields(table),
+    ...droppedFields(table, columns),
+  );
   const { tableColumns } = layoutFor(table, []);
   const numbered = identitiesOf(table).map(({ name }) => formatPath([name]));
   const isNewToTable = ({ column }: SchemaChange): boolean =>

@@ -12,6 +12,8 @@ import type { Manifests } from './commit/manifests.js';
 export interface Observer {
   /** The ledger may be read until this is called with undefined. */
   useLedger(ledger: Ledger | undefined): void;
+  /** After each look at the log. `rows` reads every data file's statistics. */
+  sawTable?(rows: () => number | null): void;
   batchFinished(totals: Totals, durationMs: number, failedChecks: FailedCheck[]): void;
   /** `what` names work that a daemon tries until it succeeds, such as "The listing". */
   attemptFailed(what: string, error: unknown): void;

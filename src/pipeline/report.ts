@@ -6,7 +6,7 @@ import type { Progress, RunSummary } from './api.js';
 import type { Finished } from './commit/entries.js';
 import type { Produced } from './commit/produce.js';
 import type { Context } from './context.js';
-import { withWholeCommands } from './shell-text.js';
+import { commandText, withWholeCommands } from './shell-text.js';
 
 export interface FinishedBatch {
   /** Undefined when there was nothing to commit and no table to commit it to. */
@@ -30,6 +30,7 @@ const COUNTS = [
 /** Tells the user what the batches did: in the log, as progress, and in the run's summary. */
 export class Reporter {
   readonly summary: RunSummary;
+  private readonly slipsTold = new Set<string>();
   private done = { files: 0, bytes: 0 };
 
   constructor(
@@ -96,6 +97,10 @@ export class Reporter {
     };
 
     for (const warning of produced.warnings) logger.warn({ batch }, withWholeCommands(warning, config, '**'));
+    for (const slip of produced.slips) {
+      if (!this.slipsTold.has(slip)) logger.warn({ batch }, withWholeCommands(slip, config, '**'));
+      this.slipsTold.add(slip);
+    }
     for (const { file, entry } of finished) {
       const url = source.urlOf(file.path);
       if (file.isAnother && entry.status === 'loaded') {
@@ -121,10 +126,7 @@ export class Reporter {
         `Rescued values in ${plural(rescuedRows, 'row')}${topFields(produced.rescues)}`,
       );
     }
-    if (corruptRecords > 0) {
-      const where = filesWith(entries, 'corruptRecords');
-      logger.warn({ batch, corruptRecords }, `${plural(corruptRecords, 'corrupt record')} in ${where}`);
-    }
+    if (corruptRecords > 0) logger.warn({ batch, corruptRecords }, this.describeCorrupt(finished, corruptRecords));
     if (droppedValues > 0) {
       logger.warn(
         { batch, droppedValues },
@@ -137,7 +139,31 @@ export class Reporter {
       const columns = produced.schemaChanges.map(({ column, type }) => `${column} ${type}`);
       logger.info({ batch, schemaChanges: produced.schemaChanges }, `New in the schema: ${someOf(columns, 20)}`);
     }
-    logger.info({ batch, ...totals, ms: Date.now() - startedAt }, `Committed batch ${batch}: ${rowsFrom(totals)}`);
+    const noted =
+      totals.quarantinedFiles > 0
+        ? plural(totals.quarantinedFiles, 'quarantined file')
+        : `${plural(entries.length, 'known file')} under a new path`;
+    const hasRead = entries.some(({ status }) => status === 'loaded');
+    logger.info(
+      { batch, ...totals, ms: Date.now() - startedAt },
+      `Committed batch ${batch}: ${hasRead ? rowsFrom(totals) : `no rows, only the record of ${noted}`}`,
+    );
+  }
+
+  private describeCorrupt(finished: readonly Finished[], count: number): string {
+    const { config, source } = this.context;
+    const where = filesWith(
+      finished.map(({ entry }) => entry),
+      'corruptRecords',
+    );
+    const said = `${plural(count, 'corrupt record')} in ${where}`;
+    const { file, entry } = finished.find(({ entry }) => entry.status === 'loaded' && entry.corruptRecords > 0)!;
+    if (entry.status !== 'loaded' || !entry.problem) return said;
+    // The file counts as loaded, so the option alone would mend only later ones.
+    const step = entry.problem.endsWith('accept it.')
+      ? ` Set that under source, then run ${commandText(config, 'reload', source.urlOf(file.path))}.`
+      : '';
+    return `${said}. ${where === entry.key ? '' : `${entry.key}: `}${entry.problem}${step}`;
   }
 
   private reportScreening(batch: number | undefined, { filteredRows }: Totals, failedChecks: FailedCheck[]): void {

@@ -1,6 +1,6 @@
 /** Tells a pipeline's rows from those that other pipelines and engines have written to its table. */
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { liveRowsOf } from '../delta/stats.js';
+import { rowsIn } from '../delta/stats.js';
 import type { Snapshot } from '../delta/table.js';
 import { isOneOfTimes, quoteString } from '../engine/sql.js';
 import { pipelinesOf } from '../pipeline/commit/recovery.js';
@@ -29,7 +29,7 @@ export class OwnRows {
 
     // Rows with neither column can only be counted. Where those are on, such rows need the firmer count.
     const marksRows = config.shape.metadata.some((name) => name === '_source_file' || name === '_ingested_at');
-    const rows = [...table.files.values()].reduce((sum, add) => sum + (liveRowsOf(add) ?? Infinity), 0);
+    const rows = rowsIn(table) ?? Infinity;
     this.ownsUnmarked = rows <= (marksRows ? ledger.history.currentRows() : ledger.history.totals().rows);
   }
 

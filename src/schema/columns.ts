@@ -117,12 +117,6 @@ export function isDroppedColumn(name: string, shape: Shape): boolean {
   return shape.drop.some((entry) => foldCase(entry) === foldCase(name));
 }
 
-/** The `rename` entries that have met no column, which may be slips of the pen. */
-export function idleRenames(columns: MappedColumn[], shape: Shape): string[] {
-  const names = new Set(columns.map(({ name }) => foldCase(name)));
-  return Object.keys(shape.rename).filter((from) => !names.has(foldCase(shape.rename[from]!)));
-}
-
 /** Throws when today's config would put a stored path somewhere else than where its earlier values are. */
 export function checkColumnMap(stored: MappedColumn[], leaves: Leaf[], rules: SchemaRules, shape: Shape): void {
   const paths = new Set(leaves.map(({ path }) => pathKey(path)));
@@ -133,7 +127,9 @@ export function checkColumnMap(stored: MappedColumn[], leaves: Leaf[], rules: Sc
     const remedy = 'Take the change back, or run `landfall reset` to empty the table and load it anew.';
     const target = renamed(flattened, path);
     if (!paths.has(pathKey(path))) {
-      throw new ConfigError(`${holds}, which today's flatten and explode would store another way. ${remedy}`);
+      throw new ConfigError(
+        `${holds}. transform.flatten or transform.explode has changed since then, and new rows would no longer fill that column. ${remedy}`,
+      );
     }
     if (target !== undefined && foldCase(target) !== foldCase(name)) {
       throw new ConfigError(`${holds}, and a stored column cannot be renamed to ${target}. ${remedy}`);

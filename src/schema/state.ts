@@ -25,6 +25,10 @@ export interface SchemaState {
   lastFolderKeys?: string[];
   /** What `transform.parse` named when the rows were loaded. */
   opened?: string[][] | undefined;
+  /** The config's paths and names that have matched a field, though it may have no column. */
+  matched?: string[] | undefined;
+  /** The last batch ran without `inferColumnTypes`. */
+  isUntyped?: true | undefined;
   /** For a table with column mapping: the pipeline's name for each field that it has written, by physical path. */
   knownNames?: Record<string, string>;
 }

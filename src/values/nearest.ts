@@ -5,8 +5,9 @@ export function nearest(word: string, candidates: readonly string[]): string | u
   for (const candidate of candidates) {
     const name = simplify(candidate);
     const distance = editDistance(typed, name);
-    const isPart = Math.min(typed.length, name.length) >= 4 && (name.includes(typed) || typed.includes(name));
-    const isClose = isPart || distance <= Math.max(1, Math.floor(name.length / 3));
+    // Such as hints for schemaHints.
+    const isPart = typed.length >= Math.max(4, 0.4 * name.length) && (name.startsWith(typed) || name.endsWith(typed));
+    const isClose = isPart || distance <= Math.min(3, Math.max(1, Math.floor(name.length / 4)), name.length - 1);
     if (isClose && distance < (best?.distance ?? Infinity)) best = { candidate, distance };
   }
   return best?.candidate;

@@ -49,7 +49,8 @@ const source = (options: object) => ({ source: { ...options } });
 
 test.each([
   [source({ partitonBy: 'a' }), /did you mean partitionBy, under sink\?/],
-  [source({ zzz: 1 }), /the options here are path, /],
+  [source({ zzz: 1 }), /docs\/options.md lists the options$/],
+  [{ sink: { path: 'b', zzz: 1 } }, /the options here are path, /],
   [source({ constructor: 1 }), /unknown option source.constructor/],
   [{ sink: { checkpointLocation: 'c' } }, /belongs at the top level/],
   [source({ format: 'orc' }), /orc is not supported/],

@@ -1,4 +1,5 @@
 /** Which columns there are, and of what type. */
+import * as z from 'zod';
 import { parseHints, parseSchema } from '../../schema/ddl.js';
 import { isTimeZone } from '../../values/time.js';
 import { defaulted, optional } from '../option.js';
@@ -19,13 +20,28 @@ const timeZone = scalar('time zone', (value) =>
 );
 const nameOrSwitch = scalar('column name or boolean', (value) => parseBoolean(value) ?? checkNamePart(nonEmpty(value)));
 
+const hints = {
+  label: 'DDL or mapping',
+  schema: z.preprocess(
+    (value) => (value instanceof Map ? ddlOf(value) : value),
+    scalar('DDL or mapping', parseHints).schema,
+  ),
+};
+
+/** A key without a type makes DDL that its parser refuses. */
+function ddlOf(types: Map<unknown, unknown>): string {
+  // A key needs no backticks for a space or a comma, which DDL does.
+  const quoted = (key: string): string => (key.includes('`') ? key : key.replace(/[^.]*[\s,:<>()][^.]*/g, '`$&`'));
+  return [...types].map(([key, type]) => `${quoted(String(key))} ${typeof type === 'string' ? type : ''}`).join(', ');
+}
+
 export const schemaOptions = {
   inferColumnTypes: defaulted(boolean, 'false', 'Infers types from the values. Otherwise every column is a STRING.'),
   inferTimestamp: defaulted(boolean, 'false', 'Infers TIMESTAMP for text that is one. Needs `inferColumnTypes`.'),
   prefersDecimal: defaulted(boolean, 'false', 'Infers DECIMAL, not DOUBLE, for fractions. Needs `inferColumnTypes`.'),
   schemaHints: optional(
-    scalar('DDL', parseHints),
-    'Types for some source paths, such as `id BIGINT, items.element.price DECIMAL(8,2)`. They apply on top of inference or of `schema`.',
+    hints,
+    'Types for some source paths, such as `id BIGINT, items.element.price DECIMAL(8,2)` or `{id: BIGINT}`. They apply on top of inference or of `schema`.',
   ),
   schema: optional(scalar('DDL', parseSchema), 'The whole schema, such as `id BIGINT, buyer STRUCT<name: STRING>`.'),
   singleVariantColumn: optional(columnName, 'Keeps each whole record in one VARIANT column of this name.'),

@@ -1,7 +1,6 @@
 /** What a scanned batch has to tell: each file's outcome, the schema's changes, and warnings. */
-import { idleRenames } from '../../schema/columns.js';
+import { OTHER_PATHS } from '../../schema/mending.js';
 import { sumScreened } from '../../schema/screened.js';
-import type { MappedColumn } from '../../schema/state.js';
 import { isScalarNode, typeOf, type Field, type SourceNode } from '../../schema/tree.js';
 import { formatPath, formatType, type Column } from '../../values/types.js';
 import type { ConvertJob, FileOutcome, RescueCount, SchemaChange } from '../job.js';
@@ -28,6 +27,10 @@ export function outcomesOf(batch: ScannedBatch, screenings: Screening[], job: Co
     counts.corruptRecords += result.corruptRecords;
     counts.droppedValues += result.droppedValues;
   }
+  for (const { split, result } of batch.splits.toSorted(
+    (a, b) => (a.split.range?.start ?? 0) - (b.split.range?.start ?? 0),
+  ))
+    if (result.firstProblem) loaded[split.position]!.problem ??= result.firstProblem;
   // A cluster's workers each count their own part of a file.
   for (const { position, filteredRows, droppedRows, rescuedRows, failed } of screenings) {
     const counts = loaded[position]!;
@@ -73,7 +76,7 @@ export function schemaChangesOf(leaves: NamedLeaf[], columns: Column[], job: Con
 
 export function warningsOf(
   batch: ScannedBatch,
-  { map, leaves }: { map: MappedColumn[]; leaves: NamedLeaf[] },
+  leaves: NamedLeaf[],
   rescues: RescueCount[],
   job: ConvertJob,
 ): string[] {
@@ -90,10 +93,11 @@ export function warningsOf(
     return `${[...files].slice(0, FILES_NAMED_PER_NOTICE).join(', ')}${others > 0 ? ` and ${others} more` : ''}: ${notice}`;
   });
 
-  const overflow = rescues.find(({ reason }) => reason === 'too many columns');
-  if (overflow) {
+  const overflow = rescues.flatMap(({ reason, sourcePath }) => (reason === 'too many columns' ? sourcePath : []));
+  if (overflow.length > 0) {
+    const example = overflow.find((path) => path !== OTHER_PATHS);
     warnings.push(
-      `The schema has reached maxColumns (${job.rules.maxColumns}), so new fields such as ${overflow.sourcePath} get no column. ` +
+      `The schema has reached maxColumns (${job.rules.maxColumns}), so new fields ${example ? `such as ${example} ` : ''}get no column. ` +
         'If the keys of an object are data, give it a hint such as MAP<STRING, STRING>. If its shape varies, hint it as VARIANT, or keep each whole record in one column with singleVariantColumn. If neither, raise maxColumns.',
     );
   }
@@ -101,11 +105,6 @@ export function warningsOf(
     if (!node.unflattened || job.state?.columns.some((column) => column.name === name)) continue;
     const kind = type.kind === 'string' ? 'STRING, which takes its JSON' : type.kind.toUpperCase();
     warnings.push(`${formatPath(path)} is not flattened, since the table already has the column ${name} ${kind}.`);
-  }
-  if (!job.state?.inferred && map.length > 0) {
-    warnings.push(
-      ...idleRenames(map, job.shape).map((from) => `transform.rename names ${from}, but there is no such column yet.`),
-    );
   }
   return warnings;
 }

@@ -1,6 +1,7 @@
 /** The second half of a conversion: from scanned rows to Parquet files, and to the batch's result. */
 import { rm } from 'node:fs/promises';
 import { widensTypes } from '../../schema/rules.js';
+import { lateInferenceNotice, refuseHintsByColumnName, slipsOf } from '../../schema/slips.js';
 import { settle } from '../../schema/state.js';
 import type { ObjectStore } from '../../storage/object-store.js';
 import { withDecimalMarks } from '../batch-decimals.js';
@@ -25,6 +26,7 @@ export async function writeRows(
   folder: string,
 ): Promise<Encoded | undefined> {
   const { map, leaves } = nameColumns(batch.root, job);
+  refuseHintsByColumnName(batch.root, map, job);
   const urls = job.files.map(({ path }) => source.urlOf(path));
   const projection = project(batch.root, leaves, job, urls);
   const all = projection.columns.map(({ name, type }) => ({ name, type }));
@@ -94,8 +96,10 @@ export function resultOf(
   const { map: names, leaves } = nameColumns(batch.root, job);
   const map = withDecimalMarks(names, batch.root, batch.splits, job);
   const rescues = sumRescues(batch.splits.flatMap(({ result }) => result.rescues));
-  const inferred =
-    Boolean(job.state?.inferred) || (map.length > 0 && batch.splits.some(({ result }) => result.records > 0));
+  const hasRecords = batch.splits.some(({ result }) => result.records > 0);
+  const inferred = Boolean(job.state?.inferred) || (map.length > 0 && hasRecords);
+  const slips = slipsOf(batch.root, map, job.state, job);
+  const { inferColumnTypes, typedFormat, schema } = job.rules;
   return {
     outcomes: outcomesOf(batch, screenings, job),
     state: {
@@ -104,10 +108,13 @@ export function resultOf(
       inferred,
       lastFolderKeys: job.state?.lastFolderKeys ?? [],
       opened: job.shape.parse,
+      matched: slips.matched,
+      isUntyped: !(inferColumnTypes || typedFormat || schema) || undefined,
     },
     columns,
     schemaChanges: schemaChangesOf(leaves, columns, job),
     rescues,
-    warnings: [...warningsOf(batch, { map, leaves }, rescues, job), ...warnings],
+    warnings: [...warningsOf(batch, leaves, rescues, job), ...warnings],
+    slips: [hasRecords ? slips.warnings : [], lateInferenceNotice(job.state, job.rules) ?? []].flat(),
   };
 }

@@ -166,7 +166,7 @@ export class SplitSink implements RecordSink {
     }
     const line = lineInSplit + (linesBefore ?? 0) + (file.part?.linesBefore ?? 0);
     const problem = `The record on line ${line} cannot be parsed: ${reason}.`;
-    this.result.firstProblem ??= problem;
+    this.result.firstProblem ??= this.member === undefined ? problem : `In ${this.member}: ${problem}`;
     if (reader.mode === 'FAILFAST') {
       throw new RejectedDataError(
         `${this.url}: ${problem} mode is FAILFAST, so nothing was committed. Mend or remove the file, or set mode to PERMISSIVE.`,

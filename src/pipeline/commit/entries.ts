@@ -60,7 +60,12 @@ export class Entries {
       if (outcome.status === 'quarantined') return this.quarantined(file, outcome.reason, outcome.isDenied);
       return {
         file,
-        entry: Object.assign(versionOf(this.origin, file), outcome, this.lifeFor(file), this.growthOf(file)),
+        entry: Object.assign(
+          versionOf(this.origin, file),
+          outcome,
+          this.lifeFor(file),
+          this.growthOf(file, outcome.problem),
+        ),
       };
     });
   }
@@ -131,11 +136,13 @@ export class Entries {
     });
   }
 
-  private growthOf(file: CutFile): Growth {
+  private growthOf(file: CutFile, problem: string | undefined): Growth & { problem?: string } {
     const { part, mark, documents } = file;
     const known = this.known.get(keyOf(this.origin, file.path));
     const goesOn = known && (part?.start || documents);
-    return { tail: mark, documents, after: goesOn ? { end: part!.start, counts: countsOf(known) } : undefined };
+    if (!goesOn) return { tail: mark, documents };
+    const earlier = known.state === 'loaded' && known.reason !== null && !problem && { problem: known.reason };
+    return { tail: mark, documents, after: { end: part!.start, counts: countsOf(known) }, ...earlier };
   }
 
   private continued({ path, version, isAnother }: CutFile): KnownFile | undefined {

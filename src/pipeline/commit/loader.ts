@@ -4,6 +4,7 @@ import { RejectedDataError } from '../../convert/errors.js';
 import type { ConvertJob } from '../../convert/job.js';
 import { layoutFor } from '../../delta/blank.js';
 import { compressionFor } from '../../delta/compression.js';
+import { rowsIn } from '../../delta/stats.js';
 import { assertWritable, type Change, type Snapshot } from '../../delta/table.js';
 import { targetOf } from '../../delta/write-target.js';
 import { LandfallError } from '../../errors.js';
@@ -85,6 +86,7 @@ export class Loader {
         `Brought the checkpoint up to date with ${plural(recovered, 'commit')} in the table`,
       );
     }
+    this.context.observer?.sawTable?.(() => rowsIn(snapshot));
     if (snapshot) assertWritable(snapshot);
     const known = asPipelineKnows(ledger, snapshot);
     for (const rename of renamedFields(known)) {
@@ -186,7 +188,7 @@ export class Loader {
 
   /** A batch of the files whose outcome needs no reading. The plan's other files wait for the next. */
   private async recordUnread(plan: Plan, finished: Finished[]): Promise<[]> {
-    const nothing = { outcomes: [], columns: [], schemaChanges: [], rescues: [], warnings: [], adds: [] };
+    const nothing = { outcomes: [], columns: [], schemaChanges: [], rescues: [], warnings: [], slips: [], adds: [] };
     await this.finish({ ...plan, produced: nothing, finished }, false);
     return [];
   }

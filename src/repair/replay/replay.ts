@@ -5,6 +5,7 @@ import { withKnownNames } from '../../pipeline/commit/table-names.js';
 import type { Context } from '../../pipeline/context.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
 import { commandText } from '../../pipeline/shell-text.js';
+import { refuseHintsByColumnName } from '../../schema/slips.js';
 import type { SchemaState } from '../../schema/state.js';
 import { isNumeric, type Column } from '../../values/types.js';
 import { TypedValue } from '../../values/value.js';
@@ -93,6 +94,14 @@ class TableReplay {
   }
 
   async plan(): Promise<ReplayPlan> {
+    const { config, ledger } = this.context;
+    const plan = await this.learnedPlan();
+    const rescued = ledger.history.rescueReasons().map(({ path }) => path);
+    refuseHintsByColumnName(plan.root, plan.state.columns, config, rescued);
+    return plan;
+  }
+
+  private async learnedPlan(): Promise<ReplayPlan> {
     const { base, stored, history, cellReaders } = this;
     const { rules, shape } = this.context.config;
     const hinted = planReplay(stored, rules, shape, base);

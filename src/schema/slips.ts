@@ -1,0 +1,150 @@
+/** Finds the names and paths of a config that match nothing, and so may be slips of the pen. */
+import { ConfigError } from '../errors.js';
+import { nearest } from '../values/nearest.js';
+import { formatPath, formatType } from '../values/types.js';
+import { leavesOf, pathKey, renamer, reservedNames } from './columns.js';
+import { foldCase } from './names.js';
+import type { SchemaRules, Shape } from './rules.js';
+import { pathMatcher } from './shape.js';
+import type { MappedColumn, SchemaState } from './state.js';
+import { forEachStruct, NOT_SEEN, type Field, type StructNode } from './tree.js';
+
+interface Settings {
+  rules: SchemaRules;
+  shape: Shape;
+  reader: { partitionColumns?: string[] | undefined };
+}
+
+interface Entry {
+  option: string;
+  text: string;
+  /** What follows if it matches nothing. */
+  effect: string;
+  isMatched: boolean;
+}
+
+interface Place {
+  path: string[];
+  field: Field;
+}
+
+export interface Slips {
+  warnings: string[];
+  /** For the next state: the entries whose match the stored tree does not show, such as a dropped field. */
+  matched: string[] | undefined;
+}
+
+/** `root` and `map` are those of a batch that has read records, or the stored ones. */
+export function slipsOf(
+  root: StructNode,
+  map: MappedColumn[],
+  stored: SchemaState | undefined,
+  settings: Settings,
+): Slips {
+  const seen: Place[] = [];
+  forEachStruct(root, (struct, path) => {
+    for (const field of struct.fields) if (!isUnseen(field)) seen.push({ path: [...path, field.key], field });
+  });
+  const idOf = ({ option, text }: Entry): string => `${option} ${text}`;
+  const entries = entriesOf(seen, map, settings);
+  const hasMatched = (entry: Entry): boolean => entry.isMatched || (stored?.matched?.includes(idOf(entry)) ?? false);
+  const matched = entries.filter((entry) => entry.option !== 'schemaHints' && hasMatched(entry)).map(idOf);
+  const warnings = entries
+    .filter((entry) => !hasMatched(entry))
+    .map(
+      ({ option, text, effect }) =>
+        `${option} names ${text}, which no record has had so far, so ${effect}.${adviceOn(text, option, seen, map)}`,
+    );
+  return { warnings, matched: matched.length > 0 ? matched : undefined };
+}
+
+function entriesOf(seen: Place[], map: MappedColumn[], { rules, shape, reader }: Settings): Entry[] {
+  const isPath = (text: string): boolean => {
+    const matches = pathMatcher(text);
+    return seen.some(({ path }) => matches(path));
+  };
+  const names = new Set([...map.map(({ name }) => name), ...reservedNames(rules, shape)].map(foldCase));
+  const entries = (option: string, effect: string, texts: string[], isMatched = isPath): Entry[] =>
+    texts.map((text) => ({ option, text, effect, isMatched: isMatched(text) }));
+  // The parts of an array or a map are no fields, so the field around them counts.
+  const fieldOf = (path: string[]): string =>
+    formatPath(path.slice(0, path.findLastIndex((segment) => !['element', 'key', 'value'].includes(segment)) + 1 || 1));
+  return [
+    ...entries('transform.parse', 'nothing is opened', (shape.parse ?? []).map(fieldOf)),
+    ...entries(
+      'transform.explode',
+      'nothing is exploded',
+      shape.explode.map(({ path }) => fieldOf(path)),
+    ),
+    ...entries('transform.rename', 'nothing is renamed', Object.keys(shape.rename), (from) =>
+      names.has(foldCase(shape.rename[from]!)),
+    ),
+    ...entries('transform.drop', 'nothing is dropped', shape.drop, (text) => names.has(foldCase(text)) || isPath(text)),
+    ...entries('partitionColumns', 'it gives no column', reader.partitionColumns ?? []),
+    ...entries(
+      'schemaHints',
+      'its column is added empty',
+      rules.hints.map(({ path }) => fieldOf(path)),
+    ),
+  ];
+}
+
+function adviceOn(text: string, option: string, seen: Place[], map: MappedColumn[]): string {
+  const briefly = (path: string[]): string =>
+    formatPath(path.filter((segment, at) => at === 0 || segment !== 'element'));
+  const whole = seen.find(
+    ({ path, field }) => field.node.kind === 'string' && foldCase(text).startsWith(foldCase(`${briefly(path)}.`)),
+  );
+  if (whole)
+    return ` ${briefly(whole.path)} is kept as text, so nothing in it can be named. If it holds objects, set inferColumnTypes: true or explode it.`;
+  const spell = option === 'schemaHints' ? formatPath : briefly;
+  // From each way in which a field may have been meant to the way in which this option names it.
+  const meanings = new Map([
+    ...seen.map(({ path }): [string, string] => [path.at(-1)!, spell(path)]).reverse(),
+    ...map.map(({ name, path }): [string, string] => [name, option === 'transform.drop' ? name : spell(path)]),
+    ...seen.map(({ path }): [string, string] => [briefly(path), spell(path)]),
+  ]);
+  const guess = nearest(
+    text,
+    [...meanings].flatMap(([spelling, meant]) => (foldCase(meant) === foldCase(text) ? [] : spelling)),
+  );
+  return guess === undefined ? '' : ` Did you mean ${meanings.get(guess)}?`;
+}
+
+/** Such a hint would add an empty column beside the real one, for good. `rescued` has the paths that were rescued so far. */
+export function refuseHintsByColumnName(
+  root: StructNode,
+  map: MappedColumn[],
+  { rules, shape }: Omit<Settings, 'reader'>,
+  rescued: string[] = [],
+): void {
+  const unseen = leavesOf(root, shape).filter(({ field, dropped }) => !dropped && isUnseen(field));
+  const unseenKeys = new Set(unseen.map(({ path }) => pathKey(path)));
+  const renamed = renamer(shape);
+  for (const { path, wanted, type } of unseen) {
+    const own = map.find((column) => pathKey(column.path) === pathKey(path));
+    const meant = map.find(
+      (column) =>
+        !unseenKeys.has(pathKey(column.path)) &&
+        [column.flattened, column.name].some((name) => foldCase(name) === foldCase(wanted)),
+    );
+    const isHinted = rules.hints.some((hint) => foldCase(hint.path.at(-1)!) === foldCase(path.at(-1)!));
+    if (!own || !meant || !isHinted || rescued.includes(formatPath(path))) continue;
+    if (renamed(own.flattened, []) !== undefined && own.flattened !== meant.flattened) continue;
+    throw new ConfigError(
+      `schemaHints names ${formatPath(path)}, but hints take source paths, and the column ${meant.name} comes from ${formatPath(meant.path)}. ` +
+        `Write the hint as "${formatPath(meant.path)} ${formatType(type)}". ` +
+        `If records will also have a field ${formatPath(path)}, name its column with transform.rename: {${own.flattened}: another_name}.`,
+    );
+  }
+}
+
+/** Undefined unless the option was off for the last batch. */
+export function lateInferenceNotice(stored: SchemaState | undefined, rules: SchemaRules): string | undefined {
+  if (!stored?.isUntyped || !rules.inferColumnTypes) return undefined;
+  return 'inferColumnTypes is now true, but the stored columns stay as they are, and only new ones get a type. To retype a column, add a hint and run `landfall replay`. To infer all again, run `landfall reset`.';
+}
+
+function isUnseen({ firstSeen }: Field): boolean {
+  return firstSeen?.order === NOT_SEEN;
+}
