@@ -2,7 +2,8 @@ import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { Totals } from '../checkpoint/records.js';
 
 import type { Reply } from './server.js';
-import type { CountBatch, QueueState, Watch } from './watch.js';
+import type { Standing } from './standing.js';
+import type { CountBatch, QueueState } from './watch.js';
 
 const COUNTERS: [name: string, help: string, total: keyof Totals][] = [
   ['landfall_rows_total', 'Rows loaded.', 'rows'],
@@ -22,27 +23,28 @@ const seconds = (ms: number | undefined): number | undefined => ms && ms / 1000;
 const GAUGES: [
   name: string,
   help: string,
-  read: (watch: Watch, cluster: QueueState | undefined) => number | undefined,
+  read: (standing: Standing, cluster: QueueState | undefined) => number | undefined,
 ][] = [
   ['landfall_workers', 'Workers connected to the queue.', (_, cluster) => cluster?.workers],
   ['landfall_queue_depth', 'Jobs that no worker has taken yet.', (_, cluster) => cluster?.waiting],
-  ['landfall_backlog_files', 'Files found and not yet loaded.', (watch) => watch.backlog()?.files],
-  ['landfall_backlog_bytes', 'Bytes found and not yet loaded.', (watch) => watch.backlog()?.bytes],
+  ['landfall_backlog_files', 'Files found and not yet loaded.', ({ watch }) => watch?.backlog()?.files],
+  ['landfall_backlog_bytes', 'Bytes found and not yet loaded.', ({ watch }) => watch?.backlog()?.bytes],
   [
     'landfall_unloaded_files',
     'Files that stay outside the table: quarantined, changed, or in a folder that cannot be listed.',
-    (watch) => watch.unloadedFiles(),
+    ({ watch }) => watch?.unloadedFiles(),
   ],
   [
     'landfall_healthy',
     '0 while /healthz names the pipeline, else 1.',
-    (watch) => Number(watch.problems().length === 0),
+    ({ problems }) => Number(problems.length === 0),
   ],
-  ['landfall_last_batch_timestamp_seconds', 'When the last batch ended.', (watch) => seconds(watch.lastBatchAt)],
+  ['landfall_config_stale', '1 while the old config runs on because the new one cannot be used, else 0.', ({ staleCause }) => Number(staleCause !== undefined)],
+  ['landfall_last_batch_timestamp_seconds', 'When the last batch ended.', ({ watch }) => seconds(watch?.lastBatchAt)],
   [
     'landfall_last_success_timestamp_seconds',
     'When a listing or batch last succeeded while neither was failing; 0 until then.',
-    (watch) => seconds(watch.lastSuccessAt) ?? 0,
+    ({ watch }) => watch && (seconds(watch.lastSuccessAt) ?? 0),
   ],
 ];
 
@@ -71,25 +73,43 @@ export class Metrics {
     ...this.common,
   });
 
-  /** The series start at 0, so that rate() sees the first batch. */
+  /** From each pipeline that has series to the checks that have one. */
+  private readonly checksOf = new Map<string, Set<string>>();
+
+  /** The series start at 0, so that rate() sees the first batch. Those of a pipeline that starts again go on. */
   countersOf(pipeline: string, checks: readonly { name: string }[] = []): CountBatch {
+    if (!this.checksOf.has(pipeline)) this.batchTime.zero({ pipeline });
+    const known = this.checksOf.get(pipeline) ?? new Set<string>();
+    this.checksOf.set(pipeline, known);
+    const countCheck = (check: string, rows: number): void => {
+      known.add(check);
+      this.failedChecks.inc({ pipeline, check }, rows);
+    };
     for (const { counter } of this.counters) counter.inc({ pipeline }, 0);
-    for (const { name } of checks) this.failedChecks.inc({ pipeline, check: name }, 0);
-    this.batchTime.zero({ pipeline });
+    for (const { name } of checks) countCheck(name, 0);
     return (totals, durationMs, failedChecks): void => {
-      for (const { name, rows } of failedChecks) this.failedChecks.inc({ pipeline, check: name }, rows);
+      // The last batch of a forgotten pipeline must not bring its series back.
+      if (this.checksOf.get(pipeline) !== known) return;
+      for (const { name, rows } of failedChecks) countCheck(name, rows);
       for (const { counter, total } of this.counters) counter.inc({ pipeline }, totals[total]);
       this.batchTime.observe({ pipeline }, Math.max(0, durationMs) / 1000);
     };
   }
 
-  async reply(watches: readonly Watch[]): Promise<Reply> {
-    const clusters = await Promise.all(watches.map(async (watch) => watch.askCluster?.()));
+  forget(pipeline: string): void {
+    for (const { counter } of this.counters) counter.remove({ pipeline });
+    for (const check of this.checksOf.get(pipeline) ?? []) this.failedChecks.remove({ pipeline, check });
+    this.batchTime.remove({ pipeline });
+    this.checksOf.delete(pipeline);
+  }
+
+  async reply(standings: readonly Standing[]): Promise<Reply> {
+    const clusters = await Promise.all(standings.map(async ({ watch }) => watch?.askCluster?.()));
     for (const { gauge, read } of this.gauges) {
       gauge.reset();
-      for (const [at, watch] of watches.entries()) {
-        const value = read(watch, clusters[at]);
-        if (value !== undefined) gauge.set({ pipeline: watch.name }, value);
+      for (const [at, standing] of standings.entries()) {
+        const value = read(standing, clusters[at]);
+        if (value !== undefined) gauge.set({ pipeline: standing.name }, value);
       }
     }
     return { type: this.registry.contentType, body: await this.registry.metrics() };

@@ -2,36 +2,82 @@ import { ConfigError } from '../errors.js';
 import type { Logger } from '../pipeline/api.js';
 import type { Observer } from '../pipeline/context.js';
 import { Metrics } from './metrics.js';
-import { PAGE_POLICY, statusPage } from './page.js';
+import { overview } from './overview.js';
+import { missingPage, pipelinePage } from './pipeline-page.js';
 import { serve, type Address, type Reply, type Serving } from './server.js';
+import { standingsOf, type ConfigProblem, type Standing } from './standing.js';
+import { oneLine } from './text.js';
 import { Watch } from './watch.js';
+
+/** By address, so that the pipelines of one process can share a port. */
+const monitors = new Map<string | symbol, Monitor>();
+let configProblems = new Map<string, ConfigProblem>();
+/** Settles once the servers that are closing have freed their ports. */
+let closing: Promise<unknown> = Promise.resolve();
 
 /** One server, and the pipelines that it shows. */
 class Monitor {
   readonly watches = new Map<string, Watch>();
   readonly metrics = new Metrics();
-  readonly serving: Promise<Serving>;
+  /** The runs and holds that keep it open. */
+  private users = 0;
+  private serving: Promise<Serving> | undefined;
 
-  constructor(address: Address) {
-    this.serving = serve(address, {
-      '/': () => ({ type: 'text/html; charset=utf-8', body: statusPage(this.shown()), policy: PAGE_POLICY }),
-      '/metrics': () => this.metrics.reply(this.shown()),
-      '/healthz': () => this.health(),
-    });
+  private constructor(
+    private readonly key: string | symbol,
+    private readonly address: Address,
+  ) {}
+
+  /** Each call needs one of `leave`. */
+  static join(address: Address): Monitor {
+    const key = address.port === 0 ? Symbol() : `${address.host} ${address.port}`;
+    const monitor = monitors.get(key) ?? new Monitor(key, address);
+    monitors.set(key, monitor);
+    monitor.users++;
+    return monitor;
   }
 
-  private shown(): Watch[] {
-    return [...this.watches.values()].sort((a, b) => a.name.localeCompare(b.name));
+  async leave(): Promise<void> {
+    if (--this.users > 0) return;
+    monitors.delete(this.key);
+    const closed = Promise.allSettled([closing, this.serving?.then((serving) => serving.close())]);
+    await (closing = closed.then(() => undefined));
+  }
+
+  listen(): Promise<Serving> {
+    return (this.serving ??= closing
+      .then(() =>
+        serve(this.address, {
+          '/': (query) => this.page(query),
+          '/metrics': () => this.metrics.reply(this.standings()),
+          '/healthz': () => this.health(),
+        }),
+      )
+      .catch((error: unknown) => {
+        // The port may be free by the time that the next pipeline starts.
+        this.serving = undefined;
+        throw error;
+      }));
+  }
+
+  private standings(): Standing[] {
+    return standingsOf(this.watches, configProblems);
+  }
+
+  private page(query: URLSearchParams): Reply {
+    const name = query.get('pipeline');
+    if (name === null) return overview(this.standings());
+    const standing = this.standings().find((each) => each.name === name);
+    return standing ? pipelinePage(standing, query.has('live')) : missingPage(name);
   }
 
   private health(): Reply {
-    const problems = this.shown().flatMap((watch) => watch.problems().map((problem) => `${watch.name}: ${problem}\n`));
-    return problems.length > 0 ? { status: 503, body: problems.join('') } : { body: 'ok\n' };
+    const lines = this.standings().flatMap(({ name, problems }) =>
+      problems.map((problem) => `${oneLine(`${name}: ${problem}`)}\n`),
+    );
+    return lines.length > 0 ? { status: 503, body: lines.join('') } : { body: 'ok\n' };
   }
 }
-
-/** By address, so that the pipelines of one process can share a port. */
-const monitors = new Map<string | symbol, Monitor>();
 
 /** Shows a pipeline at an address for as long as it runs. */
 export async function monitored<Result>(
@@ -40,32 +86,50 @@ export async function monitored<Result>(
   logger: Logger,
   run: (observer: Observer) => Promise<Result>,
 ): Promise<Result> {
-  const key = address.port === 0 ? Symbol() : `${address.host} ${address.port}`;
-  const monitor = monitors.get(key) ?? new Monitor(address);
-  monitors.set(key, monitor);
-  if (monitor.watches.get(name)?.isRunning) {
-    throw new ConfigError(
-      `Two pipelines named "${name}" have monitor.port ${address.port}. Give one of them another port or name.`,
-    );
-  }
-  const watch = new Watch(name, monitor.metrics.countersOf(name, checks), askCluster);
-  monitor.watches.set(name, watch);
-
-  let serving: Serving | undefined;
+  const monitor = Monitor.join(address);
+  let watch: Watch | undefined;
   try {
-    serving = await monitor.serving;
-    logger.info({ url: serving.url }, `Status page, /metrics and /healthz at ${serving.url}`);
+    if (monitor.watches.get(name)?.isRunning) {
+      throw new ConfigError(
+        `Two pipelines named "${name}" have monitor.port ${address.port}. Give one of them another port or name.`,
+      );
+    }
+    watch = new Watch(name, monitor.metrics.countersOf(name, checks), askCluster);
+    monitor.watches.set(name, watch);
+    const { url } = await monitor.listen();
+    logger.info({ url }, `Status page, /metrics and /healthz at ${url}`);
     const result = await run(watch);
     watch.end();
     return result;
   } catch (error) {
     // It stays on show, since the pipelines that go on must not hide one that has died.
-    watch.end(error);
+    watch?.end(error);
     throw error;
   } finally {
-    if (![...monitor.watches.values()].some((other) => other.isRunning)) {
-      monitors.delete(key);
-      await serving?.close();
-    }
+    await monitor.leave();
+  }
+}
+
+/** Keeps the address's server open, with its ended and failed pipelines on show, until the result is called. */
+export function holdMonitor(address: Address): () => Promise<void> {
+  if (address.port === 0) return () => Promise.resolve();
+  const monitor = Monitor.join(address);
+  // A port that is in use is for the pipeline to report.
+  monitor.listen().catch(() => {});
+  let left: Promise<void> | undefined;
+  return () => (left ??= monitor.leave());
+}
+
+/** Replaces the list of configs that could not be read or started. Every monitor of the process shows them. */
+export function showConfigProblems(problems: ReadonlyMap<string, ConfigProblem>): void {
+  configProblems = new Map(problems);
+}
+
+/** Takes a removed pipeline off the pages and out of the metrics. */
+export function forgetPipeline(name: string): void {
+  configProblems.delete(name);
+  for (const { watches, metrics } of monitors.values()) {
+    watches.delete(name);
+    metrics.forget(name);
   }
 }

@@ -22,7 +22,7 @@ export interface Serving {
   close(): Promise<void>;
 }
 
-type Routes = Record<`/${string}`, () => Reply | Promise<Reply>>;
+type Routes = Record<`/${string}`, (query: URLSearchParams) => Reply | Promise<Reply>>;
 
 const LOOPBACK = /^(?:localhost|(?:::ffff:)?127(?:\.\d{1,3}){3}|::1|\[::1\])$/;
 const BASE_POLICY = "default-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
@@ -61,10 +61,11 @@ async function answer(request: IncomingMessage, routes: Routes, admits: (name: s
   if (!admits((headers.host ?? 'localhost').toLowerCase().replace(/:\d*$/, '')))
     return { status: 403, body: 'This monitor answers to localhost only. Set monitor.host to open it to others.\n' };
   if (method !== 'GET' && method !== 'HEAD') return { status: 405, body: 'The monitor is read-only.\n' };
-  const route = Object.entries(routes).find(([path]) => path === url.split('?')[0])?.[1];
+  const [asked = ''] = url.split('?');
+  const route = Object.entries(routes).find(([path]) => path === asked)?.[1];
   if (!route) return { status: 404, body: `Not found. Try ${Object.keys(routes).join(', ')}\n` };
   try {
-    return await route();
+    return await route(new URLSearchParams(url.slice(asked.length)));
   } catch (error) {
     return { status: 500, body: `${messageOf(error)}\n` };
   }

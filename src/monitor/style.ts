@@ -15,29 +15,57 @@ h3 { font-size: 14px; }
 a { color: var(--accent); }
 code { font: 12.5px ui-monospace, monospace; }
 header, figcaption { display: flex; flex-wrap: wrap; align-items: baseline; gap: 4px 14px; }
-header > :last-child, figcaption > :last-child { margin-left: auto; }
-article { display: grid; grid-template-columns: minmax(0, 1fr); gap: 12px; margin: 18px 0 36px; }
+body > header > :last-child, .aside, figcaption > :last-child { margin-left: auto; }
+main { display: grid; grid-template-columns: minmax(0, 1fr); gap: 12px; margin: 18px 0 36px; }
 dl, .charts { display: grid; gap: 12px; grid-template-columns: repeat(auto-fit, minmax(135px, 1fr)); }
-.charts { grid-template-columns: repeat(auto-fit, minmax(min(380px, 100%), 1fr)); }
+.charts { grid-template-columns: repeat(auto-fill, minmax(min(380px, 100%), 1fr)); }
 dl > div, figure, section, .problem { padding: 12px 16px; background: var(--card); border: 1px solid var(--rule);
   border-radius: 8px; }
+main > header { gap: 6px 8px; }
+h2 { margin-right: 6px; }
+p { overflow-wrap: anywhere; }
 dd { font-size: 22px; font-weight: 600; }
 dt, th, small, figcaption span, .soft { color: var(--soft); font-size: 12.5px; font-weight: 400; }
 small { display: block; }
-.state { padding: 1px 10px; border: 1px solid; border-radius: 99px; font-weight: 600; align-self: center; }
+.state { padding: 1px 10px; border: 1px solid; border-radius: 99px; font-weight: 600; align-self: center;
+  font-size: 12.5px; white-space: nowrap; }
+.zero { color: var(--soft); }
 .good { color: var(--good); }
 .warn { color: var(--warn); }
-.bad, .problem { color: var(--bad); }
-.problem { border-color: var(--bad); white-space: pre-wrap; overflow-wrap: anywhere; }
+.bad { color: var(--bad); }
+.problem { border-color: currentColor; white-space: pre-wrap; }
 svg { display: block; width: 100%; margin-top: 6px; }
 svg text { fill: var(--soft); font-size: 11px; }
 .grid { stroke: var(--rule); }
 .area { fill: var(--accent); opacity: .16; }
 .line { fill: none; stroke: var(--accent); stroke-width: 1.5; stroke-linejoin: round; }
-section { overflow-x: auto; }
-table { width: 100%; min-width: 640px; margin-top: 4px; border-collapse: collapse; }
-th, td { padding: 5px 18px 5px 0; text-align: left; vertical-align: baseline; }
-td { border-top: 1px solid var(--rule); overflow-wrap: anywhere; }
-td:first-child { min-width: 190px; }
-time, .whole { white-space: nowrap; }
+table { width: 100%; border-collapse: collapse; }
+th, td { padding: 5px 18px 5px 0; text-align: left; vertical-align: baseline; overflow-wrap: anywhere; }
+time { white-space: nowrap; }
+.list { table-layout: fixed; }
+.list tbody tr, .overview tbody, details { border-top: 1px solid var(--rule); }
+col.medium { width: 170px; }
+col.narrow { width: 110px; }
+summary { padding: 5px 0; color: var(--accent); cursor: pointer; }
+.overview tbody th { font-size: 14px; font-weight: 600; }
+.overview a:not(:hover) { text-decoration: none; }
+.overview thead th { overflow-wrap: normal; }
+.figure { padding: 5px 0 5px 14px; text-align: right; font-variant-numeric: tabular-nums; }
+td.figure { white-space: nowrap; }
+.why { padding-top: 0; font-size: 12.5px; }
+@media (max-width: 780px) {
+  body { padding: 12px; }
+  thead, colgroup, .absent { display: none !important; }
+  table, tbody { display: block; }
+  tr { display: flex; flex-wrap: wrap; align-items: baseline; gap: 2px 14px; padding: 6px 0; }
+  th, td, .figure { padding: 0; }
+  td[data-label]::before { content: attr(data-label) ": "; color: var(--soft); font-size: 12.5px; }
+  .list td:first-child { width: 100%; font-weight: 600; }
+  .list td:first-child::before { content: none; }
+  .overview tbody:first-of-type { border-top: 0; }
+  .overview tbody th { width: calc(100% - 130px); }
+  .overview th + td { width: 116px; text-align: right; }
+  .overview tr + tr { padding-top: 0; }
+  .figure:has(.zero):not(:nth-child(3)) { display: none; }
+}
 `;

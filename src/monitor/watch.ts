@@ -1,10 +1,11 @@
 import type { Ledger } from '../checkpoint/ledger.js';
 import type { Totals } from '../checkpoint/records.js';
 import { statusOf, type LedgerStatus } from '../checkpoint/status.js';
-
+import { isFeedUrl } from '../cloud-location.js';
 import { messageOf } from '../errors.js';
 import type { Observer } from '../pipeline/context.js';
 import type { FailedCheck } from '../schema/screened.js';
+import { Rationed } from './rationed.js';
 import { Timeline } from './timeline.js';
 
 export interface QueueState {
@@ -12,11 +13,22 @@ export interface QueueState {
   waiting: number;
 }
 
+/** What the overview needs. Unlike the status, it does not read every known file. */
+export interface Summary {
+  totals: Totals;
+  waitingFiles: number;
+  unloadedFiles: number;
+  /** False for a change feed, whose rows come from no file. */
+  hasFiles: boolean;
+}
+
 export type CountBatch = (totals: Totals, durationMs: number, failedChecks: FailedCheck[]) => void;
 
 const FAILURES_UNTIL_UNHEALTHY = 3;
 /** The status reads every known file, so viewers get at most a twentieth of the pipeline's time. */
 const STATUS_REST_FACTOR = 20;
+/** The overview asks every pipeline, so each gets a far smaller share. */
+const OVERVIEW_REST_FACTOR = 200;
 
 /** What the monitor knows of one pipeline. */
 export class Watch implements Observer {
@@ -29,7 +41,12 @@ export class Watch implements Observer {
   private ledger: Ledger | undefined;
   private readonly failures = new Map<string, { times: number; cause: string }>();
   private fatalCause: string | undefined;
-  private cached: { status: LedgerStatus; until: number } | undefined;
+  private readonly statuses = new Rationed<LedgerStatus | undefined>(STATUS_REST_FACTOR);
+  private readonly summaries = new Rationed<Summary | undefined>(OVERVIEW_REST_FACTOR);
+  private readonly rowCounts = new Rationed<number | undefined>(OVERVIEW_REST_FACTOR);
+  /** From when the ledger closed. */
+  private lastSummary: Summary | undefined;
+  private countRows: (() => number | undefined) | undefined;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -42,8 +59,19 @@ export class Watch implements Observer {
   }
 
   useLedger(ledger: Ledger | undefined): void {
+    if (!ledger) this.lastSummary = this.read(summaryOf) ?? this.lastSummary;
     this.ledger = ledger;
+    for (const kept of [this.statuses, this.summaries, this.rowCounts]) kept.forget();
     if (ledger) this.lastBatchAt ??= this.read(() => ledger.history.batches(1)[0]?.time);
+  }
+
+  /** `rows` reads every data file's statistics, so it is called only for a viewer, and at most once. */
+  sawTable(rows: () => number | null): void {
+    this.countRows = (): number | undefined => {
+      const count = unlessBroken(rows) ?? undefined;
+      this.countRows = (): number | undefined => count;
+      return count;
+    };
   }
 
   batchFinished(totals: Totals, durationMs: number, failedChecks: FailedCheck[]): void {
@@ -89,12 +117,17 @@ export class Watch implements Observer {
 
   /** Undefined while the ledger is closed. */
   status(): LedgerStatus | undefined {
-    const start = performance.now();
-    if (!this.ledger) return undefined;
-    if (this.cached && start < this.cached.until) return this.cached.status;
-    const status = this.read(statusOf);
-    this.cached = status && { status, until: start + STATUS_REST_FACTOR * (performance.now() - start) };
-    return status;
+    return this.statuses.get(() => this.read(statusOf));
+  }
+
+  /** Undefined until the ledger has been open. */
+  summary(): Summary | undefined {
+    return this.summaries.get(() => this.read(summaryOf)) ?? this.lastSummary;
+  }
+
+  /** What the table held at the pipeline's last look. Undefined where that is not known. */
+  tableRows(): number | undefined {
+    return this.countRows && this.rowCounts.get(this.countRows);
   }
 
   private noteSuccess(): void {
@@ -107,11 +140,24 @@ export class Watch implements Observer {
   }
 
   private read<Result>(question: (ledger: Ledger) => Result): Result | undefined {
-    try {
-      return this.ledger && question(this.ledger);
-    } catch {
-      // The pipeline meets the same damage or full disk, and it is the one to report and mend it.
-      return undefined;
-    }
+    return unlessBroken(() => this.ledger && question(this.ledger));
+  }
+}
+
+function summaryOf(ledger: Ledger): Summary {
+  return {
+    totals: ledger.history.totals(),
+    waitingFiles: ledger.backlog.size().files,
+    unloadedFiles: ledger.countUnloaded(),
+    hasFiles: !isFeedUrl(ledger.get('origin')?.root ?? ''),
+  };
+}
+
+function unlessBroken<Result>(ask: () => Result): Result | undefined {
+  try {
+    return ask();
+  } catch {
+    // The pipeline meets the same damage or full disk, and it is the one to report and mend it.
+    return undefined;
   }
 }
