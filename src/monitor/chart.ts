@@ -5,7 +5,7 @@ export interface Point {
   value: number;
 }
 
-const PLOT = { left: 44, right: 512, top: 10, bottom: 120 };
+const PLOT = { left: 52, right: 512, top: 12, bottom: 120 };
 const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumFractionDigits: 1 });
 const clock = (time: number): string => new Date(time).toISOString().slice(11, 19);
 

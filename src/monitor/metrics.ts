@@ -34,12 +34,12 @@ const GAUGES: [
     'Files that stay outside the table: quarantined, changed, or in a folder that cannot be listed.',
     ({ watch }) => watch?.unloadedFiles(),
   ],
+  ['landfall_healthy', '0 while /healthz names the pipeline, else 1.', ({ problems }) => Number(problems.length === 0)],
   [
-    'landfall_healthy',
-    '0 while /healthz names the pipeline, else 1.',
-    ({ problems }) => Number(problems.length === 0),
+    'landfall_config_stale',
+    '1 while the old config runs on because the new one cannot be used, else 0.',
+    ({ staleCause }) => Number(staleCause !== undefined),
   ],
-  ['landfall_config_stale', '1 while the old config runs on because the new one cannot be used, else 0.', ({ staleCause }) => Number(staleCause !== undefined)],
   ['landfall_last_batch_timestamp_seconds', 'When the last batch ended.', ({ watch }) => seconds(watch?.lastBatchAt)],
   [
     'landfall_last_success_timestamp_seconds',

@@ -4,7 +4,7 @@ import { markup, type Content, type Markup } from './markup.js';
 import { linkTo, page } from './page.js';
 import type { Reply } from './server.js';
 import type { Standing } from './standing.js';
-import { ago, number, oneLine, prose } from './text.js';
+import { ago, number, prose } from './text.js';
 import { badge, STATES, verdictOf, type Verdict } from './verdict.js';
 import type { Watch } from './watch.js';
 
@@ -50,7 +50,7 @@ function row({ name, watch, state, remarks: [remark] }: Standing & Verdict): Mar
   // Files that are left out have their column.
   const why =
     remark && state !== 'Files left out'
-      ? markup`<tr><td class="why ${remark.tone}" colspan="${FIGURES.length + 2}">${prose(oneLine(remark.text), LONGEST_REMARK)}</td></tr>`
+      ? markup`<tr><td class="why ${remark.tone}" colspan="${FIGURES.length + 2}">${prose(remark.text, LONGEST_REMARK)}</td></tr>`
       : '';
   return markup`<tbody>
     <tr><th scope="row"><a href="${linkTo(name)}"><bdi>${name}</bdi></a></th><td>${badge(state)}</td>${figures}</tr>${why}

@@ -14,7 +14,7 @@ import type { Summary } from './watch.js';
 /** A config's cause lists all its mistakes, and each is worth reading. */
 const LONGEST_REMARK = 10_000;
 
-/** A reload closes what the reader has opened, so a page with a fold reloads only if it `isLive`. */
+/** A refresh closes what the reader has opened, so a page with a fold refreshes only if it `isLive`. */
 export function pipelinePage(standing: Standing, isLive: boolean): Reply {
   const { name, watch } = standing;
   const { state, remarks } = verdictOf(standing);
@@ -43,8 +43,8 @@ export function missingPage(name: string): Reply {
 
 function refreshSwitch(name: string, isLive: boolean): Markup {
   return isLive
-    ? markup`<p class="soft">This page reloads every ${REFRESH_SECONDS} seconds, which closes the rows that you unfold. <a href="${linkTo(name)}">Stop reloading</a></p>`
-    : markup`<p class="soft">This page does not reload, so the rows that you unfold stay open. <a href="${linkTo(name)}&amp;live">Reload every ${REFRESH_SECONDS} seconds</a></p>`;
+    ? markup`<p class="soft">This page refreshes every ${REFRESH_SECONDS} seconds, which closes the rows that you unfold. <a href="${linkTo(name)}">Stop refreshing</a></p>`
+    : markup`<p class="soft">This page does not refresh, so the rows that you unfold stay open. <a href="${linkTo(name)}&amp;live">Refresh every ${REFRESH_SECONDS} seconds</a></p>`;
 }
 
 function tiles({ totals, waitingFiles, unloadedFiles, hasFiles }: Summary, tableRows: number | undefined): Markup {

@@ -47,12 +47,13 @@ time { white-space: nowrap; }
 col.medium { width: 170px; }
 col.narrow { width: 110px; }
 summary { padding: 5px 0; color: var(--accent); cursor: pointer; }
-.overview tbody th { font-size: 14px; font-weight: 600; }
+.overview tbody th { width: 24%; font-size: 14px; font-weight: 600; }
 .overview a:not(:hover) { text-decoration: none; }
-.overview thead th { overflow-wrap: normal; }
+.overview thead th { overflow-wrap: normal; vertical-align: bottom; }
 .figure { padding: 5px 0 5px 14px; text-align: right; font-variant-numeric: tabular-nums; }
 td.figure { white-space: nowrap; }
-.why { padding-top: 0; font-size: 12.5px; }
+.why { white-space: pre-line; padding-top: 0; font-size: 12.5px; }
+@media (max-width: 480px) { svg text { font-size: 16px; } }
 @media (max-width: 780px) {
   body { padding: 12px; }
   thead, colgroup, .absent { display: none !important; }
