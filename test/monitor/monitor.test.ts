@@ -95,7 +95,7 @@ test('pipelines share a port, and one that dies stays on show', async () => {
   await eventually(async () => expect(await scrape(url)).toMatchObject(rows));
   b.put({ '2.json': lines({ n: 1 }, '{broken') });
   await eventually(async () => expect((await request(`${url}healthz`)).body).toMatch(/^b: .*stopped: .*2\.json/));
-  expect((await request(url)).body).toMatch(/<h2>a<.*Healthy.*<h2>b<.*Failing/s);
+  expect((await request(url)).body).toMatch(/<bdi>b<.*Failed.*<bdi>a<.*Healthy/s);
 });
 
 test('a port in use is one line, and a run frees its own', async () => {

@@ -2,6 +2,8 @@ import { once } from 'node:events';
 import http from 'node:http';
 import net from 'node:net';
 import { onTestFinished } from 'vitest';
+import { holdMonitor, monitored, showConfigProblems } from '../../src/monitor/monitor.js';
+import { run } from '../pipeline/harness.js';
 import { eventually, type Running } from '../support/site.js';
 
 /** The address that a daemon's log gives for its monitor. */
@@ -27,4 +29,32 @@ export async function holdPort() {
   await once(server, 'listening');
   onTestFinished(() => void server.close());
   return { port: (server.address() as net.AddressInfo).port, release: () => once(server.close(), 'close') };
+}
+
+/** A monitor of this process that stays open until the test ends. */
+export async function heldMonitor() {
+  const free = await holdPort();
+  await free.release();
+  const address = { host: '127.0.0.1', port: free.port };
+  const release = holdMonitor(address);
+  onTestFinished(() => (showConfigProblems(new Map()), release()));
+  const url = `http://127.0.0.1:${address.port}/`;
+  await eventually(() => request(url));
+  const watch = (name, work, checks?) => monitored({ name, checks }, address, { info() {} }, work);
+  return {
+    url,
+    address,
+    release,
+    watch,
+    /** Runs the site's pipeline until the test ends, and gives its observer. */
+    start: (name, site) =>
+      new Promise((resolve) => {
+        const stopper = new AbortController();
+        const done = watch(name, (observer) => {
+          resolve(observer);
+          return run(site, { observer, signal: stopper.signal }, { kind: 'continuous' });
+        });
+        onTestFinished(async () => void (stopper.abort(), await done));
+      }),
+  };
 }
