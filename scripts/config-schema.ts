@@ -63,7 +63,7 @@ function namePattern(names: string[]): string {
   return `^(?:${anyCase('cloudFiles.')})?(?:${names.map(anyCase).join('|')})$`;
 }
 
-function isRequired(option: Option): boolean {
+export function isRequired(option: Option): boolean {
   return option.isRequired ?? !option.schema.safeParse(undefined).success;
 }
 

@@ -26,15 +26,16 @@ const CORE = {
 /** Loading must not depend on query/. */
 const LOADING = Object.keys(CORE).filter((folder) => folder !== 'query');
 const ABOVE_PIPELINE = ['repair', 'inspect', 'cluster', 'publish', 'monitor'];
-const EVERYTHING = [...Object.keys(CORE), 'pipeline', ...ABOVE_PIPELINE, 'index'];
+const EVERYTHING = [...Object.keys(CORE), 'pipeline', ...ABOVE_PIPELINE];
 
 /** What each folder may import, besides itself and the files at the root of src/. */
 const MAY_IMPORT = {
   ...CORE,
   pipeline: LOADING,
   ...Object.fromEntries(ABOVE_PIPELINE.map((folder) => [folder, [...Object.keys(CORE), 'pipeline']])),
-  index: EVERYTHING,
-  cli: EVERYTHING,
+  library: EVERYTHING,
+  index: [...EVERYTHING, 'library'],
+  cli: [...EVERYTHING, 'library', 'index'],
 };
 
 function folderOf(file) {

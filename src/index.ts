@@ -1,36 +1,61 @@
-import { loadConfig as readConfig } from './config/load-config.js';
-import type { PipelineConfig, Trigger } from './config/pipeline-config.js';
+import { fileURLToPath } from 'node:url';
+import type { ConfigObject } from './config/config-object.js';
+import { configOf, loadConfig as readConfig } from './config/load-config.js';
+import type { QueryOptions, Row, Status } from './library/api.js';
+import { checkedConfig, checkOptions, wrongArgument } from './library/arguments.js';
+import { run } from './library/run.js';
 import type { RunningPipeline, RunOptions, RunSummary, StartOptions } from './pipeline/api.js';
-import type { Observer } from './pipeline/context.js';
-import { runPipeline, type PipelineOptions } from './pipeline/run-pipeline.js';
 
+export type { ConfigObject } from './config/config-object.js';
 export { ConfigError, LandfallError } from './errors.js';
+export type { QueryOptions, Row, Status } from './library/api.js';
 export type { Logger, Progress, RunningPipeline, RunOptions, RunSummary, StartOptions } from './pipeline/api.js';
 
 declare const checked: unique symbol;
 
-/** A checked config. Only `loadConfig` makes one, and its other contents are private. */
+/** A checked config. Only `loadConfig` and `createConfig` make one, and its other contents are private. */
 export interface Config {
   readonly name: string;
-  /** The YAML file it came from. */
+  /** The YAML file it came from, or `<config>`. */
   readonly file: string;
   readonly [checked]: true;
 }
 
 /** Reads and checks a pipeline's YAML file. Rejects with ConfigError. */
-export async function loadConfig(file: string): Promise<Config> {
-  return (await readConfig(file)) as unknown as Config;
+export async function loadConfig(file: string | URL): Promise<Config> {
+  const path = file instanceof URL && file.protocol === 'file:' ? fileURLToPath(file) : file;
+  if (typeof path !== 'string' || path === '')
+    throw wrongArgument('loadConfig', 'the file', 'the path of a YAML file (createConfig takes an object)', file);
+  return (await readConfig(path)) as unknown as Config;
+}
+
+/** Checks an object that has the keys of a YAML file. Its relative paths start at `directory`. Throws ConfigError. */
+export function createConfig(object: ConfigObject, options: { directory?: string } = {}): Config {
+  if (typeof object !== 'object' || object === null)
+    throw wrongArgument('createConfig', 'the config', 'an object (loadConfig takes a file)', object);
+  checkOptions('createConfig', options, ['directory']);
+  return configOf(object, options.directory ?? '.') as unknown as Config;
 }
 
 /** Loads all that is present, whatever the config's trigger. */
-export function runOnce(config: Config, options: RunOptions = {}): Promise<RunSummary> {
-  return run(config, options, { kind: 'once' });
+export async function runOnce(config: Config, options: RunOptions = {}): Promise<RunSummary> {
+  const contents = checkedConfig('runOnce', config);
+  checkOptions('runOnce', options, ['logger', 'onProgress', 'signal']);
+  const { logger, onProgress, signal } = options;
+  return run(contents, { logger, onProgress, signal: signal ?? undefined, once: true });
 }
 
 /** Runs the pipeline under its config's trigger. */
 export function start(config: Config, options: StartOptions = {}): RunningPipeline {
+  const contents = checkedConfig('start', config);
+  checkOptions('start', options, ['logger', 'onProgress']);
   const stopper = new AbortController();
-  const done = run(config, { ...options, signal: stopper.signal });
+  const done = run(contents, {
+    logger: options.logger,
+    onProgress: options.onProgress,
+    signal: stopper.signal,
+    once: false,
+  });
   return {
     done,
     async stop(): Promise<void> {
@@ -40,29 +65,23 @@ export function start(config: Config, options: StartOptions = {}): RunningPipeli
   };
 }
 
-async function run(config: Config, { logger, signal, onProgress }: RunOptions, trigger?: Trigger): Promise<RunSummary> {
-  const contents = config as unknown as PipelineConfig;
-  logger ??= (await import('./pipeline/logger.js')).createLogger('warn').child({ pipeline: config.name });
-  const log = logger;
-  const stretch = async (now: PipelineConfig, options: Partial<PipelineOptions>): Promise<RunSummary> => {
-    const openProducer = now.cluster && (await import('./cluster/coordinator.js')).coordinate;
-    const startFollower = now.adx && (await import('./publish/publisher.js')).publishToAdx;
-    return runPipeline(now, trigger ?? now.trigger, {
-      logger: log,
-      onProgress,
-      openProducer,
-      startFollower,
-      ...options,
-    });
+/** Runs SQL over a pipeline's table, or over the table at a path, whose name is then `t`. Gives the last result's rows. */
+export async function query(target: Config | string, sql: string, options: QueryOptions = {}): Promise<Row[]> {
+  const place = typeof target === 'string' ? target : checkedConfig('query', target);
+  if (typeof sql !== 'string' || sql.trim() === '') throw wrongArgument('query', 'the SQL', 'a statement', sql);
+  checkOptions('query', options, ['dialect', 'version']);
+  return (await import('./library/query.js')).queryRows(place, sql, options);
+}
+
+/** Looks at the table and the landing zone. It changes nothing, and works beside a running pipeline. */
+export async function status(config: Config): Promise<Status> {
+  const contents = checkedConfig('status', config);
+  const { status: whole } = await (await import('./library/status.js')).wholeStatus(contents);
+  const { name, table, tableVersion, tableRows, backlog, unloadedFiles, lastBatchAt } = whole;
+  return {
+    ...{ name, table, tableVersion, tableRows, backlog, unloadedFiles },
+    lastBatchAt: lastBatchAt === null ? null : new Date(lastBatchAt).toISOString(),
+    quarantined: whole.quarantined.map(({ path, reason }) => ({ path, reason })),
+    rescuedFields: whole.rescuedFields.map(({ path, reason, count, hint }) => ({ path, reason, count, hint })),
   };
-  const whole = async (observer?: Observer): Promise<RunSummary> => {
-    if ((trigger ?? contents.trigger).kind === 'once') return stretch(contents, { signal, observer });
-    const { givingWay } = await import('./pipeline/give-way.js');
-    return givingWay(contents, log, signal!, (now, signal, onReady) => stretch(now, { signal, observer, onReady }));
-  };
-  if (!contents.monitor) return whole();
-  const { monitored } = await import('./monitor/monitor.js');
-  const cluster = contents.cluster && (await import('./cluster/status.js'));
-  const askCluster = cluster?.clusterStatus.bind(undefined, contents);
-  return monitored({ name: config.name, askCluster, checks: contents.shape.expect }, contents.monitor, logger, whole);
 }

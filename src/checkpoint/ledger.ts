@@ -28,6 +28,8 @@ interface Facts {
   cleanedThrough: number;
   /** Files were cleaned that the mark in the table does not cover. */
   cleanMarkIsStale: boolean;
+  /** When the last vacuum of `sink.vacuumEvery` began. */
+  vacuumedAt: number;
   /** The files and folders that the last listing could not look at. */
   unlisted: string[];
   /** The paths that were given up on since the last listing, as they kept changing. */

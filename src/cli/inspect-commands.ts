@@ -43,11 +43,11 @@ export function addInspectCommands(program: Command): void {
 
   program
     .command('status')
-    .description('show the backlog, totals, rescued fields and quarantined files')
-    .argument('<config>', "a pipeline's YAML file")
-    .option('--json', 'print the result as a line of JSON')
-    .action(async (file: string, flags: StatusFlags): Promise<void> => {
-      process.exitCode = await (await import('./status.js')).statusCommand(file, flags);
+    .description('show the backlog, totals, rescued fields and quarantined files; for several pipelines, a line each')
+    .argument('<config...>', "pipelines' YAML files, or folders of them")
+    .option('--json', 'print each result as a line of JSON')
+    .action(async (files: string[], flags: StatusFlags): Promise<void> => {
+      process.exitCode = await (await import('./status.js')).statusCommand(files, flags);
     });
 
   program

@@ -2,13 +2,15 @@ import { readFileSync } from 'node:fs';
 import { inspect } from 'node:util';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { codeOf, LandfallError } from '../errors.js';
+import type { TableFlags } from './each-table.js';
 import { EXIT, statusOf } from './exit-status.js';
 import { addInspectCommands } from './inspect-commands.js';
-import type { OptimizeFlags } from './optimize.js';
+import type { LogFlags } from './log-flags.js';
 import type { QueryOptions } from './query.js';
 import type { RepairFlags } from './repair.js';
 import type { RunFlags } from './run.js';
 import type { VacuumFlags } from './vacuum.js';
+import type { ValidateFlags } from './validate.js';
 
 function parseTableVersion(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('A table version is a whole number, from 0.');
@@ -21,10 +23,23 @@ function parseVariable(text: string, earlier: [string, string][] = []): [string,
   return [...earlier, [name, value!]];
 }
 
-function logLevel(): Option {
-  return new Option('--log-level <level>', 'least level to log')
-    .choices(['debug', 'info', 'warn', 'error', 'silent'])
-    .default('info');
+const CONFIGS = "pipelines' YAML files, or folders of them";
+const QUIET = 'print nothing unless something is wrong';
+
+function withLogFlags(command: Command): Command {
+  return command
+    .addOption(
+      new Option('--log-level <level>', 'least level to log')
+        .choices(['debug', 'info', 'warn', 'error', 'silent'])
+        .default('info'),
+    )
+    .addOption(
+      new Option('--log-format <format>', 'without it text on a terminal, and otherwise JSON').choices([
+        'text',
+        'json',
+      ]),
+    )
+    .addOption(new Option('--quiet', QUIET).conflicts('logLevel'));
 }
 
 /** Each command's module is loaded when it runs, so none pays for another's dependencies. */
@@ -38,23 +53,19 @@ function createProgram(): Command {
     .enablePositionalOptions()
     .exitOverride();
 
-  program
-    .command('run')
+  withLogFlags(program.command('run'))
     .description('load files as they arrive, or with --once all that are present')
-    .argument('<config...>', 'pipeline YAML files')
+    .argument('<config...>', CONFIGS)
     .option('--once', 'load all that is present, then exit')
     .option('--json', 'print each summary as a line of JSON')
-    .addOption(logLevel())
     .action(async (files: string[], flags: RunFlags): Promise<void> => {
       process.exitCode = await (await import('./run.js')).runCommand(files, flags);
     });
 
-  program
-    .command('worker')
+  withLogFlags(program.command('worker'))
     .description("convert files for a cluster's `run`")
-    .argument('<config...>', 'the same YAML files')
-    .addOption(logLevel())
-    .action(async (files: string[], flags: { logLevel: string }): Promise<void> => {
+    .argument('<config...>', 'the same YAML files or folders')
+    .action(async (files: string[], flags: LogFlags): Promise<void> => {
       process.exitCode = await (await import('./worker.js')).workerCommand(files, flags);
     });
 
@@ -84,22 +95,24 @@ function createProgram(): Command {
   program
     .command('optimize')
     .description("merge a table's small files")
-    .argument('<config>', "a pipeline's YAML file")
-    .option('--json', 'print the result as a line of JSON')
-    .action(async (file: string, flags: OptimizeFlags): Promise<void> => {
-      process.exitCode = await (await import('./optimize.js')).optimizeCommand(file, flags);
+    .argument('<config...>', CONFIGS)
+    .option('--json', 'print each result as a line of JSON')
+    .option('--quiet', QUIET)
+    .action(async (files: string[], flags: TableFlags): Promise<void> => {
+      process.exitCode = await (await import('./optimize.js')).optimizeCommand(files, flags);
     });
 
   program
     .command('vacuum')
     .description('delete old files that a table no longer needs')
-    .argument('<config>', "a pipeline's YAML file")
+    .argument('<config...>', CONFIGS)
     .option('--dry-run', 'list the files and delete none')
     .option('--retain <duration>', "keep what was written or replaced within this time (default: the table's, or 7d)")
     .option('--force', "allow a retention shorter than the table's")
-    .option('--json', 'print the result as a line of JSON')
-    .action(async (file: string, flags: VacuumFlags): Promise<void> => {
-      process.exitCode = await (await import('./vacuum.js')).vacuumCommand(file, flags);
+    .option('--json', 'print each result as a line of JSON')
+    .addOption(new Option('--quiet', QUIET).conflicts('dryRun'))
+    .action(async (files: string[], flags: VacuumFlags): Promise<void> => {
+      process.exitCode = await (await import('./vacuum.js')).vacuumCommand(files, flags);
     });
 
   program
@@ -136,10 +149,11 @@ function createProgram(): Command {
 
   program
     .command('validate')
-    .description('check configs without loading anything')
-    .argument('<config...>', 'pipeline YAML files')
-    .action(async (files: string[]): Promise<void> => {
-      process.exitCode = await (await import('./validate.js')).validateCommand(files);
+    .description('check configs against their folders and tables, without loading anything')
+    .argument('<config...>', CONFIGS)
+    .option('--offline', 'read only the YAML')
+    .action(async (files: string[], flags: ValidateFlags): Promise<void> => {
+      process.exitCode = await (await import('./validate.js')).validateCommand(files, flags);
     });
 
   addInspectCommands(program);

@@ -1,9 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { text } from 'node:stream/consumers';
 import { codeOf, ConfigError, LandfallError, messageOf } from '../errors.js';
+import { surroundingsOf } from '../library/surroundings.js';
 import { withSession, type Dialect } from '../query/session.js';
 import { formatResult, type QueryFormat } from './query-output.js';
-import { surroundingsOf } from './query-target.js';
 
 export interface QueryOptions {
   format?: QueryFormat;

@@ -1,61 +1,59 @@
-import type { Logger } from 'pino';
-import { LandfallError, messageOf } from '../errors.js';
-import { loadConfig, runOnce, start, type Config, type RunSummary, type StartOptions } from '../index.js';
-import { createLogger, logStrayWarnings } from '../pipeline/logger.js';
+import { loadConfigs } from '../config/config-set.js';
+import type { PipelineConfig } from '../config/pipeline-config.js';
+import { run } from '../library/run.js';
+import type { Progress, RunSummary } from '../pipeline/api.js';
 import { plural, rowsFrom } from '../pipeline/report.js';
 import { FollowerError } from '../pipeline/run-pipeline.js';
-import { EXIT, statusOf, worstStatus } from './exit-status.js';
+import { EXIT } from './exit-status.js';
+import { commandLogger, type LogFlags } from './log-flags.js';
+import { monitorKeeper } from './monitors.js';
 import { ProgressBar } from './progress-bar.js';
 import { stopOnSignals } from './signals.js';
+import { Supervisor, type JobControls } from './supervisor.js';
 
-export interface RunFlags {
+export interface RunFlags extends LogFlags {
   once?: boolean;
   json?: boolean;
-  logLevel: string;
-}
-
-interface Shared {
-  flags: RunFlags;
-  logger: Logger;
-  bar: ProgressBar | undefined;
-  signal: AbortSignal;
 }
 
 /** Runs each config's pipeline, side by side. One that fails does not stop the others. */
-export async function runCommand(files: string[], flags: RunFlags): Promise<number> {
-  const bar = process.stderr.isTTY && flags.logLevel !== 'silent' ? new ProgressBar(process.stderr) : undefined;
-  const logger = createLogger(flags.logLevel, () => bar?.clear());
-  logStrayWarnings(logger);
-  const stopper = stopOnSignals(logger);
-  return worstStatus(
-    await Promise.all(files.map((file) => runFile(file, { flags, logger, bar, signal: stopper.signal }))),
-  );
-}
+export async function runCommand(args: string[], flags: RunFlags): Promise<number> {
+  const { once = false, quiet } = flags;
+  const showsBar = process.stderr.isTTY && flags.logLevel !== 'silent' && flags.logFormat !== 'json' && !quiet;
+  const bar = showsBar ? new ProgressBar(process.stderr) : undefined;
+  const log = commandLogger(flags, () => bar?.clear());
+  const { signal } = stopOnSignals(log);
 
-async function runFile(file: string, { flags, logger, bar, signal }: Shared): Promise<number> {
-  try {
-    const config = await loadConfig(file);
-    logger = logger.child({ pipeline: config.name });
-    const options: StartOptions = { logger, onProgress: bar && ((progress): void => bar.update(config, progress)) };
-    const running = flags.once ? runOnce(config, { ...options, signal }) : runUntil(signal, config, options);
-    const summary = await running.finally(() => bar?.remove(config));
-    printSummary(summary, flags);
-    // To a service manager, a daemon that was asked to stop and did has not failed.
-    return summary.quarantinedFiles + summary.unlistedFolders > 0 && (flags.once || !signal.aborted)
-      ? EXIT.quarantined
-      : EXIT.done;
-  } catch (error) {
-    if (error instanceof FollowerError) printSummary(error.summary, flags);
-    logger.error(error instanceof LandfallError ? {} : { err: error }, messageOf(error));
-    return statusOf(error);
+  async function runOne(config: PipelineConfig, { logger, retire, onReady }: JobControls): Promise<number> {
+    const onProgress = bar && ((progress: Progress): void => bar.update(config, progress));
+    try {
+      // A notice about the config is the same at each run, and nothing is wrong.
+      const summary = await run(quiet ? { ...config, notices: [] } : config, {
+        logger,
+        signal,
+        onProgress,
+        once,
+        afterBatch: retire,
+        onReady,
+      });
+      bar?.remove(config);
+      if (!quiet || summary.unloadedFiles > 0) printSummary(summary, flags);
+      // To a service manager, a daemon that was asked to stop and did has not failed.
+      const wasStopped = !once && (signal.aborted || retire.aborted);
+      return summary.quarantinedFiles + summary.unlistedFolders > 0 && !wasStopped ? EXIT.quarantined : EXIT.done;
+    } catch (error) {
+      bar?.remove(config);
+      if (error instanceof FollowerError) printSummary(error.summary, flags);
+      throw error;
+    }
   }
-}
 
-function runUntil(signal: AbortSignal, config: Config, options: StartOptions): Promise<RunSummary> {
-  const running = start(config, options);
-  if (signal.aborted) void running.stop();
-  signal.addEventListener('abort', () => void running.stop());
-  return running.done;
+  const check = async (config: PipelineConfig): Promise<void> =>
+    void (await (await import('../inspect/check-config.js')).checkConfig(config, false));
+  return new Supervisor(args, { run: runOne, check, onChange: monitorKeeper() }, log, signal).run(
+    await loadConfigs(args),
+    !once,
+  );
 }
 
 function printSummary(summary: RunSummary, { json }: RunFlags): void {

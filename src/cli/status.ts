@@ -1,13 +1,23 @@
-import { statusOf, type LedgerStatus } from '../checkpoint/status.js';
+import type { LedgerStatus } from '../checkpoint/status.js';
 import { isFeedUrl } from '../cloud-location.js';
 import type { ClusterStatus } from '../cluster/status.js';
-import { loadConfig } from '../config/load-config.js';
-import { compareWithSource, inspect } from '../inspect/inspection.js';
-import { pathOf } from '../pipeline/intake/file-keys.js';
+import { loadConfigs } from '../config/config-set.js';
+import type { PipelineConfig } from '../config/pipeline-config.js';
+import { wholeStatus, type WholeStatus } from '../library/status.js';
 import { plural, rowsFrom } from '../pipeline/report.js';
 import type { AdxStatus } from '../publish/status.js';
-import { EXIT } from './exit-status.js';
-import { aligned, byteSize, isoTime, print, rescueLines, section, warn, withIsoTime } from './terminal-text.js';
+import { forEachConfig, namesSeveral } from './each-config.js';
+import {
+  aligned,
+  byteSize,
+  isoTime,
+  print,
+  printError,
+  rescueLines,
+  section,
+  warn,
+  withIsoTime,
+} from './terminal-text.js';
 
 export interface StatusFlags {
   json?: boolean;
@@ -16,47 +26,59 @@ export interface StatusFlags {
 const SHOWN = 5;
 const ABOUT_FILES = ['Backlog', 'Files', 'Not loaded'];
 
-export async function statusCommand(file: string, { json }: StatusFlags): Promise<number> {
-  const config = await loadConfig(file);
-  await inspect(config, async (inspection) => {
-    await compareWithSource(inspection);
-    const { context, snapshot, warnings } = inspection;
-    const status = statusOf(context.ledger);
-    for (const each of [...status.quarantined, ...status.unfinished])
-      each.path = pathOf(context.ledger.get('origin')!, each.path) ?? each.path;
-    for (const { name } of config.shape.expect ?? [])
-      if (!status.failedChecks.some((each) => each.name === name)) status.failedChecks.push({ name, rows: 0 });
-    const table = config.sink.root.url;
-    const cluster =
-      config.cluster &&
-      ((await (await import('../cluster/status.js')).clusterStatus(config, (refusal) => warnings.push(refusal))) ??
-        null);
-    const adx =
-      config.adx &&
-      (await (await import('../publish/status.js')).adxStatus(context.sink, context.historyName, config.adx));
-    warn(warnings);
-    await print(
-      json
-        ? [
-            JSON.stringify({
-              name: config.name,
-              table,
-              tableVersion: snapshot?.version ?? null,
-              ...asJson(status),
-              cluster,
-              adx,
-            }),
-          ]
-        : [
-            `${config.name}: ${table}, ${snapshot ? `version ${snapshot.version}` : 'not made yet'}`,
-            ...asText(status, isFeedUrl(config.source.root.url)),
-            ...unfinishedLines(status, config.source.lastLineWaitMs),
-            ...clusterLines(cluster),
-            ...adxLines(adx),
-          ],
-    );
-  });
-  return EXIT.done;
+export async function statusCommand(args: string[], { json }: StatusFlags): Promise<number> {
+  const isBrief = namesSeveral(args) && !json;
+  const brief: string[][] = [];
+  const exitStatus = await forEachConfig(
+    await loadConfigs(args),
+    async (config): Promise<void> => {
+      const { status, warnings } = await wholeStatus(config);
+      const isFeed = isFeedUrl(config.source.root.url);
+      warn(warnings);
+      if (isBrief) return void brief.push(briefCells(status, isFeed));
+      await print(json ? [JSON.stringify(asJson(status))] : wholeText(status, config, isFeed));
+    },
+    ({ file, config }, { message }): void => {
+      printError(message);
+      if (isBrief) brief.push([config?.name ?? file, 'failed', '', '', '', '']);
+    },
+  );
+  if (isBrief) await print(aligned(brief));
+  return exitStatus;
+}
+
+function briefCells(
+  { name, tableVersion, tableRows, backlog, unloadedFiles, lastBatchAt, adx, cluster }: WholeStatus,
+  isFeed: boolean,
+): string[] {
+  const troubles = [
+    ...(unloadedFiles > 0 ? [`${plural(unloadedFiles, 'file')} not loaded`] : []),
+    ...(adx?.failures.length ? ['ADX is behind'] : []),
+    ...(cluster === null ? ['Redis does not answer'] : []),
+  ];
+  return [
+    name,
+    troubles.length > 0 ? 'attention' : 'ok',
+    tableVersion === null ? 'no table yet' : rowsText(tableRows),
+    isFeed ? '' : `${plural(backlog.files, 'file')} waiting`,
+    lastBatchAt === null ? '' : `last batch ${isoTime(lastBatchAt).replace(/\.\d+/, '')}`,
+    troubles.join(', '),
+  ];
+}
+
+function rowsText(rows: number | null): string {
+  return rows === null ? 'an unknown number of rows' : plural(rows, 'row');
+}
+
+function wholeText(status: WholeStatus, { source }: PipelineConfig, isFeed: boolean): string[] {
+  const { name, table, tableVersion, tableRows } = status;
+  return [
+    `${name}: ${table}, ${tableVersion === null ? 'not made yet' : `version ${tableVersion}, holds ${rowsText(tableRows)}`}`,
+    ...asText(status, isFeed),
+    ...unfinishedLines(status, source.lastLineWaitMs),
+    ...clusterLines(status.cluster),
+    ...adxLines(status.adx),
+  ];
 }
 
 function unfinishedLines({ unfinished, unfinishedLines }: LedgerStatus, waitMs: number): string[] {
@@ -135,7 +157,7 @@ function asText(
       [
         ['Backlog', `${plural(backlog.files, 'file')} (${byteSize(backlog.bytes)})`],
         ['Last batch', lastBatchAt === null ? 'none yet' : isoTime(lastBatchAt)],
-        ['Loaded', `${rowsFrom(totals)} (${byteSize(totals.bytes)})`],
+        ['Loaded', `${rowsFrom(totals)} (${byteSize(totals.bytes)}), over all batches`],
         ['Files', states.join(', ') || 'none'],
         ['Not loaded', plural(unloadedFiles, 'file')],
         [

@@ -25,6 +25,11 @@ export function warn(warnings: string[]): void {
   for (const warning of new Set(warnings)) process.stderr.write(`${printable(warning)}\n`);
 }
 
+/** A message may have several lines. */
+export function printError(message: string): void {
+  process.stderr.write(`${message.split('\n').map(printable).join('\n')}\n`);
+}
+
 export function isoTime(time: number): string {
   return new Date(time).toISOString();
 }

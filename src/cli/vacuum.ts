@@ -1,45 +1,26 @@
-import { loadConfig } from '../config/load-config.js';
-import { pathWithin } from '../config/locations.js';
-import type { PipelineConfig } from '../config/pipeline-config.js';
 import { parseDuration } from '../config/value-types.js';
 import { tombstoneRetentionMs } from '../delta/retention.js';
 import type { Snapshot } from '../delta/table.js';
-import { findUnneededFiles } from '../delta/vacuum.js';
-import { ConfigError, LandfallError, messageOf } from '../errors.js';
-import { staleManifests } from '../pipeline/commit/stale-manifests.js';
-import { plural } from '../pipeline/report.js';
-import type { ObjectStore } from '../storage/object-store.js';
-import { EXIT } from './exit-status.js';
-import { openTable } from './open-table.js';
+import { ConfigError, messageOf } from '../errors.js';
+import { describeVacuum, vacuum } from '../pipeline/commit/vacuum.js';
+import { forEachTable, type TableFlags } from './each-table.js';
 
-export interface VacuumFlags {
+export interface VacuumFlags extends TableFlags {
   dryRun?: boolean;
   retain?: string;
   force?: boolean;
-  json?: boolean;
 }
 
 const RETENTION_PROPERTY = 'delta.deletedFileRetentionDuration';
-const PARALLEL_DELETES = 16;
 
-export async function vacuumCommand(file: string, flags: VacuumFlags): Promise<number> {
-  const config = await loadConfig(file);
-  const { store, table, snapshot } = await openTable(config.sink.root);
-  const olderThan = Date.now() - retentionOf(snapshot, flags);
-  const files = await findUnneededFiles({ store, table, snapshot, olderThan, keep: placesInTable(config) });
-  const manifests = await staleManifests(store, (await table.refresh()) ?? snapshot, olderThan);
-  const sizes = new Map([...files, ...manifests].map(({ path, size }) => [path, size]));
-  const paths = [...sizes.keys()].sort();
-  const bytes = [...sizes.values()].reduce((sum, size) => sum + size, 0);
+export function vacuumCommand(args: string[], flags: VacuumFlags): Promise<number> {
   const { dryRun = false } = flags;
-  if (!dryRun) await deleteAll(store, paths);
-
-  const total = `${dryRun ? 'Would delete' : 'Deleted'} ${plural(paths.length, 'file')} (${plural(bytes, 'byte')})`;
-  const lines = flags.json
-    ? [JSON.stringify({ name: config.name, dryRun, files: paths.length, bytes, paths })]
-    : [...(dryRun ? paths.map((path) => store.urlOf(path)) : []), `${config.name}: ${total}`];
-  process.stdout.write(`${lines.join('\n')}\n`);
-  return EXIT.done;
+  return forEachTable(args, flags, async (config, opened) => {
+    const olderThan = Date.now() - retentionOf(opened.snapshot, flags);
+    const result = await vacuum(config, { ...opened, olderThan, dryRun });
+    const listed = dryRun ? result.paths.map((path) => opened.store.urlOf(path)) : [];
+    return { json: result, lines: [...listed, `${config.name}: ${describeVacuum(result)}`] };
+  });
 }
 
 /** In milliseconds. */
@@ -66,20 +47,4 @@ function parseRetain(text: string): number {
   } catch (error) {
     throw new ConfigError(`--retain: ${messageOf(error)}`);
   }
-}
-
-function placesInTable({ file, source, sink, checkpointLocation }: PipelineConfig): string[] {
-  const places = [file, checkpointLocation, source.root.url, ...(source.badRecords ? [source.badRecords.url] : [])];
-  return places.flatMap((place) => pathWithin(sink.root.url, place) ?? []);
-}
-
-async function deleteAll(store: ObjectStore, paths: string[]): Promise<void> {
-  const remove = (path: string): Promise<void> =>
-    store.delete(path).catch((error: unknown): never => {
-      throw new LandfallError(
-        `Cannot delete ${store.urlOf(path)}: ${messageOf(error)}. Check its folder's permissions, and run again.`,
-      );
-    });
-  for (let at = 0; at < paths.length; at += PARALLEL_DELETES)
-    await Promise.all(paths.slice(at, at + PARALLEL_DELETES).map(remove));
 }

@@ -1,29 +1,22 @@
-import { existsSync } from 'node:fs';
-import { isCloudUrl } from '../cloud-location.js';
-import { loadConfig } from '../config/load-config.js';
-import { ConfigError } from '../errors.js';
-import { expressionsOf } from '../schema/rules.js';
+import { loadConfigs } from '../config/config-set.js';
+import { checkConfig } from '../inspect/check-config.js';
+import { forEachConfig } from './each-config.js';
+import { print, warn } from './terminal-text.js';
+
+export interface ValidateFlags {
+  offline?: boolean;
+}
 
 /** Checks every config, even after a bad one, and writes no file. Gives the exit status. */
-export async function validateCommand(files: string[]): Promise<number> {
-  let status = 0;
-  for (const file of files) {
-    try {
-      const config = await loadConfig(file);
-      const { name, notices, source, sink, shape } = config;
-      const notes =
-        expressionsOf(shape).length > 0 ? await (await import('./check-derive.js')).checkDerive(config) : [];
-      for (const notice of [...notices, ...notes]) process.stderr.write(`${notice}\n`);
-      if (!isCloudUrl(source.root.url) && !existsSync(source.root.url)) {
-        process.stderr.write(`${file}: ${source.root.url} does not exist yet, so there is nothing to load\n`);
-      }
-      const from = source.glob ? `${source.root.url}/${source.glob}` : source.root.url;
-      process.stdout.write(`${file} is valid: ${name} loads ${from} into ${sink.root.url}\n`);
-    } catch (error) {
-      if (!(error instanceof ConfigError)) throw error;
-      process.stderr.write(`${error.message}\n`);
-      status = 2;
-    }
-  }
-  return status;
+export async function validateCommand(args: string[], { offline = false }: ValidateFlags): Promise<number> {
+  const filesByName = new Map<string, string>();
+  return forEachConfig(await loadConfigs(args), async (config, file): Promise<void> => {
+    const { name, notices, source, sink } = config;
+    const namesake = filesByName.get(name);
+    filesByName.set(name, file);
+    warn([...notices, ...(await checkConfig(config, offline))]);
+    if (namesake) warn([`${file}: ${namesake} has the name ${name} too, so logs and metrics cannot tell them apart.`]);
+    const from = source.glob ? `${source.root.url}/${source.glob}` : source.root.url;
+    await print([`${file} is valid: ${name} loads ${from} into ${sink.root.url}`]);
+  });
 }

@@ -1,21 +1,32 @@
+import { resolve } from 'node:path';
 import { runWorker } from '../cluster/worker.js';
-import { loadConfig } from '../config/load-config.js';
-import { messageOf } from '../errors.js';
-import { createLogger, logStrayWarnings } from '../pipeline/logger.js';
-import { statusOf, worstStatus } from './exit-status.js';
+import { loadConfigs } from '../config/config-set.js';
+import type { PipelineConfig } from '../config/pipeline-config.js';
+import { ConfigError } from '../errors.js';
+import { derivationsOf } from '../pipeline/derivations.js';
+import { EXIT } from './exit-status.js';
+import { commandLogger, type LogFlags } from './log-flags.js';
 import { stopOnSignals } from './signals.js';
+import { Supervisor, type Job } from './supervisor.js';
 
-export async function workerCommand(files: string[], { logLevel }: { logLevel: string }): Promise<number> {
-  const logger = createLogger(logLevel);
-  logStrayWarnings(logger);
-  const configs = await Promise.all(files.map(loadConfig));
-  const stopper = stopOnSignals(logger);
-  const workers = configs.map((config) =>
-    runWorker(config, logger.child({ pipeline: config.name }), stopper.signal).finally(() => stopper.abort()),
-  );
-  const failures = (await Promise.allSettled(workers)).flatMap((end): unknown =>
-    end.status === 'rejected' ? end.reason : [],
-  );
-  for (const failure of failures) logger.error({}, messageOf(failure));
-  return worstStatus(failures.map(statusOf));
+export async function workerCommand(args: string[], flags: LogFlags): Promise<number> {
+  const log = commandLogger(flags);
+  const { signal } = stopOnSignals(log);
+  const named = new Set(args.map((file) => resolve(file)));
+  // A folder may also hold pipelines that need no worker.
+  const takes = ({ cluster, file }: PipelineConfig): boolean => cluster !== undefined || named.has(file);
+  const configs = await loadConfigs(args);
+  if (configs.every(({ config }) => config && !takes(config)))
+    throw new ConfigError(
+      `No config in ${args.join(', ')} has a cluster block. Add cluster: {redis: URL}, as the coordinator has it.`,
+    );
+  const job: Job = {
+    takes,
+    async run(config, { logger, retire }): Promise<number> {
+      await runWorker(config, logger, AbortSignal.any([signal, retire]));
+      return EXIT.done;
+    },
+    check: (config) => Promise.resolve(void derivationsOf(config)),
+  };
+  return new Supervisor(args, job, log, signal).run(configs, true);
 }

@@ -1,4 +1,3 @@
-import { dirname } from 'node:path';
 import { folderMatcher, hiddenMatcher } from '../path-patterns.js';
 import type { ConfigFile } from './config-file.js';
 import { isForeignWindowsPath, pathWithin, statOf } from './locations.js';
@@ -10,7 +9,7 @@ export function checkLocations({ top, source, sink }: ConfigFile, config: Pipeli
   const hasSource = source.values.path !== undefined;
 
   const refuseWindowsPath = (written: string | undefined, problem: (message: string) => void): void => {
-    if (written !== undefined && isForeignWindowsPath(written, dirname(config.file)))
+    if (written !== undefined && isForeignWindowsPath(written, config.directory))
       problem(
         `${written} is a Windows path, and this is not Windows; write this machine's path, with / between folders`,
       );

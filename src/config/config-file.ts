@@ -13,7 +13,7 @@ import {
 } from './options/sections.js';
 import type { Report } from './report.js';
 import { Section } from './section.js';
-import { parseTree } from './yaml-tree.js';
+import type { Tree } from './yaml-tree.js';
 
 /** A file's options, each checked by itself but not yet against the others. */
 export interface ConfigFile {
@@ -28,8 +28,7 @@ export interface ConfigFile {
   sinkStorage: Section<typeof SINK_STORAGE.options>;
 }
 
-export function parseConfigFile(text: string, env: NodeJS.ProcessEnv, report: Report): ConfigFile {
-  const tree = parseTree(text, env, report);
+export function parseConfigFile(tree: Tree, report: Report): ConfigFile {
   const top = new Section(TOP_LEVEL, { line: tree.line, value: tree }, { report, sections: SECTIONS });
   const [source, transform, sink] = [top.child(SOURCE), top.child(TRANSFORM), top.child(SINK)];
   return {

@@ -24,7 +24,7 @@ export function matchNames(entries: Entry[], section: SectionDeclaration, contex
     const earlier = name === undefined ? undefined : matched.get(name);
     const foreign = findForeign(section, entry.key);
     if (earlier) {
-      const twice = `is given twice, here as ${entry.key} and on line ${earlier.line} as ${earlier.key}; remove one`;
+      const twice = `is given twice, here as ${entry.key} and ${earlier.line > 0 ? `on line ${earlier.line}` : 'before'} as ${earlier.key}; remove one`;
       context.report.problem(entry.line, `${qualify(section.key, name!)} ${twice}`);
     } else if (name !== undefined) matched.set(name, entry);
     else if (foreign) reportForeign(entry, foreign, section.key, context.report);

@@ -47,6 +47,7 @@ export interface SinkConfig {
   targetFileSize: number;
   compression: 'snappy' | 'zstd' | undefined;
   autoCompact: boolean;
+  vacuumEveryMs: number | undefined;
 }
 
 /** A checked config: paths absolute, defaults filled in. Plain data. */
@@ -54,8 +55,10 @@ export interface PipelineConfig {
   name: string;
   formerName: string | undefined;
   loadAgain: boolean;
-  /** The YAML file it came from. */
+  /** The YAML file it came from, or a stand-in for messages. */
   file: string;
+  /** Where its relative paths start. */
+  directory: string;
   source: SourceConfig;
   reader: ReaderOptions;
   rules: SchemaRules;

@@ -12,14 +12,16 @@ export class Report {
   }
 
   notice(line: number, message: string): void {
-    this.notices.push(`${this.file}:${line}: ${message}`);
+    this.notices.push(this.at(line, message));
+  }
+
+  private at(line: number, message: string): string {
+    return `${this.file}${line > 0 ? `:${line}` : ''}: ${message}`;
   }
 
   throwProblems(): void {
     if (this.problems.length === 0) return;
     const inOrder = this.problems.toSorted((a, b) => a.line - b.line);
-    throw new ConfigError(
-      [...new Set(inOrder.map(({ line, message }) => `${this.file}:${line}: ${message}`))].join('\n'),
-    );
+    throw new ConfigError([...new Set(inOrder.map(({ line, message }) => this.at(line, message)))].join('\n'));
   }
 }

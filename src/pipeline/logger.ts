@@ -1,4 +1,4 @@
-import { format } from 'node:util';
+import { format as formatted } from 'node:util';
 import { pino, type Logger } from 'pino';
 
 interface Line {
@@ -11,12 +11,18 @@ interface Line {
 
 const COLOURS: Record<string, number> = { debug: 90, info: 32, warn: 33, error: 31 };
 
-/** Logs to standard error: JSON lines, or readable ones on a terminal. `beforeLine` can clear the way. */
-export function createLogger(level: string, beforeLine?: () => void): Logger {
+export type LogFormat = 'text' | 'json';
+
+/** Logs to standard error: by default JSON lines, or text on a terminal. `beforeLine` can clear the way. */
+export function createLogger(
+  level: string,
+  format: LogFormat = process.stderr.isTTY ? 'text' : 'json',
+  beforeLine?: () => void,
+): Logger {
   const { stderr } = process;
   const write = (json: string): void => {
     beforeLine?.();
-    stderr.write(stderr.isTTY ? readableLine(json, stderr.hasColors()) : json);
+    stderr.write(format === 'json' ? json : readableLine(json, stderr.isTTY && stderr.hasColors(), !stderr.isTTY));
   };
   return pino(
     {
@@ -29,12 +35,13 @@ export function createLogger(level: string, beforeLine?: () => void): Logger {
   );
 }
 
-export function readableLine(json: string, coloured: boolean): string {
+/** A line that is kept in a file or a mail needs its date. */
+export function readableLine(json: string, coloured: boolean, isDated: boolean = false): string {
   const { level, time, pipeline, msg, err } = JSON.parse(json) as Line;
   const label = level.toUpperCase().padEnd(5);
   // File names and values are not ours, and must not steer the terminal.
   const text = (err?.stack ? `${msg}\n${err.stack}` : msg).replace(/[^\P{Cc}\n]/gu, '\uFFFD');
-  const clock = new Date(time).toTimeString().slice(0, 8);
+  const clock = isDated ? time : new Date(time).toTimeString().slice(0, 8);
   return `${clock} ${coloured ? `\x1b[${COLOURS[level] ?? 0}m${label}\x1b[0m` : label} ${pipeline ? `${pipeline}: ` : ''}${text}\n`;
 }
 
@@ -48,5 +55,5 @@ export function logStrayWarnings(logger: Logger): void {
   // Node prints warnings through a listener, which --no-warnings leaves out.
   if (process.listenerCount('warning') > 0)
     process.removeAllListeners('warning').on('warning', ({ message }) => warn(message));
-  console.warn = console.error = (...parts: unknown[]): void => warn(format(...parts));
+  console.warn = console.error = (...parts: unknown[]): void => warn(formatted(...parts));
 }

@@ -40,6 +40,8 @@ export interface PipelineOptions extends RunOptions {
   ignoresLayout?: boolean;
   /** Called once the config has proved to fit the table. */
   onReady?: () => void;
+  /** Like `signal`, but an open batch is finished first. */
+  afterBatch?: AbortSignal;
   /** Stores to use in place of the config's. A conversion opens the source by itself. */
   source?: ObjectStore;
   sink?: ObjectStore;
@@ -131,6 +133,9 @@ async function runWithLedger(
     producer = options.openProducer?.(context);
     const loader = new Loader(context, intake, reporter, producer);
     const pipeline = { context, intake, loader, maintenance, cleaner, notifications, feed, stop };
+    const stopAfterBatch = (): void => void Promise.resolve(loader.openBatch?.ended).then(stop);
+    options.afterBatch?.addEventListener('abort', stopAfterBatch, { signal });
+    if (options.afterBatch?.aborted) stop();
     try {
       await prepare(pipeline, options);
       options.onReady?.();
@@ -181,11 +186,17 @@ async function prepare({ context, intake, loader, cleaner, feed }: Pipeline, opt
 }
 
 async function drive(pipeline: Pipeline, trigger: Trigger, options: PipelineOptions): Promise<void> {
-  const { cleaner, stop } = pipeline;
-  if (trigger.kind === 'once') {
-    await drain(pipeline, options.patienceMs);
-    await cleaner?.pass();
-  } else await sideBySide([runDaemon(pipeline, trigger), cleaner?.run()], stop);
+  const { context, cleaner, stop } = pipeline;
+  const { vacuumEveryMs } = context.config.sink;
+  const schedule = vacuumEveryMs === undefined ? undefined : await import('./triggers/vacuum-schedule.js');
+  if (trigger.kind !== 'once')
+    return sideBySide(
+      [runDaemon(pipeline, trigger), cleaner?.run(), schedule?.vacuumRegularly(pipeline, vacuumEveryMs!)],
+      stop,
+    );
+  await drain(pipeline, options.patienceMs);
+  await cleaner?.pass();
+  if (!context.signal.aborted) await schedule?.vacuumIfDue(pipeline, vacuumEveryMs!);
 }
 
 async function runDaemon(pipeline: Pipeline, trigger: Exclude<Trigger, { kind: 'once' }>): Promise<void> {

@@ -123,12 +123,12 @@ export function checkColumnMap(stored: MappedColumn[], leaves: Leaf[], rules: Sc
   const reserved = new Set(reservedNames(rules, shape).map(foldCase));
   const renamed = renamer(shape);
   for (const { path, flattened, name } of stored) {
-    const holds = `The column ${name} holds ${formatPath(path)}`;
+    const holds = `The table has the column ${name}${formatPath(path) === name ? '' : `, from ${formatPath(path)}`}`;
     const remedy = 'Take the change back, or run `landfall reset` to empty the table and load it anew.';
     const target = renamed(flattened, path);
     if (!paths.has(pathKey(path))) {
       throw new ConfigError(
-        `${holds}. transform.flatten or transform.explode has changed since then, and new rows would no longer fill that column. ${remedy}`,
+        `${holds}. transform.flatten or transform.explode has changed since it was made, and new rows would no longer fill that column. ${remedy}`,
       );
     }
     if (target !== undefined && foldCase(target) !== foldCase(name)) {

@@ -43,7 +43,9 @@ export function slipsOf(
 ): Slips {
   const seen: Place[] = [];
   forEachStruct(root, (struct, path) => {
-    for (const field of struct.fields) if (!isUnseen(field)) seen.push({ path: [...path, field.key], field });
+    // Nothing notes the sighting of a declared field that is dropped.
+    for (const field of struct.fields)
+      if (!isUnseen(field) || field.dropped) seen.push({ path: [...path, field.key], field });
   });
   const idOf = ({ option, text }: Entry): string => `${option} ${text}`;
   const entries = entriesOf(seen, map, settings);

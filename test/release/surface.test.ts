@@ -72,7 +72,10 @@ function helpPages() {
 async function commands() {
   return (await helpPages()).flatMap(([command, page]) => [
     command,
-    ...captures(page.split('\n')[0], / (?!\[options\])([<[]\S+)/g).map((name, at) => `${command} ${at + 1} ${name}`),
+    // An argument that takes several values takes one too.
+    ...captures(page.split('\n')[0], / (?!\[options\])([<[]\S+)/g).flatMap((name, at) =>
+      [name, name.replace('...', '')].map((form) => `${command} ${at + 1} ${form}`),
+    ),
   ]);
 }
 

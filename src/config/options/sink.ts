@@ -1,7 +1,7 @@
 /** The table. */
 import { writablePath } from '../locations.js';
 import { defaulted, optional, required } from '../option.js';
-import { boolean, choice, columnName, listOf, size } from '../value-types.js';
+import { boolean, choice, columnName, listOf, positiveDuration, size } from '../value-types.js';
 
 export const sinkOptions = {
   path: required(writablePath, "The Delta table's folder, local or in a cloud."),
@@ -19,6 +19,11 @@ export const sinkOptions = {
     choice(['snappy', 'zstd']),
     'The codec of new data files. zstd makes them smaller, for more CPU.',
     "the table's `delta.parquet.compression.codec`, or `snappy`",
+  ),
+  vacuumEvery: optional(
+    positiveDuration,
+    'Runs a [vacuum](maintenance.md#vacuum) this often, such as `1 day`.',
+    'never',
   ),
   autoCompact: defaulted(boolean, 'true', 'Merges small data files once a partition has 50 of them.'),
 };

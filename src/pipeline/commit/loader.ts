@@ -59,6 +59,8 @@ interface Written extends Required<Pick<Change, 'adds' | 'removes' | 'changeFile
 export class Loader {
   /** The last commit tried. It is kept until the log shows it, since a commit that threw may still land. */
   private attempt: { record: BatchRecord; onLanded(): void } | undefined;
+  /** Present while a batch is read, written or committed. */
+  openBatch: { since: number; ended: Promise<void> } | undefined;
   private conflicts = 0;
   private readonly renamesTold = new Set<string>();
 
@@ -197,6 +199,8 @@ export class Loader {
     const { batch, base, entries, job } = plan;
     const { ledger } = this.context;
     ledger.openBatch(batch, entries.files, job.ingestedAt);
+    let end!: () => void;
+    this.openBatch = { since: Date.now(), ended: new Promise((resolve) => (end = resolve)) };
     try {
       const onProgress = this.reporter.batchStarted();
       const target = targetOf(base);
@@ -205,6 +209,8 @@ export class Loader {
       const produced = await completedFor(base, await this.unlessRewritten(converted, entries.files), this.context);
       return await work({ ...plan, produced, finished: entries.ofOutcomes(produced.outcomes) });
     } finally {
+      this.openBatch = undefined;
+      end();
       ledger.releaseOpenBatch();
     }
   }

@@ -1,6 +1,6 @@
 /** What a query can reach: the table or config that it was given, and paths that start there. */
 import { statSync } from 'node:fs';
-import { dirname, posix, resolve } from 'node:path';
+import { posix, resolve } from 'node:path';
 import { Ledger } from '../checkpoint/ledger.js';
 import { isCloudUrl, isFeedUrl, parseCloudUrl } from '../cloud-location.js';
 import { refuseForFeed } from '../config/check-feed.js';
@@ -16,26 +16,33 @@ import type { ObjectStore } from '../storage/object-store.js';
 import { openStore } from '../storage/open-store.js';
 
 export async function surroundingsOf(
-  target: string,
+  target: string | PipelineConfig,
   dialect: Dialect,
   version: number | undefined,
 ): Promise<Surroundings> {
-  const found = statSync(target, { throwIfNoEntry: false });
-  const isConfig = found ? !found.isDirectory() : !isCloudUrl(target) && /\.ya?ml$/i.test(target);
-  const config = isConfig ? await (await import('../config/load-config.js')).loadConfig(target) : undefined;
-  const base = config ? dirname(config.file) : resolve();
+  const config = typeof target === 'string' ? await configAt(target) : target;
+  const base = config?.directory ?? resolve();
   const open = (path: string): Promise<ObjectStore> =>
     openStore(
       reachedLike(locate(path.replace(/(?<=.)\/+$/, ''), base), config ? [config.sink.root, config.source.root] : []),
     );
   return {
     dialect,
-    tables: { [config?.name ?? 't']: { store: await (config ? openStore(config.sink.root) : open(target)), version } },
+    tables: {
+      [config?.name ?? 't']: { store: await (config ? openStore(config.sink.root) : open(target as string)), version },
+    },
     openStore: open,
     findFiles: (path) => findFiles(path, base, open),
     readContainer: (place, take) => readContainer(place, config, take),
     filesState: (name) => filesState(name, config, base),
   };
+}
+
+/** Undefined for the path of a table. */
+async function configAt(target: string): Promise<PipelineConfig | undefined> {
+  const found = statSync(target, { throwIfNoEntry: false });
+  const isConfig = found ? !found.isDirectory() : !isCloudUrl(target) && /\.ya?ml$/i.test(target);
+  return isConfig ? (await import('../config/load-config.js')).loadConfig(target) : undefined;
 }
 
 /** The config's credentials serve its own account, unless the SQL has a key or sends the request elsewhere. */

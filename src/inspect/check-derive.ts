@@ -1,5 +1,4 @@
 /** Lets DuckDB check `derive`, `filter` and `expect`, as far as the columns are known without reading a file. */
-import { Ledger } from '../checkpoint/ledger.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import { bindConditions } from '../convert/output/bind-derivation.js';
 import { derive } from '../convert/output/derive.js';
@@ -11,17 +10,15 @@ import { derivationsOf } from '../pipeline/derivations.js';
 import { extendColumnMap, leavesOf, pathKey } from '../schema/columns.js';
 import { expressionsOf } from '../schema/rules.js';
 import { startingSchema } from '../schema/starting-schema.js';
+import type { SchemaState } from '../schema/state.js';
 import { foreignFunctionsIn } from '../sql/catalog/catalog.js';
 import { tokenize } from '../sql/dialect/tokens.js';
 import { installSparkFunctions } from '../sql/functions/spark-functions.js';
 
 /** Gives notes on what is no error. */
-export async function checkDerive(config: PipelineConfig): Promise<string[]> {
+export async function checkDerive(config: PipelineConfig, state: SchemaState | undefined): Promise<string[]> {
   const { rules, shape } = config;
   const derivations = derivationsOf(config);
-  const ledger = Ledger.openReadOnly(config.checkpointLocation, config);
-  const state = ledger?.get('schemaState');
-  ledger?.close();
   const leaves = leavesOf(startingSchema(state, rules, shape).root, shape).filter(({ dropped }) => !dropped);
   const map = extendColumnMap(state?.columns ?? [], leaves, rules, shape);
   const nameOf = (path: string[]): string => map.find((column) => pathKey(column.path) === pathKey(path))!.name;
@@ -69,5 +66,5 @@ export async function checkDerive(config: PipelineConfig): Promise<string[]> {
       (each) => `${option}: ${each} is a function of DuckDB, and not Databricks SQL.`,
     ),
   );
-  return [...warnings, ...foreign].map((note) => `${config.file}: ${note}`);
+  return [...warnings, ...foreign];
 }

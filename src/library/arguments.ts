@@ -1,0 +1,48 @@
+/** Checks what a program passes in, since JavaScript has no compiler to do it. */
+import { inspect } from 'node:util';
+import type { PipelineConfig } from '../config/pipeline-config.js';
+import { ConfigError } from '../errors.js';
+
+type Rule = [expected: string, holds: (value: unknown) => boolean];
+
+const isFunction = (value: unknown): boolean => typeof value === 'function';
+
+const OPTIONS = {
+  logger: [
+    'an object with debug, info, warn and error',
+    (value) =>
+      ['debug', 'info', 'warn', 'error'].every((level) => isFunction((value as Record<string, unknown>)[level])),
+  ],
+  onProgress: ['a function', isFunction],
+  signal: ['an AbortSignal', (value) => isFunction((value as AbortSignal).addEventListener)],
+  directory: ["a folder's path", (value) => typeof value === 'string'],
+  dialect: ["'databricks' or 'duckdb'", (value) => value === 'databricks' || value === 'duckdb'],
+  version: ['a whole number from 0', (value) => Number.isSafeInteger(value) && (value as number) >= 0],
+} satisfies Record<string, Rule>;
+
+export function wrongArgument(call: string, what: string, expected: string, given: unknown): ConfigError {
+  return new ConfigError(`${call}: ${what} must be ${expected}, but it is ${describe(given)}.`);
+}
+
+export function checkedConfig(call: string, given: unknown): PipelineConfig {
+  const config = given as Partial<PipelineConfig> | null | undefined;
+  if (config?.source?.root && config.rules) return config as PipelineConfig;
+  throw wrongArgument(call, 'the config', 'what `await loadConfig(file)` or `createConfig(object)` gives', given);
+}
+
+export function checkOptions(call: string, given: unknown, names: (keyof typeof OPTIONS)[]): void {
+  if (typeof given !== 'object' || given === null) throw wrongArgument(call, 'the options', 'an object', given);
+  for (const name of names) {
+    const value = (given as Record<string, unknown>)[name];
+    const [expected, holds] = OPTIONS[name];
+    if (value !== undefined && value !== null && !holds(value))
+      throw wrongArgument(call, `options.${name}`, expected, value);
+  }
+}
+
+/** Text and objects may hold a secret, so only their kind is shown. */
+function describe(value: unknown): string {
+  if (value instanceof Promise) return 'a promise that was not awaited';
+  if (typeof value === 'string') return value.trim() === '' ? 'empty' : 'a string';
+  return typeof value === 'object' && value !== null ? 'another object' : inspect(value);
+}

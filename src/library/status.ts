@@ -1,0 +1,39 @@
+import { statusOf, type LedgerStatus } from '../checkpoint/status.js';
+import type { ClusterStatus } from '../cluster/status.js';
+import type { PipelineConfig } from '../config/pipeline-config.js';
+import { rowsIn } from '../delta/stats.js';
+import { compareWithSource, inspect } from '../inspect/inspection.js';
+import { pathOf } from '../pipeline/intake/file-keys.js';
+import type { AdxStatus } from '../publish/status.js';
+
+export interface WholeStatus extends LedgerStatus {
+  name: string;
+  table: string;
+  tableVersion: number | null;
+  /** Null if another engine has written a data file without statistics. */
+  tableRows: number | null;
+  /** Null if Redis does not answer. */
+  cluster: ClusterStatus | null | undefined;
+  adx: AdxStatus | undefined;
+}
+
+export function wholeStatus(config: PipelineConfig): Promise<{ status: WholeStatus; warnings: string[] }> {
+  return inspect(config, async (inspection) => {
+    await compareWithSource(inspection);
+    const { context, snapshot, warnings } = inspection;
+    const status = statusOf(context.ledger);
+    for (const each of [...status.quarantined, ...status.unfinished])
+      each.path = pathOf(context.ledger.get('origin')!, each.path) ?? each.path;
+    for (const { name } of config.shape.expect ?? [])
+      if (!status.failedChecks.some((each) => each.name === name)) status.failedChecks.push({ name, rows: 0 });
+    const cluster =
+      config.cluster &&
+      ((await (await import('../cluster/status.js')).clusterStatus(config, (refusal) => warnings.push(refusal))) ??
+        null);
+    const adx =
+      config.adx &&
+      (await (await import('../publish/status.js')).adxStatus(context.sink, context.historyName, config.adx));
+    const table = { table: config.sink.root.url, tableVersion: snapshot?.version ?? null, tableRows: rowsIn(snapshot) };
+    return { status: { name: config.name, ...table, ...status, cluster, adx }, warnings };
+  });
+}
