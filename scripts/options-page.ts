@@ -59,7 +59,7 @@ function foreignBlocks(): string[] {
     names.map(code).join(', ') + (onlyFor ? `, only as ${code(onlyFor[0]!)}` : '');
   return [
     '## Accepted, with no effect',
-    'These Auto Loader and Spark options have no job here. Each gets a notice.',
+    'These Auto Loader and Spark options are not needed here. Each gets a notice.',
     table(
       ['Option', 'Under', 'Why'],
       all.flatMap((option) => (option.reason ? [[namesOf(option), option.under, option.reason]] : [])),

@@ -41,7 +41,7 @@ const MAX_CHANGES = 100;
 const MAX_LISTED = 20;
 
 /** Reads every known file once, so call it on demand and not for each batch. */
-export function statusOf(ledger: Ledger): LedgerStatus {
+export function statusOf(ledger: Ledger, exploded: string[][]): LedgerStatus {
   const { history } = ledger;
   const root = ledger.get('schemaState')?.root;
   const recentBatches = history.batches(MAX_BATCHES);
@@ -54,7 +54,7 @@ export function statusOf(ledger: Ledger): LedgerStatus {
     lastBatchAt: recentBatches.at(-1)?.time ?? null,
     recentBatches,
     schemaChanges: history.schemaChanges(MAX_CHANGES),
-    rescuedFields: history.rescues(MAX_LISTED).map((rescue) => rescuedField(rescue, root)),
+    rescuedFields: history.rescues(MAX_LISTED).map((rescue) => rescuedField(rescue, root, exploded)),
     quarantined: history.quarantined(MAX_LISTED),
     failedChecks: history.failedChecks(),
     unfinishedLines: unfinished.length,
@@ -64,7 +64,11 @@ export function statusOf(ledger: Ledger): LedgerStatus {
   };
 }
 
-export function rescuedField({ fittingTypes, ...rescue }: RecordedRescue, root: SourceNode | undefined): RescuedField {
+export function rescuedField(
+  { fittingTypes, ...rescue }: RecordedRescue,
+  root: SourceNode | undefined,
+  exploded: string[][],
+): RescuedField {
   const fitting = fittingTypes.split('\n').map(parseType).reduce(holdingType);
-  return { ...rescue, ...mendingOf(rescue.path, rescue.reason, fitting, root) };
+  return { ...rescue, ...mendingOf(rescue.path, rescue.reason, fitting, root, exploded) };
 }

@@ -20,7 +20,7 @@ export async function queryCommand(
 ): Promise<number> {
   if (sql !== undefined && file !== undefined) throw new ConfigError('Give the SQL or --file, not both.');
   if (set && dialect === 'duckdb')
-    throw new ConfigError('--set has no job under --dialect duckdb, which leaves the SQL as it is.');
+    throw new ConfigError('--set has no effect under --dialect duckdb, which leaves the SQL as it is.');
   const surroundings = { ...(await surroundingsOf(target, dialect, version)), variables: set };
   const script = sql ?? (await readScript(file));
   if (script?.trim() === '')

@@ -112,6 +112,8 @@ export class Supervisor {
     // All end before any starts, since a checkpoint may pass from one file to another.
     const formers = new Map(changes.map(({ member }) => [member, member.running && member.config]));
     await Promise.all([...removed, ...formers.keys()].map((member) => this.retire(member)));
+    for (const member of removed.filter(({ config }) => config))
+      this.loggerOf(member).info({}, `Stopped, since ${member.file} is gone or no longer applies`);
     this.members = new Map(next.map(({ member }) => [resolve(member.file), member]));
     for (const { member, loaded } of changes) member.config = loaded.config;
     await this.announce();

@@ -34,7 +34,7 @@ export type Values<O extends Options> = { [Name in keyof O]: z.output<O[Name]['s
 /** A known name that is not an option here. */
 export interface ForeignOption {
   names: string[];
-  /** Why it has no job, for one that is accepted with a notice. One without a reason is refused. */
+  /** Why it has no effect, for one that is accepted with a notice. One without a reason is refused. */
   reason?: string;
   /** The reason holds for these values only, in any letter case; others are refused. */
   onlyFor?: string[];

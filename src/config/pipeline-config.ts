@@ -70,7 +70,7 @@ export interface PipelineConfig {
   cluster: { redis: string; leaseTimeMs: number } | undefined;
   monitor: { port: number; host: string } | undefined;
   adx: AdxConfig | undefined;
-  /** Things to tell the user once, such as an accepted Auto Loader option that has no job here. */
+  /** Things to tell the user once, such as an accepted Auto Loader option that has no effect here. */
   notices: string[];
 }
 

@@ -31,9 +31,9 @@ export function resolveReader({ source }: ConfigFile): ReaderOptions {
   if (values.decimalSeparator !== undefined && values.decimalSeparator === values.thousandsSeparator)
     source.problem('thousandsSeparator', 'is the same as decimalSeparator; change one of them');
   if (format === 'binaryFile' && values.memberGlobFilter !== undefined)
-    source.problem('memberGlobFilter', 'has no job for binaryFile, which opens no archive; remove it', ['format']);
+    source.problem('memberGlobFilter', 'has no effect for binaryFile, which opens no archive; remove it', ['format']);
   if (values.wholeText && values.lineSep !== undefined)
-    source.problem('lineSep', 'has no job under wholeText; remove one');
+    source.problem('lineSep', 'has no effect under wholeText; remove one');
 
   const all = [...names, ...(Object.keys(archiveOptions) as ArchiveName[])];
   const given = Object.fromEntries(all.map((name) => [name, values[name]])) as Pick<typeof values, Name | ArchiveName>;

@@ -58,7 +58,7 @@ function checkTail(source: ConfigFile['source']): void {
   const { onChange, format = 'json', wholeText, skipFooter } = source.values;
   if (onChange !== 'tail') {
     if (source.isGiven('lastLineWait'))
-      source.problem('lastLineWait', 'has no job without onChange: tail; remove it', ['onChange']);
+      source.problem('lastLineWait', 'has no effect without onChange: tail; remove it', ['onChange']);
     return;
   }
   if (!['json', 'csv', 'text'].includes(format))

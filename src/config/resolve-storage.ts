@@ -48,7 +48,7 @@ export function withStorage(url: string, block: Section<typeof storageOptions>, 
   if (storage.requesterPays && cloud === 'gcs' && !storage.projectId)
     block.problem('requesterPays', 'needs projectId too, the project that pays');
   if (storage.kmsKeyId && storage.serverSideEncryption === 'AES256')
-    block.problem('kmsKeyId', 'has no job under serverSideEncryption: AES256; remove one');
+    block.problem('kmsKeyId', 'has no effect under serverSideEncryption: AES256; remove one');
   if (storage.passphrase && !storage.keyFile && !storage.privateKey)
     block.problem('passphrase', 'needs keyFile or privateKey too');
   for (const name of ['keyFile', 'knownHosts'] as const)

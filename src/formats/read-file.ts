@@ -13,7 +13,7 @@ import {
 import { signatureOf, SIGNATURE_BYTES } from './sniff.js';
 
 export const NO_ARCHIVE =
-  'memberGlobFilter has no job here, since the file is not read as an archive. Choose files with pathGlobFilter.';
+  'memberGlobFilter has no effect here, since the file is not read as an archive. Choose files with pathGlobFilter.';
 
 /** Even a repeated import is slow. */
 let unpacking: Promise<typeof import('./archives/unpack.js')> | undefined;

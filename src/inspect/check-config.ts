@@ -102,9 +102,8 @@ async function checkSource({ context, snapshot, scratch }: Inspection): Promise<
   currentOrigin(context);
   if (snapshot && !ledger.get('head') && !config.loadAgain) await refuseLoadingAgain(context, snapshot);
   await (await FeedIntake.open(context))?.withChanges(scratch, 1, () => Promise.resolve());
-  const pages = source
-    .list({ prefix: createFileFilter(config.source).prefix, onProblem: () => undefined })
-    [Symbol.asyncIterator]();
+  const listing = source.list({ prefix: createFileFilter(config.source).prefix, onProblem: () => undefined });
+  const pages = listing[Symbol.asyncIterator]();
   await pages.next();
   await pages.return?.();
 }

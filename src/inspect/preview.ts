@@ -22,6 +22,7 @@ import { Intake } from '../pipeline/intake/intake.js';
 import type { Cell } from '../query/cells.js';
 import { execute } from '../query/execute.js';
 import type { FailedCheck } from '../schema/screened.js';
+import { explodePaths } from '../schema/shape.js';
 import { checkStoredSchema } from '../schema/starting-schema.js';
 import type { ObjectInfo, StoreLocation } from '../storage/object-store.js';
 import { formatPath, type Column } from '../values/types.js';
@@ -116,7 +117,11 @@ async function trial(
     emptyColumns: emptyColumns(tableColumns, result).filter((path) => !numbered.includes(path)),
     rows: await firstRows(result, maxRows, 'true'),
     rescuedFields: rescues.map(({ sourcePath, reason, count, fittingType }) =>
-      rescuedField({ path: sourcePath, reason, count, fittingTypes: fittingType }, state.root),
+      rescuedField(
+        { path: sourcePath, reason, count, fittingTypes: fittingType },
+        state.root,
+        explodePaths(config.shape),
+      ),
     ),
     rescuedExamples: rescued.map((row) => row[rescuedAt]!.text),
   };

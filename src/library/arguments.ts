@@ -21,7 +21,10 @@ const OPTIONS = {
 } satisfies Record<string, Rule>;
 
 export function wrongArgument(call: string, what: string, expected: string, given: unknown): ConfigError {
-  return new ConfigError(`${call}: ${what} must be ${expected}, but it is ${describe(given)}.`);
+  const found = describe(given);
+  // The strings that an option takes are shown in quotes.
+  const said = found === 'a string' && expected.startsWith("'") ? 'another string' : found;
+  return new ConfigError(`${call}: ${what} must be ${expected}, but it is ${said}.`);
 }
 
 export function checkedConfig(call: string, given: unknown): PipelineConfig {
@@ -32,6 +35,10 @@ export function checkedConfig(call: string, given: unknown): PipelineConfig {
 
 export function checkOptions(call: string, given: unknown, names: (keyof typeof OPTIONS)[]): void {
   if (typeof given !== 'object' || given === null) throw wrongArgument(call, 'the options', 'an object', given);
+  // runOnce and start have always passed over what they do not know.
+  const unknown = Object.keys(given).find((name) => !(names as string[]).includes(name));
+  if (unknown !== undefined && !['runOnce', 'start'].includes(call))
+    throw new ConfigError(`${call}: there is no option ${unknown}. Choose from: ${names.join(', ')}.`);
   for (const name of names) {
     const value = (given as Record<string, unknown>)[name];
     const [expected, holds] = OPTIONS[name];

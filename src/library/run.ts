@@ -3,6 +3,7 @@ import type { PipelineConfig } from '../config/pipeline-config.js';
 import type { RunOptions, RunSummary } from '../pipeline/api.js';
 import type { Observer } from '../pipeline/context.js';
 import { runPipeline, type PipelineOptions } from '../pipeline/run-pipeline.js';
+import { explodePaths } from '../schema/shape.js';
 
 export interface RunSettings extends RunOptions, Pick<PipelineOptions, 'afterBatch' | 'onReady'> {
   /** Whatever the config's trigger. */
@@ -37,5 +38,11 @@ export async function run(config: PipelineConfig, settings: RunSettings): Promis
   const { monitored } = await import('../monitor/monitor.js');
   const cluster = config.cluster && (await import('../cluster/status.js'));
   const askCluster = cluster?.clusterStatus.bind(undefined, config);
-  return monitored({ name: config.name, askCluster, checks: config.shape.expect }, config.monitor, logger, whole);
+  const { name, shape } = config;
+  return monitored(
+    { name, askCluster, exploded: explodePaths(shape), checks: shape.expect },
+    config.monitor,
+    logger,
+    whole,
+  );
 }

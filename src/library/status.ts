@@ -5,6 +5,7 @@ import { rowsIn } from '../delta/stats.js';
 import { compareWithSource, inspect } from '../inspect/inspection.js';
 import { pathOf } from '../pipeline/intake/file-keys.js';
 import type { AdxStatus } from '../publish/status.js';
+import { explodePaths } from '../schema/shape.js';
 
 export interface WholeStatus extends LedgerStatus {
   name: string;
@@ -21,7 +22,7 @@ export function wholeStatus(config: PipelineConfig): Promise<{ status: WholeStat
   return inspect(config, async (inspection) => {
     await compareWithSource(inspection);
     const { context, snapshot, warnings } = inspection;
-    const status = statusOf(context.ledger);
+    const status = statusOf(context.ledger, explodePaths(config.shape));
     for (const each of [...status.quarantined, ...status.unfinished])
       each.path = pathOf(context.ledger.get('origin')!, each.path) ?? each.path;
     for (const { name } of config.shape.expect ?? [])

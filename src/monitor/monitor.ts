@@ -79,9 +79,14 @@ class Monitor {
   }
 }
 
+interface Shown extends Pick<Watch, 'name' | 'askCluster'> {
+  exploded?: string[][];
+  checks?: { name: string }[] | undefined;
+}
+
 /** Shows a pipeline at an address for as long as it runs. */
 export async function monitored<Result>(
-  { name, askCluster, checks }: Pick<Watch, 'name' | 'askCluster'> & { checks?: { name: string }[] | undefined },
+  { name, askCluster, exploded = [], checks }: Shown,
   address: Address,
   logger: Logger,
   run: (observer: Observer) => Promise<Result>,
@@ -94,7 +99,7 @@ export async function monitored<Result>(
         `Two pipelines named "${name}" have monitor.port ${address.port}. Give one of them another port or name.`,
       );
     }
-    watch = new Watch(name, monitor.metrics.countersOf(name, checks), askCluster);
+    watch = new Watch(name, monitor.metrics.countersOf(name, checks), exploded, askCluster);
     monitor.watches.set(name, watch);
     const { url } = await monitor.listen();
     logger.info({ url }, `Status page, /metrics and /healthz at ${url}`);

@@ -52,6 +52,7 @@ export class Watch implements Observer {
   constructor(
     readonly name: string,
     private readonly countBatch: CountBatch,
+    private readonly exploded: string[][],
     /** Gives undefined while Redis is away. */
     readonly askCluster?: () => Promise<QueueState | undefined>,
   ) {
@@ -117,7 +118,7 @@ export class Watch implements Observer {
 
   /** Undefined while the ledger is closed. */
   status(): LedgerStatus | undefined {
-    return this.statuses.get(() => this.read(statusOf));
+    return this.statuses.get(() => this.read((ledger) => statusOf(ledger, this.exploded)));
   }
 
   /** Undefined until the ledger has been open. */

@@ -8,7 +8,7 @@ export function commandText({ file }: Pick<PipelineConfig, 'file'>, command: str
 
 /** Spells out the repairs that a message names. A conversion knows no config file, and so cannot. */
 export function withWholeCommands(message: string, config: Pick<PipelineConfig, 'file'>, toReload: string): string {
-  return message.replace(/`landfall (reload|replay)`/g, (_, command: string) =>
+  return message.replace(/`landfall (reload|replay|reset)`/g, (_, command: string) =>
     commandText(config, command, ...(command === 'reload' ? [toReload] : [])),
   );
 }

@@ -44,6 +44,13 @@ export function explained(error: unknown, sent: string, verbatimAt?: number): Er
   return new SqlError(message, verbatimAt === undefined ? sourceOffset(sent, at) : verbatimAt + at);
 }
 
+/** DuckDB has not met the Delta tables yet, and would suggest one from its own catalog. */
+export function withOwnTables(error: Error, names: string[]): Error {
+  if (/Table with name .* does not exist/.test(error.message))
+    error.message = `${error.message.replace(/\s*Did you mean "(?:\w+\.)*(?:pg|duckdb|sqlite|pragma)_\w+"\?/, '')}\nThe Delta table is named ${names.join(', ')}.`;
+  return error;
+}
+
 /** DuckDB knows a variant only as the struct of its parts. Not for the errors that translation learns types from. */
 export function withVariantsNamed(error: unknown): unknown {
   const struct = duckType({ kind: 'variant' });

@@ -15,7 +15,7 @@ import { located } from '../sql/locate-error.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { withScratchFolder } from '../storage/scratch.js';
 import { describeHistory, describeQuery, showTables } from './describe.js';
-import { duckError, explained, withVariantsNamed } from './errors.js';
+import { duckError, explained, withOwnTables, withVariantsNamed } from './errors.js';
 import { execute, isPlainQuery, makesView, prepareQuery, type QueryResult } from './execute.js';
 import { createFilesState, type FileState } from './files-state.js';
 import { refuseSideEffects } from './side-effects.js';
@@ -174,7 +174,7 @@ export class Session {
       return await run(this.connection, sql);
     } catch (error) {
       const name = await this.showMissing(duckError(error).message);
-      if (name === undefined) throw explained(error, sql, verbatimAt);
+      if (name === undefined) throw withOwnTables(explained(error, sql, verbatimAt), [...this.tables.keys()]);
       if (!makesView(sql)) await this.views.fillOne(name);
       return this.send(sql, run, verbatimAt);
     }

@@ -92,6 +92,12 @@ export function extendColumnMap(
   )) {
     const flattened = freeName(wanted, (name) => flattenedNames.has(name));
     const target = renamed(flattened, path);
+    const holder = target !== undefined && columns.find(({ name }) => foldCase(name) === foldCase(target));
+    if (holder) {
+      throw new ConfigError(
+        `transform.rename gives ${formatPath(path)} the name ${target}, but that is the column of ${formatPath(holder.path)}. Choose another name. To have both in one column, add one with transform.derive and coalesce.`,
+      );
+    }
     const name = freeName(
       target ?? flattened,
       (taken) => names.has(taken) || (target === undefined && renameTargets.has(taken)),
@@ -124,7 +130,7 @@ export function checkColumnMap(stored: MappedColumn[], leaves: Leaf[], rules: Sc
   const renamed = renamer(shape);
   for (const { path, flattened, name } of stored) {
     const holds = `The table has the column ${name}${formatPath(path) === name ? '' : `, from ${formatPath(path)}`}`;
-    const remedy = 'Take the change back, or run `landfall reset` to empty the table and load it anew.';
+    const remedy = 'Undo the change, or run `landfall reset` to empty the table and load it anew.';
     const target = renamed(flattened, path);
     if (!paths.has(pathKey(path))) {
       throw new ConfigError(

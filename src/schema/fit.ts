@@ -1,6 +1,7 @@
 /** Divides a record into what its columns take and what must be rescued. */
 import type { Cell } from '../values/types.js';
 import { EntriesValue, isVacant, ObjectValue, RefusedValue, type ArrayValue, type Value } from '../values/value.js';
+import type { Drops } from './drops.js';
 import { fitsArray, takesKey } from './entries.js';
 import { fitScalar, isRounded, misfitOf } from './fit-scalar.js';
 import { fitVariant } from './fit-variant.js';
@@ -47,6 +48,8 @@ export class Fitter {
     private readonly schema: WorkingSchema,
     private readonly rules: SchemaRules,
     private readonly onRescue: RescueListener,
+    /** Without it, what is rescued stays whole. */
+    private readonly drops?: Drops,
   ) {}
 
   fit(record: ObjectValue): { cells: Fitted; rescued: ObjectValue | null } {
@@ -71,9 +74,14 @@ export class Fitter {
     if (untyped && isVacant(value)) return null;
     const cell = isScalarNode(node) ? fitScalar(node, value, this.rules) : undefined;
     if (cell !== undefined && !isRounded(node as ScalarNode, value)) return cell;
-    this.onRescue(this.path, untyped ? 'new field' : cell === undefined ? misfitOf(node, value) : 'rounded', value);
-    this.leftOver = value;
+    this.rescue(value, untyped ? 'new field' : cell === undefined ? misfitOf(node, value) : 'rounded');
     return cell ?? null;
+  }
+
+  private rescue(given: NonNullable<Value>, reason: RescueReason): void {
+    const value = this.drops?.without(given, this.path) ?? given;
+    this.leftOver = value !== given && isVacant(value) ? null : value;
+    if (this.leftOver !== null) this.onRescue(this.path, reason, value);
   }
 
   private fitVariant(value: NonNullable<Value>): Fitted {
@@ -97,10 +105,8 @@ export class Fitter {
       if (value === null || (field ? field.dropped : isVacant(value))) continue;
       this.path.push(field?.key ?? key);
       if (field && winners[position] === entry) cells[position] = this.fitValue(field.node, value);
-      else {
-        this.onRescue(this.path, field ? 'repeated key' : this.whyNoColumn(struct), value);
-        this.leftOver = value;
-      }
+      else if (!field && this.drops?.names(this.path, value)) this.leftOver = null;
+      else this.rescue(value, field ? 'repeated key' : this.whyNoColumn(struct));
       this.path.pop();
       if (this.leftOver !== null) (rescued ??= new ObjectValue()).add(key, this.leftOver);
     }

@@ -124,7 +124,7 @@ function overlay(
     if (retype) return declared;
     throw new ConfigError(
       `${formatPath(path)} is stored as ${describe(stored)}, but the config declares ${describe(declared)}. ` +
-        'Take the declaration back, or run `landfall replay` to retype the rows that are already loaded.',
+        'Undo that, or run `landfall replay` to retype the rows that are already loaded.',
     );
   }
   if (declared.declared) stored.declared = true;

@@ -1,8 +1,9 @@
 /** What would keep rescued values in columns. */
 import { INTEGER_BITS } from '../values/numbers.js';
-import { formatType, isScalar, sameType, type DataType } from '../values/types.js';
+import { formatPath, formatType, isScalar, sameType, type DataType } from '../values/types.js';
 import { coveringType } from '../values/widening.js';
 import { parsePath } from './ddl.js';
+import { samePath } from './shape.js';
 import { findField, typeOf, type SourceNode } from './tree.js';
 
 /** Stands for the paths past the limit of a tally. No real path is spelt so. */
@@ -39,13 +40,27 @@ export function holdingType(a: DataType, b: DataType): DataType {
   return coveringType(a, b) ?? { kind: bothBinaryNumbers ? 'double' : 'string' };
 }
 
-/** `fitting` holds the rescued values; `root` is today's schema. */
-export function mendingOf(path: string, reason: string, fitting: DataType, root: SourceNode | undefined): Mending {
+/** `fitting` holds the rescued values; `root` is today's schema, and `exploded` has the paths of today's explodes. */
+export function mendingOf(
+  path: string,
+  reason: string,
+  fitting: DataType,
+  root: SourceNode | undefined,
+  exploded: string[][],
+): Mending {
   const beyondHints = BEYOND_HINTS[reason];
   if (beyondHints) return { hint: null, advice: beyondHints };
   if (path === OTHER_PATHS)
     return { hint: null, advice: 'There are too many fields to count one by one. Query the rescued data to see them.' };
-  const node = parsePath(path).reduce(childOf, root);
+  const segments = parsePath(path);
+  const array = exploded.find((each) => samePath(each.slice(0, segments.length), segments));
+  if (array) {
+    return {
+      hint: null,
+      advice: `transform.explode found no array at ${formatPath(array)} in these records. For an object whose keys are data, give the explode a \`key\`. Otherwise correct its path or the files. Then run \`landfall reload\`.`,
+    };
+  }
+  const node = segments.reduce(childOf, root);
   const stored = node && typeOf(node);
   if (!stored) {
     return {

@@ -120,7 +120,9 @@ function pinExplode(
         ? `Explode ${here} too.`
         : mayHaveKeys
           ? 'For a row per entry, name a key column.'
-          : 'Correct the path or its hint.';
+          : node.kind === 'struct'
+            ? 'Its keys are fields, by a hint or since it was loaded without this explode.'
+            : 'Correct the path or its hint.';
     throw new ConfigError(
       `Cannot explode ${formatPath(path)}: ${here} is ${type ? formatType(type) : `an empty ${node.kind}`}. ${remedy} If it is stored so, \`landfall reset\` empties the table to load it anew.`,
     );

@@ -1,12 +1,12 @@
-import fs from 'node:fs';
 import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { nearest } from '../../src/values/nearest.js';
 import { CLI, lines, Site, startCli } from '../support/site.js';
 
 const ORDER = { id: 1, email: 'a@example.com', cust: { age: 3 }, items: [{ sku: 'a' }], body: '{"k":1}' };
 const ordered = (settings) => new Site(settings).put({ 'day=1/a.json': lines(ORDER) });
-const slips = (site) => site.warnings.filter((warning) => warning.includes('no record has had'));
+const slips = (site) => site.warnings.filter((warning) => warning.includes('matches nothing'));
 
 describe('a name that matches nothing', () => {
   test.each([
@@ -20,6 +20,18 @@ describe('a name that matches nothing', () => {
     [{ source: { schemaHints: 'cust.aeg INT' } }, /schemaHints names cust\.aeg.* Did you mean cust\.age\?/],
     [{ source: { partitionColumns: 'dya' } }, /partitionColumns names dya/],
     [{ transform: { drop: ['telephone'] } }, /nothing is dropped\.$/],
+    [{ transform: { drop: ['cust.name'] } }, /nothing is dropped\.$/],
+    [{ transform: { drop: ['_source_file'] } }, /Landfall adds that column itself/],
+    [{ transform: { rename: { cust: 'c' } } }, /Only a column can be renamed, and cust is none/],
+    [
+      { source: { inferColumnTypes: true }, transform: { rename: { 'items.sku': 's' } } },
+      /items\.sku is a part of the column items/,
+    ],
+    [{ source: { schemaHints: 'cust MAP<STRING, INT>' }, transform: { drop: ['cust.age'] } }, /cust is a MAP/],
+    [
+      { source: { schemaHints: 'items.element.sk STRING' }, transform: { explode: ['items'] } },
+      /Did you mean items\.element\.sku\?/,
+    ],
   ])('is warned of once: %j', async (settings, warning) => {
     const site = ordered({ ...settings, source: { ...settings.source, maxFilesPerTrigger: 1 } });
     await site.put({ 'day=1/b.json': lines(ORDER) }).runOnce();
@@ -70,12 +82,62 @@ describe('a hint by a flattened name', () => {
     });
   });
 
+  test('is warned of when the nested field comes only later', async () => {
+    const site = new Site(HINT);
+    await site.put({ 'a.json': lines({ id: 1 }) }).runOnce();
+    await site.put({ 'b.json': lines(ORDER) }).runOnce();
+    expect(site.warnings).toContainEqual(
+      expect.stringMatching(/cust\.age gets the column cust_age_2.*"cust\.age INT"/),
+    );
+  });
+
+  test.each([
+    [{ schemaHints: 'cust.x INT' }, { cust_x: 1 }],
+    [{ schemaHints: 'a INT', readerCaseSensitive: true }, { A: 1 }],
+  ])('is not suspected in the source path of %j', async (source, record) => {
+    const site = new Site({ source }).put({ 'a.json': lines(record) });
+    expect(await site.runOnce()).toMatchObject({ rows: 1 });
+  });
+
   test('stands if a record has that field, or the config names its column', async () => {
     const both = ordered(HINT).put({ 'z.json': lines({ cust_age: 4 }) });
     const named = ordered({ ...HINT, transform: { rename: { cust_age_2: 'other' } } });
     await Promise.all([both.runOnce(), named.runOnce()]);
     expect([(await both.columns()).cust_age_2, (await named.columns()).other]).toEqual(['INT', 'INT']);
   });
+});
+
+test('a rename to the name of a stored column is refused before it stores another', async () => {
+  const site = ordered();
+  await site.runOnce();
+  site.configure({ transform: { rename: { mail: 'email' } } }).put({ 'b.json': lines({ mail: 'b@example.com' }) });
+  await expect(site.runOnce()).rejects.toThrow('gives mail the name email, but that is the column of email');
+  await site.configure({ transform: { derive: { address: 'coalesce(email, mail)' } } }).runOnce();
+  expect(await site.rows('SELECT address FROM t WHERE mail IS NOT NULL')).toEqual([{ address: 'b@example.com' }]);
+});
+
+test('an exploded object is told of key, and the advice works', async () => {
+  const site = ordered({ transform: { explode: ['cust'] } });
+  await site.runOnce();
+  expect((await site.cli('status')).stdout).toMatch(/give the explode a `key`.*landfall\sreload/s);
+  await site.configure({ transform: { explode: [{ path: 'cust', key: 'k' }] } }).cli('reload', '**');
+  expect(await site.rows('SELECT k, cust, _rescued_data AS r FROM t')).toEqual([{ k: 'age', cust: '3', r: null }]);
+});
+
+test.each([
+  ['{id: DECIMAL(12,2)}', /needs quotes around a type with a comma/],
+  ['{cust: {age: INT}}', /dotted path such as cust\.age/],
+])('the hints %s say how to write them', async (hints, advice) => {
+  const site = new Site();
+  fs.writeFileSync(site.file, `source: {path: l, format: json, schemaHints: ${hints}}\nsink: {path: t}\n`);
+  expect((await site.cli('validate')).stderr).toMatch(advice);
+});
+
+test('a query of a table that is not there names the one that is', async () => {
+  const site = ordered();
+  await site.runOnce();
+  const { stderr } = await site.cli('query', 'SELECT * FROM p1');
+  expect([/The Delta table is named t\./.test(stderr), /pg_/.test(stderr)]).toEqual([true, false]);
 });
 
 describe('validate', () => {

@@ -163,5 +163,5 @@ test('the metrics and the page count each check', async () => {
   expect(metrics).toContain('landfall_filtered_rows_total{pipeline="t"} 1');
   expect(metrics).toContain('landfall_failed_checks_total{pipeline="t",check="<small>"} 1');
   expect(metrics).toContain('landfall_failed_checks_total{pipeline="t",check="fine"} 0');
-  expect(await (await fetch(address)).text()).toMatch(/Failed checks[^]*<code>&[^;]+;small&/);
+  expect(await (await fetch(`${address}/?pipeline=t`)).text()).toMatch(/Failed checks[^]*<code>&[^;]+;small&/);
 });

@@ -283,10 +283,10 @@ test.each([
   if (keys.length) expect(await keysOf(site)).toEqual(keys);
 });
 
-test('memberGlobFilter says where it has no job', async () => {
+test('memberGlobFilter says where it has no effect', async () => {
   const site = new Site({ source: { memberGlobFilter: '*.csv' } }).put({ 'a.json': row(1), 'b.gz': gzipSync(row(2)) });
   expect(await site.runOnce()).toMatchObject({ rows: 2 });
-  expect(site.messages.join('\n')).toMatch(/a\.json, b\.gz: memberGlobFilter has no job/);
+  expect(site.messages.join('\n')).toMatch(/a\.json, b\.gz: memberGlobFilter has no effect/);
 });
 
 test("a member's notices name it", async () => {

@@ -98,7 +98,10 @@ describe.each(recipes)('$title', ({ title, text }) => {
     );
     if (author === 'init') expect(await init(site)).toContain(title.split(' ')[0]);
     expect(await site.runOnce()).toMatchObject({ files: 1, rescuedRows: 0, unloadedFiles: 0 });
-    expect(site.warnings).toEqual(
+    // A recipe hints at fields that only some records have.
+    expect(
+      site.warnings.filter((warning) => !/^schemaHints names Records\.\w+, which matches nothing/.test(warning)),
+    ).toEqual(
       title.startsWith('CloudWatch') ? [expect.stringContaining('transform.filter left out 1 row with rescued')] : [],
     );
     const [rows, latest] = tablesIn(text);

@@ -41,7 +41,7 @@ const config = fc.record({
         fc.constantFrom(
           '',
           ', a BIGINT',
-          ', a INT, b SMALLINT, a_b FLOAT',
+          ', a INT, b SMALLINT, `a b` FLOAT',
           ', b MAP<STRING,DOUBLE>',
           ', a.b INT, b ARRAY<DECIMAL(12,2)>',
         ),

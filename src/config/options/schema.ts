@@ -22,11 +22,24 @@ const nameOrSwitch = scalar('column name or boolean', (value) => parseBoolean(va
 
 const hints = {
   label: 'DDL or mapping',
-  schema: z.preprocess(
-    (value) => (value instanceof Map ? ddlOf(value) : value),
-    scalar('DDL or mapping', parseHints).schema,
-  ),
+  schema: z.preprocess((value, context) => {
+    if (!(value instanceof Map)) return value;
+    const problem = problemOf(value);
+    if (problem) context.addIssue({ code: 'custom', message: problem });
+    return ddlOf(value);
+  }, scalar('DDL or mapping', parseHints).schema),
 };
+
+/** The two ways in which YAML reads a mapping otherwise than it was meant. */
+function problemOf(types: Map<unknown, unknown>): string | undefined {
+  for (const [key, type] of types) {
+    if (type instanceof Map)
+      return `${String(key)} needs a type; for a field inside it, write a dotted path such as ${String(key)}.${String([...type.keys()][0] ?? 'field')}`;
+    if (typeof type === 'string' && type.split(/[(<]/).length > type.split(/[)>]/).length)
+      return `the type of ${String(key)} ends at "${type}"; inside { }, YAML needs quotes around a type with a comma`;
+  }
+  return undefined;
+}
 
 /** A key without a type makes DDL that its parser refuses. */
 function ddlOf(types: Map<unknown, unknown>): string {

@@ -163,7 +163,9 @@ async function tryWith(connection: DuckDBConnection, expression: string, inputs:
     const cause = messageOf(error)
       .split(/\n\nLINE |\n\s*Candidate functions/)[0]!
       .replace('WHERE clause', 'an expression');
-    const hint = /Referenced column/.test(cause) ? '\nIf the field has not come yet, give it a schema hint.' : '';
+    const hint = /Referenced column/.test(cause)
+      ? '\nIf the field has not come yet, give it a schema hint. A field that transform.drop names cannot be used.'
+      : '';
     return { problem: cause + hint, isOfTypes: TYPE_PROBLEM.test(cause) };
   }
 }

@@ -98,7 +98,8 @@ export function resultOf(
   const rescues = sumRescues(batch.splits.flatMap(({ result }) => result.rescues));
   const hasRecords = batch.splits.some(({ result }) => result.records > 0);
   const inferred = Boolean(job.state?.inferred) || (map.length > 0 && hasRecords);
-  const slips = slipsOf(batch.root, map, job.state, job);
+  const matchedDrops = batch.splits.flatMap(({ result }) => result.matchedDrops ?? []);
+  const slips = slipsOf(batch.root, map, job.state, job, matchedDrops);
   const { inferColumnTypes, typedFormat, schema } = job.rules;
   return {
     outcomes: outcomesOf(batch, screenings, job),

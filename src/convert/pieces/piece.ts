@@ -70,6 +70,8 @@ export interface SplitResult extends FileCounts {
   firstProblem?: string;
   rescues: RescueCount[];
   notices: string[];
+  /** The entries of `drop` that kept something out of the rescued data. */
+  matchedDrops?: string[];
   /** A local file of the records that go to `badRecordsPath`. */
   badRecords?: string;
   direct?: DirectFile;

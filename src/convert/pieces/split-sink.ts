@@ -6,6 +6,7 @@ import type { AvroType } from '../../formats/avro/schema.js';
 import { UnreadableFileError, type CellRow, type PlainLines, type RecordSink } from '../../formats/reader.js';
 import type { CellNumbers } from '../../formats/table/cell-numbers.js';
 import { DecimalMarks, type TableNumbers } from '../../schema/decimal-marks.js';
+import { Drops } from '../../schema/drops.js';
 import { Exploder } from '../../schema/explode.js';
 import { Fitter, type Fitted, type RescueReason } from '../../schema/fit.js';
 import type { Header } from '../../schema/learner.js';
@@ -14,7 +15,7 @@ import { corruptRecord, rescuedText, withDistinctKeys } from '../../schema/rescu
 import { reshaperOf, type Reshaper } from '../../schema/reshape.js';
 import { explodePaths, sharesWay } from '../../schema/shape.js';
 import { formatPath } from '../../values/types.js';
-import { ObjectValue, type Value } from '../../values/value.js';
+import { isNested, ObjectValue, type Value } from '../../values/value.js';
 import { RejectedDataError } from '../errors.js';
 import { RescueTally } from '../rescue-tally.js';
 import { scanLine } from '../scan/line-scanner.js';
@@ -50,6 +51,7 @@ export class SplitSink implements RecordSink {
   private readonly folders: ObjectValue | undefined;
   private readonly tables: CellNumbers[] = [];
   private fitter: Fitter | undefined;
+  private drops: Drops | undefined;
   private rescues: FittedRecord['rescues'] = [];
   private readonly exploded: string[][];
   private tally: RescueTally | undefined;
@@ -193,6 +195,7 @@ export class SplitSink implements RecordSink {
 
   finish(lines: number, failure: SplitResult['failure']): SplitResult {
     this.flushBadRecords();
+    if (this.drops?.matched.size) this.result.matchedDrops = [...this.drops.matched];
     if (this.tables.length > 0) this.result.numbers = this.tables.map((table) => table.result());
     return Object.assign(this.result, { lines, failure, rescues: this.tally?.counts() ?? [] });
   }
@@ -210,14 +213,17 @@ export class SplitSink implements RecordSink {
   }
 
   /**
-   * Keeps a scanned record and rescues its values of the wrong type. Two cases are left to the parser: under an explode
-   * each row rescues only its own values, and a field that a folder also gives takes the folder's value.
+   * Keeps a scanned record and rescues its values of the wrong type. Three cases are left to the parser: under an explode
+   * each row rescues only its own values, a field that a folder also gives takes the folder's value, and a nested value may
+   * hold a field that is dropped.
    */
   private keepWithMismatches(scanners: Scanners, bytes: Buffer, start: number, end: number): boolean {
     const { mismatches } = scanners.json;
     const { rules, shape } = this.task.settings;
     const hasMismatch = (key: string): boolean => mismatches.some(({ path }) => foldCase(path[0]!) === foldCase(key));
-    if (shape.explode.length > 0 || this.folders?.keys.some(hasMismatch)) return this.endScan(scanners, GAVE_UP, 0);
+    const mayHoldDropped = shape.drop.length > 0 && mismatches.some(({ value }) => isNested(value));
+    if (shape.explode.length > 0 || this.folders?.keys.some(hasMismatch) || mayHoldDropped)
+      return this.endScan(scanners, GAVE_UP, 0);
 
     const rescued =
       rules.rescuedDataColumn === undefined
@@ -238,10 +244,15 @@ export class SplitSink implements RecordSink {
   }
 
   private fit(record: ObjectValue, surplus: ObjectValue | undefined): FittedRecord {
-    const { rules } = this.task.settings;
+    const { rules, shape } = this.task.settings;
+    const { schema } = this.writer.learner;
     this.rescues = [];
-    this.fitter ??= new Fitter(this.writer.learner.schema, rules, (path, reason, value) =>
-      this.rescues.push({ path: [...path], reason, value }),
+    if (shape.drop.length > 0) this.drops ??= new Drops(schema.root, shape);
+    this.fitter ??= new Fitter(
+      schema,
+      rules,
+      (path, reason, value) => this.rescues.push({ path: [...path], reason, value }),
+      this.drops,
     );
     const { cells, rescued } = this.fitter.fit(record);
     if (!surplus) return { cells, rescued, rescues: this.rescues };

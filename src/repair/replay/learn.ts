@@ -1,4 +1,5 @@
 /** Gives columns to the fields that a load under today's config would give one. Pure. */
+import { Drops } from '../../schema/drops.js';
 import { Learner, welcomesFields } from '../../schema/learner.js';
 import { widensTypes, type SchemaRules, type Shape } from '../../schema/rules.js';
 import { dropMatcher } from '../../schema/shape.js';
@@ -15,6 +16,7 @@ export class LateLearner {
   private readonly learner: Learner;
   private readonly welcomesAll: boolean;
   private readonly isDropped: (path: readonly string[]) => boolean;
+  private readonly drops: Drops;
 
   constructor(
     plan: ReplayPlan,
@@ -25,6 +27,7 @@ export class LateLearner {
     this.root = structuredClone(plan.root);
     this.welcomesAll = welcomesFields(this.root, false, rules);
     this.isDropped = dropMatcher(shape);
+    this.drops = new Drops(plan.root, shape);
     const evolution = this.welcomesAll ? rules.evolution : 'addNewColumns';
     this.learner = new Learner(
       { root: this.root, inferring: false },
@@ -53,7 +56,8 @@ export class LateLearner {
       const isNew = node?.kind === 'struct' && child === undefined;
       // A wrapper that could not be read is no object with fields.
       if (isNew && this.history.has(place, 'bad type wrapper')) return;
-      if (this.isDropped(place) || (isNew && !this.welcomesAll && !this.history.has(place, 'too many columns'))) return;
+      if (child === undefined ? this.drops.names(place, value.values[at]!) : this.isDropped(place)) return;
+      if (isNew && !this.welcomesAll && !this.history.has(place, 'too many columns')) return;
       welcomed.add(key, this.welcome(child, value.values[at]!, place));
     });
     return welcomed;

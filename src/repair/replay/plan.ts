@@ -55,7 +55,7 @@ export function planReplay(
   const storedLeaves = named(oldRoot, stored.columns);
   if (storedLeaves.length < stored.columns.length)
     throw new ConfigError(
-      'replay applies hints, not a changed flatten or explode. Take that change back, or run `landfall reset` to empty the table and load it anew.',
+      'replay applies hints, not a changed flatten or explode. Undo that change, or run `landfall reset` to empty the table and load it anew.',
     );
   // As in a load, a type that another writer has given a column holds.
   const adoptTableType = (leaf: NamedLeaf): void => {
@@ -96,7 +96,7 @@ export function planReplay(
   const partition = gone.find((name) => table.partitionColumns.includes(name));
   if (partition)
     throw new ConfigError(
-      `The hints would take away ${partition}, which partitions the table. Take that hint back, or run \`landfall reset\` to empty the table and load it anew.`,
+      `The hints would take away ${partition}, which partitions the table. Remove that hint, or run \`landfall reset\` to empty the table and load it anew.`,
     );
   const added: Column[] = [
     ...after,

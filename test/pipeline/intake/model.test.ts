@@ -130,8 +130,8 @@ const commands = [
     ),
   ),
   fc.constantFrom(
-    command('compact', (_, { site }) => optimizeCommand(site.file, {}), hasTable),
-    command('vacuum', (_, { site }) => vacuumCommand(site.file, { retain: '0s', force: true }), hasTable),
+    command('compact', (_, { site }) => optimizeCommand([site.file], {}), hasTable),
+    command('vacuum', (_, { site }) => vacuumCommand([site.file], { retain: '0s', force: true }), hasTable),
     command(
       'reset',
       async (model, project) => {

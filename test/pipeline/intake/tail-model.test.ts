@@ -130,7 +130,7 @@ const commands = [
   ),
   fc.constantFrom(
     command('switch cleanSource', async (model) => void (model.cleans = !model.cleans), hasTable),
-    command('compact', (_, { site }) => optimizeCommand(site.file, {}), hasTable),
+    command('compact', (_, { site }) => optimizeCommand([site.file], {}), hasTable),
     command(
       'reset',
       async (model, project) => {

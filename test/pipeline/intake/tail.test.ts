@@ -196,7 +196,7 @@ test('an append blob', async () => {
 test.each([
   [{ format: 'parquet', onChange: 'tail' }, /tail follows lines/],
   [{ format: 'csv', onChange: 'tail', skipFooter: 1 }, /skipFooter/],
-  [{ lastLineWait: '1m' }, /has no job without onChange: tail/],
+  [{ lastLineWait: '1m' }, /has no effect without onChange: tail/],
 ])('refuses %j', async (source, message) => {
   await expect(run(new Site({ source }))).rejects.toThrow(message);
 });
