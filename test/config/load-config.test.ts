@@ -16,6 +16,7 @@ test('fills in every default, and starts paths at the folder of the file', async
   expect(config).toEqual({
     name: 't',
     loadAgain: false,
+    directory: dir,
     file: `${dir}/pipeline.yaml`,
     source: {
       root: { url: `${dir}/landing` },

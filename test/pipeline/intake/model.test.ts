@@ -1,7 +1,7 @@
 /** Whatever happens to files, checkpoints and options, and in any order, the table holds what a simple model says. */
 import fs from 'node:fs';
 import fc from 'fast-check';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { optimizeCommand } from '../../../src/cli/optimize.js';
 import { vacuumCommand } from '../../../src/cli/vacuum.js';
 import { reload } from '../../../src/repair/reload.js';
@@ -130,8 +130,12 @@ const commands = [
     ),
   ),
   fc.constantFrom(
-    command('compact', (_, { site }) => optimizeCommand([site.file], {}), hasTable),
-    command('vacuum', (_, { site }) => vacuumCommand([site.file], { retain: '0s', force: true }), hasTable),
+    command('compact', (_, { site }) => optimizeCommand([site.file], { quiet: true }), hasTable),
+    command(
+      'vacuum',
+      (_, { site }) => vacuumCommand([site.file], { retain: '0s', force: true, quiet: true }),
+      hasTable,
+    ),
     command(
       'reset',
       async (model, project) => {
@@ -147,11 +151,10 @@ const commands = [
 ];
 
 test('the table holds what the model says', { timeout: 20_000 * numRuns }, async () => {
-  const silence = vi.spyOn(process.stdout, 'write').mockReturnValue(true);
   const property = fc.asyncProperty(fc.commands(commands, { maxCommands: 30, size: 'max' }), async (steps) => {
     const real = new Project();
     await fc.asyncModelRun(() => ({ model: new Model(), real }), [...steps, runOnce]);
     fs.rmSync(real.site.dir, { recursive: true });
   });
-  await fc.assert(property, { numRuns, seed }).finally(() => silence.mockRestore());
+  await fc.assert(property, { numRuns, seed });
 });

@@ -1,7 +1,7 @@
 /** Whatever happens to growing files and checkpoints, and in any order, the table holds what a simple model says. */
 import fs from 'node:fs';
 import fc from 'fast-check';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { optimizeCommand } from '../../../src/cli/optimize.js';
 import { reload } from '../../../src/repair/reload.js';
 import { reset } from '../../../src/repair/reset.js';
@@ -130,7 +130,7 @@ const commands = [
   ),
   fc.constantFrom(
     command('switch cleanSource', async (model) => void (model.cleans = !model.cleans), hasTable),
-    command('compact', (_, { site }) => optimizeCommand([site.file], {}), hasTable),
+    command('compact', (_, { site }) => optimizeCommand([site.file], { quiet: true }), hasTable),
     command(
       'reset',
       async (model, project) => {
@@ -143,11 +143,10 @@ const commands = [
 ];
 
 test('the table holds what the model says', { timeout: 20_000 * numRuns }, async () => {
-  const silence = vi.spyOn(process.stdout, 'write').mockReturnValue(true);
   const property = fc.asyncProperty(fc.commands(commands, { maxCommands: 25, size: 'max' }), async (steps) => {
     const real = new Project();
     await fc.asyncModelRun(() => ({ model: new Model(), real }), [...steps, runOnce]);
     fs.rmSync(real.site.dir, { recursive: true });
   });
-  await fc.assert(property, { numRuns, seed }).finally(() => silence.mockRestore());
+  await fc.assert(property, { numRuns, seed });
 });
