@@ -117,7 +117,7 @@ export class Reporter {
     if (twins.length > 0)
       logger.info(
         { batch },
-        `Not loaded again, as known by another path with the same size and time: ${someOf(twins)}`,
+        `These files were loaded before under another path, with the same size and time, so they are not loaded again: ${someOf(twins)}`,
       );
     const { rescuedRows, corruptRecords, droppedValues } = totals;
     if (rescuedRows > 0) {

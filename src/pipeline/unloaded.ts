@@ -11,7 +11,7 @@ export function warnOfUnloaded({ config, ledger, logger }: Context): void {
   if (unfinished.length > 0)
     logger.info(
       { unfinishedLines: unfinished.length },
-      `The last line has no end yet, and waits, in ${someOf(unfinished)}`,
+      `A last line is not loaded until it ends in a line break, in ${someOf(unfinished)}`,
     );
   const unloadedFiles = ledger.countUnloaded();
   if (unloadedFiles === 0) return;

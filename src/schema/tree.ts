@@ -86,6 +86,10 @@ export interface Field {
 /** The order of a field that the config names and no record has shown yet. */
 export const NOT_SEEN = Number.MAX_SAFE_INTEGER;
 
+export function isUnseen({ firstSeen }: Field): boolean {
+  return firstSeen?.order === NOT_SEEN;
+}
+
 export function isScalarNode(node: SourceNode): node is ScalarNode {
   return node.kind !== 'struct' && node.kind !== 'array' && node.kind !== 'map' && node.kind !== 'unknown';
 }

@@ -22,7 +22,7 @@ const WEEKDAY = '(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*';
 const OFFSET = 'Z|(?:UTC|GMT)?[+-]\\d\\d?(?::?\\d\\d)?';
 const TOKENS = /'(?:[^']|'')*'|([A-Za-z])\1*|[^]/g;
 
-export class DatePattern {
+class DatePattern {
   /** It can match a number, as yyyyMMdd does. */
   readonly isNumeric: boolean;
   private readonly expression: RegExp;

@@ -22,7 +22,7 @@ export const EPOCH_FORMATS = Object.keys(EPOCH_SCALES) as EpochFormat[];
 const FIRST_MICROSECOND = -62_135_596_800_000_000n;
 const END_MICROSECOND = 253_402_300_800_000_000n;
 
-export function isEpochFormat(format: string | undefined): format is EpochFormat {
+function isEpochFormat(format: string | undefined): format is EpochFormat {
   return format !== undefined && Object.hasOwn(EPOCH_SCALES, format);
 }
 

@@ -207,7 +207,7 @@ test('tar loads in each of its kinds, with folders and links', async () => {
   });
   expect(await site.runOnce()).toMatchObject({ quarantinedFiles: 1, corruptRecords: 0 });
   expect(await keysOf(site)).toEqual([1, 2, 3, 4, 5]);
-  expect(site.messages.join('\n')).toMatch(/ustar\.tar.*as links: latest\.json/);
+  expect(site.messages.join('\n')).toMatch(/ustar\.tar.*are links.*: latest\.json/);
 });
 
 test('a tar archive is refused wherever it is cut, even between members', async () => {
@@ -235,7 +235,9 @@ test.each([
   const site = new Site({ source: { format } }).put({ 'a.zip': await zipOf({ ...others, [name]: data, doc: PDF }) });
   await site.runOnce();
   expect(await keysOf(site)).toEqual([1]);
-  expect(site.messages.join('\n')).toContain(`as no ${format} data: ${Object.keys(others).join(', ')}, doc.`);
+  expect(site.messages.join('\n')).toContain(
+    `like ${format} data, and were not loaded: ${Object.keys(others).join(', ')}, doc.`,
+  );
 });
 
 test('a member that may be data quarantines its file when it is broken', async () => {

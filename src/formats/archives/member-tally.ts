@@ -43,9 +43,9 @@ export class MemberTally {
     return [
       chosen === 0 && `The archive has no member to load${butHidden}.`,
       noData.count > 0 &&
-        `Left out of the archive, as no ${format} data: ${noData.text}. Set memberGlobFilter to choose the members yourself.`,
+        `These members of the archive do not look like ${format} data, and were not loaded: ${noData.text}. Set memberGlobFilter to choose the members yourself.`,
       links.count > 0 &&
-        `Left out of the archive, as links: ${links.text}. To load what they point to under these names too, archive copies in their place.`,
+        `These members of the archive are links, and were not loaded: ${links.text}. To load what they point to under these names too, archive copies in their place.`,
       repeated.count > 0 &&
         `The archive holds ${repeated.text} more than once, and every copy was read. If one replaces another, archive only the last.`,
     ].filter((notice) => notice !== false);

@@ -1,11 +1,10 @@
 import type { WaitingFile } from '../../checkpoint/backlog.js';
 import { DENIED, type BatchRecord } from '../../checkpoint/records.js';
 import { RejectedDataError } from '../../convert/errors.js';
-import type { ConvertJob } from '../../convert/job.js';
 import { layoutFor } from '../../delta/blank.js';
 import { compressionFor } from '../../delta/compression.js';
 import { rowsIn } from '../../delta/stats.js';
-import { assertWritable, type Change, type Snapshot } from '../../delta/table.js';
+import { assertWritable, type Snapshot } from '../../delta/table.js';
 import { targetOf } from '../../delta/write-target.js';
 import { LandfallError } from '../../errors.js';
 import type { Context } from '../context.js';
@@ -15,10 +14,18 @@ import type { Intake } from '../intake/intake.js';
 import { assertSomeReadable } from '../intake/refusals.js';
 import type { CutFile } from '../intake/tails.js';
 import { plural, type Reporter } from '../report.js';
+import {
+  discardIfExpired,
+  discardWritten,
+  entriesOf,
+  writeBesideLog,
+  type ConvertedBatch,
+  type Plan,
+  type Written,
+} from './batch-files.js';
 import { Entries, type Finished } from './entries.js';
 import { INSEPARABLE, InseparableRowsError } from './inseparable-rows.js';
 import { MissingManifestError } from './manifests.js';
-import type { OldRows } from './old-rows.js';
 import {
   completedFor,
   discard,
@@ -33,27 +40,6 @@ import { storedSchemaOf } from './stored-schema.js';
 import { asPipelineKnows, renamedFields } from './table-names.js';
 
 const MAX_CONFLICTS_IN_A_ROW = 10;
-/** How old a batch's data files may be at its commit. Vacuum may already have taken older ones for litter. */
-const MAX_UNCOMMITTED_MS = 24 * 60 * 60 * 1000;
-
-interface Plan {
-  batch: number;
-  base: Snapshot | undefined;
-  entries: Entries;
-  job: ConvertJob;
-}
-
-interface ConvertedBatch extends Plan {
-  /** It has a state unless no file was read. */
-  produced: Omit<Produced, 'state'> & Partial<Produced>;
-  finished: Finished[];
-}
-
-/** All that is in the table's folder for a batch, and that no commit names yet. */
-interface Written extends Required<Pick<Change, 'adds' | 'removes' | 'changeFiles'>> {
-  record: BatchRecord;
-  rowsReplaced: number;
-}
 
 /** Takes batches from the backlog into the table, one at a time. */
 export class Loader {
@@ -249,8 +235,8 @@ export class Loader {
       return this.markDone(batch, undefined);
     }
 
-    const written = await this.writeBesideLog(batch, replaces);
-    if (await this.discardIfExpired(batch, written)) return undefined;
+    const written = await writeBesideLog(this.context, batch, replaces);
+    if (await discardIfExpired(this.context, batch, written)) return undefined;
     if (!(await this.commit(batch, written))) return undefined;
     this.reporter.rowsReplaced(batch.batch, written.rowsReplaced);
     return written.rowsReplaced;
@@ -267,77 +253,6 @@ export class Loader {
     this.reporter.batchFinished({ batch: committedAs, startedAt: job.ingestedAt, finished: told, produced });
     ledger.backlog.remove(finished.map(({ file }) => file));
     return 0;
-  }
-
-  /** Writes the rest of what the commit will name: data files without the replaced rows, and the manifest. */
-  private async writeBesideLog(batch: ConvertedBatch, replaces: boolean): Promise<Written> {
-    let files = { adds: batch.produced.adds, changeFiles: [] as Written['changeFiles'] };
-    try {
-      const old = await this.oldRows(batch, replaces);
-      files = { adds: files.adds.concat(old.adds), changeFiles: old.changeFiles };
-      if (old.changeFiles.length > 0) files.changeFiles.push(...(await this.inserts(batch)));
-      const record = await this.context.manifests.write(this.manifestOf(batch));
-      return { ...files, removes: old.removes, rowsReplaced: old.rows, record };
-    } catch (error) {
-      // No commit was tried. What cannot be removed now is left to vacuum.
-      await discard(this.context, files).catch(() => undefined);
-      throw error;
-    }
-  }
-
-  /** A commit with change files must have them for its new rows too. */
-  private async inserts({ base, job, produced }: ConvertedBatch): Promise<Written['changeFiles']> {
-    const { storeInserts } = await import('../../delta/change-feed.js');
-    const { columns, adds } = produced;
-    return storeInserts(
-      {
-        store: this.context.sink,
-        table: base!,
-        columns,
-        targetFileSize: job.targetFileSize,
-        compression: job.compression,
-      },
-      adds,
-    );
-  }
-
-  private manifestOf(converted: ConvertedBatch): Omit<BatchRecord, 'stamp'> {
-    const { batch, job, entries, produced } = converted;
-    const { ledger } = this.context;
-    // A batch without rows settles no schema.
-    const hasRows = produced.adds.length > 0;
-    return {
-      batch,
-      parent: ledger.get('head'),
-      startedAt: job.ingestedAt,
-      origin: entries.origin,
-      files: ledger.files.awaitingManifest().concat(entriesOf(converted)),
-      schemaChanges: hasRows ? produced.schemaChanges : [],
-      rescues: produced.rescues,
-      schemaState:
-        hasRows && JSON.stringify(produced.state) !== JSON.stringify(ledger.get('schemaState'))
-          ? produced.state
-          : undefined,
-    };
-  }
-
-  private async discardIfExpired({ batch, produced }: ConvertedBatch, written: Written): Promise<boolean> {
-    if (!produced.adds.some((add) => Date.now() - add.modificationTime > MAX_UNCOMMITTED_MS)) return false;
-    this.context.logger.warn({ batch }, `The data files of batch ${batch} are over a day old, so it is done again.`);
-    await this.discardWritten(written);
-    return true;
-  }
-
-  private async discardWritten(written: Written): Promise<void> {
-    await discard(this.context, written);
-    await this.context.manifests.delete(written.record);
-  }
-
-  private async oldRows({ base, entries, finished }: ConvertedBatch, replaces: boolean): Promise<OldRows> {
-    const loaded = replaces ? finished.filter(({ entry }) => entry.status === 'loaded') : [];
-    const earlier = entries.earlierRows(loaded.map(({ file }) => file));
-    if (!base || earlier.length === 0) return { rows: 0, adds: [], removes: [], changeFiles: [] };
-    return (await import('./old-rows.js')).withoutOldRows(this.context, base, earlier);
   }
 
   /** False if another writer came first. */
@@ -366,7 +281,7 @@ export class Loader {
     if (result.status === 'committed' || !this.attempt) return true;
 
     this.attempt = undefined;
-    await this.discardWritten(written);
+    await discardWritten(this.context, written);
     if (++this.conflicts >= MAX_CONFLICTS_IN_A_ROW) {
       this.conflicts = 0;
       throw new LandfallError(
@@ -379,8 +294,4 @@ export class Loader {
     );
     return false;
   }
-}
-
-function entriesOf({ finished }: ConvertedBatch): BatchRecord['files'] {
-  return finished.flatMap(({ entry, isRepeat }) => (isRepeat ? [] : entry));
 }

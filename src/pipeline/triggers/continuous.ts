@@ -138,7 +138,10 @@ export class ContinuousRun {
           await intake.notice(paths);
           this.batchAlarm.ring();
         } catch (error) {
-          context.logger.debug({}, `Listing in place of events that could not be checked: ${messageOf(error)}`);
+          context.logger.debug(
+            {},
+            `Some events could not be checked, so the source is listed instead: ${messageOf(error)}`,
+          );
           this.listingAlarm.ring();
         }
       }
