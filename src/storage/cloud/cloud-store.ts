@@ -3,10 +3,6 @@ import { stat } from 'node:fs/promises';
 import { parseCloudUrl, type CloudUrl } from '../../cloud-location.js';
 import { LandfallError } from '../../errors.js';
 import {
-  ObjectChangedError,
-  ObjectDeniedError,
-  ObjectNotFoundError,
-  WholeOnlyError,
   type Content,
   type Destination,
   type ListOptions,
@@ -19,6 +15,7 @@ import type { Bucket, BucketObject, Page, PageRequest } from './bucket.js';
 import { download, type OpenRange } from './download.js';
 import { listFilter } from './list-filter.js';
 import { failedAs, PATIENCE, RequestFailure, Retrier, type Patience } from './retry.js';
+import { storeErrorOf, type Verb } from './store-error.js';
 
 /** The objects below one prefix of a bucket, in any cloud. */
 export class CloudStore implements ObjectStore {
@@ -64,7 +61,7 @@ export class CloudStore implements ObjectStore {
     try {
       yield* this.download(this.base + path, options);
     } catch (error) {
-      throw this.explain('read', path, error);
+      throw storeErrorOf('read', this.urlOf(path), error);
     }
   }
 
@@ -198,23 +195,10 @@ export class CloudStore implements ObjectStore {
 
   private explaining<T>(verb: Verb, path: string, work: () => Promise<T>): Promise<T> {
     return work().catch((error: unknown) => {
-      throw this.explain(verb, path, error);
+      throw storeErrorOf(verb, this.urlOf(path), error);
     });
   }
-
-  private explain(verb: Verb, path: string, error: unknown): unknown {
-    if (!(error instanceof RequestFailure)) return error;
-    const url = this.urlOf(path);
-    const line = `Cannot ${verb} ${url}: ${verb === 'write' || verb === 'move' ? error.ofWrite : error.message}.`;
-    if (verb === 'write') return new LandfallError(line);
-    if (error.kind === 'missing') return new ObjectNotFoundError(`${url} does not exist.`);
-    if (error.kind === 'changed') return new ObjectChangedError(`${url} has changed since it was listed.`);
-    if (error.kind === 'wholeOnly') return new WholeOnlyError(url);
-    return error.kind === 'denied' && verb === 'read' ? new ObjectDeniedError(line) : new LandfallError(line);
-  }
 }
-
-type Verb = 'list' | 'read' | 'write' | 'delete' | 'move';
 
 function baseOf({ prefix }: CloudUrl): string {
   return prefix && `${prefix}/`;

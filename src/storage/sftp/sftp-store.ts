@@ -1,24 +1,14 @@
 import { parseCloudUrl, type CloudUrl, type StorageOptions } from '../../cloud-location.js';
 import { LandfallError } from '../../errors.js';
-import { PATIENCE, RequestFailure, type Patience } from '../cloud/retry.js';
-import {
-  ObjectChangedError,
-  ObjectDeniedError,
-  ObjectNotFoundError,
-  type Destination,
-  type ListOptions,
-  type ObjectInfo,
-  type ObjectStore,
-  type ReadOptions,
-} from '../object-store.js';
+import { PATIENCE, type Patience } from '../cloud/retry.js';
+import { storeErrorOf, type Verb } from '../cloud/store-error.js';
+import type { Destination, ListOptions, ObjectInfo, ObjectStore, ReadOptions } from '../object-store.js';
 import { Connection } from './connection.js';
 import { download } from './download.js';
 import { Walk } from './listing.js';
 import { deleteFile, moveVersion } from './move.js';
 import { folderOf, serverOf } from './place.js';
 import { Sightings } from './sightings.js';
-
-type Verb = 'list' | 'read' | 'delete' | 'move';
 
 /** The files below one folder of an SFTP server. It can be read and cleaned, but not written. */
 export class SftpStore implements ObjectStore {
@@ -46,7 +36,7 @@ export class SftpStore implements ObjectStore {
     try {
       yield* new Walk({ connection, root, sightings, urlOf: (path) => this.urlOf(path) }, options).pages();
     } catch (error) {
-      throw this.explain('list', '', error);
+      throw storeErrorOf('list', this.urlOf(''), error);
     }
   }
 
@@ -63,7 +53,7 @@ export class SftpStore implements ObjectStore {
     try {
       yield* download(this.connection, this.root + path, options);
     } catch (error) {
-      throw this.explain('read', path, error);
+      throw storeErrorOf('read', this.urlOf(path), error);
     }
   }
 
@@ -95,17 +85,7 @@ export class SftpStore implements ObjectStore {
 
   private explaining<T>(verb: Verb, path: string, work: () => Promise<T>): Promise<T> {
     return work().catch((error: unknown) => {
-      throw this.explain(verb, path, error);
+      throw storeErrorOf(verb, this.urlOf(path), error);
     });
-  }
-
-  /** Only the server's own answer about a file can quarantine it, and never a failure to connect or sign in. */
-  private explain(verb: Verb, path: string, error: unknown): unknown {
-    if (!(error instanceof RequestFailure)) return error;
-    const url = this.urlOf(path);
-    if (error.kind === 'missing') return new ObjectNotFoundError(`${url} does not exist.`);
-    if (error.kind === 'changed') return new ObjectChangedError(`${url} has changed since it was listed.`);
-    const line = `Cannot ${verb} ${url}: ${error.message}.`;
-    return error.kind === 'denied' && verb === 'read' ? new ObjectDeniedError(line) : new LandfallError(line);
   }
 }
