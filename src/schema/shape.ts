@@ -38,6 +38,11 @@ export function sharesWay(a: readonly string[], b: readonly string[]): boolean {
   return samePath(a.slice(0, b.length), b.slice(0, a.length));
 }
 
+/** The short way to write a path: `items.qty` for `items.element.qty`. */
+export function withoutElements(path: readonly string[]): string[] {
+  return path.filter((segment, at) => at === 0 || segment !== 'element');
+}
+
 /** Whether a config entry such as `a.b` names this source path. `element` may be left out. */
 export function pathMatcher(entry: string): (path: readonly string[]) => boolean {
   const spellings = [[entry]];
@@ -47,7 +52,7 @@ export function pathMatcher(entry: string): (path: readonly string[]) => boolean
     // Not a path, so it can only be one key.
   }
   return (path) => {
-    const brief = path.filter((segment, at) => at === 0 || segment !== 'element');
+    const brief = withoutElements(path);
     return spellings.some((wanted) => samePath(wanted, path) || samePath(wanted, brief));
   };
 }

@@ -5,7 +5,7 @@ import { pathKey, renamer, reservedNames } from './columns.js';
 import { takenByHints } from './flattened-hints.js';
 import { foldCase } from './names.js';
 import type { SchemaRules, Shape } from './rules.js';
-import { pathMatcher } from './shape.js';
+import { pathMatcher, withoutElements } from './shape.js';
 import type { MappedColumn, SchemaState } from './state.js';
 import { forEachStruct, isUnseen, type Field, type StructNode } from './tree.js';
 
@@ -111,7 +111,7 @@ function entriesOf(
 }
 
 function briefly(path: string[]): string {
-  return formatPath(path.filter((segment, at) => at === 0 || segment !== 'element'));
+  return formatPath(withoutElements(path));
 }
 
 /** Why a name that is spelt right still has no effect. */
