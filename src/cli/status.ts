@@ -32,10 +32,10 @@ export async function statusCommand(args: string[], { json }: StatusFlags): Prom
   const exitStatus = await forEachConfig(
     await loadConfigs(args),
     async (config): Promise<void> => {
-      const { status, warnings } = await wholeStatus(config);
+      const { status, warnings, isExposed } = await wholeStatus(config);
       const isFeed = isFeedUrl(config.source.root.url);
       warn(warnings);
-      if (isBrief) return void brief.push(briefCells(status, isFeed));
+      if (isBrief) return void brief.push(briefCells(status, isFeed, isExposed));
       await print(json ? [JSON.stringify(asJson(status))] : wholeText(status, config, isFeed));
     },
     ({ file, config }, { message }): void => {
@@ -50,8 +50,10 @@ export async function statusCommand(args: string[], { json }: StatusFlags): Prom
 function briefCells(
   { name, tableVersion, tableRows, backlog, unloadedFiles, lastBatchAt, adx, cluster }: WholeStatus,
   isFeed: boolean,
+  isExposed: boolean,
 ): string[] {
   const troubles = [
+    ...(isExposed ? ["not safe from Spark's VACUUM"] : []),
     ...(unloadedFiles > 0 ? [`${plural(unloadedFiles, 'file')} not loaded`] : []),
     ...(adx?.failures.length ? ['ADX is behind'] : []),
     ...(cluster === null ? ['Redis does not answer'] : []),

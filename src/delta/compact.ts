@@ -14,10 +14,11 @@ import type { Compression } from '../values/compression.js';
 import { compressionFor } from './compression.js';
 import { discardDataFiles, storeDataFiles } from './data-files.js';
 import type { Bin, CompactionPlanner } from './plan-compaction.js';
+import { rearrange } from './rearrange.js';
 import { rowColumnsOf } from './row-tracking.js';
 import { openScan, partitionText } from './scan.js';
 import { statsOf } from './stats.js';
-import { assertWritable, type AddFile, type DeltaTable, type Snapshot } from './table.js';
+import type { AddFile, DeltaTable, Snapshot } from './table.js';
 import { targetOf } from './write-target.js';
 
 export interface CompactionJob {
@@ -41,39 +42,20 @@ export interface Compaction {
   tableVersion: number | null;
 }
 
-const MAX_ATTEMPTS = 5;
-
-/** Plans again when another writer takes one of its files. After a throw, the table's rows are as they were. */
+/** After a throw, the table's rows are as they were. */
 export async function compact(job: CompactionJob): Promise<Compaction> {
-  const { store, table } = job;
-  for (let attempt = 1; ; attempt++) {
-    const base = await table.refresh();
-    if (base) assertWritable(base);
-    const bins = base ? job.plan(base.files.values(), job.targetFileSize) : [];
-    if (!base || bins.length === 0) return outcome([], [], base?.version ?? null);
-
-    const removes = bins.flat();
-    const adds = await rewrite(job, base, bins);
-    const result = await table.commit(base, {
-      operation: 'OPTIMIZE',
-      columns: base.columns,
-      partitionBy: base.partitionColumns,
-      adds,
-      removes,
-      dataChange: false,
-    });
-    if (result.status === 'committed') return outcome(removes, adds, result.version);
-
-    // The log has the last word: a store that repeats a request can collide with itself.
-    const latest = await table.refresh();
-    if (latest && namesAny(latest, adds)) return outcome(removes, adds, latest.version);
-    await discardDataFiles(store, adds);
-    if (attempt === MAX_ATTEMPTS) {
-      throw new LandfallError(
-        `Cannot compact ${base.url}: ${result.reason}. Check what else rewrites the table, and run again.`,
-      );
-    }
-  }
+  const { removes, adds, tableVersion } = await rearrange(job, 'OPTIMIZE', async (base) => {
+    const bins = job.plan(base.files.values(), job.targetFileSize);
+    return { removes: bins.flat(), adds: bins.length > 0 ? await rewrite(job, base, bins) : [] };
+  });
+  const bytesOf = (files: AddFile[]): number => files.reduce((sum, { size }) => sum + size, 0);
+  return {
+    filesRemoved: removes.length,
+    filesAdded: adds.length,
+    bytesRemoved: bytesOf(removes),
+    bytesAdded: bytesOf(adds),
+    tableVersion,
+  };
 }
 
 async function rewrite(job: CompactionJob, base: Snapshot, bins: Bin[]): Promise<AddFile[]> {
@@ -89,7 +71,7 @@ async function rewrite(job: CompactionJob, base: Snapshot, bins: Bin[]): Promise
         await rm(folder, { recursive: true, force: true });
       }
     }
-    return adds.map((add) => ({ ...add, dataChange: false }));
+    return adds;
   } catch (error) {
     await discardDataFiles(job.store, adds).catch(() => undefined);
     job.signal?.throwIfAborted();
@@ -159,20 +141,4 @@ function withInterruptibleConnection<T>(
       signal?.removeEventListener('abort', interrupt);
     }
   });
-}
-
-function namesAny({ files, tombstones }: Snapshot, adds: AddFile[]): boolean {
-  const paths = new Set(adds.map(({ path }) => path));
-  return [...files.values(), ...tombstones.values()].some(({ path }) => paths.has(path));
-}
-
-function outcome(removes: AddFile[], adds: AddFile[], tableVersion: number | null): Compaction {
-  const bytesOf = (files: AddFile[]): number => files.reduce((sum, { size }) => sum + size, 0);
-  return {
-    filesRemoved: removes.length,
-    filesAdded: adds.length,
-    bytesRemoved: bytesOf(removes),
-    bytesAdded: bytesOf(adds),
-    tableVersion,
-  };
 }

@@ -16,13 +16,14 @@ export function rowColumnsOf(table: TableTraits): Column[] {
   return isEnabled ? names.map((name) => ({ name, type: { kind: 'long' } })) : [];
 }
 
-/** Numbers the rows of the files that the table's next commit adds. The duty begins once the feature is listed. */
+/** Numbers the rows of the next commit's files, but for copies, which keep theirs. The duty begins once the feature is listed. */
 export function withRowIds(table: Snapshot | undefined, adds: AddFile[]): { adds: AddFile[]; domain?: DomainMetadata } {
   if (!table || adds.length === 0 || !hasFeature(table, 'rowTracking') || isOn(table, 'delta.rowTrackingSuspended'))
     return { adds };
   const known = JSON.parse(table.domains.get(DOMAIN)?.configuration ?? '{}') as { rowIdHighWaterMark?: number };
   let highest = known.rowIdHighWaterMark ?? -1;
   const numbered = adds.map((add) => {
+    if (typeof add.baseRowId === 'number') return add;
     const baseRowId = highest + 1;
     highest += statsOf(add).numRecords!;
     return { ...add, baseRowId, defaultRowCommitVersion: table.version + 1 };

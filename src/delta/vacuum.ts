@@ -6,7 +6,7 @@ import type { ObjectInfo, ObjectStore } from '../storage/object-store.js';
 import { vectorOf } from './actions.js';
 import { storedColumnName } from './column-mapping.js';
 import { vectorPath } from './deletion-vectors.js';
-import { CHANGE_FOLDER, isOwnFile, partitionFolder, storePathOf } from './paths.js';
+import { CHANGE_FOLDER, isOwnFile, isPartitionFolder, storePathOf } from './paths.js';
 import { assertWritable, type DeltaTable, type Snapshot } from './table.js';
 
 export interface VacuumJob {
@@ -50,9 +50,7 @@ export async function findUnneededFiles(job: VacuumJob): Promise<ObjectInfo[]> {
 }
 
 async function listOldFiles({ store, snapshot, olderThan, keep }: VacuumJob): Promise<ObjectInfo[]> {
-  const partitions = snapshot.partitionColumns.map(
-    (name) => `${partitionFolder(storedColumnName(snapshot, name), null).split('=')[0]}=`,
-  );
+  const partitions = snapshot.partitionColumns.map((name) => storedColumnName(snapshot, name));
   const kept = new Set(keep.map(comparable));
   // When the root itself is shared, only a Parquet file can be taken for the table's.
   const rootIsShared = keep.includes('');
@@ -66,7 +64,7 @@ async function listOldFiles({ store, snapshot, olderThan, keep }: VacuumJob): Pr
       folder === BAD_RECORDS_FOLDER ||
       (isHidden(folder) &&
         !(depth === 0 && (folder === OWN_FOLDER || folder === CHANGE_FOLDER)) &&
-        !partitions.some((start) => folder.startsWith(start)));
+        !partitions.some((column) => isPartitionFolder(folder, column)));
     if (folders.some(isForeign)) return true;
     if (name === undefined || TEMPORARY_FILE.test(name)) return false;
     if (folders[0] === CHANGE_FOLDER) return !isOwnFile(name);

@@ -3,6 +3,7 @@ import type { ClusterStatus } from '../cluster/status.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import { rowsIn } from '../delta/stats.js';
 import { compareWithSource, inspect } from '../inspect/inspection.js';
+import { exposureWarning } from '../pipeline/commit/old-faults.js';
 import { pathOf } from '../pipeline/intake/file-keys.js';
 import type { AdxStatus } from '../publish/status.js';
 import { explodePaths } from '../schema/shape.js';
@@ -18,7 +19,14 @@ export interface WholeStatus extends LedgerStatus {
   adx: AdxStatus | undefined;
 }
 
-export function wholeStatus(config: PipelineConfig): Promise<{ status: WholeStatus; warnings: string[] }> {
+export interface StatusReport {
+  status: WholeStatus;
+  warnings: string[];
+  /** Spark's VACUUM would delete some of the table's files. */
+  isExposed: boolean;
+}
+
+export function wholeStatus(config: PipelineConfig): Promise<StatusReport> {
   return inspect(config, async (inspection) => {
     await compareWithSource(inspection);
     const { context, snapshot, warnings } = inspection;
@@ -35,6 +43,8 @@ export function wholeStatus(config: PipelineConfig): Promise<{ status: WholeStat
       config.adx &&
       (await (await import('../publish/status.js')).adxStatus(context.sink, context.historyName, config.adx));
     const table = { table: config.sink.root.url, tableVersion: snapshot?.version ?? null, tableRows: rowsIn(snapshot) };
-    return { status: { name: config.name, ...table, ...status, cluster, adx }, warnings };
+    const exposure = snapshot && exposureWarning(config, snapshot);
+    if (exposure) warnings.push(exposure);
+    return { status: { name: config.name, ...table, ...status, cluster, adx }, warnings, isExposed: Boolean(exposure) };
   });
 }

@@ -168,7 +168,8 @@ async function runWithLedger(
   }
 }
 
-async function prepare({ context, intake, loader, cleaner, feed }: Pipeline, options: PipelineOptions): Promise<void> {
+async function prepare(pipeline: Pipeline, options: PipelineOptions): Promise<void> {
+  const { context, intake, loader, maintenance, cleaner, feed } = pipeline;
   const { config, ledger } = context;
   await rm(scratchFolderOf(config.checkpointLocation), { recursive: true, force: true });
   // The last run's backlog came from its own config and listing.
@@ -183,6 +184,7 @@ async function prepare({ context, intake, loader, cleaner, feed }: Pipeline, opt
   await feed?.begin();
   await intake.begin();
   await cleaner?.begin();
+  if (!options.task) maintenance.begin(snapshot);
 }
 
 async function drive(pipeline: Pipeline, trigger: Trigger, options: PipelineOptions): Promise<void> {

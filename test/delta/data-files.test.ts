@@ -59,3 +59,15 @@ it('writes bounds that hold every row', async () => {
       `"nullCount":{"n":0,"s":{"text":0},"ts":0,"d":0}}`,
   );
 });
+
+it('names folders in ASCII alone, within the length that a file system takes', async () => {
+  const long = '名'.repeat(90);
+  const { adds } = await newTable().change(
+    `a INT, \`año\` STRING, \`${long}\` STRING`,
+    `SELECT 1 a, 'Zürich' "año", '東京' "${long}"`,
+    ['año', long],
+  );
+  const [first, second] = decodeURIComponent(adds[0].path).split('/');
+  expect(first).toBe('a%C3%B1o=Z%C3%BCrich');
+  expect(second).toMatch(/^(?:%E5%90%8D){12}=[\da-f]{32}$/);
+});
