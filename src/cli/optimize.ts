@@ -1,4 +1,5 @@
 import { compact } from '../delta/compact.js';
+import { mendStats } from '../delta/mend-stats.js';
 import { isClustered, planFullCompaction } from '../delta/plan-compaction.js';
 import { secureFiles } from '../delta/secure-files.js';
 import { describeCompaction } from '../pipeline/commit/maintenance.js';
@@ -17,6 +18,7 @@ export function optimizeCommand(args: string[], flags: TableFlags): Promise<numb
     const result = await withScratchFolder((scratch) =>
       compact({ store, table, plan: planFullCompaction, targetFileSize, compression, scratch }),
     );
+    const filesMeasured = await mendStats({ store, table });
     const text =
       result.filesRemoved === 0
         ? 'Nothing to compact'
@@ -25,10 +27,12 @@ export function optimizeCommand(args: string[], flags: TableFlags): Promise<numb
       (file) => file.size < targetFileSize && isClustered(file),
     ).length;
     const lines = [`${name}: ${text}`];
+    if (filesMeasured > 0) lines.push(`Measured the statistics of ${plural(filesMeasured, 'file')} anew.`);
     if (filesLeftAlone > 0)
       lines.push(
         `Left ${plural(filesLeftAlone, 'small file')} alone, since merging would undo another engine's clustering.`,
       );
-    return { json: { ...result, filesLeftAlone }, lines };
+    const tableVersion = filesMeasured > 0 ? (await table.refresh())?.version : result.tableVersion;
+    return { json: { ...result, tableVersion, filesLeftAlone }, lines };
   });
 }

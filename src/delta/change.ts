@@ -8,7 +8,7 @@ export interface Change {
   /** Empty adopts the table's. */
   partitionBy: string[];
   adds: AddFile[];
-  /** Live files that this commit replaces. It is a conflict if another commit removed one first. */
+  /** Live files that this commit replaces, or describes anew in `adds`. It is a conflict if another commit removed one first. */
   removes?: AddFile[];
   /** For the change data feed: every row that the commit deletes, changes or inserts. */
   changeFiles?: AddFile[];

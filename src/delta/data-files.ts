@@ -5,9 +5,10 @@ import type { Compression } from '../values/compression.js';
 import { holdsVariant, type Column } from '../values/types.js';
 import type { AddFile } from './actions.js';
 import { physicalName } from './column-mapping.js';
+import { formatStats, SOUND_STATS } from './format-stats.js';
+import { indexedFields } from './indexed-fields.js';
 import { CHANGE_FOLDER, partitionFolder, storePathOf, toLogPath } from './paths.js';
 import { fieldNamed, type DeltaField } from './schema-string.js';
-import { formatStats } from './stats.js';
 import { fileSchemaOf, NEW_TABLE, type WriteTarget } from './write-target.js';
 
 const PARALLEL_WRITES = 8;
@@ -31,6 +32,7 @@ export async function storeDataFiles(
   const schema = fileSchemaOf(target, columns);
   const needsFinish = target.mapping !== undefined || columns.some(({ type }) => holdsVariant(type));
   const nameOf = (field: DeltaField): string => (target.mapping ? physicalName(field) : field.name);
+  const indexed = indexedFields(target.indexing, schema, Object.keys(files[0]?.partitionValues ?? {}), nameOf);
 
   const storeOne = async (file: ParquetFile): Promise<AddFile> => {
     const { localFile } = file;
@@ -44,10 +46,19 @@ export async function storeDataFiles(
     const path = (kind === 'rows' ? [...folders, `part-${name}`] : [CHANGE_FOLDER, ...folders, `cdc-${name}`]).join(
       '/',
     );
-    const stats = formatStats(file, schema, { nameOf, alsoFor: target.statsPaths });
+    const stats = formatStats(file, indexed, nameOf);
     await store.put(path, { localFile });
     const partitionValues = Object.fromEntries(values);
-    return { path: toLogPath(path), partitionValues, size, modificationTime: Date.now(), dataChange: true, stats };
+    const modificationTime = Date.now();
+    return {
+      path: toLogPath(path),
+      partitionValues,
+      size,
+      modificationTime,
+      dataChange: true,
+      stats,
+      tags: SOUND_STATS,
+    };
   };
 
   const adds: AddFile[] = [];

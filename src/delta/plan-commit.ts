@@ -52,6 +52,8 @@ export function planCommit(
   if (current && dataChange) assertNotNull(current.url, schema, change.adds, mapsColumns(current));
   const isBlindAppend = dataChange && removes.length === 0;
   const { adds, domain } = withRowIds(current, change.adds);
+  const added = new Set(adds.map(keyOf));
+  const removed = removes.filter((file) => !added.has(keyOf(file)));
 
   const commitInfo = {
     inCommitTimestamp,
@@ -62,7 +64,7 @@ export function planCommit(
       : {},
     operationMetrics: {
       numFiles: String(adds.length),
-      ...(removes.length > 0 && { numRemovedFiles: String(removes.length) }),
+      ...(removed.length > 0 && { numRemovedFiles: String(removed.length) }),
       numOutputBytes: String(adds.reduce((sum, add) => sum + add.size, 0)),
     },
     readVersion: current?.version,
@@ -77,7 +79,7 @@ export function planCommit(
     ...(schemaChanged || JSON.stringify(metaData) !== JSON.stringify(keptMetadata) ? [{ metaData }] : []),
     ...(change.txn ? [{ txn: { ...change.txn, lastUpdated: change.txn.lastUpdated ?? now } }] : []),
     ...(domain ? [{ domainMetadata: domain }] : []),
-    ...removes.map((file) => ({ remove: removalOf(file, dataChange, now) })),
+    ...removed.map((file) => ({ remove: removalOf(file, dataChange, now) })),
     ...adds.map((add) => ({ add: { ...withTablePartitions(add, partitionKeys), dataChange } })),
     ...changeFiles.map((file) => {
       const { path, partitionValues, size } = withTablePartitions(file, partitionKeys);
@@ -94,7 +96,7 @@ function checkSameRules(base: Snapshot | undefined, current: Snapshot, change: C
     const identities = change.dataChange === false ? [] : identitiesOf(table);
     return JSON.stringify([
       target.mapping && fileSchemaOf(target, change.columns),
-      target.statsPaths,
+      target.indexing.paths,
       ofRewrites,
       identities,
     ]);

@@ -7,13 +7,14 @@ import type { Change } from './change.js';
 import { MAX_COLUMN_ID, maxColumnIdOf, physicalName, storedName, withMapping } from './column-mapping.js';
 import { protocolFor } from './features.js';
 import { identitiesOf, withRowsNumbered } from './identity.js';
+import { clusteringPaths } from './indexed-fields.js';
 import { underOwnNames } from './known-names.js';
 import { ConflictError, mergeSchema } from './merge-schema.js';
 import { redefinedField, retypedField } from './redefine.js';
 import { fieldNamed, type DeltaField, type DeltaStruct } from './schema-string.js';
 import type { Snapshot } from './snapshot.js';
 import { countTypeChanges } from './type-changes.js';
-import { clusteringPaths, fileSchemaOf, targetOf } from './write-target.js';
+import { fileSchemaOf, targetOf } from './write-target.js';
 
 export interface PlannedMetadata {
   /** Under the table's own names. */

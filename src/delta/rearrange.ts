@@ -1,7 +1,8 @@
-/** Commits that change no row: some files take the place of others that hold the same rows. */
+/** Commits that change no row: some files take the place of others that hold the same rows, or are described anew. */
 import { LandfallError } from '../errors.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { discardDataFiles } from './data-files.js';
+import { keyOf } from './snapshot.js';
 import { assertWritable, type AddFile, type DeltaTable, type Snapshot } from './table.js';
 
 export interface Rearrangement {
@@ -39,8 +40,9 @@ export async function rearrange(
 
     // The log has the last word: a store that repeats a request can collide with itself.
     const latest = await table.refresh();
-    if (latest && namesAny(latest, files.adds)) return { ...files, tableVersion: latest.version };
-    await discardDataFiles(store, files.adds);
+    const created = files.adds.filter((add) => !base.files.has(keyOf(add)));
+    if (latest && namesAny(latest, created)) return { ...files, tableVersion: latest.version };
+    await discardDataFiles(store, created);
     if (attempt === MAX_ATTEMPTS) {
       throw new LandfallError(
         `Cannot commit ${operation} to ${base.url}: ${result.reason}. Check what else rewrites the table, and run again.`,

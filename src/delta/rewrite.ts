@@ -113,7 +113,10 @@ async function storeRows(
   });
   if (files.reduce((sum, file) => sum + file.rows, 0) !== rows)
     throw new Error('A rewrite changed the number of rows; nothing was committed. This is a bug in Landfall.');
-  return storeDataFiles(store, files, columns, targetOf(table));
+  const target = targetOf(table);
+  // A column that the rewrite removes no longer takes a place among those with statistics.
+  const fields = target.indexing.fields.filter((field) => columns.some(({ name }) => name === field.name));
+  return storeDataFiles(store, files, columns, { ...target, indexing: { ...target.indexing, fields } });
 }
 
 /** Every row keeps its id. A changed one gives up its version, and so gets that of the commit. */

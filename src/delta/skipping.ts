@@ -5,7 +5,7 @@ import { isScalar, type ScalarType } from '../values/types.js';
 import { isNested, memberOf, textOf, type Value } from '../values/value.js';
 import type { AddFile } from './actions.js';
 import { storedName } from './column-mapping.js';
-import { isOwnFile } from './paths.js';
+import { hasSoundStats } from './format-stats.js';
 import { partitionText } from './scan.js';
 import { fieldNamed, structAt, toDataType, type DeltaField } from './schema-string.js';
 import type { Snapshot } from './snapshot.js';
@@ -50,8 +50,8 @@ export function mayMatch(table: Snapshot, add: AddFile, filter: Filter): boolean
       return partitionRange(partitionText(table, path[0]!, add), type);
     const names = fields.map((field) => storedName(table, field));
     const range = statsRange((stats ??= exactStatsOf(add)), names, type);
-    // Landfall gives a file with NaN no bounds, but others leave NaN out of them.
-    return { ...range, mayHoldNaN: (type.kind === 'float' || type.kind === 'double') && !isOwnFile(add.path) };
+    // Many writers leave NaN out of their bounds.
+    return { ...range, mayHoldNaN: (type.kind === 'float' || type.kind === 'double') && !hasSoundStats(add) };
   };
   const test = (each: Filter): boolean => {
     if ('parts' in each) return each.kind === 'and' ? each.parts.every(test) : each.parts.some(test);

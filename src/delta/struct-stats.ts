@@ -1,7 +1,8 @@
 /** The typed copies of statistics and partition values that `delta.checkpoint.writeStatsAsStruct` asks of a checkpoint. */
+import { hasBounds } from '../engine/parquet-file.js';
 import { fromPartitionText } from '../engine/partition-text.js';
 import { duckType, quoteString } from '../engine/sql.js';
-import { isScalar, type Column, type DataType } from '../values/types.js';
+import type { Column, DataType } from '../values/types.js';
 import { isNested, memberOf, ObjectValue, textOf, type Value } from '../values/value.js';
 import type { AddFile } from './actions.js';
 import { storedName } from './column-mapping.js';
@@ -12,7 +13,6 @@ import { exactStatsOf } from './stats.js';
 
 const TEXT: DataType = { kind: 'string' };
 const LONG: DataType = { kind: 'long' };
-const UNBOUNDED = ['boolean', 'binary', 'variant'];
 
 /** Fields for an add. They are staged as text, since DuckDB would read JSON's numbers as doubles. */
 export interface StructFields {
@@ -72,7 +72,7 @@ function statsType(table: Snapshot): DataType {
       if (!seen.has(`${path}\0${own}`)) return [];
       if (nested) return struct(own, nested.fields, `${path}\0${own}`, isCount);
       const type = isCount ? LONG : toDataType(field.type, field.name);
-      return isScalar(type) && !UNBOUNDED.includes(type.kind) ? [{ name: own, type }] : [];
+      return hasBounds(type) ? [{ name: own, type }] : [];
     });
     return inner.length > 0 ? [{ name, type: { kind: 'struct', fields: inner } }] : [];
   };

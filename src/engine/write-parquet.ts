@@ -6,7 +6,7 @@ import { ConfigError, LandfallError } from '../errors.js';
 import type { Compression } from '../values/compression.js';
 import { holdsVariant, type Column } from '../values/types.js';
 import { GREGORIAN_FOOTER } from './calendar.js';
-import { trustedStats } from './column-stats.js';
+import { correctStats, reportedStats } from './column-stats.js';
 import { stopAtNegativeZero, stoppedAtNegativeZero } from './negative-zero.js';
 import type { ParquetFile } from './parquet-file.js';
 import { toPartitionText } from './partition-text.js';
@@ -111,10 +111,12 @@ async function copy(connection: DuckDBConnection, job: ParquetJob, layout: strin
   const footer = job.mayBeJulian ? '' : `, ${GREGORIAN_FOOTER}`;
   const options = `FORMAT parquet, COMPRESSION ${compression}, ROW_GROUP_SIZE ${ROW_GROUP_ROWS}, ROW_GROUP_SIZE_BYTES ${rowGroupBytes}, RETURN_STATS, ${layout}${footer}`;
   const target = join(job.folder, randomUUID());
+  let hasNegativeZero = false;
   const result = await connection
     .runAndReadAll(`COPY (${stopAtNegativeZero(job.select, job.columns)}) TO ${quoteString(target)} (${options})`)
     .catch(async (error: unknown) => {
       if (!stoppedAtNegativeZero(error)) throw error;
+      hasNegativeZero = true;
       await rm(target, { recursive: true, force: true });
       return connection.runAndReadAll(
         `COPY (${job.select}) TO ${quoteString(target)} (${options}, DICTIONARY_SIZE_LIMIT 0)`,
@@ -135,11 +137,12 @@ async function copy(connection: DuckDBConnection, job: ParquetJob, layout: strin
       rows: Number(rows),
       size: Number(size),
       partitionValues: {},
-      stats: trustedStats(job.columns, reported),
+      stats: reportedStats(job.columns, reported),
       compression,
       key,
     });
   }
+  await correctStats(connection, files, job.columns, hasNegativeZero);
   return files;
 }
 

@@ -3,7 +3,7 @@ import type { ClusterStatus } from '../cluster/status.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import { rowsIn } from '../delta/stats.js';
 import { compareWithSource, inspect } from '../inspect/inspection.js';
-import { exposureWarning } from '../pipeline/commit/old-faults.js';
+import { exposureWarning, oldStatsWarning } from '../pipeline/commit/old-faults.js';
 import { pathOf } from '../pipeline/intake/file-keys.js';
 import type { AdxStatus } from '../publish/status.js';
 import { explodePaths } from '../schema/shape.js';
@@ -44,7 +44,8 @@ export function wholeStatus(config: PipelineConfig): Promise<StatusReport> {
       (await (await import('../publish/status.js')).adxStatus(context.sink, context.historyName, config.adx));
     const table = { table: config.sink.root.url, tableVersion: snapshot?.version ?? null, tableRows: rowsIn(snapshot) };
     const exposure = snapshot && exposureWarning(config, snapshot);
-    if (exposure) warnings.push(exposure);
+    for (const warning of [exposure, snapshot && oldStatsWarning(config, snapshot)])
+      if (warning) warnings.push(warning);
     return { status: { name: config.name, ...table, ...status, cluster, adx }, warnings, isExposed: Boolean(exposure) };
   });
 }

@@ -7,26 +7,30 @@ export interface Bounds {
   max: Buffer;
 }
 
-/** Undefined if there are no values, or a NaN, which has no place in the order. */
+/** Undefined if there are no values, or a NaN, which has no place in the order. -0.0 is below 0.0. */
 export function boundsOf(physical: Physical, values: Buffer): Bounds | undefined {
-  if (values.length === 0 || physical === Physical.Boolean) return undefined;
+  if (values.length === 0) return undefined;
+  if (physical === Physical.Boolean)
+    return { min: Buffer.of(values.includes(0) ? 0 : 1), max: Buffer.of(values.includes(1) ? 1 : 0) };
   const view = new DataView(values.buffer, values.byteOffset, values.length);
   const width = widthOfValues(physical);
   const places = width === 0 || physical === Physical.Fixed ? ofBytes(view, width) : ofNumbers(view, physical, width);
   const valueAt = (at: number): Buffer =>
     Buffer.from(width ? values.subarray(at, at + width) : values.subarray(at + 4, at + 4 + view.getInt32(at, true)));
-  if (!places) return undefined;
-  const [min, max] = places.map(valueAt) as [Buffer, Buffer];
-  if (physical === Physical.Float || physical === Physical.Double) {
-    // As the format asks, a bound of zero takes in both zeros.
-    const isZero = (bytes: Buffer): boolean => (width === 4 ? bytes.readFloatLE() : bytes.readDoubleLE()) === 0;
-    if (isZero(min)) min[width - 1] = 0x80;
-    if (isZero(max)) max[width - 1] = 0;
-  }
-  return { min, max };
+  return places && { min: valueAt(places[0]), max: valueAt(places[1]) };
 }
 
-/** A long is compared by its high half, and then by its low one. */
+/** For a footer, where the format asks that a bound of zero takes in both zeros. */
+export function withBothZeros(physical: Physical, { min, max }: Bounds): Bounds {
+  if (physical !== Physical.Float && physical !== Physical.Double) return { min, max };
+  const signed = (bound: Buffer, sign: number): Buffer =>
+    (physical === Physical.Float ? bound.readFloatLE() : bound.readDoubleLE()) === 0
+      ? Buffer.concat([bound.subarray(0, -1), Buffer.of(sign)])
+      : bound;
+  return { min: signed(min, 0x80), max: signed(max, 0) };
+}
+
+/** A long is compared by its high half, and then by its low one. A zero's reciprocal shows its sign. */
 function ofNumbers(view: DataView, physical: Physical, width: number): [number, number] | undefined {
   let [least, greatest] = [0, 0];
   let [min, max] = [Infinity, -Infinity];
@@ -39,16 +43,23 @@ function ofNumbers(view: DataView, physical: Physical, width: number): [number, 
           ? view.getFloat32(at, true)
           : view.getInt32(at + width - 4, true);
     if (value !== value) return undefined;
-    if (value < min || (isLong && value === min && view.getUint32(at, true) < view.getUint32(least, true))) {
+    if (value < min || (value === min && (isLong ? lowHalf(view, at) < lowHalf(view, least) : 1 / value < 1 / min))) {
       min = value;
       least = at;
     }
-    if (value > max || (isLong && value === max && view.getUint32(at, true) > view.getUint32(greatest, true))) {
+    if (
+      value > max ||
+      (value === max && (isLong ? lowHalf(view, at) > lowHalf(view, greatest) : 1 / value > 1 / max))
+    ) {
       max = value;
       greatest = at;
     }
   }
   return [least, greatest];
+}
+
+function lowHalf(view: DataView, at: number): number {
+  return view.getUint32(at, true);
 }
 
 function ofBytes(view: DataView, width: number): [number, number] {

@@ -1,4 +1,5 @@
 /** Encodes one column of a row group as a Parquet column chunk: a dictionary page if that pays, and one data page. */
+import { lowerBound, upperBound } from '../values/string-bounds.js';
 import { boundsOf } from './bounds.js';
 import type { Codec } from './codecs.js';
 import { Physical, type ColumnBuffer } from './column-buffer.js';
@@ -30,10 +31,12 @@ export interface Chunk {
   nulls?: number;
   min?: string | undefined;
   max?: string | undefined;
+  /** The bounds were long, and hold only if the bytes are text. */
+  isCut?: boolean;
 }
 
 const PAGE = { data: 0, dictionary: 2 };
-/** A longer bound is left out. */
+/** A longer bound is cut. */
 const BOUND_BYTES = 250;
 /** Below this size, finding repeats in a staged column costs more than writing them. */
 const LONG_VALUE_BYTES = 256;
@@ -108,11 +111,13 @@ export class ChunkEncoder {
   }
 }
 
-function statisticsOf(physical: Physical, values: Buffer): Pick<Chunk, 'min' | 'max'> {
+function statisticsOf(physical: Physical, values: Buffer): Pick<Chunk, 'min' | 'max' | 'isCut'> {
   const bounds = boundsOf(physical, values);
-  const textOf = (bound: Buffer): string | undefined =>
-    bound.length > BOUND_BYTES ? undefined : bound.toString('latin1');
-  return bounds ? { min: textOf(bounds.min), max: textOf(bounds.max) } : {};
+  if (!bounds) return {};
+  const textOf = (bound: Buffer, cut: typeof lowerBound): string =>
+    (bound.length > BOUND_BYTES ? Buffer.from(cut(bound.toString(), BOUND_BYTES)) : bound).toString('latin1');
+  const isCut = Math.max(bounds.min.length, bounds.max.length) > BOUND_BYTES;
+  return { min: textOf(bounds.min, lowerBound), max: textOf(bounds.max, upperBound), isCut };
 }
 
 function repeated(values: Uint8Array, repeats: Uint32Array, count: number): Uint8Array {

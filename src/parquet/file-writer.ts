@@ -1,4 +1,5 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { withBothZeros } from './bounds.js';
 import { ChunkEncoder, entriesOf, type Chunk } from './chunks.js';
 import { NO_CODEC } from './codecs.js';
 import type { ColumnBuffer } from './column-buffer.js';
@@ -89,9 +90,11 @@ export class ParquetFileWriter {
 }
 
 function detailsOf({ physical, path }: Leaf, chunk: Chunk, start: number, codec: number): ThriftStruct {
-  const { dictionarySize, nulls, min, max } = chunk;
-  const bounds = min !== undefined &&
-    max !== undefined && { 5: Buffer.from(max, 'latin1'), 6: Buffer.from(min, 'latin1') };
+  const { dictionarySize, nulls, min, max, isCut } = chunk;
+  const bounds =
+    min === undefined || max === undefined || isCut
+      ? undefined
+      : withBothZeros(physical, { min: Buffer.from(min, 'latin1'), max: Buffer.from(max, 'latin1') });
   return {
     1: physical,
     2: [ENCODING.plain, ENCODING.rle, ...(dictionarySize > 0 ? [ENCODING.dictionary] : [])],
@@ -102,6 +105,6 @@ function detailsOf({ physical, path }: Leaf, chunk: Chunk, start: number, codec:
     7: new Int64(chunk.size),
     9: new Int64(start + dictionarySize),
     11: dictionarySize > 0 ? new Int64(start) : undefined,
-    12: nulls === undefined ? undefined : { 3: new Int64(nulls), ...bounds },
+    12: nulls === undefined ? undefined : { 3: new Int64(nulls), 5: bounds?.max, 6: bounds?.min },
   };
 }

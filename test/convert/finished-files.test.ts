@@ -172,9 +172,28 @@ test('the elements of one document are spread over files of about the target siz
   expect(Math.max(...(await addsOf(site)).map(({ size }) => size))).toBeLessThan(1.5 * 512 * 1024);
 });
 
-test('a time that its offset moves into the year 0000 gives no bound', async () => {
-  const site = new Site({ source: { schemaHints: 'ts TIMESTAMP' } });
-  await site.put({ 'a.json': lines({ ts: '0001-01-01T00:00:00+14:00' }, { ts: '2031-01-02T00:00:00Z' }) }).runOnce();
-  const { minValues, maxValues } = JSON.parse((await addsOf(site))[0].stats);
-  expect([minValues.ts, maxValues.ts]).toEqual([undefined, '2031-01-02T00:00:00.000Z']);
+const LONG = 'z'.repeat(251);
+const LAST = '\u{10FFFF}'.repeat(70);
+
+test.each([
+  ['BOOLEAN', [true, false], false, true],
+  ['BOOLEAN', [true], true, true],
+  ['STRING', ['b', LONG], 'b', `${LONG.slice(0, 32)}\x7f`],
+  ['STRING', [LONG], LONG.slice(0, 32), `${LONG.slice(0, 32)}\x7f`],
+  ['STRING', ['b', LAST], 'b', LAST],
+  ['DOUBLE', [0, 5], 0, 5],
+  ['DOUBLE', ['0.0', '-0.0'], -0, 0],
+  ['FLOAT', ['-1', '-0.0'], -1, -0],
+  ['DOUBLE', ['Infinity', '-Infinity'], '-Infinity', 'Infinity'],
+  ['TIMESTAMP', ['9999-12-31T23:59:59.999999Z'], '9999-12-31T23:59:59.999Z', '9999-12-31T23:59:59.999999Z'],
+  // No bound can be written for these, and then the file has none at all.
+  ['DOUBLE', [1, 'NaN'], undefined, undefined],
+  ['TIMESTAMP', ['0001-01-01T00:00:00+14:00', '2031-01-02T00:00:00Z'], undefined, undefined],
+])('both writers give true bounds for %s %j', async (type, values, min, max) => {
+  for (const change of [(settings) => settings, throughDuckDb]) {
+    const site = new Site(change({ source: { schemaHints: `v ${type}` } }));
+    await run(site.put({ 'a.json': lines(...values.map((v) => ({ v }))) }));
+    const { minValues, maxValues } = JSON.parse((await addsOf(site))[0].stats);
+    expect([minValues?.v, maxValues?.v, minValues === undefined]).toEqual([min, max, min === undefined]);
+  }
 });

@@ -47,9 +47,9 @@ describe.each(['FLOAT', 'DOUBLE'])('%s', (type) => {
     expect(await rows('SELECT i FROM t WHERE signbit(z)')).toEqual([{ i: 0 }]);
   });
 
-  it.each(['0.0', '-0.0'])('has bounds that take in both zeros for %s', async (zero) => {
+  it.each(['0.0', '-0.0'])('has bounds with the sign of %s', async (zero) => {
     const { adds } = await newTable().change(`z ${type}`, `SELECT '${zero}' z`);
-    expect(adds[0].stats).toContain('"minValues":{"z":-0.0},"maxValues":{"z":0.0}');
+    expect(adds[0].stats).toContain(`"minValues":{"z":${zero}},"maxValues":{"z":${zero}}`);
   });
 
   it('keeps the signs of partition values', async () => {

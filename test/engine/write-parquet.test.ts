@@ -13,10 +13,10 @@ it('keeps only statistics that can be trusted', async () => {
   );
   expect(file.stats).toEqual([
     { path: ['nan'], nullCount: 0 },
-    { path: ['inf'], nullCount: 0 },
+    { path: ['inf'], nullCount: 0, min: '1.0', max: 'inf' },
     { path: ['w"x', 'a.b'], nullCount: 1, min: '4', max: '4' },
     { path: ['list'] },
-    { path: ['long'], nullCount: 0, min: 'a' },
+    { path: ['long'], nullCount: 0, min: 'a', max: `${'z'.repeat(255)}{` },
     { path: ['none'], nullCount: 2 },
   ]);
 });
@@ -29,9 +29,23 @@ it('has true bounds across row groups', async () => {
   const [d, n, late, s, sparse] = file.stats;
   expect([d.min, d.max, n.min, n.max]).toEqual(['-200000.00', '199999.00', '-200000', '199999']);
   expect(late.max).toBeUndefined();
-  expect(s.max).toBeUndefined();
+  expect([s.min, s.max]).toEqual(['a', 'é'.repeat(300)]);
   expect(sparse.nullCount).toBe(300001);
-  expect([undefined, '399999']).toContain(sparse.max);
+  expect([sparse.min, sparse.max]).toEqual(['300001', '399999']);
+});
+
+it.each([0, 70_000, 139_999])('sees a NaN, an infinity and a long text in row %i of three row groups', async (row) => {
+  const [file] = await write(
+    'nan DOUBLE, s STRUCT<nan: FLOAT>, low DOUBLE, text STRING',
+    `SELECT if(i = ${row}, 'nan'::DOUBLE, 1.5) nan, {nan: nan} s, if(i = ${row}, '-inf'::DOUBLE, 1.5) low,
+       if(i = ${row}, repeat('😀', 99), 'a') AS text FROM range(140000) r(i)`,
+  );
+  expect(file.stats.map(({ min, max }) => [min, max])).toEqual([
+    [undefined, undefined],
+    [undefined, undefined],
+    ['-inf', '1.5'],
+    ['a', '😀'.repeat(99)],
+  ]);
 });
 
 it.each([[[]], [['p']]])('keeps files near the target size, partitioned by %j', async (partitionBy) => {

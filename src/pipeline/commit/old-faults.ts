@@ -1,5 +1,6 @@
 /** What users are told of the faults that releases up to 0.4 left in their tables. */
 import type { PipelineConfig } from '../../config/pipeline-config.js';
+import { withDoubtfulStats } from '../../delta/mend-stats.js';
 import { isExposedToVacuum, storePathOf } from '../../delta/paths.js';
 import type { Securing } from '../../delta/secure-files.js';
 import type { Snapshot } from '../../delta/snapshot.js';
@@ -30,4 +31,13 @@ export function describeSecuring(config: PipelineConfig, store: ObjectStore, sec
         `and then run ${commandText(config, 'reload', '**')}.`,
     );
   return messages;
+}
+
+export function oldStatsWarning(config: PipelineConfig, table: Snapshot): string | undefined {
+  const count = withDoubtfulStats(table).length;
+  if (count === 0) return undefined;
+  return (
+    `Landfall 0.4 or earlier wrote the statistics of ${plural(count, 'data file')} in ${table.url}, and by them Spark and delta-rs may miss rows. ` +
+    `Run ${commandText(config, 'optimize')} once, which measures them anew.`
+  );
 }
