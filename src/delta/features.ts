@@ -104,20 +104,33 @@ export function assertWritable(table: TableTraits): void {
   );
 }
 
-/** The least protocol that holds the schema: `current` itself, if that does. */
-export function protocolFor(schema: DeltaStruct, widens: boolean, current: Protocol = NEW_TABLE): Protocol {
-  const present = readerFeatures(current);
+/** The least protocol that holds the schema: the table's own, if that does and is sound. */
+export function protocolFor(schema: DeltaStruct, widens: boolean, table: TableTraits | undefined): Protocol {
+  const current = table?.protocol ?? NEW_TABLE;
+  // Landfall 0.4 could list columnMapping for writers alone, which is no valid protocol. It stays only if it is in use.
+  const isLopsided =
+    current.minReaderVersion === LISTING_READER &&
+    writerFeatures(current).includes('columnMapping') &&
+    !readerFeatures(current).includes('columnMapping');
+  const isMapped = table !== undefined && mapsColumns(table);
+  const present = writerFeatures(current).filter((name) => !isLopsided || isMapped || name !== 'columnMapping');
   const missing = [
     ...(typesWithin(schema).includes('timestamp_ntz') ? ['timestampNtz'] : []),
     ...(typesWithin(schema).includes('variant') && !present.includes('variantType-preview') ? ['variantType'] : []),
     ...(widens ? ['typeWidening'] : []),
-  ].filter((name) => !present.includes(name));
-  if (missing.length === 0) return current;
+  ].filter((name) => !readerFeatures(current).includes(name));
+  if (missing.length === 0 && !isLopsided) return current;
+  // A feature that readers need stands in both lists.
+  const shared = [
+    ...(current.readerFeatures ?? []),
+    ...(isMapped || present.includes('columnMapping') ? ['columnMapping'] : []),
+    ...missing,
+  ];
   return {
     minReaderVersion: LISTING_READER,
     minWriterVersion: LISTING_WRITER,
-    readerFeatures: [...present, ...missing],
-    writerFeatures: [...new Set([...writerFeatures(current), ...missing])],
+    readerFeatures: [...new Set(shared)],
+    writerFeatures: [...new Set([...present, ...shared])],
   };
 }
 
@@ -125,9 +138,10 @@ export function columnMappingMode({ configuration }: TableTraits): string {
   return (configuration['delta.columnMapping.mode'] ?? 'none').toLowerCase();
 }
 
-/** Whether data files and partition values go by physical names. The property counts only under the feature. */
+/** Whether data files and partition values go by physical names. The property counts only under the feature, in either list. */
 export function mapsColumns(table: TableTraits): boolean {
-  return readerFeatures(table.protocol).includes('columnMapping') && columnMappingMode(table) !== 'none';
+  const features = [...readerFeatures(table.protocol), ...writerFeatures(table.protocol)];
+  return columnMappingMode(table) !== 'none' && features.includes('columnMapping');
 }
 
 /** Whether writers must know the feature, under its name or its preview's. */
@@ -149,15 +163,16 @@ export function hasCommitTimestamps(table: TableTraits): boolean {
 }
 
 function readerFeatures({ minReaderVersion, readerFeatures: listed }: Protocol): string[] {
-  return minReaderVersion === LISTING_READER ? (listed ?? []) : implied('legacyReader', minReaderVersion);
+  if (minReaderVersion === LISTING_READER) return listed ?? [];
+  return [...FEATURES].flatMap(([name, { legacyReader = Infinity }]) => (legacyReader <= minReaderVersion ? name : []));
 }
 
-function writerFeatures({ minWriterVersion, writerFeatures: listed }: Protocol): string[] {
-  return minWriterVersion === LISTING_WRITER ? (listed ?? []) : implied('legacyWriter', minWriterVersion);
-}
-
-function implied(side: 'legacyReader' | 'legacyWriter', version: number): string[] {
-  return [...FEATURES].filter(([, feature]) => (feature[side] ?? Infinity) <= version).map(([name]) => name);
+/** Legacy versions imply a feature only if both are high enough for it. */
+function writerFeatures({ minReaderVersion, minWriterVersion, writerFeatures: listed }: Protocol): string[] {
+  if (minWriterVersion === LISTING_WRITER) return listed ?? [];
+  return [...FEATURES].flatMap(([name, { legacyReader = 1, legacyWriter = Infinity }]) =>
+    legacyReader <= minReaderVersion && legacyWriter <= minWriterVersion ? name : [],
+  );
 }
 
 function refusedOf(names: string[], table: TableTraits): string[] {

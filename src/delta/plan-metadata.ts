@@ -53,7 +53,7 @@ export function planMetadata(table: Snapshot | undefined, change: Change, now: n
   return {
     schema,
     schemaChanged: !table || schemaString !== JSON.stringify(underOwnNames(table.schema)),
-    protocol: protocolFor(schema, widens, table?.protocol),
+    protocol: protocolFor(schema, widens, table),
     metaData,
     partitionKeys: target.mapping ? partitions.map(physicalName) : metaData.partitionColumns,
   };

@@ -184,3 +184,39 @@ it('says that a table has no schema', async () => {
   await other.commit({ metaData: { id: 'x', schemaString: 'null' } });
   await expect(other.snapshot()).rejects.toThrow('its metaData has no list of fields');
 });
+
+const BASIC = ['appendOnly', 'invariants'];
+const UP_TO_4 = [...BASIC, 'checkConstraints', 'changeDataFeed', 'generatedColumns'];
+
+it.each([
+  [1, 1, [], []],
+  [1, 2, [], BASIC],
+  [2, 2, [], BASIC],
+  [1, 5, [], UP_TO_4],
+  [1, 6, [], [...UP_TO_4, 'identityColumns']],
+  [2, 5, ['columnMapping'], [...UP_TO_4, 'columnMapping']],
+])('a raise from reader %i and writer %i lists what both imply', async (reader, writer, forReaders, forWriters) => {
+  const { site, other } = await siteWith('id BIGINT', {}, { source: { schemaHints: 'at TIMESTAMP_NTZ' } });
+  await other.commit({ protocol: { minReaderVersion: reader, minWriterVersion: writer } });
+  await site.put({ 'a.json': lines({ id: 1 }) }).runOnce();
+  expect((await other.snapshot()).protocol).toMatchObject({
+    readerFeatures: [...forReaders, 'timestampNtz'],
+    writerFeatures: [...forWriters, 'timestampNtz'],
+  });
+});
+
+it.each([
+  ['name', ['columnMapping']],
+  [undefined, []],
+])('mends a protocol that lists columnMapping for writers alone, with the mode %s', async (mapping, listed) => {
+  const { site, other } = await siteWith('id BIGINT', { mapping });
+  const protocol = { minReaderVersion: 3, minWriterVersion: 7, readerFeatures: [], writerFeatures: ['columnMapping'] };
+  await other.commit({ protocol });
+  await other.insert(`SELECT 1::BIGINT AS "${await other.storedName('id')}"`);
+  await site.put({ 'a.json': lines({ id: 2, added: 'x' }) }).runOnce();
+  expect(await site.rows('SELECT id, added FROM t ORDER BY id')).toEqual([
+    { id: 1, added: null },
+    { id: 2, added: 'x' },
+  ]);
+  expect((await other.snapshot()).protocol).toMatchObject({ readerFeatures: listed, writerFeatures: listed });
+});
