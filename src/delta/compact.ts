@@ -2,7 +2,6 @@
 import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { anyJulianFooter } from '../engine/calendar.js';
 import type { ParquetFile } from '../engine/parquet-file.js';
 import { fileList } from '../engine/sql.js';
 import { withConnectionFor } from '../engine/variants.js';
@@ -90,14 +89,12 @@ function merge(job: CompactionJob, base: Snapshot, bin: Bin, folder: string): Pr
   return withInterruptibleConnection(base, job.signal, async (connection): Promise<ParquetFile[]> => {
     const scan = await openScan({ connection, store: job.store, table: base, adds: bin, folder, forRewrite: true });
     const expected = await countRows(connection, bin, scan.files);
-    const mayBeJulian = await anyJulianFooter(connection, scan.files);
     job.signal?.throwIfAborted();
     const files = await writeParquet(connection, {
       select: scan.select,
       columns: [...columns, ...rowColumnsOf(base)],
       partitionBy: [],
       folder,
-      mayBeJulian,
       // A bin that grows a little when it is rewritten should leave no small file behind.
       targetFileSize: 2 * job.targetFileSize,
       compression: compressionFor(base, job.compression),

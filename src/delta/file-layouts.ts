@@ -1,6 +1,7 @@
 /**
  * Finds a table's fields in data files by their footers. Left to itself, DuckDB matches only top-level fields by id, takes
  * a variant's JSON null for NULL, and rounds a filter's value to the type that a widened column had in an old file.
+ * Nor does it know Spark's legacy calendar.
  */
 import { randomUUID } from 'node:crypto';
 import { chmod, constants, copyFile, mkdir } from 'node:fs/promises';
@@ -8,14 +9,15 @@ import { join } from 'node:path';
 import type { DuckDBConnection, DuckDBType } from '@duckdb/node-api';
 import { duckType, fileList, quoteString, VARIANT_FIELDS } from '../engine/sql.js';
 import { LandfallError, messageOf } from '../errors.js';
-import { footerOf, replaceFooter } from '../parquet/footer-file.js';
+import { footerOf, replaceFooter, type StoredFooter } from '../parquet/footer-file.js';
 import { ELEMENT, FILE, LOGICAL, TIMESTAMP, UNIT } from '../parquet/format.js';
 import { nameOf, nodesWithin, schemaTreeOf, type SchemaNode } from '../parquet/schema-tree.js';
 import { columnId, storedName } from './column-mapping.js';
 import { columnMappingMode, mapsColumns, type TableTraits } from './features.js';
+import { calendarOf, gregorianDate, gregorianTimestamp, type Calendar } from './legacy-calendar.js';
 import { toDataType, type DeltaField, type DeltaType } from './schema-string.js';
 
-/** Files with one schema. */
+/** Files with one schema and calendar. */
 export interface FileLayout {
   /** Their positions among the files that were given, and the local files to read. */
   positions: number[];
@@ -24,6 +26,7 @@ export interface FileLayout {
   names: string[];
   types: DuckDBType[];
   namesById: Map<number, string>;
+  calendar: Calendar;
 }
 
 export interface Stored {
@@ -40,9 +43,12 @@ export async function layoutsOf(
   const layouts = new Map<string, FileLayout>();
   for (const [position, original] of files.entries()) {
     try {
-      const { file, nodes } = await withPlainVariants(original, folder);
-      const key = Buffer.concat(nodes.map(({ element }) => element.toBytes())).toString('latin1');
-      const layout = layouts.get(key) ?? (await describe(connection, table, file, nodes));
+      const footer = await footerOf(original);
+      const calendar = calendarOf(footer.fields);
+      const { file, nodes } = await withPlainVariants(original, footer, folder);
+      const key =
+        JSON.stringify(calendar) + Buffer.concat(nodes.map(({ element }) => element.toBytes())).toString('latin1');
+      const layout = layouts.get(key) ?? { ...(await describe(connection, table, file, nodes)), calendar };
       layout.positions.push(position);
       layout.files.push(file);
       layouts.set(key, layout);
@@ -54,8 +60,11 @@ export async function layoutsOf(
 }
 
 /** Without its annotation, a variant is a struct to DuckDB. */
-async function withPlainVariants(file: string, folder: string): Promise<{ file: string; nodes: SchemaNode[] }> {
-  const footer = await footerOf(file);
+async function withPlainVariants(
+  file: string,
+  footer: StoredFooter,
+  folder: string,
+): Promise<{ file: string; nodes: SchemaNode[] }> {
   const nodes = nodesWithin(schemaTreeOf(footer.fields));
   const annotated = nodes.filter(({ element }) => element.struct(ELEMENT.logical)?.has(LOGICAL.variant));
   if (annotated.length === 0) return { file, nodes };
@@ -77,7 +86,7 @@ async function describe(
   table: TableTraits,
   file: string,
   nodes: SchemaNode[],
-): Promise<FileLayout> {
+): Promise<Omit<FileLayout, 'calendar'>> {
   const namesById = new Map(
     nodes.flatMap((node): [number, string][] =>
       node.element.has(ELEMENT.id) ? [[node.element.integer(ELEMENT.id)!, nameOf(node)]] : [],
@@ -108,6 +117,7 @@ export class LayoutReader {
   constructor(
     private readonly table: TableTraits,
     private readonly layout: FileLayout,
+    private readonly forRewrite: boolean,
   ) {}
 
   /** The position of the field among these names of the file, or -1. */
@@ -126,7 +136,10 @@ export class LayoutReader {
     const item = `";item${depth}"`;
     const each = (list: string, from: DuckDBType, to: DeltaType): string =>
       `list_transform(${list}, lambda ${item}: ${this.valueOf({ sql: item, type: from }, to, depth + 1)})`;
-    if (typeof type === 'string') return type === 'variant' ? variantOf(stored) : cast(sql);
+    const { calendar } = this.layout;
+    if (type === 'variant') return variantOf(stored);
+    if (type === 'timestamp') return gregorianTimestamp(cast(sql), calendar, this.forRewrite);
+    if (typeof type === 'string') return cast(String(own) === 'DATE' ? gregorianDate(sql, calendar) : sql);
     if (type.type === 'array' && 'valueType' in own && !('keyType' in own))
       return each(sql, own.valueType, type.elementType);
     if (type.type === 'map' && 'keyType' in own)

@@ -1,6 +1,5 @@
 /** Writes data files anew, one at a time, so that scratch space and memory are those of one file. */
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { anyJulianFooter } from '../engine/calendar.js';
 import { quoteIdentifier } from '../engine/sql.js';
 import { withConnectionFor } from '../engine/variants.js';
 import { writeParquet } from '../engine/write-parquet.js';
@@ -109,7 +108,6 @@ async function storeRows(
     targetFileSize,
     compression: compressionFor(table, compression),
     folder,
-    mayBeJulian: await anyJulianFooter(connection, scan.files),
   });
   if (files.reduce((sum, file) => sum + file.rows, 0) !== rows)
     throw new Error('A rewrite changed the number of rows; nothing was committed. This is a bug in Landfall.');

@@ -12,7 +12,8 @@ import { vectorOf, type AddFile } from './actions.js';
 import { storedColumnName } from './column-mapping.js';
 import { mapsColumns, type TableTraits } from './features.js';
 import { layoutsOf, LayoutReader } from './file-layouts.js';
-import { storePathOf } from './paths.js';
+import { mayBeLegacy } from './legacy-calendar.js';
+import { isOwnFile, storePathOf } from './paths.js';
 import { rowColumnsOf } from './row-tracking.js';
 import type { DeltaField } from './schema-string.js';
 import type { Snapshot } from './snapshot.js';
@@ -63,12 +64,14 @@ export async function openScan(job: ScanJob): Promise<Scan> {
     throw new LandfallError(
       `The data file ${store.urlOf(paths[missing]!)} is missing. A vacuum deletes those of old versions; restore any other from a backup.`,
     );
-  if (!needsFooters(table)) return { select: await selectFrom(job, files, readerByName()), files };
+  const foreign = files.filter((_, at) => !isOwnFile(paths[at]!));
+  if (!needsFooters(table) && !(await mayBeLegacy(connection, foreign)))
+    return { select: await selectFrom(job, files, readerByName()), files };
 
   const urls = paths.map((path) => store.urlOf(path));
   const selects: string[] = [];
   for (const layout of await layoutsOf(connection, table, { files, urls, folder })) {
-    const values = new LayoutReader(table, layout);
+    const values = new LayoutReader(table, layout, job.forRewrite ?? false);
     const reader = readerByName();
     reader.field = (field): string => {
       const at = values.positionOf(field, layout.names);

@@ -23,8 +23,6 @@ export interface ParquetJob {
   targetFileSize: number;
   /** Snappy unless it is given. */
   compression?: Compression | undefined;
-  /** Some rows come from files in Spark's older calendar, so the footer must not call their dates Gregorian. */
-  mayBeJulian?: boolean;
 }
 
 type Entries<T> = { key: string; value: T }[];
@@ -108,8 +106,7 @@ async function splitIfLarge(connection: DuckDBConnection, file: ParquetFile, job
 async function copy(connection: DuckDBConnection, job: ParquetJob, layout: string): Promise<WrittenFile[]> {
   const rowGroupBytes = Math.ceil(Math.min(job.targetFileSize, MAX_ROW_GROUP_BYTES));
   const compression = usableFor(job.columns, job.compression);
-  const footer = job.mayBeJulian ? '' : `, ${GREGORIAN_FOOTER}`;
-  const options = `FORMAT parquet, COMPRESSION ${compression}, ROW_GROUP_SIZE ${ROW_GROUP_ROWS}, ROW_GROUP_SIZE_BYTES ${rowGroupBytes}, RETURN_STATS, ${layout}${footer}`;
+  const options = `FORMAT parquet, COMPRESSION ${compression}, ROW_GROUP_SIZE ${ROW_GROUP_ROWS}, ROW_GROUP_SIZE_BYTES ${rowGroupBytes}, RETURN_STATS, ${layout}, ${GREGORIAN_FOOTER}`;
   const target = join(job.folder, randomUUID());
   let hasNegativeZero = false;
   const result = await connection

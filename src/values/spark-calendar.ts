@@ -9,7 +9,7 @@ export const FIRST_GREGORIAN_DAY = -141_427;
 /** 1900-01-01, in days since 1970. No timestamp from here on is rebased. */
 export const FIRST_ZONED_DAY = -25_567;
 
-const DAY_MICROS = 86_400_000_000n;
+export const DAY_MICROS = 86_400_000_000n;
 const VERSION = 'org.apache.spark.version';
 const ZONE = 'org.apache.spark.timeZone';
 /** For each way to store a time: the first Spark that is Gregorian by default, and the key that says otherwise. */
@@ -33,17 +33,58 @@ export interface RebaseContext {
   notice(message: string): void;
 }
 
+/** From this day or microsecond on, up to the next shift's, rebasing adds the same amount. */
+export interface Shift {
+  from: bigint;
+  by: bigint;
+}
+
+/** Undefined unless the file's metadata says that it is in the legacy calendar. */
+export function legacyCalendarOf(
+  storage: keyof typeof LEGACY,
+  metadata: RebaseContext['metadata'],
+): { zone: string | undefined } | undefined {
+  const { since, key } = LEGACY[storage];
+  const version = /^(\d+)\.(\d+)/.exec(metadata(VERSION) ?? '');
+  const isOld = version !== null && (Number(version[1]) - since[0] || Number(version[2]) - since[1]) < 0;
+  return isOld || metadata(key) !== undefined ? { zone: metadata(ZONE) } : undefined;
+}
+
 /** Undefined where the file's values stand as they are. */
 export function sparkRebase(storage: keyof typeof LEGACY, context: RebaseContext): Rebase | undefined {
-  const { since, key } = LEGACY[storage];
-  const version = /^(\d+)\.(\d+)/.exec(context.metadata(VERSION) ?? '');
-  const isOld = version !== null && (Number(version[1]) - since[0] || Number(version[2]) - since[1]) < 0;
-  if (isOld || context.metadata(key) !== undefined) return fromJulian(context);
+  if (legacyCalendarOf(storage, context.metadata)) return fromJulian(context);
   // Spark 2.4.5 and earlier left a schema but no version. So does a program that rewrites a Spark file. The other key is Hive's.
   const mayBeJulian =
     context.metadata('org.apache.spark.sql.parquet.row.metadata') !== undefined ||
     context.metadata('writer.date.proleptic') === 'false';
-  return !version && mayBeJulian ? unchanged(context) : undefined;
+  return context.metadata(VERSION) === undefined && mayBeJulian ? unchanged(context) : undefined;
+}
+
+const knownShifts = new Map<string, Shift[]>();
+
+/** The whole of a rebase as a table, the latest shift first, so that SQL can apply it. It reaches back to 4713 BC. */
+export function shiftsOf(unit: keyof Rebase, zone: string): Shift[] {
+  const known = knownShifts.get(`${unit} ${zone}`);
+  if (known) return known;
+  const rebase = fromJulian({ metadata: () => zone, timeZone: zone, notice: () => undefined });
+  const byAt = (at: bigint): bigint => (unit === 'days' ? BigInt(rebase.days(Number(at))) : rebase.micros(at)) - at;
+  const shifts: Shift[] = [];
+  const bisect = (early: bigint, late: bigint): void => {
+    if (byAt(early) === byAt(late)) return;
+    if (late - early === 1n) return void shifts.push({ from: late, by: byAt(late) });
+    bisect((early + late) / 2n, late);
+    bisect(early, (early + late) / 2n);
+  };
+  const inUnit = (day: number): bigint => BigInt(day) * (unit === 'days' ? 1n : DAY_MICROS);
+  // Steps so short that no shift is undone within one: zones changed their clocks only from 1800 on.
+  const [year1800, firstDay] = [-62_091, -2_440_588];
+  for (let day = FIRST_ZONED_DAY, step; day > firstDay; day -= step) {
+    step = day > year1800 ? 365 : 36_500;
+    bisect(inUnit(day - step), inUnit(day));
+  }
+  shifts.push({ from: inUnit(firstDay), by: byAt(inUnit(firstDay)) });
+  knownShifts.set(`${unit} ${zone}`, shifts);
+  return shifts;
 }
 
 function fromJulian(context: RebaseContext): Rebase {
