@@ -2,7 +2,7 @@
  * Under column mapping, another engine can rename a field at any time. A writer goes on knowing it by the name that it
  * wrote it under, and the physical name says which field that is today. Pure.
  */
-import { foldCase, freeName, safeName } from '../schema/names.js';
+import { distinctNames, foldCase, safeName } from '../schema/names.js';
 import { physicalName } from './column-mapping.js';
 import { mapsColumns } from './features.js';
 import { toColumns, withStructs, type DeltaField, type DeltaStruct } from './schema-string.js';
@@ -55,24 +55,6 @@ export function underOwnNames(struct: DeltaStruct): DeltaStruct {
     type: withStructs(field.type, underOwnNames),
   }));
   return { ...struct, fields };
-}
-
-/** The settled names stand. Then come the wanted ones that `spell` leaves as they are, and last the others. */
-function distinctNames(settled: (string | undefined)[], wanted: string[], spell: (name: string) => string): string[] {
-  const names = [...settled];
-  const taken = new Set(settled.flatMap((name) => (name === undefined ? [] : foldCase(name))));
-  const give = (at: number, name: string): void => void taken.add(foldCase((names[at] = name)));
-  wanted.forEach((name, at) => {
-    if (names[at] === undefined && spell(name) === name && !taken.has(foldCase(name))) give(at, name);
-  });
-  wanted.forEach((name, at) => {
-    if (names[at] === undefined)
-      give(
-        at,
-        freeName(spell(name), (folded) => taken.has(folded)),
-      );
-  });
-  return names as string[];
 }
 
 /** Each field of a mapped schema, by the key that it has in KnownNames. */

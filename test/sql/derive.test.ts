@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { said } from '../pipeline/harness.js';
 import { plainRows } from '../support/rows.js';
+import { OtherEngine } from '../support/other-engine.js';
 import { lines, Site } from '../support/site.js';
 
 const deriving = (derive, source = {}, transform = {}) =>
@@ -56,4 +57,23 @@ test('a spreadsheet keeps formulas as text, and numbers as numbers', async () =>
   expect((await site.cli('query', sql, '--set', 'n=2', '--format', 'spreadsheet')).stdout).toBe(
     "\uFEFF'@a,b,c\n'=1+1,-2,\"'-x;=2\"\n",
   );
+});
+
+test("a derived struct's fields are stored under names that Delta accepts, and later expressions see their own", async () => {
+  const derive = {
+    st: "named_struct('a b', n, 'É', 1, 'é', 2, 'list', array(named_struct('x,y', n)), 'id', length(uuid()))",
+    again: 'st.`a b`',
+  };
+  const site = new Site({ source: { inferColumnTypes: true }, transform: { derive } });
+  for (const n of [1, 2]) await site.put({ [`${n}.json`]: lines({ n }) }).runOnce();
+  expect(await site.rows('SELECT st, again FROM t ORDER BY n')).toEqual(
+    [1, 2].map((n) => ({ st: { a_b: n, É: 1, é_2: 2, list: [{ x_y: n }], id: 36 }, again: n })),
+  );
+});
+
+test('a derived struct goes on filling the fields that a table has under their given names', async () => {
+  const site = new Site({ transform: { derive: { st: "named_struct('a b', n)" } } });
+  await new OtherEngine(site.table).create('st STRUCT<`a b`: STRING>');
+  await site.put({ 'a.json': lines({ n: 1 }) }).runOnce();
+  expect(await site.rows('SELECT st FROM t')).toEqual([{ st: { 'a b': '1' } }]);
 });

@@ -14,6 +14,7 @@ import { located } from '../../sql/locate-error.js';
 import { formatType, isScalar, sameType, type Column, type DataType } from '../../values/types.js';
 import { canWiden } from '../../values/widening.js';
 import type { Derivation } from '../job.js';
+import { underGivenNames } from './field-names.js';
 
 export interface Input {
   name: string;
@@ -43,19 +44,20 @@ export async function bindDerivation(
   connection: DuckDBConnection,
   { name, expression }: Derivation,
   inputs: Input[],
-  stored: Column | undefined,
+  inTable: Column | undefined,
   partitions: boolean,
 ): Promise<Bound> {
   const advice = 'Use try_cast or CASE if that is expected.';
   const attempt = await tryForBatch(connection, `transform.derive.${name}`, expression, inputs);
   if ('problem' in attempt) {
     // A partition column must exist from the first commit on.
-    const column = stored ?? (partitions ? { name, type: { kind: 'string' } as const } : undefined);
+    const column = inTable ?? (partitions ? { name, type: { kind: 'string' } as const } : undefined);
     const warning = `transform.derive.${name} is NULL in this batch, as its input has another type than it needs. ${attempt.problem} Give the input a schema hint, or cast it.`;
     return { column, sql: column ? `CAST(NULL AS ${duckType(column.type)})` : 'NULL', mayFail: false, advice, warning };
   }
 
   const { sql, type, mayFail } = attempt;
+  const stored = inTable && { ...inTable, type: underGivenNames(inTable.type, type) };
   // An input without a type would lend a made-up one to a new column.
   const isNamed = (tokens: Token[], input: Input): boolean =>
     tokens.some(

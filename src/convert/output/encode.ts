@@ -38,11 +38,18 @@ export async function encode(
     return { parquet, columns: rows.columns, screenings: [], warnings: [] };
   }
 
-  const [{ installSparkFunctions }, { derive, failureWarnings }, { screen }, { writeDroppedRows }] = await Promise.all([
+  const [
+    { installSparkFunctions },
+    { derive, failureWarnings },
+    { screen },
+    { writeDroppedRows },
+    { underStoredNames },
+  ] = await Promise.all([
     import('../../sql/functions/spark-functions.js'),
     import('./derive.js'),
     import('./screen.js'),
     import('./dropped-rows.js'),
+    import('./field-names.js'),
   ]);
   return withPrivateDatabase(async (connection) => {
     await connection.run('SET preserve_insertion_order = false');
@@ -50,12 +57,13 @@ export async function encode(
     const derived = await derive(connection, rows, derivations, { ...inputs, tableColumns, partitionBy });
     const shown = derived.columns.filter(({ name }) => !hidden.includes(name));
     const screened = conditionsOf(shape).length > 0 ? await screen(connection, derived, shown, job, urls) : undefined;
-    const { select, columns, screenings, warnings } = screened ?? {
+    const { screenings, warnings, ...kept } = screened ?? {
       ...derived,
       columns: shown,
       screenings: [],
       warnings: [],
     };
+    const { select, columns } = underStoredNames(kept, Object.keys(shape.derive), tableColumns);
     const parquet = await write(connection, { select, columns });
     const keepsDropped = job.badRecords && screenings.some(({ droppedRows }) => droppedRows > 0);
     return {
