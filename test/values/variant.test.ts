@@ -35,7 +35,7 @@ it.each([
   ['1e-999', '"1e-999"', false],
   ['{"a":1,"A":2,"a":3}', '{"A":2,"a":3}', false],
   ['["\\ud800"]', '["\ufffd"]', false],
-  ['{"😀":1,"\uffff":2}', '{"\uffff":2,"😀":1}', true],
+  ['{"\uffff":2,"😀":1}', '{"😀":1,"\uffff":2}', true],
 ])('holds %s as %s', (json, held, isExact) => {
   const variant = encode(json);
   expect([toCompactJson(decodeVariant(variant)), variant.isExact]).toEqual([held, isExact]);

@@ -201,11 +201,10 @@ class VariantWriter {
   private object({ keys: given, values }: ObjectValue): void {
     const isPlain = !given.some((key) => SURROGATE.test(key));
     const keys = isPlain ? given : given.map((key) => key.toWellFormed());
-    // JavaScript orders by UTF-16, which differs from the order of the bytes only around surrogates.
-    const compare = isPlain
-      ? (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0)
-      : (a: string, b: string): number => Buffer.compare(Buffer.from(a), Buffer.from(b));
-    const sorted = keys.map((_, entry) => entry).sort((a, b) => compare(keys[a]!, keys[b]!));
+    // In the order of UTF-16, by which Spark searches them. Parquet asks for that of UTF-8, which differs only around surrogates.
+    const sorted = keys
+      .map((_, entry) => entry)
+      .sort((a, b) => (keys[a]! < keys[b]! ? -1 : keys[a]! > keys[b]! ? 1 : 0));
     const entries = sorted.filter((entry, at) => keys[entry] !== keys[sorted[at + 1] ?? -1]);
     if (entries.length < keys.length || (!isPlain && keys.some((key, at) => key !== given[at]))) this.isExact = false;
     this.container(
