@@ -1,6 +1,7 @@
 /** Deletes the part of the log that has outlived `delta.logRetentionDuration`. */
 import type { ObjectInfo, ObjectStore } from '../storage/object-store.js';
 import { hasFeature } from './features.js';
+import { deleteChecksumOf } from './hadoop-checksums.js';
 import { CHECKPOINT, describeLog, LOG_FOLDER, type CheckpointFiles } from './log-names.js';
 import { listLogFiles } from './log.js';
 import { readCheckpoint, sidecarsOf } from './read-checkpoint.js';
@@ -40,7 +41,10 @@ export async function cleanLog(store: ObjectStore, table: Snapshot, cutoff: numb
   const sidecars = hasFeature(table, 'v2Checkpoint') ? await expiredSidecars(store, checkpoints, kept.version) : [];
   // Oldest first: writers rely on a commit going before its successor does. A checkpoint outlasts the commits that it hides.
   expired.sort((a, b) => Number(a.isCheckpoint) - Number(b.isCheckpoint));
-  for (const path of [...expired.map((file) => file.path), ...sidecars]) await store.delete(path);
+  for (const path of [...expired.map((file) => file.path), ...sidecars]) {
+    await deleteChecksumOf(store, path);
+    await store.delete(path);
+  }
 }
 
 /** The history before this version may go only all at once. */

@@ -12,6 +12,7 @@ import type { Column } from '../values/types.js';
 import { vectorOf, type Action } from './actions.js';
 import { CHECKPOINT_COLUMNS } from './checkpoint-columns.js';
 import { isOn } from './features.js';
+import { deleteChecksumOf } from './hadoop-checksums.js';
 import { checkpointPath, LAST_CHECKPOINT } from './log-names.js';
 import { readCheckpointHint } from './log.js';
 import { unexpiredTombstones } from './retention.js';
@@ -39,11 +40,13 @@ export async function writeCheckpoint(store: ObjectStore, snapshot: Snapshot): P
       connection.run(`COPY (${rows}) TO ${quoteString(localFile)} (FORMAT parquet, COMPRESSION snappy)`),
     );
     const { size } = await stat(localFile);
+    await deleteChecksumOf(store, checkpointPath(snapshot.version));
     await store.put(checkpointPath(snapshot.version), { localFile });
     return size;
   });
   if (((await readCheckpointHint(store)) ?? -1) > snapshot.version) return;
   const hint = { version: snapshot.version, size: actions.length, sizeInBytes, numOfAddFiles: snapshot.files.size };
+  await deleteChecksumOf(store, LAST_CHECKPOINT);
   await store.put(LAST_CHECKPOINT, Buffer.from(JSON.stringify(hint)));
 }
 

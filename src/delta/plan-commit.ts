@@ -12,6 +12,7 @@ import { assertNotNull } from './not-null.js';
 import { planMetadata } from './plan-metadata.js';
 import { rowColumnsOf, withRowIds } from './row-tracking.js';
 import { keyOf, type Snapshot } from './snapshot.js';
+import { liveRowsOf } from './stats.js';
 import { fileSchemaOf, targetOf } from './write-target.js';
 
 export interface CommitStamp {
@@ -65,9 +66,12 @@ export function planCommit(
     operationMetrics: {
       numFiles: String(adds.length),
       ...(removed.length > 0 && { numRemovedFiles: String(removed.length) }),
+      numOutputRows: String(adds.reduce((sum, add) => sum + (liveRowsOf(add) ?? 0), 0)),
       numOutputBytes: String(adds.reduce((sum, add) => sum + add.size, 0)),
     },
     readVersion: current?.version,
+    // A replacement commits after another writer's append without reading its rows.
+    isolationLevel: isBlindAppend ? 'Serializable' : dataChange ? 'WriteSerializable' : 'SnapshotIsolation',
     isBlindAppend,
     ...(current && rowColumnsOf(current).length > 0 && { tags: { 'delta.rowTracking.preserved': 'true' } }),
     engineInfo: 'Landfall',

@@ -137,3 +137,12 @@ it('keeps what another engine wrote, and refuses its features by name', async ()
   });
   await expect(table.refresh()).rejects.toThrow('catalogManaged');
 });
+
+it("deletes Spark's checksum of a file that it replaces, and counts its rows for the history", async () => {
+  const { store, append } = newTable();
+  await store.put('_delta_log/._last_checkpoint.crc', Buffer.from('stale'));
+  for (let version = 0; version <= 10; version++) await append('n INT', 'FROM range(3) r(n)');
+  expect(await store.stat('_delta_log/._last_checkpoint.crc')).toBeUndefined();
+  const [{ commitInfo }] = await readCommit(store, 10);
+  expect(commitInfo).toMatchObject({ isolationLevel: 'Serializable', operationMetrics: { numOutputRows: '3' } });
+});

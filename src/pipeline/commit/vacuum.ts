@@ -1,6 +1,7 @@
 /** Deletes what a table, and the pipelines that load it, no longer need. */
 import { pathWithin } from '../../config/locations.js';
 import type { PipelineConfig } from '../../config/pipeline-config.js';
+import { deleteChecksumOf } from '../../delta/hadoop-checksums.js';
 import type { DeltaTable, Snapshot } from '../../delta/table.js';
 import { findUnneededFiles } from '../../delta/vacuum.js';
 import { LandfallError, messageOf } from '../../errors.js';
@@ -38,6 +39,7 @@ export async function vacuum(
   const paths = [...sizes.keys()].sort();
   await eachInParallel(dryRun ? [] : paths, PARALLEL_DELETES, async (path): Promise<void> => {
     signal?.throwIfAborted();
+    await deleteChecksumOf(store, path).catch(() => undefined);
     await store.delete(path).catch((error: unknown): never => {
       throw new LandfallError(
         `Cannot delete ${store.urlOf(path)}: ${messageOf(error)}. Check its folder's permissions, and run again.`,
