@@ -101,7 +101,8 @@ function fitTyped(node: ScalarNode, { type: { kind }, text }: TypedValue, rules:
       if ((kind === 'float' || kind === 'double') && (node.kind === kind || node.kind === 'double')) {
         return kind === 'float' ? Math.fround(Number(text)) : Number(text);
       }
-      return isNumberText(text) ? fitNumber(node, text, rules) : undefined;
+      if (isNumberText(text)) return fitNumber(node, text, rules);
+      return node.kind === 'float' ? NON_FINITE.get(text) : undefined;
   }
 }
 
