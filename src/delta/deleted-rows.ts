@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { fileList } from '../engine/sql.js';
+import { readParquet } from '../engine/sql.js';
 import { ColumnBuffer, Physical } from '../parquet/column-buffer.js';
 import { ParquetFileWriter } from '../parquet/file-writer.js';
 import { groupElement, leafElement, Repetition } from '../parquet/schema-elements.js';
@@ -43,6 +43,6 @@ export async function withoutDeletedRows(store: ObjectStore, adds: AddFile[], fo
   } finally {
     file.close();
   }
-  return `ANTI JOIN read_parquet(${fileList([file.path])}, hive_partitioning = false) AS deleted
+  return `ANTI JOIN ${readParquet([file.path])} AS deleted
     ON deleted.file = CAST(scan.file_index AS BIGINT) AND deleted."row" = scan.file_row_number`;
 }

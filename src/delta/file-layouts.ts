@@ -7,7 +7,7 @@ import { randomUUID } from 'node:crypto';
 import { chmod, constants, copyFile, mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { DuckDBConnection, DuckDBType } from '@duckdb/node-api';
-import { duckType, fileList, quoteString, VARIANT_FIELDS } from '../engine/sql.js';
+import { duckType, quoteString, readParquet, VARIANT_FIELDS } from '../engine/sql.js';
 import { LandfallError, messageOf } from '../errors.js';
 import { footerOf, replaceFooter, type StoredFooter } from '../parquet/footer-file.js';
 import { ELEMENT, FILE, LOGICAL, TIMESTAMP, UNIT } from '../parquet/format.js';
@@ -95,7 +95,7 @@ async function describe(
   if (goesById(table) && namesById.size === 0)
     throw new Error("the table's columnMapping goes by id, but the file has no field ids.");
   for (const node of nodes) if (nameOf(node) === 'typed_value') assertExact(node);
-  const empty = await connection.run(`FROM read_parquet(${fileList([file])}, hive_partitioning = false) LIMIT 0`);
+  const empty = await connection.run(`FROM ${readParquet([file])} LIMIT 0`);
   return { positions: [], files: [], names: empty.columnNames(), types: empty.columnTypes(), namesById };
 }
 

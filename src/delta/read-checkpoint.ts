@@ -3,7 +3,7 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { fromDuck } from '../engine/duck-values.js';
 import { withConnection } from '../engine/duckdb.js';
 import { parquetScan } from '../engine/read-parquet.js';
-import { fileList } from '../engine/sql.js';
+import { readParquet } from '../engine/sql.js';
 import { parseSchema } from '../schema/ddl.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { withLocalFiles } from '../storage/scratch.js';
@@ -20,7 +20,7 @@ export async function readCheckpoint(store: ObjectStore, checkpoint: CheckpointF
   const own = await ownActions(store, checkpoint);
   if (!own.some((action) => action.metaData)) throw new Error('it has no metaData action');
   const sidecars = sidecarPaths(own);
-  return sidecars.length === 0 ? own : own.concat(await readParquet(store, sidecars));
+  return sidecars.length === 0 ? own : own.concat(await parquetActions(store, sidecars));
 }
 
 export async function sidecarsOf(store: ObjectStore, checkpoint: CheckpointFiles): Promise<string[]> {
@@ -28,7 +28,7 @@ export async function sidecarsOf(store: ObjectStore, checkpoint: CheckpointFiles
 }
 
 async function ownActions(store: ObjectStore, { paths }: CheckpointFiles): Promise<Action[]> {
-  return paths[0]!.endsWith('.json') ? ((await readActions(store, paths[0]!)) ?? []) : readParquet(store, paths);
+  return paths[0]!.endsWith('.json') ? ((await readActions(store, paths[0]!)) ?? []) : parquetActions(store, paths);
 }
 
 /** A sidecar always lies in its table's own folder for them, so its name is enough. */
@@ -38,7 +38,7 @@ function sidecarPaths(actions: Action[]): string[] {
   );
 }
 
-function readParquet(store: ObjectStore, paths: string[]): Promise<Action[]> {
+function parquetActions(store: ObjectStore, paths: string[]): Promise<Action[]> {
   const row = COLUMNS.map(({ name }, at) => `'${name}': c${at}`).join(', ');
   return withLocalFiles(store, paths, (files) =>
     withConnection(async (connection) => {
@@ -59,7 +59,7 @@ function readParquet(store: ObjectStore, paths: string[]): Promise<Action[]> {
 async function fillStats(connection: DuckDBConnection, file: string, adds: Map<string, AddFile>): Promise<void> {
   const result = await connection
     .run(
-      `SELECT "add".path, "add".stats_parsed FROM read_parquet(${fileList([file])}, hive_partitioning = false)
+      `SELECT "add".path, "add".stats_parsed FROM ${readParquet([file])}
        WHERE "add".stats_parsed IS NOT NULL`,
     )
     .catch(() => undefined);

@@ -2,7 +2,7 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Column, DataType } from '../values/types.js';
 import { hasBounds, statsLeaves, type ColumnStats, type ParquetFile } from './parquet-file.js';
-import { fileList, quoteIdentifier, VARIANT_FIELDS } from './sql.js';
+import { fileList, quoteIdentifier, readParquet, VARIANT_FIELDS } from './sql.js';
 
 /** What COPY's RETURN_STATS says of one file: by quoted column path, then by statistic. */
 export type ReportedStats = Map<string, Map<string, string>>;
@@ -42,7 +42,7 @@ export async function correctStats(
       return hasBounds(type) && nullCount !== rows && (min === undefined || (doubtsFloats && isFloating(type)));
     });
     if (doubtful.length === 0) continue;
-    const select = `FROM read_parquet(${fileList([localFile])}, hive_partitioning = false)`;
+    const select = `FROM ${readParquet([localFile])}`;
     const measured = await measureStats(connection, select, doubtful);
     doubtful.forEach((leaf, at) => (stats[leaves.indexOf(leaf)] = measured.stats[at]!));
   }

@@ -1,5 +1,5 @@
 import type { Column } from '../values/types.js';
-import { duckType, fileList, quoteString } from './sql.js';
+import { duckType, quoteString, readParquet } from './sql.js';
 
 /**
  * A table function over Parquet files that gives exactly these columns, matched by name at any depth; what a file lacks is NULL.
@@ -10,5 +10,5 @@ export function parquetScan(files: string[], columns: (Column | { name: string; 
     const typeName = typeof type === 'string' ? type : duckType(type);
     return `${quoteString(name)}: {name: 'c${at}', type: ${quoteString(typeName)}, default_value: NULL}`;
   });
-  return `read_parquet(${fileList(files)}, hive_partitioning = false, schema = MAP {${schema.join(', ')}})`;
+  return readParquet(files, `schema = MAP {${schema.join(', ')}}`);
 }

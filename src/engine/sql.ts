@@ -53,6 +53,11 @@ export function fileList(paths: string[]): string {
   return `[${paths.map((path) => quoteString(path.replace(/[*?[]/g, '[$&]'))).join(', ')}]`;
 }
 
+/** Some writers leave NaN out of a row group's bounds, and DuckDB would skip such rows unless it is told. */
+export function readParquet(paths: string[], ...options: string[]): string {
+  return `read_parquet(${[fileList(paths), 'hive_partitioning = false', 'can_have_nan = true', ...options].join(', ')})`;
+}
+
 /** `times` are epoch milliseconds. DuckDB takes one text much faster than thousands of literals. */
 export function isOneOfTimes(timestamp: string, times: number[]): string {
   return `epoch_us(${timestamp}) IN (SELECT unnest(from_json('${JSON.stringify(times)}', '["BIGINT"]')) * 1000)`;

@@ -10,7 +10,7 @@ import { correctStats, reportedStats } from './column-stats.js';
 import { stopAtNegativeZero, stoppedAtNegativeZero } from './negative-zero.js';
 import type { ParquetFile } from './parquet-file.js';
 import { toPartitionText } from './partition-text.js';
-import { duckType, fileList, quoteIdentifier, quoteString } from './sql.js';
+import { duckType, quoteIdentifier, quoteString, readParquet } from './sql.js';
 
 export interface ParquetJob {
   /** Gives the columns, by name. It runs a second time if a partition value is long, or if it gives a -0.0. */
@@ -97,7 +97,7 @@ async function splitIfLarge(connection: DuckDBConnection, file: ParquetFile, job
   if (file.size <= 2 * job.targetFileSize) return [file];
   const parts = await writeBySize(connection, {
     ...job,
-    select: `FROM read_parquet(${fileList([file.localFile])}, hive_partitioning = false)`,
+    select: `FROM ${readParquet([file.localFile])}`,
   });
   await rm(file.localFile);
   return parts;

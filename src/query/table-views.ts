@@ -6,7 +6,7 @@ import { historyOf } from '../delta/history.js';
 import { noRows, openScan, partitionValue } from '../delta/scan.js';
 import { ANY_ROW, mayMatch, type Filter } from '../delta/skipping.js';
 import { DeltaTable, type AddFile, type Snapshot } from '../delta/table.js';
-import { fileList, quoteIdentifier } from '../engine/sql.js';
+import { quoteIdentifier, readParquet } from '../engine/sql.js';
 import { withDuckVariants } from '../engine/variants.js';
 import { ConfigError, LandfallError } from '../errors.js';
 import { foldCase } from '../schema/names.js';
@@ -131,11 +131,7 @@ export class TableViews {
 
   async parquet(view: string, store: ObjectStore, paths: string[]): Promise<void> {
     const files = await localFilesIn(this.folderOf(store), store, paths);
-    await this.create(
-      view,
-      `FROM read_parquet(${fileList(files)}, union_by_name = true, hive_partitioning = false)`,
-      store.urlOf(''),
-    );
+    await this.create(view, `FROM ${readParquet(files, 'union_by_name = true')}`, store.urlOf(''));
   }
 
   async documents(view: string, read: DocumentReader, asText: boolean): Promise<void> {

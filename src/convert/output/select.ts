@@ -1,5 +1,5 @@
 /** The query that turns staged rows into the table's rows: explodes, column names and metadata. */
-import { fileList, quoteIdentifier, quoteString } from '../../engine/sql.js';
+import { quoteIdentifier, quoteString, readParquet } from '../../engine/sql.js';
 import type { ColumnBuffer } from '../../parquet/column-buffer.js';
 import { parseType } from '../../schema/ddl.js';
 import { foldCase } from '../../schema/names.js';
@@ -122,7 +122,7 @@ function withinLength(sql: string, { name, type }: Column): string {
 }
 
 function stagedRows(files: string[], direct: string[]): string {
-  const staged = `read_parquet(${fileList(files)}, hive_partitioning = false)`;
+  const staged = readParquet(files);
   if (direct.length === 0) return staged;
   return `(${[...(files.length > 0 ? [`SELECT * FROM ${staged}`] : []), ...direct].join(' UNION ALL BY NAME ')})`;
 }

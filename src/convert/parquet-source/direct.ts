@@ -1,5 +1,5 @@
 /** Selects a file whose types fit the schema into the staged layout, so that its values never enter JavaScript. */
-import { duckType, fileList, quoteIdentifier, quoteString } from '../../engine/sql.js';
+import { duckType, quoteIdentifier, quoteString, readParquet } from '../../engine/sql.js';
 import { explodes, keepsEmpty } from '../../schema/explode.js';
 import { fitScalar, isRounded } from '../../schema/fit-scalar.js';
 import type { SchemaRules, Shape } from '../../schema/rules.js';
@@ -141,7 +141,7 @@ function literal(cell: Cell, type: ScalarType): string {
 }
 
 export function scanOf(paths: string[]): string {
-  return `read_parquet(${fileList(paths)}, hive_partitioning = false)`;
+  return readParquet(paths);
 }
 
 /** One query for each group of files with the same schema. */
