@@ -1,19 +1,25 @@
 import { compact } from '../delta/compact.js';
 import { mendStats } from '../delta/mend-stats.js';
+import { forgetMissing } from '../delta/missing-files.js';
 import { isClustered, planFullCompaction } from '../delta/plan-compaction.js';
 import { secureFiles } from '../delta/secure-files.js';
 import { describeCompaction } from '../pipeline/commit/maintenance.js';
-import { describeSecuring } from '../pipeline/commit/old-faults.js';
+import { describeForgotten, describeSecuring } from '../pipeline/commit/old-faults.js';
 import { plural } from '../pipeline/report.js';
 import { withScratchFolder } from '../storage/scratch.js';
 import { forEachTable, type TableFlags } from './each-table.js';
 import { warn } from './terminal-text.js';
 
+export interface OptimizeFlags extends TableFlags {
+  forgetMissing?: boolean;
+}
+
 /** Takes no checkpoint lock: the table's log orders its commit among those of a running pipeline. */
-export function optimizeCommand(args: string[], flags: TableFlags): Promise<number> {
+export function optimizeCommand(args: string[], flags: OptimizeFlags): Promise<number> {
   return forEachTable(args, flags, async (config, { store, table, snapshot }) => {
     const { name, sink } = config;
     const { targetFileSize, compression } = sink;
+    if (flags.forgetMissing) warn(describeForgotten(config, await forgetMissing(store, table)));
     warn(describeSecuring(config, store, await withScratchFolder((scratch) => secureFiles({ store, table, scratch }))));
     const result = await withScratchFolder((scratch) =>
       compact({ store, table, plan: planFullCompaction, targetFileSize, compression, scratch }),
@@ -33,6 +39,6 @@ export function optimizeCommand(args: string[], flags: TableFlags): Promise<numb
         `Left ${plural(filesLeftAlone, 'small file')} alone, since merging would undo another engine's clustering.`,
       );
     const tableVersion = filesMeasured > 0 ? (await table.refresh())?.version : result.tableVersion;
-    return { json: { ...result, tableVersion, filesLeftAlone }, lines };
+    return { json: { ...result, tableVersion, filesLeftAlone, filesMeasured }, lines };
   });
 }

@@ -2,10 +2,10 @@ import { readFileSync } from 'node:fs';
 import { inspect } from 'node:util';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { codeOf, LandfallError } from '../errors.js';
-import type { TableFlags } from './each-table.js';
 import { EXIT, statusOf } from './exit-status.js';
 import { addInspectCommands } from './inspect-commands.js';
 import type { LogFlags } from './log-flags.js';
+import type { OptimizeFlags } from './optimize.js';
 import type { QueryOptions } from './query.js';
 import type { RepairFlags } from './repair.js';
 import type { RunFlags } from './run.js';
@@ -96,9 +96,10 @@ function createProgram(): Command {
     .command('optimize')
     .description("merge a table's small files")
     .argument('<config...>', CONFIGS)
+    .option('--forget-missing', 'first take the data files that no longer exist out of the log, with their rows')
     .option('--json', 'print each result as a line of JSON')
     .option('--quiet', QUIET)
-    .action(async (files: string[], flags: TableFlags): Promise<void> => {
+    .action(async (files: string[], flags: OptimizeFlags): Promise<void> => {
       process.exitCode = await (await import('./optimize.js')).optimizeCommand(files, flags);
     });
 

@@ -18,6 +18,8 @@ interface Feature {
   legacyWriter?: number;
   /** For a feature that is harmless only while the table makes no use of it. */
   refuseIf?: (table: TableTraits) => boolean;
+  /** It asks something of new rows only, so it is no obstacle to a commit that changes none. */
+  isAboutRows?: true;
   label?: string;
 }
 
@@ -27,6 +29,7 @@ const FEATURES = new Map<string, Feature>([
     'invariants',
     {
       legacyWriter: 2,
+      isAboutRows: true,
       label: 'invariants (a condition on a column, or NOT NULL on nested data)',
       refuseIf: (table) => hasFieldMetadata(table, 'delta.invariants') || forbidsNestedNull(table.schema),
     },
@@ -35,11 +38,15 @@ const FEATURES = new Map<string, Feature>([
     'checkConstraints',
     {
       legacyWriter: 3,
+      isAboutRows: true,
       refuseIf: (table) => Object.keys(table.configuration).some((key) => key.startsWith('delta.constraints.')),
     },
   ],
   ['changeDataFeed', { legacyWriter: 4 }],
-  ['generatedColumns', { legacyWriter: 4, refuseIf: (table) => hasFieldMetadata(table, 'delta.generationExpression') }],
+  [
+    'generatedColumns',
+    { legacyWriter: 4, isAboutRows: true, refuseIf: (table) => hasFieldMetadata(table, 'delta.generationExpression') },
+  ],
   [
     'columnMapping',
     {
@@ -50,7 +57,7 @@ const FEATURES = new Map<string, Feature>([
     },
   ],
   ['identityColumns', { legacyWriter: 6 }],
-  ['allowColumnDefaults', { refuseIf: (table) => hasFieldMetadata(table, 'CURRENT_DEFAULT') }],
+  ['allowColumnDefaults', { isAboutRows: true, refuseIf: (table) => hasFieldMetadata(table, 'CURRENT_DEFAULT') }],
   ...[
     'checkpointProtection',
     'clustering',
@@ -92,11 +99,11 @@ export function assertReadable(table: TableTraits): void {
   );
 }
 
-export function assertWritable(table: TableTraits): void {
+export function assertWritable(table: TableTraits, changesRows: boolean = true): void {
   assertReadable(table);
   const version = table.protocol.minWriterVersion;
-  const refused =
-    version <= LISTING_WRITER ? refusedOf(writerFeatures(table.protocol), table) : [`writer version ${version}`];
+  const features = writerFeatures(table.protocol).filter((name) => changesRows || !FEATURES.get(name)?.isAboutRows);
+  const refused = version <= LISTING_WRITER ? refusedOf(features, table) : [`writer version ${version}`];
   if (typesWithin(table.schema).includes('void')) refused.push('the type void');
   if (refused.length === 0) return;
   throw new LandfallError(

@@ -42,8 +42,8 @@ export function planCommit(
 ): Action[] {
   const current = latest && base?.knownNames ? underKnownNames(latest, base.knownNames) : latest;
   checkNoConflict(base, current, change);
-  if (current) assertWritable(current);
   const { dataChange = true, changeFiles = [] } = change;
+  if (current) assertWritable(current, dataChange);
   const removes = liveRemoves(current, change.removes ?? [], dataChange);
   if (current) checkSameRules(base, current, change);
   const { schema, schemaChanged, protocol, metaData, partitionKeys } = planMetadata(current, change, now);

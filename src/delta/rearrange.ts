@@ -25,7 +25,7 @@ export async function rearrange(
 ): Promise<Rearranged> {
   for (let attempt = 1; ; attempt++) {
     const base = await table.refresh();
-    if (base) assertWritable(base);
+    if (base) assertWritable(base, false);
     const files = base ? await prepare(base) : { removes: [], adds: [] };
     if (!base || files.removes.length === 0) return { ...files, tableVersion: base?.version ?? null };
 

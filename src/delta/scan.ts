@@ -62,7 +62,7 @@ export async function openScan(job: ScanJob): Promise<Scan> {
   const missing = files.findIndex((file) => !existsSync(file));
   if (missing >= 0)
     throw new LandfallError(
-      `The data file ${store.urlOf(paths[missing]!)} is missing. A vacuum deletes those of old versions; restore any other from a backup.`,
+      `The data file ${store.urlOf(paths[missing]!)} is missing. A vacuum deletes those of old versions; restore any other from a backup, or give its rows up with \`landfall optimize --forget-missing\`.`,
     );
   const foreign = files.filter((_, at) => !isOwnFile(paths[at]!));
   if (!needsFooters(table) && !(await mayBeLegacy(connection, foreign)))

@@ -3,7 +3,7 @@ import type { ClusterStatus } from '../cluster/status.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import { rowsIn } from '../delta/stats.js';
 import { compareWithSource, inspect } from '../inspect/inspection.js';
-import { exposureWarning, oldStatsWarning } from '../pipeline/commit/old-faults.js';
+import { exposureWarnings, oldStatsWarnings } from '../pipeline/commit/old-faults.js';
 import { pathOf } from '../pipeline/intake/file-keys.js';
 import type { AdxStatus } from '../publish/status.js';
 import { explodePaths } from '../schema/shape.js';
@@ -22,7 +22,7 @@ export interface WholeStatus extends LedgerStatus {
 export interface StatusReport {
   status: WholeStatus;
   warnings: string[];
-  /** Spark's VACUUM would delete some of the table's files. */
+  /** Spark's VACUUM would delete some of the table's files, or has. */
   isExposed: boolean;
 }
 
@@ -43,9 +43,9 @@ export function wholeStatus(config: PipelineConfig): Promise<StatusReport> {
       config.adx &&
       (await (await import('../publish/status.js')).adxStatus(context.sink, context.historyName, config.adx));
     const table = { table: config.sink.root.url, tableVersion: snapshot?.version ?? null, tableRows: rowsIn(snapshot) };
-    const exposure = snapshot && exposureWarning(config, snapshot);
-    for (const warning of [exposure, snapshot && oldStatsWarning(config, snapshot)])
-      if (warning) warnings.push(warning);
-    return { status: { name: config.name, ...table, ...status, cluster, adx }, warnings, isExposed: Boolean(exposure) };
+    const exposure = snapshot ? await exposureWarnings(config, context.sink, snapshot) : [];
+    warnings.push(...exposure, ...(snapshot ? oldStatsWarnings(config, snapshot) : []));
+    const isExposed = exposure.length > 0;
+    return { status: { name: config.name, ...table, ...status, cluster, adx }, warnings, isExposed };
   });
 }

@@ -69,6 +69,21 @@ test('a file that is gone already is warned of once, and holds nothing up', asyn
   expect(await run(site.put({ 'b.json': lines({ n: 4, city: 'Oslo' }) }))).toMatchObject({ rows: 1 });
   expect(said(site, /lacks 1 data file.*city=東京/)).toBe(1);
   expect((await exposed()).map((add) => add.partitionValues.city)).toEqual(['東京']);
+
+  expect((await site.cli('status')).stderr).toMatch(/lacks 1 data file.*--forget-missing/);
+  expect((await site.cli('optimize', '--forget-missing')).stderr).toMatch(/Took 1 missing data file with 1 row out/);
+  expect(await numbers(site)).toEqual([0, 1, 2, 4]);
+  await site.cli('reload', '**');
+  expect(await numbers(site)).toEqual([0, 1, 2, 3, 4]);
+});
+
+test('optimize copies the files of a table whose constraint refuses loads', async () => {
+  const { site, other, exposed } = await exposedSite();
+  const protocol = { minReaderVersion: 1, minWriterVersion: 3 };
+  await other.alter((_, { configuration }) => (configuration['delta.constraints.c'] = 'n >= 0'), { protocol });
+  await expect(run(site)).rejects.toThrow('checkConstraints');
+  expect((await site.cli('optimize')).status).toBe(0);
+  expect(await exposed()).toEqual([]);
 });
 
 test('any operation may fail, and the next run ends the work', { timeout: 120_000 }, async () => {
