@@ -1,0 +1,1 @@
+"""What the cases share: a site that Landfall loads, and the engines that judge it."""

@@ -1,0 +1,152 @@
+"""What must hold for every table. SPARK_SEED is the first table's seed, and SPARK_TABLES their number."""
+
+import functools
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+import pyarrow
+import pyarrow.compute
+import pytest
+from deltalake.exceptions import DeltaError
+
+from generated import coverage
+from generated.bounds import bounds, filters, is_nan, leaves, rank
+from generated.compare import assert_input_rows, spark_rows
+from generated.life import ROUND, Life, hand_of_steps
+from support import limits
+from support.site import Site
+from support.values import quoted
+
+DEFAULT_SEEDS = range(ROUND)
+FIRST_SEED = int(os.environ.get("SPARK_SEED", DEFAULT_SEEDS[0]))
+SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("SPARK_TABLES", len(DEFAULT_SEEDS))))
+
+
+def for_seeds(seeds):
+    return pytest.mark.parametrize("life", seeds, indirect=True, ids=lambda seed: f"seed={seed}")
+
+
+every_table = for_seeds(SEEDS)
+# delta-rs refuses a widened table: see test_reader_limits.py.
+every_table_that_delta_rs_takes = for_seeds([seed for seed in SEEDS if "widen" not in hand_of_steps(seed)])
+
+
+@pytest.fixture(scope="module")
+def life_of(tmp_path_factory):
+    @functools.cache
+    def lived(seed):
+        life = Life(seed, Site(tmp_path_factory.mktemp(f"seed-{seed}-")))
+        life.live()
+        return life
+
+    return lived
+
+
+@pytest.fixture
+def life(request, life_of):
+    """Shared between tests, so one that writes takes a copy of the table."""
+    life = life_of(request.param)
+    print(life)
+    return life
+
+
+def test_the_default_seeds_cover_every_feature(life_of):
+    covered = set().union(*(coverage.features(life_of(seed)) for seed in DEFAULT_SEEDS))
+    assert coverage.EVERY_FEATURE - covered == set()
+
+
+@every_table
+def test_spark_reads_the_input(life):
+    assert_input_rows(life, spark_rows(life, life.site))
+
+
+@every_table_that_delta_rs_takes
+def test_delta_rs_reads_the_input(life):
+    assert_input_rows(life, life.site.delta_rs().to_pyarrow_table())
+
+
+@every_table
+def test_spark_filters_at_each_bound(life):
+    table = life.site.frame("SELECT * FROM $T")
+
+    def ids(where):
+        return sorted(row.id for row in table.where(where).select("id").collect())
+
+    wanted = filters(life)
+    with ThreadPoolExecutor(2) as pool:
+        assert dict(zip(wanted, pool.map(ids, wanted), strict=True)) == wanted
+
+
+@every_table
+def test_landfall_filters_at_each_bound(life):
+    wanted = filters(life)
+    script = "".join(f"SELECT {n} AS n, id FROM t WHERE {where} ORDER BY id;\n" for n, where in enumerate(wanted))
+    found = life.site.query(script)
+    assert {where: [id for m, id in found if m == n] for n, where in enumerate(wanted)} == wanted
+
+
+@every_table_that_delta_rs_takes
+def test_delta_rs_filters_at_each_bound(life):
+    dataset = life.site.delta_rs().to_pyarrow_dataset()
+    everything = dataset.to_table()
+    wrong = []
+    for bound in bounds(life):
+        if limits.delta_rs_may_drop_the_file(life, bound):
+            continue
+        field = pyarrow.compute.field(*bound.leaf.path)
+        if bound.value is None:
+            condition = field.is_null()
+        elif is_nan(bound.value):
+            condition = field.is_nan()
+        else:
+            value = pyarrow.scalar(bound.value, everything.slice(0, 0).flatten().flatten()[".".join(bound.leaf.path)].type)
+            condition = field <= value if bound.operator == "<=" else field >= value
+        found = dataset.to_table(["id"], filter=condition)["id"].to_pylist()
+        if bound.witness not in found:
+            wrong.append(f"{bound.leaf.kind.ddl} {bound.sql[:100]} {bound.in_log}")
+    assert wrong == []
+
+
+@every_table
+def test_spark_finds_min_and_max(life):
+    # Spark answers from the log only if it can for every column of the query, so each float is asked for alone.
+    columns = [leaf for leaf in leaves(life) if len(leaf.path) == 1]
+    floats = [leaf for leaf in columns if leaf.kind.ddl in ("FLOAT", "DOUBLE")]
+    unbounded = {bound.leaf for bound in bounds(life) if not bound.in_log}
+    whole = [leaf for leaf in columns if leaf.kind.ddl.endswith(("INT", "DATE")) and leaf not in unbounded]
+    for group in [whole, *([leaf] for leaf in floats)]:
+        items = ", ".join(f"min({quoted(*leaf.path)}), max({quoted(*leaf.path)})" for leaf in group)
+        found = iter(life.site.sql(f"SELECT {items} FROM $T")[0])
+        for leaf in group:
+            values = list(leaf.values.values())
+            for extreme in (min, max):
+                # Either zero will do only where the column has both.
+                best = rank(extreme(values, key=rank))
+                right = {repr(float(v) if leaf in floats else v) for v in values if rank(v) == best}
+                assert repr(next(found)) in right, f"{extreme.__name__} of {leaf.path}"
+
+
+@every_table
+def test_a_spark_stream_sees_each_row_once(life, tmp_path):
+    appended = sorted(row["id"] for name in life.appended for row in life.files[name])
+    assert life.site.stream(tmp_path / "commits", startingVersion=life.appends_since) == appended
+    if life.appends_since:
+        assert life.site.stream(tmp_path / "snapshot") == sorted(life.rows)
+
+
+@every_table
+def test_rows_survive_every_vacuum_and_spark_can_still_write(life, tmp_path):
+    site = life.site.copy_table(tmp_path)
+    site.vacuum()
+    if "widen" not in life.steps:
+        for full in (False, True):
+            site.delta_rs().vacuum(retention_hours=0, enforce_retention_duration=False, dry_run=False, full=full)
+    assert [file for file in site.log.files() if not file.exists()] == []
+
+    site.sql("ALTER TABLE $T ADD COLUMNS (sparks INT)")
+    site.sql("INSERT INTO $T (id, sparks) VALUES (0, 1)")
+    site.sql("OPTIMIZE $T")
+    read = spark_rows(life, site)
+    inserted = pyarrow.compute.field("id") == 0
+    assert read.filter(inserted)["sparks"].to_pylist() == [1]
+    assert_input_rows(life, read.filter(~inserted))
