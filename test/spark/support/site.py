@@ -20,6 +20,7 @@ class Site:
     """A folder with a landing zone, a config and a table. Spark's SQL calls the table $T, and Landfall's calls it t."""
 
     def __init__(self, folder: Path, table="bronze"):
+        folder.mkdir(exist_ok=True)
         self.folder = folder
         self.config = folder / "pipeline.yaml"
         self.landing = folder / "landing"
