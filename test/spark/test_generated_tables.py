@@ -7,13 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 import pyarrow
 import pyarrow.compute
 import pytest
-from deltalake.exceptions import DeltaError
 
 from generated import coverage
 from generated.bounds import bounds, filters, is_nan, leaves, rank
 from generated.compare import assert_input_rows, spark_rows
 from generated.life import ROUND, Life, hand_of_steps
-from support import limits
 from support.site import Site
 from support.values import quoted
 
@@ -91,8 +89,6 @@ def test_delta_rs_filters_at_each_bound(life):
     everything = dataset.to_table()
     wrong = []
     for bound in bounds(life):
-        if limits.delta_rs_may_drop_the_file(life, bound):
-            continue
         field = pyarrow.compute.field(*bound.leaf.path)
         if bound.value is None:
             condition = field.is_null()
@@ -104,7 +100,7 @@ def test_delta_rs_filters_at_each_bound(life):
         found = dataset.to_table(["id"], filter=condition)["id"].to_pylist()
         if bound.witness not in found:
             wrong.append(f"{bound.leaf.kind.ddl} {bound.sql[:100]} {bound.in_log}")
-    assert wrong == []
+    assert not wrong, "\n".join(sorted(set(wrong)))
 
 
 @every_table
@@ -143,6 +139,9 @@ def test_rows_survive_every_vacuum_and_spark_can_still_write(life, tmp_path):
             site.delta_rs().vacuum(retention_hours=0, enforce_retention_duration=False, dry_run=False, full=full)
     assert [file for file in site.log.files() if not file.exists()] == []
 
+    if any(len(str(value).encode()) > 200 for values in life.partitions.values() for value in values):
+        # Spark cannot name a folder after a long value: see test_reader_limits.py.
+        site.sql("ALTER TABLE $T SET TBLPROPERTIES (delta.randomizeFilePrefixes = true)")
     site.sql("ALTER TABLE $T ADD COLUMNS (sparks INT)")
     site.sql("INSERT INTO $T (id, sparks) VALUES (0, 1)")
     site.sql("OPTIMIZE $T")

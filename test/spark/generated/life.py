@@ -60,6 +60,8 @@ class Life:
         # A stream can follow the table from this version on, and must see the rows of these files.
         self.appends_since = 0
         self.appended: list[str] = []
+        # A file with a NaN has no bounds to judge, so half of the tables have none, and the others in few files.
+        self._has_nan = seed % ROUND < ROUND // 2
         self._ids = itertools.count(1)
         self._turns = itertools.count()
         self._decks: dict[str, list] = {}
@@ -68,14 +70,13 @@ class Life:
         return f"<SPARK_SEED={self.seed} SPARK_TABLES=1: {', '.join([self.layout, *self.traits, *self.steps])}>"
 
     def live(self):
-        # Each writer gets a large file. Landfall's own comes last, since any rewrite would hand it to DuckDB.
-        seat = self.seed % ROUND
+        # A large file of Landfall's own writer comes last, since any rewrite would hand it to DuckDB.
         self._configure()
         self._load()
-        self._load(filler=OVER_A_ROW_GROUP if seat == 2 else 0)
+        self._load(large=self.layout in ("filtered", "derived"))
         for step in self.steps:
             getattr(self, step)()
-        self._load(filler=OVER_A_ROW_GROUP if seat == 0 else 0)
+        self._load(large=self.layout == "plain")
 
     @functools.cached_property
     def rows(self) -> dict[int, dict]:
@@ -165,22 +166,23 @@ class Life:
         self.columns += columns
         return {column.name: column.kind.values for column in columns}
 
-    def _draw(self, column: Column):
+    def _draw(self, column: Column, nan: bool):
         """A column takes each of its values, and NULL, before it takes one again."""
         deck = self._decks.setdefault(column.name, [])
         if not deck:
             deck += [None, *column.kind.values]
             self.random.shuffle(deck)
-        return deck.pop()
+        value = deck.pop()
+        return value if nan else _without_nan(value)
 
-    def _draw_rows(self, runs=3, length=2) -> list[dict]:
+    def _draw_rows(self, runs=2, length=3, nan=False) -> list[dict]:
         """The rows of a run share their partition."""
         rows = []
         for _ in range(runs):
             turn = next(self._turns)
             partition = {name: values[turn % len(values)] for name, values in self.partitions.items()}
             for _ in range(length):
-                row = {column.name: self._draw(column) for column in self.columns}
+                row = {column.name: self._draw(column, nan) for column in self.columns}
                 rows.append(row | partition | {"id": next(self._ids)})
         return rows
 
@@ -205,19 +207,25 @@ class Life:
         self.files[name] = rows
         self.appended.append(name)
 
-    def _load(self, filler=0):
-        rows = self._draw_rows()
-        if filler:
-            # The first row group has every edge value of the floats, and the last has tame ones only.
-            rows += self._draw_rows(runs=7)
+    def _load(self, large=False):
+        nan = self._has_nan and (large or len(self.files) == 1)
+        rows = self._draw_rows(length=10 if large else 3, nan=nan)
+        if large:
+            # The first row group has every edge value, and the last has tame ones only.
             tame = {column.name: column.kind.values[-1] for column in self.columns if column.kind is edges.DOUBLE}
-            rows += [{"id": next(self._ids), **tame} for _ in range(filler)]
+            rows += [{"id": next(self._ids), **tame} for _ in range(OVER_A_ROW_GROUP)]
         self._land(rows)
         self.site.run()
 
     def _streams_start_again(self):
         self.appends_since = self.site.log.version() + 1
         self.appended = []
+
+
+def _without_nan(value):
+    if isinstance(value, dict):
+        return {key: _without_nan(item) for key, item in value.items()}
+    return value if value == value else None
 
 
 def _midnight(day: date) -> datetime:
