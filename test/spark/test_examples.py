@@ -47,7 +47,9 @@ def vacuum_and_load_again(site, name: str, rows: int):
 
 def test_the_demo(tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
-    demo = subprocess.run(["npm", "run", "demo", "--", "--keep"], cwd=PROJECT, capture_output=True, text=True, check=True)
+    demo = subprocess.run(
+        ["npm", "run", "demo", "--", "--keep"], cwd=PROJECT, capture_output=True, text=True, check=True
+    )
     site = Site(Path(re.search("The files are in (.*)", demo.stdout)[1]), table="bronze/orders")
     site.config = site.folder / "orders.yaml"
     vacuum_and_load_again(site, "orders", rows=5)

@@ -9,7 +9,7 @@ import pyarrow.compute
 import pytest
 
 from generated import coverage
-from generated.bounds import bounds, filters, is_nan, leaves, rank
+from generated.bounds import assert_filters, bounds, filters, leaves, rank
 from generated.compare import assert_input_rows, spark_rows
 from generated.life import ROUND, Life, hand_of_steps
 from support.site import Site
@@ -68,49 +68,46 @@ def test_spark_filters_at_each_bound(life):
     table = life.site.frame("SELECT * FROM $T")
 
     def ids(where):
-        return sorted(row.id for row in table.where(where).select("id").collect())
+        return table.where(where).select("id").toArrow()["id"].to_pylist()
 
-    wanted = filters(life)
     with ThreadPoolExecutor(2) as pool:
-        assert dict(zip(wanted, pool.map(ids, wanted), strict=True)) == wanted
+        assert_filters(life, list(pool.map(ids, filters(life))))
 
 
 @every_table
 def test_landfall_filters_at_each_bound(life):
-    wanted = filters(life)
-    script = "".join(f"SELECT {n} AS n, id FROM t WHERE {where} ORDER BY id;\n" for n, where in enumerate(wanted))
-    found = life.site.query(script)
-    assert {where: [id for m, id in found if m == n] for n, where in enumerate(wanted)} == wanted
+    script = "".join(f"SELECT collect_list(id) FROM t WHERE {where};\n" for where in filters(life))
+    assert_filters(life, [ids for (ids,) in life.site.query(script)])
 
 
 @every_table_that_delta_rs_takes
 def test_delta_rs_filters_at_each_bound(life):
     dataset = life.site.delta_rs().to_pyarrow_dataset()
+    # A column that is newer than a file hides it from delta-rs: see test_reader_limits.py.
+    newer = {bound.leaf for bound in bounds(life) if not bound.in_file}
+    conditions = {bound.sql: bound for bound in bounds(life) if bound.value is not None or bound.leaf not in newer}
     everything = dataset.to_table()
     wrong = []
-    for bound in bounds(life):
-        field = pyarrow.compute.field(*bound.leaf.path)
-        if bound.value is None:
-            condition = field.is_null()
-        elif is_nan(bound.value):
-            condition = field.is_nan()
-        else:
-            value = pyarrow.scalar(bound.value, everything.slice(0, 0).flatten().flatten()[".".join(bound.leaf.path)].type)
-            condition = field <= value if bound.operator == "<=" else field >= value
-        found = dataset.to_table(["id"], filter=condition)["id"].to_pylist()
-        if bound.witness not in found:
-            wrong.append(f"{bound.leaf.kind.ddl} {bound.sql[:100]} {bound.in_log}")
-    assert not wrong, "\n".join(sorted(set(wrong)))
+    for sql, bound in conditions.items():
+        condition = bound.for_pyarrow(dataset.schema)
+        scanned = everything.select({"id", bound.leaf.path[0]}).filter(condition)["id"].sort()
+        assert pyarrow.compute.index(scanned, bound.witness).as_py() >= 0, sql
+        if not dataset.to_table(["id"], filter=condition)["id"].sort().equals(scanned):
+            wrong.append(f"{sql} ({bound.leaf.kind.ddl})")
+    assert not wrong, "\n".join(wrong)
 
 
 @every_table
 def test_spark_finds_min_and_max(life):
-    # Spark answers from the log only if it can for every column of the query, so each float is asked for alone.
-    columns = [leaf for leaf in leaves(life) if len(leaf.path) == 1]
+    # A backtick in a name makes Spark fail here: see test_reader_limits.py.
+    columns = [leaf for leaf in leaves(life) if len(leaf.path) == 1 and "`" not in leaf.path[0]]
+    # Spark answers from the log only if it can for every column of the query, so it is asked for few at a time.
     floats = [leaf for leaf in columns if leaf.kind.ddl in ("FLOAT", "DOUBLE")]
     unbounded = {bound.leaf for bound in bounds(life) if not bound.in_log}
-    whole = [leaf for leaf in columns if leaf.kind.ddl.endswith(("INT", "DATE")) and leaf not in unbounded]
-    for group in [whole, *([leaf] for leaf in floats)]:
+    whole = [leaf for leaf in columns if leaf.kind.ddl.endswith(("INT", "DATE"))]
+    groups = [[leaf for leaf in whole if leaf not in unbounded], *([leaf] for leaf in floats if leaf not in unbounded)]
+    groups.append([leaf for leaf in whole + floats if leaf in unbounded])
+    for group in filter(None, groups):
         items = ", ".join(f"min({quoted(*leaf.path)}), max({quoted(*leaf.path)})" for leaf in group)
         found = iter(life.site.sql(f"SELECT {items} FROM $T")[0])
         for leaf in group:

@@ -15,7 +15,9 @@ AS_NUMBERS = """id, unix_date(d) AS d, unix_micros(t) AS t, unix_date(s.d) AS sd
     [("INT96", "UTC"), ("INT96", "America/Los_Angeles"), ("TIMESTAMP_MICROS", "Asia/Kolkata")],
 )
 def test_query_optimize_and_reload_keep_the_dates(site, physical, zone):
-    site.configure({"schemaHints": "d DATE, t TIMESTAMP, s STRUCT<d: DATE, t: TIMESTAMP>"}, transform={"flatten": False})
+    site.configure(
+        {"schemaHints": "d DATE, t TIMESTAMP, s STRUCT<d: DATE, t: TIMESTAMP>"}, transform={"flatten": False}
+    )
     site.load({"id": 100, "d": "0001-01-01", "t": "0001-01-01T00:00:00Z"})
     site.sql("ALTER TABLE $T ADD COLUMNS (a ARRAY<TIMESTAMP>, m MAP<STRING, DATE>)")
     legacy = {

@@ -7,7 +7,12 @@ import pytest
 
 from support import old_release
 
-CITIES = [{"id": 1, "city": "Zürich"}, {"id": 2, "city": "Zürich"}, {"id": 3, "city": "東京"}, {"id": 4, "city": "Oslo"}]
+CITIES = [
+    {"id": 1, "city": "Zürich"},
+    {"id": 2, "city": "Zürich"},
+    {"id": 3, "city": "東京"},
+    {"id": 4, "city": "Oslo"},
+]
 RUN = ("run", "--once")
 
 

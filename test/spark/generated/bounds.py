@@ -5,8 +5,9 @@ import math
 import operator
 from collections import defaultdict
 from dataclasses import dataclass
-from pathlib import Path
 
+import pyarrow
+import pyarrow.compute
 import pyarrow.parquet
 
 from generated.edges import Kind
@@ -14,16 +15,13 @@ from generated.life import Life, stored_name
 from support.log import statistic
 from support.values import quoted, to_sql
 
+COMPARISONS = {"<=": operator.le, ">=": operator.ge}
 STATISTICS = {"<=": "minValues", ">=": "maxValues", "IS NULL": "nullCount"}
-
-
-def is_nan(value) -> bool:
-    return value != value
 
 
 def rank(value):
     """SQL's order, where NaN equals itself and is above every number."""
-    return (True, math.inf) if is_nan(value) else (False, value)
+    return (False, value) if value == value else (True, math.inf)
 
 
 @dataclass(eq=False)
@@ -37,13 +35,14 @@ class Leaf:
 
 @dataclass
 class Bound:
-    """A condition that the row `witness` meets only just."""
+    """A condition that the row `witness` only just meets, among the rows of its file."""
 
     leaf: Leaf
-    operator: str
+    sign: str
     witness: int
-    file: Path
+    # Whether the log has this statistic for the file, and whether the file has the column.
     in_log: bool
+    in_file: bool
 
     @property
     def value(self):
@@ -51,13 +50,23 @@ class Bound:
 
     @property
     def sql(self) -> str:
-        return f"{quoted(*self.leaf.path)} {self.operator} {'' if self.value is None else to_sql(self.value)}"
+        return f"{quoted(*self.leaf.path)} {self.sign}" + ("" if self.value is None else f" {to_sql(self.value)}")
 
-    def holds_for(self, id: int) -> bool:
-        value = self.leaf.values.get(id)
-        if value is None or self.value is None:
-            return value is self.value
-        return {"<=": operator.le, ">=": operator.ge}[self.operator](rank(value), rank(self.value))
+    def for_pyarrow(self, schema: pyarrow.Schema) -> pyarrow.compute.Expression:
+        field = pyarrow.compute.field(*self.leaf.path)
+        if self.value is None:
+            return field.is_null()
+        if self.value != self.value:
+            return field.is_nan()
+        kind = functools.reduce(lambda parent, name: parent.field(name).type, self.leaf.path, schema)
+        return COMPARISONS[self.sign](field, pyarrow.scalar(self.value, kind))
+
+    def among(self, ids: set[int]) -> set[int]:
+        values = self.leaf.values
+        if self.value is None:
+            return ids.difference(values)
+        compare, limit = COMPARISONS[self.sign], rank(self.value)
+        return {id for id in values.keys() & ids if compare(rank(values[id]), limit)}
 
 
 @functools.cache
@@ -75,8 +84,9 @@ def leaves(life: Life) -> list[Leaf]:
 @functools.cache
 def bounds(life: Life) -> list[Bound]:
     found = []
-    for file, add in life.site.log.files().items():
-        ids = pyarrow.parquet.ParquetFile(file).read(["id"])["id"].to_pylist()
+    for path, add in life.site.log.files().items():
+        file = pyarrow.parquet.ParquetFile(path)
+        ids = file.read(["id"])["id"].to_pylist()
         for leaf in leaves(life):
             ranks = {id: rank(leaf.values[id]) for id in ids if id in leaf.values}
             witnesses = {
@@ -84,13 +94,16 @@ def bounds(life: Life) -> list[Bound]:
                 ">=": max(ranks, key=ranks.get, default=None),
                 "IS NULL": next((id for id in ids if id not in ranks), None),
             }
+            is_partition = leaf.path[0] in add["partitionValues"]
+            in_file = is_partition or leaf.path[0] in file.schema_arrow.names
             for sign, witness in witnesses.items():
-                in_log = leaf.path[0] in add["partitionValues"] or statistic(add, STATISTICS[sign], *leaf.path) is not None
+                in_log = is_partition or statistic(add, STATISTICS[sign], *leaf.path) is not None
                 if witness is not None:
-                    found.append(Bound(leaf, sign, witness, file, in_log))
+                    found.append(Bound(leaf, sign, witness, in_log, in_file))
     return found
 
 
+@functools.cache
 def filters(life: Life) -> dict[str, list[int]]:
     """Each filter's SQL, and the ids that a full scan gives.
 
@@ -100,7 +113,17 @@ def filters(life: Life) -> dict[str, list[int]]:
     groups = defaultdict(list)
     for bound in bounds(life):
         groups[bound.witness, bound.in_log].append(bound)
-    return {
-        " AND ".join(bound.sql for bound in group): [id for id in sorted(life.rows) if all(b.holds_for(id) for b in group)]
-        for group in groups.values()
-    }
+    found = {}
+    for group in groups.values():
+        ids = set(life.rows)
+        for bound in group:
+            ids = bound.among(ids)
+        found[" AND ".join(bound.sql for bound in group)] = sorted(ids)
+    return found
+
+
+def assert_filters(life: Life, results: list[list[int]]):
+    """Takes the ids that an engine found for each of the filters."""
+    for (where, wanted), found in zip(filters(life).items(), results, strict=True):
+        lost, extra = sorted(set(wanted) - set(found)), sorted(set(found) - set(wanted))
+        assert (lost[:5], extra[:5], len(found)) == ([], [], len(wanted)), where

@@ -1,7 +1,7 @@
 """Compares what an engine read with the generator's values."""
 
 import json
-from decimal import Decimal
+from decimal import Decimal, localcontext
 
 import numpy
 import pyarrow
@@ -15,7 +15,9 @@ from support.values import quoted
 def spark_rows(life: Life, site) -> pyarrow.Table:
     variants = [stored_name(column.name) for column in life.columns if column.kind.ddl == "VARIANT"]
     frame = site.frame("SELECT * FROM $T")
-    items = [f"to_json({quoted(name)}) AS {quoted(name)}" if name in variants else quoted(name) for name in frame.columns]
+    items = [
+        f"to_json({quoted(name)}) AS {quoted(name)}" if name in variants else quoted(name) for name in frame.columns
+    ]
     return frame.selectExpr(*items).toArrow()
 
 
@@ -46,7 +48,9 @@ def _values(table: pyarrow.Table, name: str) -> dict:
 
 
 def _parse_variant(value):
-    text = value if isinstance(value, str) else VariantVal(value["value"], value["metadata"]).toJson()
+    """Spark gives a variant as JSON, and delta-rs as its bytes."""
+    with localcontext(prec=38):
+        text = value if isinstance(value, str) else VariantVal(value["value"], value["metadata"]).toJson()
     return json.loads(text, parse_float=Decimal)
 
 

@@ -4,6 +4,7 @@ import pyarrow.parquet
 
 from generated import edges
 from generated.life import LAYOUTS, STEPS, Life
+from support.log import statistic
 
 WRITERS = ["Landfall", "DuckDB"]
 
@@ -15,8 +16,12 @@ def _values(kinds, role="value"):
 EVERY_FEATURE = {
     *LAYOUTS,
     *STEPS,
-    *(f"{writer} wrote {what}" for writer in WRITERS for what in ("a file", "several row groups")),
-    *(f"operation {name}" for name in ("OPTIMIZE",)),
+    *(
+        f"{writer} wrote {what}"
+        for writer in WRITERS
+        for what in ("bounds", "row groups with bounds", "row groups with a NaN")
+    ),
+    "operation OPTIMIZE",
     *(f"feature {name}" for name in ("timestampNtz", "typeWidening", "variantType")),
     "no features",
     "a log checkpoint",
@@ -35,12 +40,14 @@ def features(life: Life) -> set[str]:
     found |= {f"feature {name}" for name in log.protocol().get("readerFeatures", [])} or {"no features"}
     if any(log.folder.glob("*.checkpoint.parquet")):
         found.add("a log checkpoint")
-    for file in log.files():
+    for file, add in log.files().items():
         footer = pyarrow.parquet.read_metadata(file)
         writer = next(name for name in WRITERS if name.lower() in footer.created_by.lower())
-        found.add(f"{writer} wrote a file")
+        has_bounds = statistic(add, "maxValues", "id") is not None
         if footer.num_row_groups > 1:
-            found.add(f"{writer} wrote several row groups")
+            found.add(f"{writer} wrote row groups with {'bounds' if has_bounds else 'a NaN'}")
+        elif has_bounds:
+            found.add(f"{writer} wrote bounds")
     if len(life.columns) > 32:
         found.add("over 32 columns")
     for column in life.columns:

@@ -74,7 +74,7 @@ KINDS = [
     BIGINT,
     DOUBLE,
     _float(math.nan, math.inf, -math.inf, -0.0, 0.0, 1e-45, 3.4028235e38, 0.1),
-    # Without a NaN, Spark answers min and max from the log.
+    # Here a zero is the least or the greatest value, so the sign of its bound shows.
     Kind("DOUBLE", [0.0, 5.0, 0.1]),
     _float(-0.0, -0.1, -16777216.0),
     _decimal("DECIMAL(9,2)", "9999999.99", "-9999999.99", "0.01", "0.00"),

@@ -22,7 +22,8 @@ LAYOUTS = ["plain", "partitioned", "filtered", "plain", "partitioned", "derived"
 STEPS = ["evolve", "evolve", "widen", "trickle", "trickle", "compact", "compact", "compact"]
 STEPS += ["reload", "replace", "replay", "reset"]
 TRAITS = ["wide", "wide", "timestamp_ntz", "timestamp_ntz", "variant", "variant"]
-OVER_A_ROW_GROUP = 62_000
+# Rows enough for a second row group, by Landfall's own writer and by DuckDB.
+FILLER = {"plain": 123_000, "filtered": 62_000, "derived": 62_000}
 
 
 def _hand(seed: int, deck: list) -> list:
@@ -213,7 +214,7 @@ class Life:
         if large:
             # The first row group has every edge value, and the last has tame ones only.
             tame = {column.name: column.kind.values[-1] for column in self.columns if column.kind is edges.DOUBLE}
-            rows += [{"id": next(self._ids), **tame} for _ in range(OVER_A_ROW_GROUP)]
+            rows += [{"id": next(self._ids), **tame} for _ in range(FILLER[self.layout])]
         self._land(rows)
         self.site.run()
 
@@ -235,7 +236,8 @@ def _midnight(day: date) -> datetime:
 # Each column's kind, the values that widen it, and what becomes of its old values.
 WIDENED = {
     "int to long": (edges.INT, [2**40, -(2**63)], int),
-    "int to decimal": (edges.INT, [Decimal("1.25"), Decimal("-0.75")], Decimal),
+    "int to double": (edges.INT, [1.25, -0.75], float),
+    "long to decimal": (edges.BIGINT, [Decimal("1.25"), Decimal("-0.75")], Decimal),
     "float to double": (Kind("FLOAT", [numpy.float32(1.5), numpy.float32(-0.0)]), [1e300, 0.123456789012], float),
     "date to time": (edges.DATE, [datetime(2031, 6, 1, 12, 0, 0, 1)], _midnight),
 }
