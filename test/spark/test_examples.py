@@ -38,7 +38,7 @@ def run(site) -> int:
 
 def vacuum_and_load_again(site, name: str, rows: int):
     assert assert_engines_agree(site, name) == rows > 0
-    site.vacuum()
+    site.vacuum("FULL")
     for file in [file for file in site.landing.rglob("*") if file.is_file()]:
         shutil.copy2(file, file.with_stem(f"{file.stem}-again"))
     assert run(site) == rows

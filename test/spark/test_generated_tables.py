@@ -113,10 +113,11 @@ def test_spark_finds_min_and_max(life):
         for leaf in group:
             values = list(leaf.values.values())
             for extreme in (min, max):
-                # Either zero will do only where the column has both.
-                best = rank(extreme(values, key=rank))
-                right = {repr(float(v) if leaf in floats else v) for v in values if rank(v) == best}
-                assert repr(next(found)) in right, f"{extreme.__name__} of {leaf.path}"
+                answer, best = next(found), rank(extreme(values, key=rank))
+                assert rank(answer) == best, f"{extreme.__name__} of {leaf.path}"
+                if leaf in floats:
+                    # A zero must have a sign that one of the column's has.
+                    assert repr(answer) in {repr(float(value)) for value in values}, leaf.path
 
 
 @every_table

@@ -32,7 +32,7 @@ def with_bounds(site, **columns):
         stats = json.loads(action["stats"])
         for name, pair in columns.items():
             for side, bound in zip(("minValues", "maxValues"), pair, strict=True):
-                stats[side].pop(name, None)
+                stats.setdefault(side, {}).pop(name, None)
                 if bound is not None:
                     stats[side][name] = bound
         action["stats"] = json.dumps(stats)
