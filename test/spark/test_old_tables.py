@@ -59,14 +59,19 @@ def test_the_copies_keep_row_ids_and_deletion_vectors_and_are_no_change(site):
     assert site.rows(tracked) == before
 
 
-def test_rows_that_spark_has_deleted_already_can_be_brought_back(site):
+@pytest.mark.parametrize(
+    "forget",
+    [lambda site: site.delta_rs().repair(), lambda site: site.landfall("optimize", "--forget-missing")],
+    ids=["delta-rs", "optimize"],
+)
+def test_rows_that_spark_has_deleted_already_can_be_brought_back(site, forget):
     load_cities(site)
     old_release.with_raw_folders(site)
     site.vacuum("FULL")
     assert sum(not file.exists() for file in site.log.files()) == 2
 
     assert "lacks 2 data files" in site.load({"id": 5, "city": "Oslo"}).stderr
-    site.delta_rs().repair()
+    forget(site)
     site.landfall("reload", "**")
     assert site.column() == [1, 2, 3, 4, 5]
     assert warnings(site) == ""
