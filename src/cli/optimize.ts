@@ -1,8 +1,8 @@
-import { compact } from '../delta/compact.js';
-import { mendStats } from '../delta/mend-stats.js';
-import { forgetMissing } from '../delta/missing-files.js';
-import { isClustered, planFullCompaction } from '../delta/plan-compaction.js';
-import { secureFiles } from '../delta/secure-files.js';
+import { compact } from '../delta/upkeep/compact.js';
+import { mendStats } from '../delta/upkeep/mend-stats.js';
+import { forgetMissing } from '../delta/upkeep/missing-files.js';
+import { isClustered, planFullCompaction } from '../delta/upkeep/plan-compaction.js';
+import { secureFiles } from '../delta/upkeep/secure-files.js';
 import { describeCompaction } from '../pipeline/commit/maintenance.js';
 import { describeForgotten, describeSecuring } from '../pipeline/commit/old-faults.js';
 import { plural } from '../pipeline/report.js';

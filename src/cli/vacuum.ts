@@ -1,5 +1,5 @@
 import { parseDuration } from '../config/value-types.js';
-import { tombstoneRetentionMs } from '../delta/retention.js';
+import { tombstoneRetentionMs } from '../delta/protocol/retention.js';
 import type { Snapshot } from '../delta/table.js';
 import { ConfigError, messageOf } from '../errors.js';
 import { describeVacuum, vacuum } from '../pipeline/commit/vacuum.js';

@@ -6,7 +6,7 @@ import type { ConvertJob, Derivation } from '../convert/job.js';
 import { writeRows } from '../convert/output/write-rows.js';
 import { scanPiece } from '../convert/pieces/scan-piece.js';
 import { finishingOf } from '../convert/staging/finishing.js';
-import { storeDataFiles } from '../delta/data-files.js';
+import { storeDataFiles } from '../delta/write/data-files.js';
 import { ConfigError } from '../errors.js';
 import type { BufferPool } from '../parquet/buffer-pool.js';
 import { jobSettings } from '../pipeline/commit/produce.js';

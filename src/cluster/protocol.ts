@@ -6,7 +6,7 @@ import type { ConvertJob } from '../convert/job.js';
 import type { Screening } from '../convert/output/screen.js';
 import type { PieceResult, PieceTask } from '../convert/pieces/piece.js';
 import type { AddFile } from '../delta/table.js';
-import type { WriteTarget } from '../delta/write-target.js';
+import type { WriteTarget } from '../delta/write/write-target.js';
 import type { Column } from '../values/types.js';
 
 /** Paths, versions and a schema. The worker takes everything else, credentials included, from its own config. */

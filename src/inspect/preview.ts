@@ -5,8 +5,8 @@ import { failedChecksOf, totalsOf, type Totals } from '../checkpoint/records.js'
 import { rescuedField, type RescuedField } from '../checkpoint/status.js';
 import { convert } from '../convert/convert.js';
 import type { ConvertResult, FileOutcome, SchemaChange } from '../convert/job.js';
-import { layoutFor } from '../delta/blank.js';
-import { identitiesOf } from '../delta/identity.js';
+import { layoutFor } from '../delta/protocol/blank.js';
+import { identitiesOf } from '../delta/protocol/identity.js';
 import { createFileFilter } from '../discovery/file-filter.js';
 import { listFiles } from '../discovery/listing.js';
 import { withPrivateDatabase } from '../engine/duckdb.js';

@@ -1,7 +1,7 @@
 import { statusOf, type LedgerStatus } from '../checkpoint/status.js';
 import type { ClusterStatus } from '../cluster/status.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
-import { rowsIn } from '../delta/stats.js';
+import { rowsIn } from '../delta/protocol/stats.js';
 import { compareWithSource, inspect } from '../inspect/inspection.js';
 import { exposureWarnings, oldStatsWarnings } from '../pipeline/commit/old-faults.js';
 import { pathOf } from '../pipeline/intake/file-keys.js';

@@ -1,7 +1,7 @@
 /** How far the table has been sent to one ADX table. It is kept in the Delta table, so it outlives a checkpoint. */
 import { createHash, randomUUID } from 'node:crypto';
 import type { AdxConfig } from '../config/pipeline-config.js';
-import type { AddFile } from '../delta/actions.js';
+import type { AddFile } from '../delta/protocol/actions.js';
 import { LandfallError } from '../errors.js';
 import { ObjectNotFoundError, readWhole, type ObjectStore } from '../storage/object-store.js';
 import type { NamePair } from './column-names.js';

@@ -3,9 +3,9 @@
  * The trouble of one row, blob, file or commit stays with it: it waits or is counted as lost, and the rest goes on.
  */
 import type { AdxConfig } from '../config/pipeline-config.js';
-import type { AddFile } from '../delta/actions.js';
-import type { Snapshot } from '../delta/snapshot.js';
-import { liveRowsOf } from '../delta/stats.js';
+import type { AddFile } from '../delta/protocol/actions.js';
+import type { Snapshot } from '../delta/protocol/snapshot.js';
+import { liveRowsOf } from '../delta/protocol/stats.js';
 import { messageOf } from '../errors.js';
 import type { Context } from '../pipeline/context.js';
 import { plural } from '../pipeline/report.js';

@@ -1,8 +1,8 @@
 /** Reads the Delta table's versions for the sender. */
-import type { Action } from '../delta/actions.js';
-import { commitPath, describeLog } from '../delta/log-names.js';
-import { listLogFiles, readCommit } from '../delta/log.js';
-import type { Snapshot } from '../delta/snapshot.js';
+import { commitPath, describeLog } from '../delta/log/log-names.js';
+import { listLogFiles, readCommit } from '../delta/log/log.js';
+import type { Action } from '../delta/protocol/actions.js';
+import type { Snapshot } from '../delta/protocol/snapshot.js';
 import { DeltaTable } from '../delta/table.js';
 import { LandfallError } from '../errors.js';
 import type { Context } from '../pipeline/context.js';

@@ -1,6 +1,6 @@
 /** DESCRIBE, DESCRIBE HISTORY and SHOW TABLES, under Databricks' column names. */
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { historyOf } from '../delta/history.js';
+import { historyOf } from '../delta/log/history.js';
 import { dataTypeOf } from '../engine/data-type.js';
 import { sparkName } from '../sql/dialect/sql-type.js';
 import type { ObjectStore } from '../storage/object-store.js';

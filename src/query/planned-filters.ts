@@ -1,6 +1,6 @@
 /** Asks DuckDB's planner what each table of a statement is filtered by, through joins, subqueries and views. */
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { ANY_ROW, type Filter, type Key, type Operator } from '../delta/skipping.js';
+import { ANY_ROW, type Filter, type Key, type Operator } from '../delta/read/skipping.js';
 
 /** The rules that only move and simplify filters. Others would draw conclusions from a stand-in's being empty. */
 const OPTIMIZERS = ['expression_rewriter', 'filter_pullup', 'filter_pushdown', 'cte_filter_pusher', 'cte_inlining'];

@@ -2,9 +2,9 @@
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { historyOf } from '../delta/history.js';
-import { noRows, openScan, partitionValue } from '../delta/scan.js';
-import { ANY_ROW, mayMatch, type Filter } from '../delta/skipping.js';
+import { historyOf } from '../delta/log/history.js';
+import { noRows, openScan, partitionValue } from '../delta/read/scan.js';
+import { ANY_ROW, mayMatch, type Filter } from '../delta/read/skipping.js';
 import { DeltaTable, type AddFile, type Snapshot } from '../delta/table.js';
 import { quoteIdentifier, readParquet } from '../engine/sql.js';
 import { withDuckVariants } from '../engine/variants.js';

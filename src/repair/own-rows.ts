@@ -1,6 +1,6 @@
 /** Tells a pipeline's rows from those that other pipelines and engines have written to its table. */
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { rowsIn } from '../delta/stats.js';
+import { rowsIn } from '../delta/protocol/stats.js';
 import type { Snapshot } from '../delta/table.js';
 import { isOneOfTimes, quoteString } from '../engine/sql.js';
 import { pipelinesOf } from '../pipeline/commit/recovery.js';

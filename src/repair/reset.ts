@@ -1,9 +1,9 @@
 /** Empties the table and forgets the files and the schema, so that the landing zone can load in another shape. */
 import type { FileEntry } from '../checkpoint/records.js';
-import { identitiesOf } from '../delta/identity.js';
-import { readEachFile } from '../delta/rewrite.js';
-import { lengthsKept } from '../delta/schema-string.js';
+import { identitiesOf } from '../delta/protocol/identity.js';
+import { lengthsKept } from '../delta/protocol/schema-string.js';
 import type { Snapshot } from '../delta/table.js';
+import { readEachFile } from '../delta/write/rewrite.js';
 import { ConfigError } from '../errors.js';
 import type { Context } from '../pipeline/context.js';
 import { keyOf, pathOf } from '../pipeline/intake/file-keys.js';

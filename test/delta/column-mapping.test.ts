@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { storeDataFiles } from '../../src/delta/data-files.js';
 import { DeltaTable } from '../../src/delta/table.js';
-import { targetOf } from '../../src/delta/write-target.js';
+import { storeDataFiles } from '../../src/delta/write/data-files.js';
+import { targetOf } from '../../src/delta/write/write-target.js';
 import { parseSchema } from '../../src/schema/ddl.js';
 import { LocalStore } from '../../src/storage/local-store.js';
 import { duck, OtherEngine } from '../support/other-engine.js';

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { discardDataFiles } from '../../src/delta/data-files.js';
+import { discardDataFiles } from '../../src/delta/write/data-files.js';
 import { quoteString } from '../../src/engine/sql.js';
 import { listed } from '../storage/store-contract.js';
 import { newTable } from './tables.js';

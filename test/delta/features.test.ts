@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, it } from 'vitest';
-import { cleanLog } from '../../src/delta/clean-log.js';
+import { cleanLog } from '../../src/delta/log/clean-log.js';
 import { LocalStore } from '../../src/storage/local-store.js';
 import { duck, OtherEngine } from '../support/other-engine.js';
 import { lines, Site } from '../support/site.js';

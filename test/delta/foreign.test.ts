@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { readCommit } from '../../src/delta/log.js';
+import { readCommit } from '../../src/delta/log/log.js';
 import { assertWritable } from '../../src/delta/table.js';
 import { field, foreignTable, putLog } from './tables.js';
 

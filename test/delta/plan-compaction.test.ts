@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { planFullCompaction, planTieredCompaction } from '../../src/delta/plan-compaction.js';
+import { planFullCompaction, planTieredCompaction } from '../../src/delta/upkeep/plan-compaction.js';
 
 const file = (size, partitionValues = {}) => ({ size, partitionValues });
 const sizes = (bins) => bins.map((bin) => bin.map(({ size }) => size));

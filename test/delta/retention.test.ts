@@ -1,8 +1,8 @@
 import { utimesSync, writeFileSync } from 'node:fs';
 import { expect, it, vi } from 'vitest';
-import { cleanLog } from '../../src/delta/clean-log.js';
-import { checkpointPath, commitPath, LAST_CHECKPOINT } from '../../src/delta/log-names.js';
-import { DAY_MS, intervalMs } from '../../src/delta/retention.js';
+import { cleanLog } from '../../src/delta/log/clean-log.js';
+import { checkpointPath, commitPath, LAST_CHECKPOINT } from '../../src/delta/log/log-names.js';
+import { DAY_MS, intervalMs } from '../../src/delta/protocol/retention.js';
 import { DeltaTable } from '../../src/delta/table.js';
 import { field, foreignTable, newTable, putLog } from './tables.js';
 

@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { expect, it, vi } from 'vitest';
-import { checkpointPath, commitPath, LAST_CHECKPOINT } from '../../src/delta/log-names.js';
-import { readCommit } from '../../src/delta/log.js';
+import { checkpointPath, commitPath, LAST_CHECKPOINT } from '../../src/delta/log/log-names.js';
+import { readCommit } from '../../src/delta/log/log.js';
 import { assertWritable, DeltaTable } from '../../src/delta/table.js';
 import { ConfigError } from '../../src/errors.js';
 import { parseSchema } from '../../src/schema/ddl.js';

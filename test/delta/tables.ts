@@ -1,13 +1,13 @@
 import { join } from 'node:path';
-import { storeDataFiles } from '../../src/delta/data-files.js';
-import { commitPath } from '../../src/delta/log-names.js';
+import { commitPath } from '../../src/delta/log/log-names.js';
 import { DeltaTable } from '../../src/delta/table.js';
+import { storeDataFiles } from '../../src/delta/write/data-files.js';
 import { withConnection } from '../../src/engine/duckdb.js';
 import { writeParquet } from '../../src/engine/write-parquet.js';
-import { queryText } from '../support/table.js';
 import { parseSchema } from '../../src/schema/ddl.js';
 import { LocalStore } from '../../src/storage/local-store.js';
 import { scratch } from '../storage/store-contract.js';
+import { queryText } from '../support/table.js';
 
 export function write(schema, select, options = {}) {
   const job = {

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { readCommit } from '../../src/delta/log.js';
+import { readCommit } from '../../src/delta/log/log.js';
 import { field, foreignTable, newTable } from './tables.js';
 
 it('widens at any depth, records each change, and reads old files as the new types', async () => {

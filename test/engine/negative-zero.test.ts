@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { compact } from '../../src/delta/compact.js';
+import { compact } from '../../src/delta/upkeep/compact.js';
 import { withConnection } from '../../src/engine/duckdb.js';
 import { fileList } from '../../src/engine/sql.js';
 import { newTable, write } from '../delta/tables.js';

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { writeCheckpoint } from '../../src/delta/log-checkpoint.js';
+import { writeCheckpoint } from '../../src/delta/log/log-checkpoint.js';
 import { DeltaTable } from '../../src/delta/table.js';
 import { withConnection, withPrivateDatabase } from '../../src/engine/duckdb.js';
 import { installSparkFunctions } from '../../src/sql/functions/spark-functions.js';

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { crc32 } from 'node:zlib';
 import { RoaringBitmap32 } from 'roaring-wasm';
-import { toDeltaField } from '../../src/delta/schema-string.js';
+import { toDeltaField } from '../../src/delta/protocol/schema-string.js';
 import { DeltaTable } from '../../src/delta/table.js';
 import { withConnection } from '../../src/engine/duckdb.js';
 import { parseSchema } from '../../src/schema/ddl.js';

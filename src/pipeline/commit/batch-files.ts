@@ -47,7 +47,7 @@ export async function writeBesideLog(context: Context, batch: ConvertedBatch, re
 
 /** A commit with change files must have them for its new rows too. */
 async function inserts(context: Context, { base, job, produced }: ConvertedBatch): Promise<Written['changeFiles']> {
-  const { storeInserts } = await import('../../delta/change-feed.js');
+  const { storeInserts } = await import('../../delta/write/change-feed.js');
   const { columns, adds } = produced;
   return storeInserts(
     {

@@ -1,11 +1,11 @@
 import type { WaitingFile } from '../../checkpoint/backlog.js';
 import { DENIED, type BatchRecord } from '../../checkpoint/records.js';
 import { RejectedDataError } from '../../convert/errors.js';
-import { layoutFor } from '../../delta/blank.js';
-import { compressionFor } from '../../delta/compression.js';
-import { rowsIn } from '../../delta/stats.js';
+import { layoutFor } from '../../delta/protocol/blank.js';
+import { rowsIn } from '../../delta/protocol/stats.js';
 import { assertWritable, type Snapshot } from '../../delta/table.js';
-import { targetOf } from '../../delta/write-target.js';
+import { compressionFor } from '../../delta/write/compression.js';
+import { targetOf } from '../../delta/write/write-target.js';
 import { LandfallError } from '../../errors.js';
 import type { Context } from '../context.js';
 import type { FeedIntake } from '../intake/feed-intake.js';

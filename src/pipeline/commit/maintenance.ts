@@ -1,7 +1,7 @@
-import type { Compaction } from '../../delta/compact.js';
-import { isExposedToVacuum } from '../../delta/paths.js';
-import { planTieredCompaction } from '../../delta/plan-compaction.js';
+import { isExposedToVacuum } from '../../delta/protocol/paths.js';
 import { DeltaTable, type Snapshot } from '../../delta/table.js';
+import type { Compaction } from '../../delta/upkeep/compact.js';
+import { planTieredCompaction } from '../../delta/upkeep/plan-compaction.js';
 import { messageOf } from '../../errors.js';
 import type { Context } from '../context.js';
 import { plural } from '../report.js';
@@ -67,7 +67,7 @@ export class Maintenance {
 
   private async secure(): Promise<void> {
     const { config, sink, logger, signal } = this.context;
-    const { secureFiles } = await import('../../delta/secure-files.js');
+    const { secureFiles } = await import('../../delta/upkeep/secure-files.js');
     const scratch = scratchFolderOf(config.checkpointLocation);
     const result = await secureFiles({ store: sink, table: this.table, scratch, signal });
     this.tableVersion = result.tableVersion;
@@ -77,7 +77,7 @@ export class Maintenance {
 
   private async compactWhileDue(): Promise<void> {
     const { config, sink, logger, signal } = this.context;
-    const { compact } = await import('../../delta/compact.js');
+    const { compact } = await import('../../delta/upkeep/compact.js');
     let result: Compaction;
     do {
       result = await compact({

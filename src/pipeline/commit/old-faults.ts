@@ -1,12 +1,12 @@
 /** What users are told of the faults that releases up to 0.4 left in their tables. */
 import type { PipelineConfig } from '../../config/pipeline-config.js';
-import type { AddFile } from '../../delta/actions.js';
-import { withDoubtfulStats } from '../../delta/mend-stats.js';
-import { missingAmong } from '../../delta/missing-files.js';
-import { isExposedToVacuum, storePathOf } from '../../delta/paths.js';
-import type { Securing } from '../../delta/secure-files.js';
-import type { Snapshot } from '../../delta/snapshot.js';
-import { liveRowsOf } from '../../delta/stats.js';
+import type { AddFile } from '../../delta/protocol/actions.js';
+import { isExposedToVacuum, storePathOf } from '../../delta/protocol/paths.js';
+import type { Snapshot } from '../../delta/protocol/snapshot.js';
+import { liveRowsOf } from '../../delta/protocol/stats.js';
+import { withDoubtfulStats } from '../../delta/upkeep/mend-stats.js';
+import { missingAmong } from '../../delta/upkeep/missing-files.js';
+import type { Securing } from '../../delta/upkeep/secure-files.js';
 import type { ObjectStore } from '../../storage/object-store.js';
 import { plural } from '../report.js';
 import { commandText } from '../shell-text.js';

@@ -1,8 +1,8 @@
 /** Picks, by the log's statistics, the data files that may hold a source file's rows. Pure. */
-import type { AddFile } from '../../delta/actions.js';
-import { storedColumnName } from '../../delta/column-mapping.js';
-import type { Snapshot } from '../../delta/snapshot.js';
-import { statsOf } from '../../delta/stats.js';
+import type { AddFile } from '../../delta/protocol/actions.js';
+import { storedColumnName } from '../../delta/protocol/column-mapping.js';
+import type { Snapshot } from '../../delta/protocol/snapshot.js';
+import { statsOf } from '../../delta/protocol/stats.js';
 
 export interface Sought {
   url: string;

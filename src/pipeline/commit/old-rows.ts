@@ -1,7 +1,7 @@
 /** Finds the rows that earlier versions of some source files gave, and writes their data files without them. */
-import { discardDataFiles } from '../../delta/data-files.js';
-import { newFilesOf, rewriteFiles, type Rewritten } from '../../delta/rewrite.js';
 import type { Snapshot } from '../../delta/table.js';
+import { discardDataFiles } from '../../delta/write/data-files.js';
+import { newFilesOf, rewriteFiles, type Rewritten } from '../../delta/write/rewrite.js';
 import { isOneOfTimes, quoteString } from '../../engine/sql.js';
 import { ConfigError } from '../../errors.js';
 import type { Context } from '../context.js';

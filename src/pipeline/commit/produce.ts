@@ -2,11 +2,11 @@ import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { PipelineConfig } from '../../config/pipeline-config.js';
 import type { ConvertJob, ConvertResult, Derivation } from '../../convert/job.js';
-import type { AddFile } from '../../delta/actions.js';
-import type { Change } from '../../delta/change.js';
-import { identitiesOf } from '../../delta/identity.js';
-import type { Snapshot } from '../../delta/snapshot.js';
-import type { WriteTarget } from '../../delta/write-target.js';
+import type { Change } from '../../delta/commit/change.js';
+import type { AddFile } from '../../delta/protocol/actions.js';
+import { identitiesOf } from '../../delta/protocol/identity.js';
+import type { Snapshot } from '../../delta/protocol/snapshot.js';
+import type { WriteTarget } from '../../delta/write/write-target.js';
 import { LandfallError, messageOf } from '../../errors.js';
 import type { Context } from '../context.js';
 import { droppedFields, withKnownNames } from './table-names.js';
@@ -56,7 +56,7 @@ export async function produce(
   // Loaded here, so that a run with nothing new does not pay for them.
   const [{ convert }, { storeDataFiles }] = await Promise.all([
     import('../../convert/convert.js'),
-    import('../../delta/data-files.js'),
+    import('../../delta/write/data-files.js'),
   ]);
   const scratch = scratchFolderOf(config.checkpointLocation);
   let folder: string | undefined;
@@ -90,7 +90,7 @@ export async function completedFor(
     warnings: [...warnings, ...droppedFields(table, columns)],
   };
   if (identitiesOf(table).length === 0) return named;
-  const { numberRows } = await import('../../delta/number-rows.js');
+  const { numberRows } = await import('../../delta/write/number-rows.js');
   const job = {
     store: sink,
     table,
@@ -105,6 +105,6 @@ export async function discard(
   { sink }: Pick<Context, 'sink'>,
   { adds, changeFiles = [] }: Pick<Change, 'adds' | 'changeFiles'>,
 ): Promise<void> {
-  const { discardDataFiles } = await import('../../delta/data-files.js');
+  const { discardDataFiles } = await import('../../delta/write/data-files.js');
   await discardDataFiles(sink, [...adds, ...changeFiles]);
 }

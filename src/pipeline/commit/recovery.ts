@@ -4,7 +4,7 @@
  */
 import { CheckpointError } from '../../checkpoint/errors.js';
 import { sameBatch, type BatchId, type BatchRecord } from '../../checkpoint/records.js';
-import type { Snapshot } from '../../delta/snapshot.js';
+import type { Snapshot } from '../../delta/protocol/snapshot.js';
 import type { Context } from '../context.js';
 import { commandText } from '../shell-text.js';
 import { baseOf, batchesOf, entriesOf, type Manifest } from './folding.js';

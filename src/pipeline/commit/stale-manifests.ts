@@ -1,6 +1,6 @@
 import { CheckpointError } from '../../checkpoint/errors.js';
 import type { BatchId } from '../../checkpoint/records.js';
-import type { Snapshot } from '../../delta/snapshot.js';
+import type { Snapshot } from '../../delta/protocol/snapshot.js';
 import type { ObjectInfo, ObjectStore } from '../../storage/object-store.js';
 import { baseOf } from './folding.js';
 import { Manifests } from './manifests.js';

@@ -1,10 +1,10 @@
 /** Keeps a pipeline's values in their columns when another engine renames those, under column mapping. */
 import type { Ledger } from '../../checkpoint/ledger.js';
-import { mapsColumns } from '../../delta/features.js';
-import { fieldsByPhysicalPath, namesBeforeMapping, underKnownNames } from '../../delta/known-names.js';
-import type { DeltaField } from '../../delta/schema-string.js';
-import type { Snapshot } from '../../delta/snapshot.js';
-import { fileSchemaOf, targetOf } from '../../delta/write-target.js';
+import { mapsColumns } from '../../delta/protocol/features.js';
+import { fieldsByPhysicalPath, namesBeforeMapping, underKnownNames } from '../../delta/protocol/known-names.js';
+import type { DeltaField } from '../../delta/protocol/schema-string.js';
+import type { Snapshot } from '../../delta/protocol/snapshot.js';
+import { fileSchemaOf, targetOf } from '../../delta/write/write-target.js';
 import type { SchemaState } from '../../schema/state.js';
 import { formatPath, type Column } from '../../values/types.js';
 

@@ -1,9 +1,9 @@
 /** Deletes what a table, and the pipelines that load it, no longer need. */
 import { pathWithin } from '../../config/locations.js';
 import type { PipelineConfig } from '../../config/pipeline-config.js';
-import { deleteChecksumOf } from '../../delta/hadoop-checksums.js';
+import { deleteChecksumOf } from '../../delta/log/hadoop-checksums.js';
 import type { DeltaTable, Snapshot } from '../../delta/table.js';
-import { findUnneededFiles } from '../../delta/vacuum.js';
+import { findUnneededFiles } from '../../delta/upkeep/vacuum.js';
 import { LandfallError, messageOf } from '../../errors.js';
 import { eachInParallel } from '../../storage/in-parallel.js';
 import type { ObjectStore } from '../../storage/object-store.js';

@@ -1,5 +1,5 @@
 /** `sink.vacuumEvery`. The checkpoint knows when the last vacuum ran, so restarts and cron runs keep the interval. */
-import { tombstoneRetentionMs } from '../../delta/retention.js';
+import { tombstoneRetentionMs } from '../../delta/protocol/retention.js';
 import { DeltaTable } from '../../delta/table.js';
 import { messageOf } from '../../errors.js';
 import { describeVacuum, vacuum } from '../commit/vacuum.js';

@@ -1,5 +1,5 @@
-import { readEachFile, rewriteFiles, type Rewritten } from '../../delta/rewrite.js';
 import type { Snapshot } from '../../delta/table.js';
+import { readEachFile, rewriteFiles, type Rewritten } from '../../delta/write/rewrite.js';
 import { LandfallError } from '../../errors.js';
 import { withKnownNames } from '../../pipeline/commit/table-names.js';
 import type { Context } from '../../pipeline/context.js';

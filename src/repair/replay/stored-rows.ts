@@ -4,7 +4,7 @@ import type { PipelineConfig } from '../../config/pipeline-config.js';
 import { valueOf } from '../../convert/parquet-source/file-types.js';
 import { storedType } from '../../convert/parquet-source/stored-type.js';
 import type { NamedLeaf } from '../../convert/table-columns.js';
-import { ROW } from '../../delta/scan.js';
+import { ROW } from '../../delta/read/scan.js';
 import { quoteIdentifier, quoteString } from '../../engine/sql.js';
 import { LandfallError } from '../../errors.js';
 import { reservedNames } from '../../schema/columns.js';
