@@ -1,4 +1,4 @@
-import type { FailedCheck } from '../schema/screened.js';
+import type { FailedCheck } from '../schema/check-counts.js';
 import type { Connection } from './connection.js';
 import { WAITING } from './file-list.js';
 import type { Totals } from './records.js';

@@ -1,4 +1,4 @@
-import { sumScreened, type ScreenedCounts } from '../schema/screened.js';
+import { sumScreened, type ScreenedCounts } from '../schema/check-counts.js';
 import type { CleanedHow } from './cleanups.js';
 import type { Connection } from './connection.js';
 import type { Counts, FileEntry, FileVersion, TailMark } from './records.js';

@@ -1,5 +1,5 @@
 /** What the ledger records. Manifests store these as JSON, so a change here is a change of their format. */
-import { sumScreened, type FailedCheck, type ScreenedCounts } from '../schema/screened.js';
+import { sumScreened, type FailedCheck, type ScreenedCounts } from '../schema/check-counts.js';
 import type { SchemaState } from '../schema/state.js';
 
 /** Names one committed batch: the `version` and `lastUpdated` of its commit's txn action. */

@@ -1,6 +1,6 @@
+import { holdingType, mendingOf, type Mending } from '../schema/advice/rescue-advice.js';
+import type { FailedCheck } from '../schema/check-counts.js';
 import { parseType } from '../schema/ddl.js';
-import { holdingType, mendingOf, type Mending } from '../schema/mending.js';
-import type { FailedCheck } from '../schema/screened.js';
 import type { SourceNode } from '../schema/tree.js';
 import type { FileState } from './file-list.js';
 import type { BatchSummary, QuarantinedFile, RecordedChange, RecordedRescue } from './history.js';

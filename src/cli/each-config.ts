@@ -2,7 +2,7 @@ import { isFolder, type Loaded } from '../config/config-set.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import { LandfallError } from '../errors.js';
 import { statusOf, worstStatus } from './exit-status.js';
-import { printError } from './terminal-text.js';
+import { printError } from './print/terminal-text.js';
 
 /** A folder counts as several, whatever it holds, so that a script's output keeps its form. */
 export function namesSeveral(args: string[]): boolean {

@@ -5,7 +5,7 @@ import { LandfallError } from '../errors.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { openStore } from '../storage/open-store.js';
 import { forEachConfig, namesSeveral } from './each-config.js';
-import { print, warn } from './terminal-text.js';
+import { print, warn } from './print/terminal-text.js';
 
 export interface TableFlags {
   json?: boolean;

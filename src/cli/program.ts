@@ -2,15 +2,15 @@ import { readFileSync } from 'node:fs';
 import { inspect } from 'node:util';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { codeOf, LandfallError } from '../errors.js';
+import { addInspectCommands } from './commands/inspect-commands.js';
+import type { OptimizeFlags } from './commands/optimize.js';
+import type { QueryOptions } from './commands/query.js';
+import type { RepairFlags } from './commands/repair.js';
+import type { RunFlags } from './commands/run.js';
+import type { VacuumFlags } from './commands/vacuum.js';
+import type { ValidateFlags } from './commands/validate.js';
 import { EXIT, statusOf } from './exit-status.js';
-import { addInspectCommands } from './inspect-commands.js';
 import type { LogFlags } from './log-flags.js';
-import type { OptimizeFlags } from './optimize.js';
-import type { QueryOptions } from './query.js';
-import type { RepairFlags } from './repair.js';
-import type { RunFlags } from './run.js';
-import type { VacuumFlags } from './vacuum.js';
-import type { ValidateFlags } from './validate.js';
 
 function parseTableVersion(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('A table version is a whole number, from 0.');
@@ -59,14 +59,14 @@ function createProgram(): Command {
     .option('--once', 'load all that is present, then exit')
     .option('--json', 'print each summary as a line of JSON')
     .action(async (files: string[], flags: RunFlags): Promise<void> => {
-      process.exitCode = await (await import('./run.js')).runCommand(files, flags);
+      process.exitCode = await (await import('./commands/run.js')).runCommand(files, flags);
     });
 
   withLogFlags(program.command('worker'))
     .description("convert files for a cluster's `run`")
     .argument('<config...>', 'the same YAML files or folders')
     .action(async (files: string[], flags: LogFlags): Promise<void> => {
-      process.exitCode = await (await import('./worker.js')).workerCommand(files, flags);
+      process.exitCode = await (await import('./commands/worker.js')).workerCommand(files, flags);
     });
 
   program
@@ -89,7 +89,7 @@ function createProgram(): Command {
     .option('--set <name=value>', 'give ${name} a value; may be repeated', parseVariable)
     .option('--version <n>', 'read this version of the table', parseTableVersion)
     .action(async (target: string, sql: string | undefined, flags: QueryOptions): Promise<void> => {
-      process.exitCode = await (await import('./query.js')).queryCommand(target, sql, flags);
+      process.exitCode = await (await import('./commands/query.js')).queryCommand(target, sql, flags);
     });
 
   program
@@ -100,7 +100,7 @@ function createProgram(): Command {
     .option('--json', 'print each result as a line of JSON')
     .option('--quiet', QUIET)
     .action(async (files: string[], flags: OptimizeFlags): Promise<void> => {
-      process.exitCode = await (await import('./optimize.js')).optimizeCommand(files, flags);
+      process.exitCode = await (await import('./commands/optimize.js')).optimizeCommand(files, flags);
     });
 
   program
@@ -113,7 +113,7 @@ function createProgram(): Command {
     .option('--json', 'print each result as a line of JSON')
     .addOption(new Option('--quiet', QUIET).conflicts('dryRun'))
     .action(async (files: string[], flags: VacuumFlags): Promise<void> => {
-      process.exitCode = await (await import('./vacuum.js')).vacuumCommand(files, flags);
+      process.exitCode = await (await import('./commands/vacuum.js')).vacuumCommand(files, flags);
     });
 
   program
@@ -124,7 +124,7 @@ function createProgram(): Command {
     .option('--dry-run', 'say what would change, and change nothing')
     .option('--json', 'print the result as JSON')
     .action(async (file: string, glob: string, flags: RepairFlags): Promise<void> => {
-      process.exitCode = await (await import('./repair.js')).reloadCommand(file, glob, flags);
+      process.exitCode = await (await import('./commands/repair.js')).reloadCommand(file, glob, flags);
     });
 
   program
@@ -134,7 +134,7 @@ function createProgram(): Command {
     .option('--dry-run', 'say what would change, and change nothing')
     .option('--json', 'print the result as JSON')
     .action(async (file: string, flags: RepairFlags): Promise<void> => {
-      process.exitCode = await (await import('./repair.js')).replayCommand(file, flags);
+      process.exitCode = await (await import('./commands/repair.js')).replayCommand(file, flags);
     });
 
   program
@@ -145,7 +145,7 @@ function createProgram(): Command {
     .option('--dry-run', 'say what would go, and change nothing')
     .option('--json', 'print the result as JSON')
     .action(async (file: string, flags: RepairFlags & { yes?: boolean }): Promise<void> => {
-      process.exitCode = await (await import('./repair.js')).resetCommand(file, flags);
+      process.exitCode = await (await import('./commands/repair.js')).resetCommand(file, flags);
     });
 
   program
@@ -154,7 +154,7 @@ function createProgram(): Command {
     .argument('<config...>', CONFIGS)
     .option('--offline', 'read only the YAML')
     .action(async (files: string[], flags: ValidateFlags): Promise<void> => {
-      process.exitCode = await (await import('./validate.js')).validateCommand(files, flags);
+      process.exitCode = await (await import('./commands/validate.js')).validateCommand(files, flags);
     });
 
   addInspectCommands(program);

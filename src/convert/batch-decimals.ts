@@ -6,7 +6,7 @@ import {
   type Decision,
   type StoredMark,
   type TableNumbers,
-} from '../schema/decimal-marks.js';
+} from '../schema/decode/decimal-marks.js';
 import { foldCase } from '../schema/names.js';
 import type { MappedColumn } from '../schema/state.js';
 import { findField, type StructNode } from '../schema/tree.js';

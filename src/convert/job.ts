@@ -1,9 +1,9 @@
 /** What goes into a conversion and what comes out. Plain data, so a thread or another machine can do the work. */
 import type { ParquetFile } from '../engine/parquet-file.js';
 import type { ByteRange } from '../formats/chunks.js';
-import type { RescueReason } from '../schema/fit.js';
+import type { ScreenedCounts } from '../schema/check-counts.js';
+import type { RescueReason } from '../schema/fit/fit.js';
 import type { ReaderOptions, SchemaRules, Shape } from '../schema/rules.js';
-import type { ScreenedCounts } from '../schema/screened.js';
 import type { SchemaState } from '../schema/state.js';
 import type { ObjectInfo, StoreLocation } from '../storage/object-store.js';
 import type { Compression } from '../values/compression.js';

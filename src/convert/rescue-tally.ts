@@ -1,8 +1,8 @@
 /** Counts rescued values by path and reason, and works out the type that would have held them. */
+import { holdingType, OTHER_PATHS } from '../schema/advice/rescue-advice.js';
 import { parseType } from '../schema/ddl.js';
-import type { RescueReason } from '../schema/fit.js';
-import { inferScalar, joinScalars } from '../schema/infer-scalar.js';
-import { holdingType, OTHER_PATHS } from '../schema/mending.js';
+import type { RescueReason } from '../schema/fit/fit.js';
+import { inferScalar, joinScalars } from '../schema/infer/infer-scalar.js';
 import type { SchemaRules } from '../schema/rules.js';
 import { scalarTypeOf, type ScalarNode } from '../schema/tree.js';
 import { formatPath, formatType } from '../values/types.js';

@@ -2,8 +2,8 @@
  * Scans a batch into staged files of one schema. The first pass learns from every record and stages as it goes; a second
  * pass stages again only the pieces whose schema turned out not to be the batch's.
  */
-import { inOrderSeen, joinSchemas } from '../schema/join.js';
-import type { WorkingSchema } from '../schema/learner.js';
+import { inOrderSeen, joinSchemas } from '../schema/infer/join.js';
+import type { WorkingSchema } from '../schema/infer/learner.js';
 import { signatureOf } from '../schema/signature.js';
 import { startingSchema } from '../schema/starting-schema.js';
 import type { StructNode } from '../schema/tree.js';

@@ -1,11 +1,11 @@
 /** Names the columns of a batch, and makes their types agree with the table's. */
 import { adoptType, markLengths } from '../schema/adopt.js';
-import { extendColumnMap, isDroppedColumn, leavesOf, pathKey, type Leaf } from '../schema/columns.js';
-import { markPartitionKeys } from '../schema/entries.js';
+import { markPartitionKeys } from '../schema/fit/entries.js';
 import { foldCase } from '../schema/names.js';
+import { extendColumnMap, isDroppedColumn, leavesOf, pathKey, type Leaf } from '../schema/shape/columns.js';
+import { unflattenFor } from '../schema/shape/unflatten.js';
 import type { MappedColumn } from '../schema/state.js';
 import { markPartition, type StructNode } from '../schema/tree.js';
-import { unflattenFor } from '../schema/unflatten.js';
 import type { ConvertJob } from './job.js';
 
 export interface NamedLeaf extends Leaf {

@@ -1,7 +1,7 @@
 /** The seam between a file format and the conversion. */
 import { LandfallError } from '../errors.js';
-import type { TableNumbers } from '../schema/decimal-marks.js';
-import type { Header } from '../schema/learner.js';
+import type { TableNumbers } from '../schema/decode/decimal-marks.js';
+import type { Header } from '../schema/infer/learner.js';
 import type { ReaderOptions } from '../schema/rules.js';
 import type { ObjectValue, TextValue } from '../values/value.js';
 import type { Cursor } from './avro/cursor.js';

@@ -3,7 +3,7 @@ import type { PipelineConfig } from '../config/pipeline-config.js';
 import type { RunOptions, RunSummary } from '../pipeline/api.js';
 import type { Observer } from '../pipeline/context.js';
 import { runPipeline, type PipelineOptions } from '../pipeline/run-pipeline.js';
-import { explodePaths } from '../schema/shape.js';
+import { explodePaths } from '../schema/shape/shape.js';
 
 export interface RunSettings extends RunOptions, Pick<PipelineOptions, 'afterBatch' | 'onReady'> {
   /** Whatever the config's trigger. */

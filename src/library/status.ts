@@ -6,7 +6,7 @@ import { compareWithSource, inspect } from '../inspect/inspection.js';
 import { exposureWarnings, oldStatsWarnings } from '../pipeline/commit/old-faults.js';
 import { pathOf } from '../pipeline/intake/file-keys.js';
 import type { AdxStatus } from '../publish/status.js';
-import { explodePaths } from '../schema/shape.js';
+import { explodePaths } from '../schema/shape/shape.js';
 
 export interface WholeStatus extends LedgerStatus {
   name: string;

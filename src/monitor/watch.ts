@@ -4,7 +4,7 @@ import { statusOf, type LedgerStatus } from '../checkpoint/status.js';
 import { isFeedUrl } from '../cloud-location.js';
 import { messageOf } from '../errors.js';
 import type { Observer } from '../pipeline/context.js';
-import type { FailedCheck } from '../schema/screened.js';
+import type { FailedCheck } from '../schema/check-counts.js';
 import { Rationed } from './rationed.js';
 import { Timeline } from './timeline.js';
 

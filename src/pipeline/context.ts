@@ -3,7 +3,7 @@ import type { Totals } from '../checkpoint/records.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import type { Derivation } from '../convert/job.js';
 import type { DeltaTable } from '../delta/table.js';
-import type { FailedCheck } from '../schema/screened.js';
+import type { FailedCheck } from '../schema/check-counts.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import type { Logger } from './api.js';
 import type { Manifests } from './commit/manifests.js';

@@ -1,7 +1,7 @@
 import { failedChecksOf, totalsOf, type FileEntry, type Totals } from '../checkpoint/records.js';
 import type { RescueCount } from '../convert/job.js';
+import type { FailedCheck } from '../schema/check-counts.js';
 import { FAILED_CHECKS } from '../schema/rules.js';
-import type { FailedCheck } from '../schema/screened.js';
 import type { Progress, RunSummary } from './api.js';
 import type { Finished } from './commit/entries.js';
 import type { Produced } from './commit/produce.js';

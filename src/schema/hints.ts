@@ -3,7 +3,7 @@ import { ConfigError } from '../errors.js';
 import { formatPath, formatType, sameType, type DataType, type ScalarType } from '../values/types.js';
 import { canWiden } from '../values/widening.js';
 import { widensTypes, type SchemaRules, type Shape } from './rules.js';
-import { explodePaths, keyedPaths, samePath, throughElements } from './shape.js';
+import { explodePaths, keyedPaths, samePath, throughElements } from './shape/shape.js';
 import {
   addField,
   findField,

@@ -1,13 +1,13 @@
 /** The schema that a batch starts from: what is stored, with today's config laid over it. */
 import { ConfigError } from '../errors.js';
 import { formatPath } from '../values/types.js';
-import { checkColumnMap, isDroppedColumn, leavesOf, pathKey } from './columns.js';
-import { storedMarksOf } from './decimal-marks.js';
+import { storedMarksOf } from './decode/decimal-marks.js';
+import { storedUnopened } from './decode/open-json.js';
 import { applyHints } from './hints.js';
-import type { WorkingSchema } from './learner.js';
-import { storedUnopened } from './open-json.js';
+import type { WorkingSchema } from './infer/learner.js';
 import type { SchemaRules, Shape } from './rules.js';
-import { applyShape, dropMatcher } from './shape.js';
+import { checkColumnMap, isDroppedColumn, leavesOf, pathKey } from './shape/columns.js';
+import { applyShape, dropMatcher } from './shape/shape.js';
 import type { SchemaState } from './state.js';
 import { forEachStruct, type StructNode } from './tree.js';
 

@@ -1,5 +1,5 @@
 /** The schema that one batch leaves for the next. Stored in the checkpoint and in manifests, which carry the format's version. */
-import type { StoredMark } from './decimal-marks.js';
+import type { StoredMark } from './decode/decimal-marks.js';
 import { scalarTypeOf, type SourceNode, type StructNode } from './tree.js';
 
 export interface MappedColumn {

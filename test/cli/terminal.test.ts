@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { ProgressBar } from '../../src/cli/print/progress-bar.js';
 import { readableLine } from '../../src/pipeline/logger.js';
-import { ProgressBar } from '../../src/cli/progress-bar.js';
 
 test('a readable line passes no control characters on', () => {
   const json = JSON.stringify({ level: 'warn', time: '2031-01-01T00:00:00Z', pipeline: 'p', msg: 'a\x1b[2J.json' });

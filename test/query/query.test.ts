@@ -1,5 +1,5 @@
 import { expect, it, vi } from 'vitest';
-import { queryCommand } from '../../src/cli/query.js';
+import { queryCommand } from '../../src/cli/commands/query.js';
 import { quoteString } from '../../src/engine/sql.js';
 import { ConfigError } from '../../src/errors.js';
 import { newTable } from '../delta/tables.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { formatResult } from '../../src/cli/query-output.js';
+import { formatResult } from '../../src/cli/print/query-output.js';
 import { withSession } from '../../src/query/session.js';
 import { LocalStore } from '../../src/storage/local-store.js';
 import { OtherEngine } from '../support/other-engine.js';

@@ -1,4 +1,4 @@
-import { formatResult } from '../../src/cli/query-output.js';
+import { formatResult } from '../../src/cli/print/query-output.js';
 import { withSession } from '../../src/query/session.js';
 import { parseExact } from './table.js';
 

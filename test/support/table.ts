@@ -15,7 +15,7 @@ export function parseExact(json: string) {
 /** What `landfall query --dialect duckdb` prints for the table in this store. */
 export async function queryText(store, sql: string, format = 'ndjson'): Promise<string> {
   const { withSession } = await import('../../src/query/session.js');
-  const { formatResult } = await import('../../src/cli/query-output.js');
+  const { formatResult } = await import('../../src/cli/print/query-output.js');
   let text = '';
   await withSession({ dialect: 'duckdb', tables: { t: { store } } }, (session) =>
     session.run(sql, async (result) => {

@@ -1,6 +1,6 @@
 /** What a scanned batch has to tell: each file's outcome, the schema's changes, and warnings. */
-import { OTHER_PATHS } from '../../schema/mending.js';
-import { sumScreened } from '../../schema/screened.js';
+import { OTHER_PATHS } from '../../schema/advice/rescue-advice.js';
+import { sumScreened } from '../../schema/check-counts.js';
 import { isScalarNode, typeOf, type Field, type SourceNode } from '../../schema/tree.js';
 import { formatPath, formatType, type Column } from '../../values/types.js';
 import type { ConvertJob, FileOutcome, RescueCount, SchemaChange } from '../job.js';

@@ -1,8 +1,8 @@
 /** The second half of a conversion: from scanned rows to Parquet files, and to the batch's result. */
 import { rm } from 'node:fs/promises';
-import { refuseHintsByColumnName } from '../../schema/flattened-hints.js';
+import { refuseHintsByColumnName } from '../../schema/advice/flattened-hints.js';
+import { lateInferenceNotice, slipsOf } from '../../schema/advice/unmatched-names.js';
 import { widensTypes } from '../../schema/rules.js';
-import { lateInferenceNotice, slipsOf } from '../../schema/slips.js';
 import { settle } from '../../schema/state.js';
 import type { ObjectStore } from '../../storage/object-store.js';
 import { withDecimalMarks } from '../batch-decimals.js';

@@ -1,8 +1,8 @@
 /** Selects a file whose types fit the schema into the staged layout, so that its values never enter JavaScript. */
 import { duckType, quoteIdentifier, quoteString, readParquet } from '../../engine/sql.js';
-import { explodes, keepsEmpty } from '../../schema/explode.js';
-import { fitScalar, isRounded } from '../../schema/fit-scalar.js';
+import { fitScalar, isRounded } from '../../schema/fit/fit-scalar.js';
 import type { SchemaRules, Shape } from '../../schema/rules.js';
+import { explodes, keepsEmpty } from '../../schema/shape/explode.js';
 import {
   findField,
   isScalarNode,

@@ -4,7 +4,7 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { withConnection } from '../../engine/duckdb.js';
 import { messageOf } from '../../errors.js';
 import type { RecordSink } from '../../formats/reader.js';
-import { reshaperOf } from '../../schema/reshape.js';
+import { reshaperOf } from '../../schema/decode/reshape.js';
 import type { StructNode } from '../../schema/tree.js';
 import { ObjectChangedError, type ReadableStore } from '../../storage/object-store.js';
 import type { RebaseContext } from '../../values/spark-calendar.js';

@@ -1,7 +1,7 @@
 /** A batch's file as a format sees it. The new part of a growing file looks like a file of its own. */
 import type { ByteRange, Chunks } from '../../formats/chunks.js';
 import type { FileInput, ReadContext } from '../../formats/reader.js';
-import { explodePaths } from '../../schema/shape.js';
+import { explodePaths } from '../../schema/shape/shape.js';
 import { ObjectChangedError, type ReadableStore } from '../../storage/object-store.js';
 import type { ConvertJob, SourceFile } from '../job.js';
 

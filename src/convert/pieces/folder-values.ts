@@ -1,7 +1,7 @@
 /** `key=value` folders below the source path, as fields of every record in the file. */
 import type { ColumnBuffer } from '../../parquet/column-buffer.js';
-import { fitScalar, isRounded } from '../../schema/fit-scalar.js';
-import type { Learner } from '../../schema/learner.js';
+import { fitScalar, isRounded } from '../../schema/fit/fit-scalar.js';
+import type { Learner } from '../../schema/infer/learner.js';
 import { foldCase, freeName } from '../../schema/names.js';
 import type { SchemaRules } from '../../schema/rules.js';
 import { fieldPosition, isScalarNode } from '../../schema/tree.js';

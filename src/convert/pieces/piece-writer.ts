@@ -3,7 +3,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { BufferPool } from '../../parquet/buffer-pool.js';
 import type { Codec } from '../../parquet/codecs.js';
-import { Change, Learner, type Header } from '../../schema/learner.js';
+import { Change, Learner, type Header } from '../../schema/infer/learner.js';
 import type { StructNode } from '../../schema/tree.js';
 import type { ObjectValue } from '../../values/value.js';
 import { AvroScanner } from '../scan/avro-scanner.js';

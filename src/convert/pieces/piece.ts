@@ -1,7 +1,7 @@
 /** A piece is the share of a batch that one thread scans at a time. Plain data. */
 import type { FileRange } from '../../formats/reader.js';
 import type { ReadNumbers } from '../../formats/table/cell-numbers.js';
-import type { WorkingSchema } from '../../schema/learner.js';
+import type { WorkingSchema } from '../../schema/infer/learner.js';
 import type { StructNode } from '../../schema/tree.js';
 import type { Convention } from '../../values/written-numbers.js';
 import type { ConvertJob, FileCounts, FileOutcome, RescueCount, SourceFile } from '../job.js';

@@ -1,8 +1,8 @@
 /** The fast path for rows of text cells. Like the JSON scanner, it writes what the fit rules would, or gives up. */
 import type { CellRow } from '../../formats/reader.js';
 import type { ColumnBuffer } from '../../parquet/column-buffer.js';
-import { fitScalar, isRounded } from '../../schema/fit-scalar.js';
-import type { Learner } from '../../schema/learner.js';
+import { fitScalar, isRounded } from '../../schema/fit/fit-scalar.js';
+import type { Learner } from '../../schema/infer/learner.js';
 import type { SchemaRules } from '../../schema/rules.js';
 import type { ScalarNode } from '../../schema/tree.js';
 import { SlotKind, type Slot } from '../staging/slots.js';

@@ -3,9 +3,9 @@
  * objects. It gives up on any record that is broken, would change the schema or has more to rescue than scalars of the
  * wrong type. What it does write is exactly what the parser and the fit rules would have written.
  */
-import { fitScalar, isRounded } from '../../schema/fit-scalar.js';
-import { fitVariant } from '../../schema/fit-variant.js';
-import { welcomesFields, type Learner } from '../../schema/learner.js';
+import { fitScalar, isRounded } from '../../schema/fit/fit-scalar.js';
+import { fitVariant } from '../../schema/fit/fit-variant.js';
+import { welcomesFields, type Learner } from '../../schema/infer/learner.js';
 import { typesNestedValues, type SchemaRules } from '../../schema/rules.js';
 import { fieldPosition, type MapNode, type ScalarNode, type StructNode } from '../../schema/tree.js';
 import { Byte } from '../../values/json-bytes.js';

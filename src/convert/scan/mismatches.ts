@@ -1,5 +1,5 @@
 /** The scalars of a scanned record that have the wrong type for their columns, and so are rescued. */
-import { withElement } from '../../schema/rescued-data.js';
+import { withElement } from '../../schema/fit/rescued-data.js';
 import type { StructNode } from '../../schema/tree.js';
 import { Byte } from '../../values/json-bytes.js';
 import { ObjectValue, type ArrayValue, type ScalarValue, type Value } from '../../values/value.js';

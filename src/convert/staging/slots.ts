@@ -13,8 +13,8 @@ import {
   Repetition,
   type Elements,
 } from '../../parquet/schema-elements.js';
-import { explodes, keepsEmpty } from '../../schema/explode.js';
 import type { Shape } from '../../schema/rules.js';
+import { explodes, keepsEmpty } from '../../schema/shape/explode.js';
 import {
   isScalarNode,
   NOT_SEEN,

@@ -1,7 +1,7 @@
 import { BufferPool } from '../../parquet/buffer-pool.js';
 import type { ColumnBuffer } from '../../parquet/column-buffer.js';
 import { ParquetFileWriter } from '../../parquet/file-writer.js';
-import type { Fitted } from '../../schema/fit.js';
+import type { Fitted } from '../../schema/fit/fit.js';
 import type { Cell } from '../../values/types.js';
 import type { GroupFinisher } from './finishing.js';
 import { SlotKind, type Layout, type Slot } from './slots.js';

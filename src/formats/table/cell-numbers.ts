@@ -1,4 +1,4 @@
-import type { TableNumbers } from '../../schema/decimal-marks.js';
+import type { TableNumbers } from '../../schema/decode/decimal-marks.js';
 import type { TextValue } from '../../values/value.js';
 import { Evidence, WrittenNumbers, type Convention, type Separators } from '../../values/written-numbers.js';
 

@@ -1,8 +1,8 @@
 /** Knows the files of some services by their content, and says how a config should read them. Pure. */
-import { opened } from '../../schema/open-json.js';
+import { isWrapper } from '../../schema/decode/dynamodb.js';
+import { plainDocument } from '../../schema/decode/mongodb.js';
+import { opened } from '../../schema/decode/open-json.js';
 import type { FormatName } from '../../schema/rules.js';
-import { isWrapper } from '../../schema/typed-json/dynamodb.js';
-import { plainDocument } from '../../schema/typed-json/mongodb.js';
 import { ArrayValue, isNested, memberOf, ObjectValue, textOf, type Value } from '../../values/value.js';
 
 export interface SampledFile {

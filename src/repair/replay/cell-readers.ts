@@ -1,5 +1,5 @@
 /** Reads stored text as a load reads the cells of CSV, Excel and XML: each file's numbers by that file's decimal mark. */
-import { DecimalMarks, storedMarksOf, type Decision, type StoredMark } from '../../schema/decimal-marks.js';
+import { DecimalMarks, storedMarksOf, type Decision, type StoredMark } from '../../schema/decode/decimal-marks.js';
 import { foldCase } from '../../schema/names.js';
 import type { ReaderOptions } from '../../schema/rules.js';
 import type { SchemaState } from '../../schema/state.js';

@@ -1,8 +1,8 @@
 /** Gives columns to the fields that a load under today's config would give one. Pure. */
-import { Drops } from '../../schema/drops.js';
-import { Learner, welcomesFields } from '../../schema/learner.js';
+import { Learner, welcomesFields } from '../../schema/infer/learner.js';
 import { widensTypes, type SchemaRules, type Shape } from '../../schema/rules.js';
-import { dropMatcher } from '../../schema/shape.js';
+import { Drops } from '../../schema/shape/drops.js';
+import { dropMatcher } from '../../schema/shape/shape.js';
 import type { SourceNode, StructNode } from '../../schema/tree.js';
 import { ArrayValue, ObjectValue, type Value } from '../../values/value.js';
 import { childOf } from './as-loaded.js';

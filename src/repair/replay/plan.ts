@@ -2,13 +2,13 @@
 import type { NamedLeaf } from '../../convert/table-columns.js';
 import { ConfigError } from '../../errors.js';
 import { adoptType, markLengths, withAllFields } from '../../schema/adopt.js';
-import { extendColumnMap, leavesOf, pathKey } from '../../schema/columns.js';
-import { markPartitionKeys } from '../../schema/entries.js';
+import { storedUnopened } from '../../schema/decode/open-json.js';
+import { markPartitionKeys } from '../../schema/fit/entries.js';
 import { applyHints } from '../../schema/hints.js';
 import { foldCase } from '../../schema/names.js';
-import { storedUnopened } from '../../schema/open-json.js';
 import type { SchemaRules, Shape } from '../../schema/rules.js';
-import { applyShape } from '../../schema/shape.js';
+import { extendColumnMap, leavesOf, pathKey } from '../../schema/shape/columns.js';
+import { applyShape } from '../../schema/shape/shape.js';
 import { settle, type MappedColumn, type SchemaState } from '../../schema/state.js';
 import { markPartition, type StructNode } from '../../schema/tree.js';
 import { formatPath, formatType, sameType, type Column } from '../../values/types.js';

@@ -1,8 +1,8 @@
 /** Fits the changing part of one row to a replay's schema, by the rules of a load. Pure. */
 import { RescueTally } from '../../convert/rescue-tally.js';
 import { ConfigError, LandfallError } from '../../errors.js';
-import { Fitter, type Fitted } from '../../schema/fit.js';
-import { isCorruptRecord, rescuedText } from '../../schema/rescued-data.js';
+import { Fitter, type Fitted } from '../../schema/fit/fit.js';
+import { isCorruptRecord, rescuedText } from '../../schema/fit/rescued-data.js';
 import type { SchemaRules } from '../../schema/rules.js';
 import { fieldPosition, isScalarNode, type SourceNode } from '../../schema/tree.js';
 import { ObjectValue, toCompactJson } from '../../values/value.js';

@@ -1,9 +1,9 @@
 /** Puts a record's stored and rescued values together again, each where it stood. Pure. */
-import { asEntries, fitsArray } from '../../schema/entries.js';
-import { isRounded } from '../../schema/fit-scalar.js';
-import { fitVariant } from '../../schema/fit-variant.js';
-import { Fitter } from '../../schema/fit.js';
-import { withRepeatedKeys } from '../../schema/rescued-data.js';
+import { asEntries, fitsArray } from '../../schema/fit/entries.js';
+import { isRounded } from '../../schema/fit/fit-scalar.js';
+import { fitVariant } from '../../schema/fit/fit-variant.js';
+import { Fitter } from '../../schema/fit/fit.js';
+import { withRepeatedKeys } from '../../schema/fit/rescued-data.js';
 import type { SchemaRules } from '../../schema/rules.js';
 import { fieldPosition, findField, winningEntries, type SourceNode, type StructNode } from '../../schema/tree.js';
 import { isNumberText } from '../../values/numbers.js';

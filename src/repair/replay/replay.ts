@@ -5,7 +5,7 @@ import { withKnownNames } from '../../pipeline/commit/table-names.js';
 import type { Context } from '../../pipeline/context.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
 import { commandText } from '../../pipeline/shell-text.js';
-import { refuseHintsByColumnName } from '../../schema/flattened-hints.js';
+import { refuseHintsByColumnName } from '../../schema/advice/flattened-hints.js';
 import type { SchemaState } from '../../schema/state.js';
 import { isNumeric, type Column } from '../../values/types.js';
 import { TypedValue } from '../../values/value.js';

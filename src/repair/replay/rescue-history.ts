@@ -1,6 +1,6 @@
 /** Why values were rescued. The rescued data does not say, but the history's counts do, by path. Pure. */
-import type { RescueReason } from '../../schema/fit.js';
-import { OTHER_PATHS } from '../../schema/mending.js';
+import { OTHER_PATHS } from '../../schema/advice/rescue-advice.js';
+import type { RescueReason } from '../../schema/fit/fit.js';
 import { foldCase } from '../../schema/names.js';
 import { formatPath } from '../../values/types.js';
 

@@ -1,7 +1,7 @@
 /** The part of a row's record that a replay can change, as the reader would give it today. Pure. */
 import type { PipelineConfig } from '../../config/pipeline-config.js';
-import { openerOf } from '../../schema/open-json.js';
-import { isCorruptRecord } from '../../schema/rescued-data.js';
+import { openerOf } from '../../schema/decode/open-json.js';
+import { isCorruptRecord } from '../../schema/fit/rescued-data.js';
 import { ObjectValue } from '../../values/value.js';
 import { AsLoaded } from './as-loaded.js';
 import type { CellReaders } from './cell-readers.js';

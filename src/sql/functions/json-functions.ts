@@ -1,6 +1,6 @@
 /** JSON functions with Spark's and Synapse's meaning. DuckDB's own match names exactly, round numbers and cast silently. */
 import { ConfigError } from '../../errors.js';
-import { fitScalar } from '../../schema/fit-scalar.js';
+import { fitScalar } from '../../schema/fit/fit-scalar.js';
 import { JsonProblem, parseDocuments } from '../../values/json-parser.js';
 import { toInteger, toUnscaled } from '../../values/numbers.js';
 import { isScalar, type DataType, type ScalarType } from '../../values/types.js';

@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { optimizeCommand } from '../../../src/cli/optimize.js';
-import { vacuumCommand } from '../../../src/cli/vacuum.js';
+import { optimizeCommand } from '../../../src/cli/commands/optimize.js';
+import { vacuumCommand } from '../../../src/cli/commands/vacuum.js';
 import { reload } from '../../../src/repair/reload.js';
 import { reset } from '../../../src/repair/reset.js';
 import { lines, Site } from '../../support/site.js';

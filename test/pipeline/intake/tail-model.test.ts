@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { optimizeCommand } from '../../../src/cli/optimize.js';
+import { optimizeCommand } from '../../../src/cli/commands/optimize.js';
 import { reload } from '../../../src/repair/reload.js';
 import { reset } from '../../../src/repair/reset.js';
 import { Site } from '../../support/site.js';
