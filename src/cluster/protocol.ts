@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import type { ConvertJob } from '../convert/job.js';
-import type { Screening } from '../convert/output/screen.js';
+import type { Screening } from '../convert/output/apply-checks.js';
 import type { PieceResult, PieceTask } from '../convert/pieces/piece.js';
 import type { AddFile } from '../delta/table.js';
 import type { WriteTarget } from '../delta/write/write-target.js';

@@ -8,7 +8,7 @@ import { resultOf, writeRows } from './output/write-rows.js';
 import { planPieces } from './pieces/plan-pieces.js';
 import { scanPieces, threadCount, warmUpThreads } from './pieces/scan-pool.js';
 import { BatchScan, type PieceRunner } from './scan-batch.js';
-import { finishingOf } from './staging/finishing.js';
+import { finishingOf } from './staging/own-writing.js';
 
 const ON_THREADS: PieceRunner = { run: scanPieces, layoutOf: signatureOf };
 

@@ -13,7 +13,7 @@ import type { ConvertContext, ConvertJob } from './job.js';
 import { brokenFileFailure } from './pieces/file-failure.js';
 import { bytesToRead, isContinued } from './pieces/file-input.js';
 import type { PieceResult, PieceTask, ScannedSplit, Split, SplitResult } from './pieces/piece.js';
-import { finishingOf } from './staging/finishing.js';
+import { finishingOf } from './staging/own-writing.js';
 import { conformToTable } from './table-columns.js';
 
 /** Below this, a second pass costs less than a sample for every batch. */

@@ -4,11 +4,11 @@ import { Ledger } from '../checkpoint/ledger.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import { DeltaTable, type Snapshot } from '../delta/table.js';
 import type { Logger } from '../pipeline/api.js';
-import { historyNameOf } from '../pipeline/commit/history-name.js';
-import { Manifests, MissingManifestError, type Baseline } from '../pipeline/commit/manifests.js';
-import { catchUp } from '../pipeline/commit/recovery.js';
 import type { Context } from '../pipeline/context.js';
-import { Intake } from '../pipeline/intake/intake.js';
+import { Intake } from '../pipeline/source/files/intake.js';
+import { historyNameOf } from '../pipeline/target/history/history-name.js';
+import { Manifests, MissingManifestError, type Baseline } from '../pipeline/target/history/manifests.js';
+import { catchUp } from '../pipeline/target/history/recovery.js';
 import { openStore } from '../storage/open-store.js';
 import { withScratchFolder } from '../storage/scratch.js';
 

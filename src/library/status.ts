@@ -3,8 +3,8 @@ import type { ClusterStatus } from '../cluster/status.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import { rowsIn } from '../delta/protocol/stats.js';
 import { compareWithSource, inspect } from '../inspect/inspection.js';
-import { exposureWarnings, oldStatsWarnings } from '../pipeline/commit/old-faults.js';
-import { pathOf } from '../pipeline/intake/file-keys.js';
+import { pathOf } from '../pipeline/file-keys.js';
+import { exposureWarnings, oldStatsWarnings } from '../pipeline/target/upkeep/old-faults.js';
 import type { AdxStatus } from '../publish/status.js';
 import { explodePaths } from '../schema/shape/shape.js';
 

@@ -6,7 +6,7 @@ import type { DeltaTable } from '../delta/table.js';
 import type { FailedCheck } from '../schema/check-counts.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import type { Logger } from './api.js';
-import type { Manifests } from './commit/manifests.js';
+import type { Manifests } from './target/history/manifests.js';
 
 /** Hears what a pipeline does, as the monitor needs to. No method may throw. */
 export interface Observer {

@@ -1,10 +1,10 @@
-import type { Loader } from './commit/loader.js';
-import type { Maintenance } from './commit/maintenance.js';
 import type { Context } from './context.js';
-import type { Cleaner } from './intake/cleaner.js';
-import type { FeedIntake } from './intake/feed-intake.js';
-import type { Intake } from './intake/intake.js';
-import type { Notifications } from './intake/notifications.js';
+import type { Loader } from './loader.js';
+import type { Cleaner } from './source/cleaning/cleaner.js';
+import type { FeedIntake } from './source/feed/feed-source.js';
+import type { Intake } from './source/files/intake.js';
+import type { Notifications } from './source/files/notifications.js';
+import type { Maintenance } from './target/upkeep/maintenance.js';
 
 /** A pipeline that holds its checkpoint and has caught up with its table. A trigger or a repair drives it. */
 export interface Pipeline {

@@ -3,10 +3,10 @@ import type { RescueCount } from '../convert/job.js';
 import type { FailedCheck } from '../schema/check-counts.js';
 import { FAILED_CHECKS } from '../schema/rules.js';
 import type { Progress, RunSummary } from './api.js';
-import type { Finished } from './commit/entries.js';
-import type { Produced } from './commit/produce.js';
 import type { Context } from './context.js';
+import type { Produced } from './produce.js';
 import { commandText, withWholeCommands } from './shell-text.js';
+import type { Finished } from './source/files/entries.js';
 
 export interface FinishedBatch {
   /** Undefined when there was nothing to commit and no table to commit it to. */

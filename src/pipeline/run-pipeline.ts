@@ -10,20 +10,20 @@ import { checkStoredSchema } from '../schema/starting-schema.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { openStore } from '../storage/open-store.js';
 import type { Logger, RunOptions, RunSummary } from './api.js';
-import { historyNameOf } from './commit/history-name.js';
-import { Loader } from './commit/loader.js';
-import { Maintenance } from './commit/maintenance.js';
-import { Manifests } from './commit/manifests.js';
-import { scratchFolderOf, type Producer } from './commit/produce.js';
-import { rebuildingLedger } from './commit/rebuilding.js';
 import type { Context, Follower, Observer } from './context.js';
-import { Cleaner } from './intake/cleaner.js';
-import { FeedIntake } from './intake/feed-intake.js';
-import { Intake } from './intake/intake.js';
-import { Notifications } from './intake/notifications.js';
+import { Loader } from './loader.js';
 import type { Pipeline } from './pipeline.js';
+import { scratchFolderOf, type Producer } from './produce.js';
+import { rebuildingLedger } from './rebuilding.js';
 import { Reporter } from './report.js';
-import { drain } from './triggers/drain.js';
+import { Cleaner } from './source/cleaning/cleaner.js';
+import { FeedIntake } from './source/feed/feed-source.js';
+import { drain } from './source/files/drain.js';
+import { Intake } from './source/files/intake.js';
+import { Notifications } from './source/files/notifications.js';
+import { historyNameOf } from './target/history/history-name.js';
+import { Manifests } from './target/history/manifests.js';
+import { Maintenance } from './target/upkeep/maintenance.js';
 import { followFeed } from './triggers/follow-feed.js';
 import { warnOfUnloaded } from './unloaded.js';
 import { sideBySide } from './waiting.js';
@@ -177,7 +177,7 @@ async function prepare(pipeline: Pipeline, options: PipelineOptions): Promise<vo
   ledger.releaseOpenBatch();
   const snapshot = await loader.settle();
   if (snapshot && !ledger.get('head') && !config.loadAgain)
-    await (await import('./commit/other-names.js')).refuseLoadingAgain(context, snapshot);
+    await (await import('./source/other-names.js')).refuseLoadingAgain(context, snapshot);
   if (snapshot) await context.table.mendCheckpoint(snapshot);
   if (snapshot && !options.ignoresLayout) assertSamePartitioning(snapshot, config.sink.partitionBy);
   if (!options.task) checkStoredSchema(ledger.get('schemaState'), config.rules, config.shape);
@@ -204,6 +204,6 @@ async function drive(pipeline: Pipeline, trigger: Trigger, options: PipelineOpti
 async function runDaemon(pipeline: Pipeline, trigger: Exclude<Trigger, { kind: 'once' }>): Promise<void> {
   if (trigger.kind !== 'continuous') return (await import('./triggers/scheduled.js')).runScheduled(pipeline, trigger);
   if (pipeline.feed) return followFeed(pipeline, pipeline.feed);
-  const { ContinuousRun } = await import('./triggers/continuous.js');
+  const { ContinuousRun } = await import('./source/files/watching.js');
   return new ContinuousRun(pipeline).run();
 }

@@ -1,6 +1,6 @@
 /** The last word of a run: what is in the landing zone and not in the table. */
 import type { Context } from './context.js';
-import { pathOf } from './intake/file-keys.js';
+import { pathOf } from './file-keys.js';
 import { plural, someOf } from './report.js';
 import { commandText } from './shell-text.js';
 

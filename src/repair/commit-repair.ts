@@ -1,9 +1,9 @@
 import type { BatchRecord } from '../checkpoint/records.js';
 import type { Change, Snapshot } from '../delta/table.js';
 import { LandfallError } from '../errors.js';
-import { discard } from '../pipeline/commit/produce.js';
-import { appIdOf, catchUp } from '../pipeline/commit/recovery.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
+import { discard } from '../pipeline/produce.js';
+import { appIdOf, catchUp } from '../pipeline/target/history/recovery.js';
 
 type Notes = Partial<
   Pick<BatchRecord, 'files' | 'schemaChanges' | 'rescues' | 'recountsRescues' | 'resets' | 'schemaState'>

@@ -6,9 +6,9 @@ import { pathWithin } from '../config/locations.js';
 import { createFileFilter, type FileFilter } from '../discovery/file-filter.js';
 import { ConfigError, LandfallError } from '../errors.js';
 import { escapeGlob } from '../path-patterns.js';
-import { Entries } from '../pipeline/commit/entries.js';
-import { withoutOldRows } from '../pipeline/commit/old-rows.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
+import { Entries } from '../pipeline/source/files/entries.js';
+import { withoutOldRows } from '../pipeline/target/replace/old-rows.js';
 import { checkStoredSchema } from '../schema/starting-schema.js';
 import { isWithin } from '../storage/local-places.js';
 

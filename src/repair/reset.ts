@@ -6,12 +6,12 @@ import type { Snapshot } from '../delta/table.js';
 import { readEachFile } from '../delta/write/rewrite.js';
 import { ConfigError } from '../errors.js';
 import type { Context } from '../pipeline/context.js';
-import { keyOf, pathOf } from '../pipeline/intake/file-keys.js';
-import { continuesLife } from '../pipeline/intake/file-life.js';
+import { keyOf, pathOf } from '../pipeline/file-keys.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
 import { plural } from '../pipeline/report.js';
+import { continuesLife } from '../pipeline/source/files/verdicts.js';
+import { OwnRows } from '../pipeline/target/own-rows.js';
 import { commitRepair } from './commit-repair.js';
-import { OwnRows } from './own-rows.js';
 
 export interface Reset {
   rowsRemoved: number;

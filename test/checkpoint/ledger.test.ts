@@ -4,7 +4,7 @@ import Database from 'better-sqlite3';
 import { expect, onTestFinished, test } from 'vitest';
 import { Ledger } from '../../src/checkpoint/ledger.js';
 import { lockCheckpoint } from '../../src/checkpoint/lock.js';
-import { sameVersionIn, verdictOf } from '../../src/pipeline/intake/file-life.js';
+import { sameVersionIn, verdictOf } from '../../src/pipeline/source/files/verdicts.js';
 import { scratchFolder } from '../support/site.js';
 
 const counts = { rows: 2, rescuedRows: 0, corruptRecords: 0, droppedValues: 0 };

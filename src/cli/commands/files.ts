@@ -5,7 +5,7 @@ import { parseDuration } from '../../config/value-types.js';
 import { ConfigError } from '../../errors.js';
 import { compareWithSource, inspect } from '../../inspect/inspection.js';
 import { compileGlob } from '../../path-patterns.js';
-import { pathOf } from '../../pipeline/intake/file-keys.js';
+import { pathOf } from '../../pipeline/file-keys.js';
 import { plural } from '../../pipeline/report.js';
 import { parseTimestamp } from '../../values/time.js';
 import { EXIT } from '../exit-status.js';

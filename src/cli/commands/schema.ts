@@ -1,6 +1,6 @@
 import { loadConfig } from '../../config/load-config.js';
 import { inspect } from '../../inspect/inspection.js';
-import { asPipelineKnows } from '../../pipeline/commit/table-names.js';
+import { asPipelineKnows } from '../../pipeline/target/table-names.js';
 import { formatPath, formatType, type Column, type DataType } from '../../values/types.js';
 import { EXIT } from '../exit-status.js';
 import { aligned, isoTime, print, section, warn, withIsoTime } from '../print/terminal-text.js';

@@ -2,7 +2,7 @@ import { parseDuration } from '../../config/value-types.js';
 import { tombstoneRetentionMs } from '../../delta/protocol/retention.js';
 import type { Snapshot } from '../../delta/table.js';
 import { ConfigError, messageOf } from '../../errors.js';
-import { describeVacuum, vacuum } from '../../pipeline/commit/vacuum.js';
+import { describeVacuum, vacuum } from '../../pipeline/target/upkeep/vacuum.js';
 import { forEachTable, type TableFlags } from '../each-table.js';
 
 export interface VacuumFlags extends TableFlags {

@@ -12,7 +12,7 @@ import { ParquetFileWriter } from '../../parquet/file-writer.js';
 import { groupElement } from '../../parquet/schema-elements.js';
 import { nodeOf } from '../../schema/tree.js';
 import type { PieceResult } from '../pieces/piece.js';
-import type { FinishedGroup, Finishing } from '../staging/finishing.js';
+import type { FinishedGroup, Finishing } from '../staging/own-writing.js';
 import { layOutColumn } from '../staging/slots.js';
 import { fileStats } from './file-stats.js';
 import type { Output, Projection } from './select.js';

@@ -6,8 +6,8 @@ import { writeParquet } from '../../engine/write-parquet.js';
 import { conditionsOf, expressionsOf } from '../../schema/rules.js';
 import type { Column } from '../../values/types.js';
 import type { ConvertJob } from '../job.js';
+import type { Screening } from './apply-checks.js';
 import type { DeriveContext, Rows } from './derive.js';
-import type { Screening } from './screen.js';
 
 export interface Encoded {
   parquet: ParquetFile[];
@@ -47,7 +47,7 @@ export async function encode(
   ] = await Promise.all([
     import('../../sql/functions/spark-functions.js'),
     import('./derive.js'),
-    import('./screen.js'),
+    import('./apply-checks.js'),
     import('./dropped-rows.js'),
     import('./field-names.js'),
   ]);

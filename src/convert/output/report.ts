@@ -6,7 +6,7 @@ import { formatPath, formatType, type Column } from '../../values/types.js';
 import type { ConvertJob, FileOutcome, RescueCount, SchemaChange } from '../job.js';
 import type { ScannedBatch } from '../scan-batch.js';
 import type { NamedLeaf } from '../table-columns.js';
-import type { Screening } from './screen.js';
+import type { Screening } from './apply-checks.js';
 
 const FILES_NAMED_PER_NOTICE = 3;
 const NO_ELEMENTS =

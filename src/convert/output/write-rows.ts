@@ -10,13 +10,13 @@ import { RejectedDataError } from '../errors.js';
 import type { ConvertJob, ConvertResult } from '../job.js';
 import { sumRescues } from '../rescue-tally.js';
 import type { ScannedBatch } from '../scan-batch.js';
-import { finishingOf } from '../staging/finishing.js';
+import { finishingOf } from '../staging/own-writing.js';
 import { nameColumns } from '../table-columns.js';
+import type { Screening } from './apply-checks.js';
 import { assemble } from './assemble.js';
 import { storeBadRecords } from './bad-records.js';
 import type { Encoded } from './encode.js';
 import { outcomesOf, schemaChangesOf, warningsOf } from './report.js';
-import type { Screening } from './screen.js';
 import { project } from './select.js';
 
 /** Undefined if some splits must be scanned again first. They are marked for it. */

@@ -10,7 +10,7 @@ import { AvroScanner } from '../scan/avro-scanner.js';
 import { CellColumns } from '../scan/cell-columns.js';
 import { CellScanner } from '../scan/cell-scanner.js';
 import { JsonScanner } from '../scan/json-scanner.js';
-import { GroupFinisher } from '../staging/finishing.js';
+import { GroupFinisher } from '../staging/own-writing.js';
 import { layOut } from '../staging/slots.js';
 import { Stage, type RowNotes } from '../staging/stage.js';
 import { explodeChain } from '../staging/unnest.js';

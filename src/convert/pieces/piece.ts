@@ -5,7 +5,7 @@ import type { WorkingSchema } from '../../schema/infer/learner.js';
 import type { StructNode } from '../../schema/tree.js';
 import type { Convention } from '../../values/written-numbers.js';
 import type { ConvertJob, FileCounts, FileOutcome, RescueCount, SourceFile } from '../job.js';
-import type { FinishedGroup, Finishing } from '../staging/finishing.js';
+import type { FinishedGroup, Finishing } from '../staging/own-writing.js';
 
 export interface LocalCopy {
   path: string;

@@ -3,7 +3,7 @@ import type { ColumnBuffer } from '../../parquet/column-buffer.js';
 import { ParquetFileWriter } from '../../parquet/file-writer.js';
 import type { Fitted } from '../../schema/fit/fit.js';
 import type { Cell } from '../../values/types.js';
-import type { GroupFinisher } from './finishing.js';
+import type { GroupFinisher } from './own-writing.js';
 import { SlotKind, type Layout, type Slot } from './slots.js';
 
 const ROW_GROUP_ROWS = 122_880;

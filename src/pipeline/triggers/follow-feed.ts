@@ -1,5 +1,5 @@
-import type { FeedIntake } from '../intake/feed-intake.js';
 import type { Pipeline } from '../pipeline.js';
+import type { FeedIntake } from '../source/feed/feed-source.js';
 import { idlePause, persist, sleepUntil } from '../waiting.js';
 
 const LONGEST_PAUSE_MS = 5000;

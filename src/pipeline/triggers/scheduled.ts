@@ -1,8 +1,8 @@
 import { Cron } from 'croner';
 import type { Trigger } from '../../config/pipeline-config.js';
 import type { Pipeline } from '../pipeline.js';
+import { drain } from '../source/files/drain.js';
 import { persist, sleepUntil } from '../waiting.js';
-import { drain } from './drain.js';
 
 type Schedule = Extract<Trigger, { kind: 'processingTime' | 'cron' }>;
 

@@ -2,8 +2,8 @@
 import { tombstoneRetentionMs } from '../../delta/protocol/retention.js';
 import { DeltaTable } from '../../delta/table.js';
 import { messageOf } from '../../errors.js';
-import { describeVacuum, vacuum } from '../commit/vacuum.js';
 import type { Pipeline } from '../pipeline.js';
+import { describeVacuum, vacuum } from '../target/upkeep/vacuum.js';
 import { sleepUntil } from '../waiting.js';
 
 const RETRY_MS = 3_600_000;

@@ -1,16 +1,16 @@
 import type { Snapshot } from '../../delta/table.js';
 import { readEachFile, rewriteFiles, type Rewritten } from '../../delta/write/rewrite.js';
 import { LandfallError } from '../../errors.js';
-import { withKnownNames } from '../../pipeline/commit/table-names.js';
 import type { Context } from '../../pipeline/context.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
 import { commandText } from '../../pipeline/shell-text.js';
+import { OwnRows } from '../../pipeline/target/own-rows.js';
+import { withKnownNames } from '../../pipeline/target/table-names.js';
 import { refuseHintsByColumnName } from '../../schema/advice/flattened-hints.js';
 import type { SchemaState } from '../../schema/state.js';
 import { isNumeric, type Column } from '../../values/types.js';
 import { TypedValue } from '../../values/value.js';
 import { commitRepair } from '../commit-repair.js';
-import { OwnRows } from '../own-rows.js';
 import { CellReaders } from './cell-readers.js';
 import { LateLearner } from './learn.js';
 import { limitsOf } from './limits.js';

@@ -7,12 +7,12 @@ import type { NamedLeaf } from '../../convert/table-columns.js';
 import { ROW } from '../../delta/read/scan.js';
 import { quoteIdentifier, quoteString } from '../../engine/sql.js';
 import { LandfallError } from '../../errors.js';
+import type { OwnRows } from '../../pipeline/target/own-rows.js';
 import { parseRescued, RESCUED_ENDING } from '../../schema/fit/rescued-data.js';
 import { foldCase } from '../../schema/names.js';
 import { reservedNames } from '../../schema/shape/columns.js';
 import type { Column } from '../../values/types.js';
 import type { ObjectValue, Value } from '../../values/value.js';
-import type { OwnRows } from '../own-rows.js';
 import type { ReplayPlan } from './plan.js';
 
 /** The temporary table that holds a data file's rows. */

@@ -1,0 +1,61 @@
+/** The life of a file, as docs/files.md draws it. Pure. */
+import type { KnownFile } from '../../../checkpoint/known-files.js';
+import type { Life } from '../../../checkpoint/records.js';
+import { isSameLocalVersion } from '../../../storage/local-info.js';
+import type { ObjectStore } from '../../../storage/object-store.js';
+
+/**
+ * - `settled`: loaded or skipped in this version.
+ * - `new`: the table holds nothing of this file.
+ * - `changed`: loaded or skipped in another version, so `onChange` decides.
+ * - `returned`: cleaned, yet there again in the version that was loaded.
+ * - `unfinished`: loaded in this version, but for a last line that waits for its end.
+ * - `quarantined`: this version has failed, and is not due for another try.
+ */
+export type Verdict = 'settled' | 'new' | 'changed' | 'returned' | 'unfinished' | 'quarantined';
+
+export type SameVersion = (known: string | null, listed: string) => boolean;
+
+export function sameVersionIn(source: Pick<ObjectStore, 'localPath'>): SameVersion {
+  return (known, listed) =>
+    known === listed || (known !== null && !!source.localPath && isSameLocalVersion(known, listed));
+}
+
+export function verdictOf(
+  known: KnownFile | undefined,
+  version: string,
+  isSame: SameVersion,
+  isDue: (quarantined: KnownFile) => boolean,
+): Verdict {
+  if (!known) return 'new';
+  if (isSame(known.loadedVersion, version) && known.unfinished > 0)
+    return known.state === 'quarantined' && !isDue(known) ? 'quarantined' : 'unfinished';
+  if (isSame(known.loadedVersion, version)) return known.cleanedAt === null ? 'settled' : 'returned';
+  if (known.state === 'skipped') return isSame(known.version, version) ? 'settled' : 'changed';
+  if (known.state === 'quarantined' && isSame(known.version, version) && !isDue(known)) return 'quarantined';
+  return known.loadedVersion === null || isFree(known) ? 'new' : 'changed';
+}
+
+/** Whether the table has rows of this very file, in this version or an earlier one. */
+export function continuesLife(known: KnownFile | undefined, version: string, isSame: SameVersion): known is KnownFile {
+  return !!known?.loadedVersion && (!isFree(known) || isSame(known.loadedVersion, version));
+}
+
+/**
+ * Format 1 did not record where a life began. If the pipeline has ever cleaned, any earlier load may be of a file that is
+ * gone, so only the last one counts.
+ */
+export function lifeOf(
+  { since, firstAt, loadedAt, alsoUnder }: KnownFile,
+  hasCleaned: boolean,
+): Life & { since: number } {
+  return {
+    since: since ?? (hasCleaned ? (loadedAt ?? 0) : 0),
+    firstAt: firstAt ?? (since === null ? 0 : (loadedAt ?? 0)),
+    alsoUnder: alsoUnder === null ? undefined : (JSON.parse(alsoUnder) as string[]),
+  };
+}
+
+function isFree({ freed, cleanedAt }: KnownFile): boolean {
+  return freed === 1 || cleanedAt !== null;
+}
