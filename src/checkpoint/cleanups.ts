@@ -13,7 +13,7 @@ export interface LoadedFile {
 }
 
 /** Which files are cleaned, in a form that does not grow with their number. Stored as JSON beside the manifests. */
-export interface CleanMark {
+export interface CleaningProgress {
   /** The newest batch that the writer knew. */
   head: BatchId;
   /** Every file last loaded in this batch or before is cleaned, but for `except`. */
@@ -67,7 +67,7 @@ export class Cleanups {
   }
 
   /** A mark from a history that this ledger does not share is ignored, and gives false. */
-  adopt({ head, through, except, freed = [], at, how }: CleanMark): boolean {
+  adopt({ head, through, except, freed = [], at, how }: CleaningProgress): boolean {
     if (!this.db.sql('SELECT 1 FROM batches WHERE number = ? AND stamp = ?').get(head.batch, head.stamp)) return false;
     this.db
       .sql(

@@ -1,7 +1,7 @@
-import { sumScreened, type ScreenedCounts } from '../schema/check-counts.js';
+import { sumCheckCounts, type CheckCounts } from '../schema/check-counts.js';
 import type { CleanedHow } from './cleanups.js';
 import type { Connection } from './connection.js';
-import type { Counts, FileEntry, FileVersion, TailMark } from './records.js';
+import type { Counts, FileEntry, FileVersion, TailPosition } from './records.js';
 
 export interface KnownFile extends FileVersion, Counts {
   state: 'loaded' | 'quarantined' | 'skipped';
@@ -20,16 +20,16 @@ export interface KnownFile extends FileVersion, Counts {
   freed: 0 | 1;
   cleanedAt: number | null;
   cleanedHow: CleanedHow | null;
-  /** The JSON of a TailMark. */
+  /** The JSON of a TailPosition. */
   tail: string | null;
   /** The bytes of a last line that waits for its end. */
   unfinished: number;
-  /** The JSON of ScreenedCounts. */
+  /** The JSON of CheckCounts. */
   screened: string | null;
 }
 
-export function tailOf({ tail }: KnownFile): TailMark | undefined {
-  return tail === null ? undefined : (JSON.parse(tail) as TailMark);
+export function tailOf({ tail }: KnownFile): TailPosition | undefined {
+  return tail === null ? undefined : (JSON.parse(tail) as TailPosition);
 }
 
 export function countsOf({
@@ -38,8 +38,8 @@ export function countsOf({
   corruptRecords,
   droppedValues,
   screened,
-}: KnownFile): Counts & ScreenedCounts {
-  return { rows, rescuedRows, corruptRecords, droppedValues, ...(JSON.parse(screened ?? '{}') as ScreenedCounts) };
+}: KnownFile): Counts & CheckCounts {
+  return { rows, rescuedRows, corruptRecords, droppedValues, ...(JSON.parse(screened ?? '{}') as CheckCounts) };
 }
 
 const SELECT_FILES = `
@@ -119,8 +119,8 @@ export class KnownFiles {
     return this.db.sql<KnownFile>(`${SELECT_FILES} WHERE ${waiting} ORDER BY modified_at`).all();
   }
 
-  /** False if that version was marked already. */
-  markChanged(key: string, version: string): boolean {
+  /** False if that version was noted already. */
+  noteChanged(key: string, version: string): boolean {
     const mark = this.db.sql('UPDATE files SET changed_version = ? WHERE key = ? AND changed_version IS NOT ?');
     return mark.run(version, key, version).changes > 0;
   }
@@ -185,7 +185,7 @@ export class KnownFiles {
 }
 
 /** Of the whole file, where the entry is for a part. */
-function wholeCounts(entry: Exclude<FileEntry, { status: 'quarantined' }>): Counts & { screened: ScreenedCounts } {
+function wholeCounts(entry: Exclude<FileEntry, { status: 'quarantined' }>): Counts & { screened: CheckCounts } {
   if (entry.status === 'twin')
     return { rows: entry.rows, rescuedRows: 0, corruptRecords: 0, droppedValues: 0, screened: {} };
   const parts = entry.after ? [entry.after.counts, entry] : [entry];
@@ -195,7 +195,7 @@ function wholeCounts(entry: Exclude<FileEntry, { status: 'quarantined' }>): Coun
     rescuedRows: sum('rescuedRows'),
     corruptRecords: sum('corruptRecords'),
     droppedValues: sum('droppedValues'),
-    screened: sumScreened(parts),
+    screened: sumCheckCounts(parts),
   };
 }
 

@@ -1,5 +1,5 @@
 /** What the ledger records. Manifests store these as JSON, so a change here is a change of their format. */
-import { sumScreened, type FailedCheck, type ScreenedCounts } from '../schema/check-counts.js';
+import { sumCheckCounts, type FailedCheck, type CheckCounts } from '../schema/check-counts.js';
 import type { SchemaState } from '../schema/state.js';
 
 /** Names one committed batch: the `version` and `lastUpdated` of its commit's txn action. */
@@ -35,7 +35,7 @@ export interface Counts {
 }
 
 /** Which rows of the table are a file's. A path begins a new life when a file arrives after its last one was cleaned. */
-export interface Life {
+export interface Arrival {
   /** The `_ingested_at` of the life's first rows, or 0 in a path's first life. Format 1 does not say. */
   since?: number;
   /** The `_ingested_at` of the life's first load, if this is a later one; 0 if that is not known. */
@@ -54,7 +54,7 @@ export interface LineSample {
 }
 
 /** How far a growing file is loaded, and what tells that it is still the same file. */
-export interface TailMark {
+export interface TailPosition {
   /** The bytes before this place are loaded. */
   end: number;
   /** The CRC-32 of those bytes, and the line feeds among them. */
@@ -73,11 +73,11 @@ export interface TailMark {
 
 /** A load of the bytes that a file has gained. The entry's own counts are of those alone. */
 export interface Growth {
-  tail?: TailMark;
+  tail?: TailPosition;
   /** Present if the bytes were this many changes of a feed, whose position is the entry's version. */
   documents?: number;
   /** Where this load began, and the counts of all before it. */
-  after?: { end: number; counts: Counts & ScreenedCounts };
+  after?: { end: number; counts: Counts & CheckCounts };
 }
 
 /** The `retry` of a file that may not be read. That of any other is a digest of the options that it failed under. */
@@ -86,10 +86,10 @@ export const DENIED = 'denied';
 export type FileEntry = FileVersion &
   /** `problem` says why its first corrupt record is one. */
   (
-    | ({ status: 'loaded'; problem?: string } & Counts & ScreenedCounts & Life & Growth)
+    | ({ status: 'loaded'; problem?: string } & Counts & CheckCounts & Arrival & Growth)
     | { status: 'quarantined'; reason: string; retry?: string }
     /** It was loaded or skipped under another path, and gives no rows now. */
-    | ({ status: 'twin'; state: 'loaded' | 'skipped'; rows: number; tail?: TailMark } & Life)
+    | ({ status: 'twin'; state: 'loaded' | 'skipped'; rows: number; tail?: TailPosition } & Arrival)
   );
 
 export interface BatchRecord extends BatchId {
@@ -146,7 +146,7 @@ export function totalsOf(entries: readonly FileEntry[]): Totals {
 }
 
 export function failedChecksOf(entries: readonly FileEntry[]): FailedCheck[] {
-  return sumScreened(entries.filter((entry) => entry.status === 'loaded')).failedChecks ?? [];
+  return sumCheckCounts(entries.filter((entry) => entry.status === 'loaded')).failedChecks ?? [];
 }
 
 export function sameBatch(a: BatchId | undefined, b: BatchId | undefined): boolean {

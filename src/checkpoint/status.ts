@@ -1,4 +1,4 @@
-import { holdingType, mendingOf, type Mending } from '../schema/advice/rescue-advice.js';
+import { holdingType, adviceFor, type RescueAdvice } from '../schema/advice/rescue-advice.js';
 import type { FailedCheck } from '../schema/check-counts.js';
 import { parseType } from '../schema/ddl.js';
 import type { SourceNode } from '../schema/tree.js';
@@ -7,7 +7,7 @@ import type { BatchSummary, QuarantinedFile, RecordedChange, RecordedRescue } fr
 import type { Ledger } from './ledger.js';
 import type { Totals } from './records.js';
 
-export interface RescuedField extends Mending {
+export interface RescuedField extends RescueAdvice {
   path: string;
   reason: string;
   count: number;
@@ -70,5 +70,5 @@ export function rescuedField(
   exploded: string[][],
 ): RescuedField {
   const fitting = fittingTypes.split('\n').map(parseType).reduce(holdingType);
-  return { ...rescue, ...mendingOf(rescue.path, rescue.reason, fitting, root, exploded) };
+  return { ...rescue, ...adviceFor(rescue.path, rescue.reason, fitting, root, exploded) };
 }

@@ -8,7 +8,7 @@ export interface TroubledFile {
 
 /** As the index files_in_trouble has it. */
 const IN_TROUBLE = "(state = 'quarantined' OR changed_version IS NOT NULL)";
-/** A cleaned file that is back in its loaded version is marked as changed too, but the table holds it. */
+/** A cleaned file that is back in its loaded version is noted as changed too, but the table holds it. */
 const UNLOADED = `${IN_TROUBLE} AND (state = 'quarantined' OR cleaned_at IS NULL)`;
 const STATE = "iif(changed_version IS NULL, state, 'changed')";
 

@@ -5,7 +5,7 @@ import { RejectedDataError } from '../convert/errors.js';
 import type { ConvertJob, Derivation } from '../convert/job.js';
 import { writeRows } from '../convert/output/write-rows.js';
 import { scanPiece } from '../convert/pieces/scan-piece.js';
-import { finishingOf } from '../convert/staging/own-writing.js';
+import { ownWritingOf } from '../convert/staging/own-writing.js';
 import { storeDataFiles } from '../delta/write/data-files.js';
 import { ConfigError } from '../errors.js';
 import type { BufferPool } from '../parquet/buffer-pool.js';
@@ -28,8 +28,8 @@ export async function answer(
   for (const { position, file } of task.splits) files[position] = file;
   const job: ConvertJob = { ...jobSettings(config, derivations), ...batch, files };
   for (;;) {
-    const { finished, ...scanned } = await scanPiece(
-      { ...task, settings: { ...job, finishing: finishingOf(job) }, folder },
+    const { encodedGroups, ...scanned } = await scanPiece(
+      { ...task, settings: { ...job, ownWriting: ownWritingOf(job) }, folder },
       buffers,
     );
     if (!scanned.staged) return scanned;
@@ -38,17 +38,17 @@ export async function answer(
       .filter(({ result }) => !result.failure);
     try {
       const written = await writeRows(
-        { root: scanned.root, pieces: [{ ...scanned, finished }], splits, failures: new Map() },
+        { root: scanned.root, pieces: [{ ...scanned, encodedGroups }], splits, failures: new Map() },
         job,
         await openStore(job.source),
         join(folder, 'out'),
       );
       if (!written) continue;
-      const { parquet, columns, screenings, warnings } = written;
+      const { parquet, columns, fileChecks, warnings } = written;
       const adds = await storeDataFiles(await openStore(config.sink.root), parquet, columns, target);
       return {
         ...scanned,
-        stored: { adds, rows: parquet.reduce((sum, { rows }) => sum + rows, 0), columns, screenings, warnings },
+        stored: { adds, rows: parquet.reduce((sum, { rows }) => sum + rows, 0), columns, fileChecks, warnings },
       };
     } catch (error) {
       if (!(error instanceof ConfigError || error instanceof RejectedDataError)) throw error;

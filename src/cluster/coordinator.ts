@@ -71,16 +71,16 @@ class RemoteBatch implements PieceRunner {
       const scan = new BatchScan(job, await planPieces(job, source), { folder: '', signal, onProgress }, this);
       const batch = await this.dispatcher.during(() => scan.run(), this.ended.signal, end);
       const stored = (batch.pieces as Answer[]).flatMap((answer) => answer.stored ?? []);
-      const screenings = stored.flatMap((each) => each.screenings);
+      const fileChecks = stored.flatMap((each) => each.fileChecks);
       checkRowCount(
         batch,
         stored.reduce((sum, { rows }) => sum + rows, 0),
-        screenings,
+        fileChecks,
       );
       const columns = stored.find(({ rows }) => rows > 0)?.columns ?? job.tableColumns;
       const result = resultOf(batch, job, {
         columns,
-        screenings,
+        fileChecks,
         warnings: stored.flatMap(({ warnings }) => warnings),
       });
       kept = batch.pieces;

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import type { ConvertJob } from '../convert/job.js';
-import type { Screening } from '../convert/output/apply-checks.js';
+import type { FileChecks } from '../convert/output/apply-checks.js';
 import type { PieceResult, PieceTask } from '../convert/pieces/piece.js';
 import type { AddFile } from '../delta/table.js';
 import type { WriteTarget } from '../delta/write/write-target.js';
@@ -19,7 +19,7 @@ export interface Ticket {
 
 /** Statistics and messages show the user's data, so an answer travels through the table's store. */
 export interface Answer extends PieceResult {
-  stored?: { adds: AddFile[]; rows: number; columns: Column[]; screenings: Screening[]; warnings: string[] };
+  stored?: { adds: AddFile[]; rows: number; columns: Column[]; fileChecks: FileChecks[]; warnings: string[] };
   /** A fault of the config, which no other worker would escape. */
   configError?: string;
 }

@@ -1,4 +1,4 @@
-import { FAILED_CHECKS, marksFailedChecks } from '../schema/rules.js';
+import { FAILED_CHECKS, listsFailedChecks } from '../schema/rules.js';
 import type { ConfigFile } from './config-file.js';
 import type { PipelineConfig } from './pipeline-config.js';
 
@@ -18,7 +18,7 @@ export function checkColumns({ source, transform, sink }: ConfigFile, config: Pi
   claim(rules.corruptRecordColumn, 'the corrupt record column', (text) =>
     source.problem('columnNameOfCorruptRecord', text),
   );
-  if (marksFailedChecks(shape))
+  if (listsFailedChecks(shape))
     claim(FAILED_CHECKS, 'the list of failed checks', (text) => transform.problem('expect', text));
   for (const { path, index, key } of shape.explode) {
     claim(key, `the key of ${path.join('.')}`, (text) => transform.problem('explode', text));

@@ -8,7 +8,7 @@ import { resultOf, writeRows } from './output/write-rows.js';
 import { planPieces } from './pieces/plan-pieces.js';
 import { scanPieces, threadCount, warmUpThreads } from './pieces/scan-pool.js';
 import { BatchScan, type PieceRunner } from './scan-batch.js';
-import { finishingOf } from './staging/own-writing.js';
+import { ownWritingOf } from './staging/own-writing.js';
 
 const ON_THREADS: PieceRunner = { run: scanPieces, layoutOf: signatureOf };
 
@@ -19,7 +19,7 @@ export async function convert(job: ConvertJob, context: ConvertContext): Promise
   const plan = await planPieces(job, source, threadCount() > 2 ? context.folder : undefined);
   // In this order, the workers start while DuckDB loads.
   await warmUpThreads(job, plan.length);
-  if (!finishingOf(job)) warmUpEngine();
+  if (!ownWritingOf(job)) warmUpEngine();
   for (let { onProgress } = context; ; onProgress = undefined) {
     const batch = await new BatchScan(job, plan, { ...context, onProgress }, ON_THREADS).run();
     context.signal?.throwIfAborted();

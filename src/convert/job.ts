@@ -1,7 +1,7 @@
 /** What goes into a conversion and what comes out. Plain data, so a thread or another machine can do the work. */
 import type { ParquetFile } from '../engine/parquet-file.js';
 import type { ByteRange } from '../formats/chunks.js';
-import type { ScreenedCounts } from '../schema/check-counts.js';
+import type { CheckCounts } from '../schema/check-counts.js';
 import type { RescueReason } from '../schema/fit/fit.js';
 import type { ReaderOptions, SchemaRules, Shape } from '../schema/rules.js';
 import type { SchemaState } from '../schema/state.js';
@@ -70,7 +70,7 @@ export interface FileCounts {
 
 export type FileOutcome =
   /** `problem` says why its first corrupt record is one. */
-  | ({ status: 'loaded'; problem?: string } & FileCounts & ScreenedCounts)
+  | ({ status: 'loaded'; problem?: string } & FileCounts & CheckCounts)
   /** `isDenied`: the store withheld it, and its content is not at fault. */
   | { status: 'quarantined'; reason: string; isDenied?: true }
   /** Changed or gone since it was listed: none of its rows are in the result. */
@@ -108,5 +108,5 @@ export interface ConvertResult {
   /** Whole sentences, ready for the log. */
   warnings: string[];
   /** The same, about the config, so that every batch may repeat them. */
-  slips: string[];
+  configWarnings: string[];
 }

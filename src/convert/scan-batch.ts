@@ -13,7 +13,7 @@ import type { ConvertContext, ConvertJob } from './job.js';
 import { brokenFileFailure } from './pieces/file-failure.js';
 import { bytesToRead, isContinued } from './pieces/file-input.js';
 import type { PieceResult, PieceTask, ScannedSplit, Split, SplitResult } from './pieces/piece.js';
-import { finishingOf } from './staging/own-writing.js';
+import { ownWritingOf } from './staging/own-writing.js';
 import { conformToTable } from './table-columns.js';
 
 /** Below this, a second pass costs less than a sample for every batch. */
@@ -204,7 +204,7 @@ export class BatchScan {
     const { source, rootFolders, reader, rules, shape, badRecords } = this.job;
     const { folder, signal, onProgress } = this.context;
     const shared = {
-      settings: { source, rootFolders, reader, rules, shape, badRecords, finishing: finishingOf(this.job) },
+      settings: { source, rootFolders, reader, rules, shape, badRecords, ownWriting: ownWritingOf(this.job) },
       schema: { ...this.start, root },
       goal,
       folder,

@@ -1,11 +1,11 @@
 /** Names the columns of a batch, and makes their types agree with the table's. */
-import { adoptType, markLengths } from '../schema/adopt.js';
-import { markPartitionKeys } from '../schema/fit/entries.js';
+import { adoptType, flagLengths } from '../schema/adopt.js';
+import { flagPartitionKeys } from '../schema/fit/entries.js';
 import { foldCase } from '../schema/names.js';
 import { extendColumnMap, isDroppedColumn, leavesOf, pathKey, type Leaf } from '../schema/shape/columns.js';
 import { unflattenFor } from '../schema/shape/unflatten.js';
 import type { MappedColumn } from '../schema/state.js';
-import { markPartition, type StructNode } from '../schema/tree.js';
+import { flagPartition, type StructNode } from '../schema/tree.js';
 import type { ConvertJob } from './job.js';
 
 export interface NamedLeaf extends Leaf {
@@ -27,13 +27,13 @@ export function nameColumns(root: StructNode, job: ConvertJob): { map: MappedCol
 export function conformToTable(root: StructNode, job: ConvertJob): void {
   const existing = new Map(job.tableColumns.map(({ name, type }) => [foldCase(name), type]));
   const partitions = new Set(job.partitionBy.map(foldCase));
-  markPartitionKeys(root, job.shape, job.partitionBy);
+  flagPartitionKeys(root, job.shape, job.partitionBy);
   unflattenFor(root, { stored: job.state?.columns ?? [], inTable: job.tableColumns }, job.rules, job.shape);
   for (const leaf of nameColumns(root, job).leaves) {
     const type = existing.get(foldCase(leaf.name));
     const node = type ? adoptType(leaf.node, type, leaf.path) : leaf.node;
-    if (type) markLengths(node, type);
-    if (partitions.has(foldCase(leaf.name))) markPartition(node);
+    if (type) flagLengths(node, type);
+    if (partitions.has(foldCase(leaf.name))) flagPartition(node);
     leaf.replace(node);
   }
 }

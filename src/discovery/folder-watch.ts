@@ -27,16 +27,16 @@ export function watchEntries(
 ): FolderWatch {
   const watcher = new NonReadingWatcher({ atomic: false, ignoreInitial: true, ignorePermissionErrors: true });
   if (watcher.options.usePolling) throw new LandfallError('chokidar is set to poll, which names no files');
-  let settle: () => void;
-  const ready = new Promise<void>((resolve) => (settle = resolve));
-  watcher.on('ready', () => settle());
+  let onReady: () => void;
+  const ready = new Promise<void>((resolve) => (onReady = resolve));
+  watcher.on('ready', () => onReady());
   watcher.on('error', onError);
   watcher.on('raw', (event, name) => name && onEntry(name, event === 'rename'));
   watcher.add(folder);
   return {
     ready,
     close(): void {
-      settle();
+      onReady();
       watcher.close().catch(onError);
     },
   };

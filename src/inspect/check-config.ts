@@ -12,7 +12,7 @@ import { FeedIntake } from '../pipeline/source/feed/feed-source.js';
 import { refuseLoadingAgain } from '../pipeline/source/other-names.js';
 import { currentOrigin } from '../pipeline/source/source-root.js';
 import { refuseHintsByColumnName } from '../schema/advice/flattened-hints.js';
-import { lateInferenceNotice, slipsOf } from '../schema/advice/unmatched-names.js';
+import { lateInferenceNotice, unmatchedNamesOf } from '../schema/advice/unmatched-names.js';
 import { expressionsOf } from '../schema/rules.js';
 import { extendColumnMap, leavesOf } from '../schema/shape/columns.js';
 import { startingSchema } from '../schema/starting-schema.js';
@@ -95,7 +95,7 @@ function checkStored({ context: { config, ledger }, snapshot }: Inspection, stat
     config,
     ledger.history.rescueReasons().map(({ path }) => path),
   );
-  return [slipsOf(root, map, state, config).warnings, lateInferenceNotice(state, rules) ?? []].flat();
+  return [unmatchedNamesOf(root, map, state, config).warnings, lateInferenceNotice(state, rules) ?? []].flat();
 }
 
 async function checkSource({ context, snapshot, scratch }: Inspection): Promise<void> {

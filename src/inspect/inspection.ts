@@ -64,7 +64,7 @@ export function inspect<T>(config: PipelineConfig, work: (inspection: Inspection
   });
 }
 
-/** Fills the backlog and marks changed files, as the start of a run would. */
+/** Fills the backlog and notes changed files, as the start of a run would. */
 export async function compareWithSource({ context }: Inspection): Promise<void> {
   const intake = new Intake(context);
   await intake.begin();

@@ -94,7 +94,7 @@ async function trial(
   const { outcomes, columns, schemaChanges, rescues, state } = result;
   inspection.warnings.push(
     ...result.warnings,
-    ...result.slips,
+    ...result.configWarnings,
     ...renamedFields(table),
     ...droppedFields(table, columns),
   );

@@ -14,7 +14,7 @@ export async function run(config: PipelineConfig, settings: RunSettings): Promis
   const { once, onProgress, afterBatch, signal = new AbortController().signal } = settings;
   const logger =
     settings.logger ?? (await import('../pipeline/logger.js')).createLogger('warn').child({ pipeline: config.name });
-  const stretch = async (now: PipelineConfig, options: Partial<PipelineOptions>): Promise<RunSummary> => {
+  const runUnder = async (now: PipelineConfig, options: Partial<PipelineOptions>): Promise<RunSummary> => {
     const openProducer = now.cluster && (await import('../cluster/coordinator.js')).coordinate;
     const startFollower = now.adx && (await import('../publish/publisher.js')).publishToAdx;
     const onReady = (): void => [options, settings].forEach((each) => each.onReady?.());
@@ -30,9 +30,9 @@ export async function run(config: PipelineConfig, settings: RunSettings): Promis
     });
   };
   const whole = async (observer?: Observer): Promise<RunSummary> => {
-    if (once || config.trigger.kind === 'once') return stretch(config, { signal, observer });
+    if (once || config.trigger.kind === 'once') return runUnder(config, { signal, observer });
     const { givingWay } = await import('../pipeline/give-way.js');
-    return givingWay(config, logger, signal, (now, signal, onReady) => stretch(now, { signal, observer, onReady }));
+    return givingWay(config, logger, signal, (now, signal, onReady) => runUnder(now, { signal, observer, onReady }));
   };
   if (!config.monitor) return whole();
   const { monitored } = await import('../monitor/monitor.js');

@@ -12,7 +12,7 @@ import { Watch } from './watch.js';
 /** By address, so that the pipelines of one process can share a port. */
 const monitors = new Map<string | symbol, Monitor>();
 let configProblems = new Map<string, ConfigProblem>();
-/** Settles once the servers that are closing have freed their ports. */
+/** Resolves once the servers that are closing have freed their ports. */
 let closing: Promise<unknown> = Promise.resolve();
 
 /** One server, and the pipelines that it shows. */

@@ -13,13 +13,13 @@ import { sleepUntil } from './waiting.js';
 const POLL_MS = 200;
 
 /** Runs the pipeline until the signal aborts. It calls `onReady` once the config has proved to fit the table. */
-export type Stretch = (config: PipelineConfig, signal: AbortSignal, onReady: () => void) => Promise<RunSummary>;
+export type RunUnder = (config: PipelineConfig, signal: AbortSignal, onReady: () => void) => Promise<RunSummary>;
 
 export async function givingWay(
   config: PipelineConfig,
   logger: Logger,
   stop: AbortSignal,
-  run: Stretch,
+  run: RunUnder,
 ): Promise<RunSummary> {
   const folder = config.checkpointLocation;
   const lock = lockCheckpoint(folder, 'daemon');
@@ -43,7 +43,7 @@ class Daemon {
     private config: PipelineConfig,
     private readonly logger: Logger,
     private readonly stop: AbortSignal,
-    private readonly stretch: Stretch,
+    private readonly runUnder: RunUnder,
   ) {
     this.folder = config.checkpointLocation;
   }
@@ -64,7 +64,7 @@ class Daemon {
     const timer = setInterval(() => isLocked(this.folder, 'repair') && asked.abort(), POLL_MS);
     try {
       const signal = AbortSignal.any([this.stop, asked.signal]);
-      const summary = await this.stretch(this.config, signal, () => void (this.former = undefined));
+      const summary = await this.runUnder(this.config, signal, () => void (this.former = undefined));
       this.summary = withEarlierCounts(summary, this.summary ? [this.summary] : []);
       return asked.signal.aborted;
     } catch (error) {

@@ -150,7 +150,7 @@ export class Loader {
     const denial = files.find((file) => file.denial !== undefined)?.denial;
     if (denial !== undefined) throw new LandfallError(`${denial} Nothing was reloaded.`);
     const plan = this.planFor(files, base);
-    await plan.entries.withTwins();
+    await plan.entries.withAliases();
     return this.withProduced(plan, async (batch) => {
       if (batch.finished.length === files.length) return this.finish(batch, true);
       await discard(this.context, batch.produced);
@@ -176,7 +176,15 @@ export class Loader {
 
   /** A batch of the files whose outcome needs no reading. The plan's other files wait for the next. */
   private async recordUnread(plan: Plan, finished: Finished[]): Promise<[]> {
-    const nothing = { outcomes: [], columns: [], schemaChanges: [], rescues: [], warnings: [], slips: [], adds: [] };
+    const nothing = {
+      outcomes: [],
+      columns: [],
+      schemaChanges: [],
+      rescues: [],
+      warnings: [],
+      configWarnings: [],
+      adds: [],
+    };
     await this.finish({ ...plan, produced: nothing, finished }, false);
     return [];
   }

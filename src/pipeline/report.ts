@@ -30,7 +30,7 @@ const COUNTS = [
 /** Tells the user what the batches did: in the log, as progress, and in the run's summary. */
 export class Reporter {
   readonly summary: RunSummary;
-  private readonly slipsTold = new Set<string>();
+  private readonly configWarningsTold = new Set<string>();
   private done = { files: 0, bytes: 0 };
 
   constructor(
@@ -97,9 +97,9 @@ export class Reporter {
     };
 
     for (const warning of produced.warnings) logger.warn({ batch }, withWholeCommands(warning, config, '**'));
-    for (const slip of produced.slips) {
-      if (!this.slipsTold.has(slip)) logger.warn({ batch }, withWholeCommands(slip, config, '**'));
-      this.slipsTold.add(slip);
+    for (const warning of produced.configWarnings) {
+      if (!this.configWarningsTold.has(warning)) logger.warn({ batch }, withWholeCommands(warning, config, '**'));
+      this.configWarningsTold.add(warning);
     }
     for (const { file, entry } of finished) {
       const url = source.urlOf(file.path);
@@ -133,7 +133,7 @@ export class Reporter {
         `Dropped ${plural(droppedValues, 'value')} that no column holds, in ${filesWith(entries, 'droppedValues')}. Set rescuedDataColumn to keep such values.`,
       );
     }
-    this.reportScreening(batch, totals, failedChecks);
+    this.reportChecks(batch, totals, failedChecks);
     if (batch === undefined) return;
     if (produced.adds.length > 0 && produced.schemaChanges.length > 0) {
       const columns = produced.schemaChanges.map(({ column, type }) => `${column} ${type}`);
@@ -166,7 +166,7 @@ export class Reporter {
     return `${said}. ${where === entry.key ? '' : `${entry.key}: `}${entry.problem}${step}`;
   }
 
-  private reportScreening(batch: number | undefined, { filteredRows }: Totals, failedChecks: FailedCheck[]): void {
+  private reportChecks(batch: number | undefined, { filteredRows }: Totals, failedChecks: FailedCheck[]): void {
     const { config, logger } = this.context;
     if (filteredRows > 0) logger.info({ batch, filteredRows }, `The filter left out ${plural(filteredRows, 'row')}`);
     for (const { name, rows } of failedChecks) {

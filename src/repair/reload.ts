@@ -28,11 +28,11 @@ export async function reload(pipeline: Pipeline, target: string, dryRun: boolean
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
     const base = await loader.settle();
     const files = await filesOf(pipeline, target);
-    await intake.cleanMark.adopt();
+    await intake.cleaningProgress.adopt();
     const paths = files.map(({ path }) => path);
     if (dryRun) {
       const earlier = await new Entries(context, intake, files)
-        .withTwins()
+        .withAliases()
         .then((entries) => entries.earlierRows(files));
       return { paths, rowsRemoved: base ? (await withoutOldRows(context, base, earlier, true)).rows : 0 };
     }

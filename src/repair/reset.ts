@@ -9,7 +9,7 @@ import type { Context } from '../pipeline/context.js';
 import { keyOf, pathOf } from '../pipeline/file-keys.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
 import { plural } from '../pipeline/report.js';
-import { continuesLife } from '../pipeline/source/files/verdicts.js';
+import { isSameFile } from '../pipeline/source/files/verdicts.js';
 import { OwnRows } from '../pipeline/target/own-rows.js';
 import { commitRepair } from './commit-repair.js';
 
@@ -102,7 +102,7 @@ async function compareWithLanding({
   for await (const page of intake.survey.pagesWithin(intake.filter)) {
     for (const { path, version } of page) {
       const known = ledger.files.get(keyOf(origin, path));
-      if (!continuesLife(known, version, intake.isSameVersion)) continue;
+      if (!isSameFile(known, version, intake.isSameVersion)) continue;
       present.add(known.key);
       if (intake.isSameVersion(known.loadedVersion, version)) rowsWithSource += known.rows;
     }

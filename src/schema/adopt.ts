@@ -54,18 +54,18 @@ export function withAllFields(node: SourceNode, type: DataType): SourceNode {
 }
 
 /** Notes on the node's strings the lengths that the table's type allows them. */
-export function markLengths(node: SourceNode, type: DataType): void {
+export function flagLengths(node: SourceNode, type: DataType): void {
   if (node.kind === 'string' && type.kind === 'string') {
     if (type.maxLength !== undefined) Object.assign(node, { maxLength: type.maxLength, fixed: true });
-  } else if (node.kind === 'array' && type.kind === 'array') markLengths(node.element, type.element);
+  } else if (node.kind === 'array' && type.kind === 'array') flagLengths(node.element, type.element);
   else if (node.kind === 'map' && type.kind === 'map') {
-    markLengths(node.key, type.key);
-    markLengths(node.value, type.value);
+    flagLengths(node.key, type.key);
+    flagLengths(node.value, type.value);
   } else if (node.kind === 'struct' && type.kind === 'struct') {
     const theirs = new Map(type.fields.map((field) => [foldCase(field.name), field.type]));
     for (const { name, node: child } of node.fields) {
       const existing = theirs.get(foldCase(name));
-      if (existing) markLengths(child, existing);
+      if (existing) flagLengths(child, existing);
     }
   }
 }

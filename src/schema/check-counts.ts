@@ -6,14 +6,14 @@ export interface FailedCheck {
 }
 
 /** Each is absent where it would be 0 or empty. */
-export interface ScreenedCounts {
+export interface CheckCounts {
   filteredRows?: number;
   /** Left out by a check. */
   droppedRows?: number;
   failedChecks?: FailedCheck[];
 }
 
-export function sumScreened(parts: readonly ScreenedCounts[]): ScreenedCounts {
+export function sumCheckCounts(parts: readonly CheckCounts[]): CheckCounts {
   let [filteredRows, droppedRows] = [0, 0];
   const failed = new Map<string, number>();
   for (const part of parts) {

@@ -19,14 +19,14 @@ export function freeName(wanted: string, isTaken: (folded: string) => boolean): 
   return name;
 }
 
-/** The settled names stand. Then come the wanted ones that `spell` leaves as they are, and last the others. */
+/** The fixed names stand. Then come the wanted ones that `spell` leaves as they are, and last the others. */
 export function distinctNames(
-  settled: (string | undefined)[],
+  fixed: (string | undefined)[],
   wanted: string[],
   spell: (name: string) => string,
 ): string[] {
-  const names = [...settled];
-  const taken = new Set(settled.flatMap((name) => (name === undefined ? [] : foldCase(name))));
+  const names = [...fixed];
+  const taken = new Set(fixed.flatMap((name) => (name === undefined ? [] : foldCase(name))));
   const give = (at: number, name: string): void => void taken.add(foldCase((names[at] = name)));
   wanted.forEach((name, at) => {
     if (names[at] === undefined && spell(name) === name && !taken.has(foldCase(name))) give(at, name);

@@ -86,7 +86,7 @@ export interface Shape {
   metadata: MetadataColumn[];
 }
 
-export function marksFailedChecks({ expect = [] }: Shape): boolean {
+export function listsFailedChecks({ expect = [] }: Shape): boolean {
   return expect.some(({ onFail }) => onFail === 'keep');
 }
 

@@ -1,8 +1,8 @@
 /** Tells whether rows that were staged under one tree can stand under another. */
-import { scalarTypeOf, type ScalarMarks, type SourceNode } from './tree.js';
+import { scalarTypeOf, type ScalarFlags, type SourceNode } from './tree.js';
 
-/** Whether a mark changes what is written for a value. The compiler asks this of every new mark. */
-const CHANGES_ROWS: Record<keyof ScalarMarks, boolean> = {
+/** Whether a flag changes what is written for a value. The compiler asks this of every new flag. */
+const CHANGES_ROWS: Record<keyof ScalarFlags, boolean> = {
   fixed: true,
   declared: true,
   partitions: true,
@@ -15,7 +15,7 @@ const CHANGES_ROWS: Record<keyof ScalarMarks, boolean> = {
   typed: false,
   widenedBy: false,
 };
-const ROW_MARKS = (Object.keys(CHANGES_ROWS) as (keyof ScalarMarks)[]).filter((mark) => CHANGES_ROWS[mark]);
+const ROW_FLAGS = (Object.keys(CHANGES_ROWS) as (keyof ScalarFlags)[]).filter((flag) => CHANGES_ROWS[flag]);
 
 /** Equal for two trees exactly when the same records give the same staged rows under both. */
 export function signatureOf(root: SourceNode): string {
@@ -38,6 +38,6 @@ function outline(node: SourceNode): unknown[] {
     case 'map':
       return [common, outline(node.key), outline(node.value)];
     default:
-      return [scalarTypeOf(node), ROW_MARKS.map((mark) => node[mark])];
+      return [scalarTypeOf(node), ROW_FLAGS.map((flag) => node[flag])];
   }
 }

@@ -33,33 +33,33 @@ export interface SchemaState {
   knownNames?: Record<string, string>;
 }
 
-/** The tree to store: every type settled, without the fields that have none yet and without the marks of one batch. */
-export function settle(root: StructNode): StructNode {
-  return (settleNode(root) as StructNode | undefined) ?? { kind: 'struct', fields: [], fixed: true };
+/** The tree to store: every type fixed, without the fields that have none yet and without the flags of one batch. */
+export function withFixedTypes(root: StructNode): StructNode {
+  return (fixedNode(root) as StructNode | undefined) ?? { kind: 'struct', fields: [], fixed: true };
 }
 
-function settleNode(node: SourceNode): SourceNode | undefined {
-  const marks = node.declared ? { fixed: true, declared: true } : { fixed: true };
+function fixedNode(node: SourceNode): SourceNode | undefined {
+  const flags = node.declared ? { fixed: true, declared: true } : { fixed: true };
   switch (node.kind) {
     case 'unknown':
       return undefined;
     case 'struct': {
       const fields = node.fields.flatMap(({ key, name, node: child }) => {
-        const settled = settleNode(child);
-        return settled ? [{ key, name, node: settled }] : [];
+        const fixed = fixedNode(child);
+        return fixed ? [{ key, name, node: fixed }] : [];
       });
-      const struct: StructNode = { kind: 'struct', fields, ...marks, ...(node.unflattened && { unflattened: true }) };
+      const struct: StructNode = { kind: 'struct', fields, ...flags, ...(node.unflattened && { unflattened: true }) };
       return fields.length > 0 ? struct : undefined;
     }
     case 'array': {
-      const element = settleNode(node.element);
-      return element && { kind: 'array', element, ...marks };
+      const element = fixedNode(node.element);
+      return element && { kind: 'array', element, ...flags };
     }
     case 'map': {
-      const value = settleNode(node.value);
-      return value && { kind: 'map', key: { ...scalarTypeOf(node.key), fixed: true, declared: true }, value, ...marks };
+      const value = fixedNode(node.value);
+      return value && { kind: 'map', key: { ...scalarTypeOf(node.key), fixed: true, declared: true }, value, ...flags };
     }
     default:
-      return { ...scalarTypeOf(node), ...marks };
+      return { ...scalarTypeOf(node), ...flags };
   }
 }

@@ -3,8 +3,8 @@ import type { DataType, ScalarType } from '../values/types.js';
 import type { ObjectValue } from '../values/value.js';
 import { foldCase, freeName, safeName } from './names.js';
 
-interface Marks {
-  /** The type is settled, by an earlier batch or by the config. A value that does not fit it is rescued. */
+interface Flags {
+  /** The type is fixed, by an earlier batch or by the config. A value that does not fit it is rescued. */
   fixed?: boolean;
   /** A hint or `schema` gave the type, so text such as "12" may fit it. */
   declared?: boolean;
@@ -12,7 +12,7 @@ interface Marks {
   unflattened?: boolean;
 }
 
-export interface ScalarMarks extends Marks {
+export interface ScalarFlags extends Flags {
   /** It has met an integer that a double cannot hold. */
   inexact?: boolean;
   /** The most digits that an inferred decimal has met before the point. */
@@ -31,16 +31,16 @@ export interface ScalarMarks extends Marks {
   maxLength?: number;
 }
 
-export type ScalarNode = ScalarType & ScalarMarks;
+export type ScalarNode = ScalarType & ScalarFlags;
 
-export interface StructNode extends Marks {
+export interface StructNode extends Flags {
   kind: 'struct';
   fields: Field[];
   /** Its fields become columns of their own. */
   flat?: boolean;
 }
 
-export interface ArrayNode extends Marks {
+export interface ArrayNode extends Flags {
   kind: 'array';
   element: SourceNode;
   /** Its position in `Shape.explode`, if it is exploded. */
@@ -51,14 +51,14 @@ export interface ArrayNode extends Marks {
   keyPartitions?: boolean;
 }
 
-export interface MapNode extends Marks {
+export interface MapNode extends Flags {
   kind: 'map';
   key: ScalarNode;
   value: SourceNode;
 }
 
 /** A place where only vacant values have been seen: null, `[]` and `{}`. */
-export interface UnknownNode extends Marks {
+export interface UnknownNode extends Flags {
   kind: 'unknown';
 }
 
@@ -184,30 +184,30 @@ export function retyped({ fixed, declared }: ScalarNode, type: ScalarType): Scal
   return { ...type, fixed, declared };
 }
 
-/** Marks the node of a partition column. A new column of numbers or dates needs no mark, since it cannot widen yet. */
-export function markPartition(node: SourceNode): void {
+/** Flags the node of a partition column. A new column of numbers or dates needs no flag, since it cannot widen yet. */
+export function flagPartition(node: SourceNode): void {
   if (node.kind === 'string' || node.kind === 'binary') node.neverEmpty = true;
   if (isScalarNode(node) && (node.fixed || node.neverEmpty || node.kind === 'timestamp')) node.partitions = true;
 }
 
-/** A settled node for a type that the config or the table dictates. */
+/** A fixed node for a type that the config or the table dictates. */
 export function nodeOf(type: DataType, declared: boolean): SourceNode {
-  const marks = declared ? { fixed: true, declared } : { fixed: true };
+  const flags = declared ? { fixed: true, declared } : { fixed: true };
   switch (type.kind) {
     case 'struct': {
-      const struct: StructNode = { kind: 'struct', fields: [], ...marks };
+      const struct: StructNode = { kind: 'struct', fields: [], ...flags };
       for (const field of type.fields) {
         addField(struct, { key: field.name, node: nodeOf(field.type, declared), firstSeen: { order: NOT_SEEN } });
       }
       return struct;
     }
     case 'array':
-      return { kind: 'array', element: nodeOf(type.element, declared), ...marks };
+      return { kind: 'array', element: nodeOf(type.element, declared), ...flags };
     case 'map':
       // A key is always text in JSON, so it must be allowed to fit as text.
-      return { kind: 'map', key: nodeOf(type.key, true) as ScalarNode, value: nodeOf(type.value, declared), ...marks };
+      return { kind: 'map', key: nodeOf(type.key, true) as ScalarNode, value: nodeOf(type.value, declared), ...flags };
     default:
-      return { ...type, ...marks };
+      return { ...type, ...flags };
   }
 }
 

@@ -79,7 +79,7 @@ export class EntriesValue extends ArrayValue {
   }
 }
 
-/** A value that is not what the config says its place holds. It settles no type, and is rescued as it was written. */
+/** A value that is not what the config says its place holds. It shows no type, and is rescued as it was written. */
 export class RefusedValue extends TextValue {
   constructor(
     readonly written: Value,

@@ -1,7 +1,7 @@
 /** Applies `transform.filter` and `transform.expect` to a batch's rows. */
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { quoteIdentifier, quoteString } from '../../engine/sql.js';
-import { FAILED_CHECKS, marksFailedChecks, type Check } from '../../schema/rules.js';
+import { FAILED_CHECKS, listsFailedChecks, type Check } from '../../schema/rules.js';
 import type { Column } from '../../values/types.js';
 import { RejectedDataError } from '../errors.js';
 import type { ConvertJob } from '../job.js';
@@ -10,19 +10,19 @@ import type { Derived, Rows } from './derive.js';
 import { ROW_FACTS } from './select.js';
 
 /** What became of one file's rows. */
-export interface Screening {
+export interface FileChecks {
   /** The file's position in the batch. */
   position: number;
   filteredRows: number;
   droppedRows: number;
-  /** Of both, those with rescued values. */
+  /** How many of the filtered and dropped rows had rescued values. */
   rescuedRows: number;
   /** For each check, the rows that failed it. */
   failed: number[];
 }
 
-export interface Screened extends Rows {
-  screenings: Screening[];
+export interface CheckedRows extends Rows {
+  fileChecks: FileChecks[];
   /** Gives the file's position, the names of the failed checks, and the columns. */
   droppedRows: string;
   warnings: string[];
@@ -37,13 +37,13 @@ const VERDICT = '";verdict"';
 const PASSES_FILTER = `(coalesce(${VERDICT}, 1) = 1 OR ${IS_CORRUPT} OR (${VERDICT} = 2 AND ${IS_RESCUED}))`;
 
 /** `columns` are those of `rows` that are written. Throws RejectedDataError if a row fails a check that stops. */
-export async function screen(
+export async function applyChecks(
   connection: DuckDBConnection,
   rows: Derived,
   columns: Column[],
   job: ConvertJob,
   urls: string[],
-): Promise<Screened> {
+): Promise<CheckedRows> {
   const { filter, expect: checks = [] } = job.shape;
   const bound = await bindConditions(connection, job.shape, rows.inputs);
   const warnings = bound.flatMap(({ warning }) => warning ?? []);
@@ -61,8 +61,8 @@ export async function screen(
   }
 
   const isDropped = `(${[...checks.flatMap(({ onFail }, at) => (onFail === 'drop' ? failedCheck(at) : [])), 'false'].join(' OR ')})`;
-  const { screenings, undecided, filteredRescued } = await count(connection, judged, isDropped, checks);
-  stopIfAsked(screenings, checks, urls);
+  const { fileChecks, undecided, filteredRescued } = await count(connection, judged, isDropped, checks);
+  stopIfAsked(fileChecks, checks, urls);
   if (undecided > 0)
     warnings.push(
       `transform.filter failed on ${counted(undecided)}, which it therefore kept. Use try_cast or CASE if that is expected.`,
@@ -80,15 +80,15 @@ export async function screen(
     );
     return `list_filter([${items.join(', ')}], lambda name: name IS NOT NULL)`;
   };
-  const anyMarked = checks.flatMap(({ onFail }, at) => (onFail === 'keep' ? failedCheck(at) : [])).join(' OR ');
-  const marks = marksFailedChecks(job.shape) ? [failedChecksColumn(job)] : [];
-  const marked = marks.map(
-    ({ name }) => `, CASE WHEN ${anyMarked} THEN ${names('keep')} END AS ${quoteIdentifier(name)}`,
+  const anyListed = checks.flatMap(({ onFail }, at) => (onFail === 'keep' ? failedCheck(at) : [])).join(' OR ');
+  const added = listsFailedChecks(job.shape) ? [failedChecksColumn(job)] : [];
+  const lists = added.map(
+    ({ name }) => `, CASE WHEN ${anyListed} THEN ${names('keep')} END AS ${quoteIdentifier(name)}`,
   );
   return {
-    select: `SELECT ${list}${marked.join('')} FROM ${judged} WHERE ${PASSES_FILTER} AND NOT ${isDropped}`,
-    columns: [...columns, ...marks],
-    screenings,
+    select: `SELECT ${list}${lists.join('')} FROM ${judged} WHERE ${PASSES_FILTER} AND NOT ${isDropped}`,
+    columns: [...columns, ...added],
+    fileChecks,
     droppedRows: `SELECT ${FILE}, CAST(to_json(${names('drop')}) AS VARCHAR), ${list} FROM ${judged} WHERE ${PASSES_FILTER} AND ${isDropped}`,
     warnings,
   };
@@ -114,7 +114,7 @@ async function count(
   judged: string,
   isDropped: string,
   checks: Check[],
-): Promise<{ screenings: Screening[]; undecided: number; filteredRescued: number }> {
+): Promise<{ fileChecks: FileChecks[]; undecided: number; filteredRescued: number }> {
   const kinds = [
     `${VERDICT} IS NULL AND NOT ${IS_CORRUPT}`,
     `NOT ${PASSES_FILTER} AND ${IS_RESCUED}`,
@@ -130,7 +130,7 @@ async function count(
     .getRows()
     .map((row) => row.map(Number) as [number, number, number, number, number, number, ...number[]]);
   return {
-    screenings: rows.map(([position, , , filteredRows, droppedRows, rescuedRows, ...failed]) => ({
+    fileChecks: rows.map(([position, , , filteredRows, droppedRows, rescuedRows, ...failed]) => ({
       position,
       filteredRows,
       droppedRows,
@@ -142,8 +142,8 @@ async function count(
   };
 }
 
-function stopIfAsked(screenings: Screening[], checks: Check[], urls: string[]): void {
-  for (const { position, failed } of screenings) {
+function stopIfAsked(fileChecks: FileChecks[], checks: Check[], urls: string[]): void {
+  for (const { position, failed } of fileChecks) {
     const at = checks.findIndex(({ onFail }, place) => onFail === 'stop' && failed[place]! > 0);
     if (at < 0) continue;
     throw new RejectedDataError(

@@ -1,4 +1,4 @@
-/** Puts the row groups that the scan has finished into data files, with their names and metadata columns. */
+/** Puts the row groups that the scan has encoded into data files, with their names and metadata columns. */
 import { randomUUID } from 'node:crypto';
 import { closeSync, mkdirSync, openSync, readSync } from 'node:fs';
 import { join } from 'node:path';
@@ -12,7 +12,7 @@ import { ParquetFileWriter } from '../../parquet/file-writer.js';
 import { groupElement } from '../../parquet/schema-elements.js';
 import { nodeOf } from '../../schema/tree.js';
 import type { PieceResult } from '../pieces/piece.js';
-import type { FinishedGroup, Finishing } from '../staging/own-writing.js';
+import type { EncodedGroup, OwnWriting } from '../staging/own-writing.js';
 import { layOutColumn } from '../staging/slots.js';
 import { fileStats } from './file-stats.js';
 import type { Output, Projection } from './select.js';
@@ -27,7 +27,7 @@ interface Leaf {
 export async function assemble(
   pieces: PieceResult[],
   projection: Projection,
-  { compression, targetFileSize }: Finishing,
+  { compression, targetFileSize }: OwnWriting,
   folder: string,
 ): Promise<ParquetFile[]> {
   const positions = new Map(projection.layout.columns.map((column, at) => [column, at]));
@@ -44,8 +44,8 @@ export async function assemble(
     columns.map(({ elements }) => elements),
   );
   const copier = new GroupCopier(leaves, await loadCodec(compression));
-  const groups = pieces.flatMap(({ stagedFile, finished = [] }) =>
-    finished.map((group) => ({ group, from: stagedFile! })),
+  const groups = pieces.flatMap(({ stagedFile, encodedGroups = [] }) =>
+    encodedGroups.map((group) => ({ group, from: stagedFile! })),
   );
 
   mkdirSync(folder, { recursive: true });
@@ -72,7 +72,7 @@ export async function assemble(
   return files;
 }
 
-function sizeOf({ chunks }: FinishedGroup): number {
+function sizeOf({ chunks }: EncodedGroup): number {
   return chunks.reduce((sum, chunk) => sum + (chunk?.size ?? 0), 0);
 }
 
@@ -85,7 +85,7 @@ class GroupCopier {
     private readonly codec: Codec,
   ) {}
 
-  copy({ group, from }: { group: FinishedGroup; from: string }, to: ParquetFileWriter): Chunk[] {
+  copy({ group, from }: { group: EncodedGroup; from: string }, to: ParquetFileWriter): Chunk[] {
     const stored = group.chunks.filter((chunk) => chunk !== undefined);
     const { start } = stored[0]!;
     const bytes = this.read(from, start, stored.at(-1)!.start + stored.at(-1)!.size - start);
@@ -104,7 +104,7 @@ class GroupCopier {
     return chunks;
   }
 
-  private writeMetadata({ column, byFile }: Leaf, { rows, files }: FinishedGroup, to: ParquetFileWriter): Chunk {
+  private writeMetadata({ column, byFile }: Leaf, { rows, files }: EncodedGroup, to: ParquetFileWriter): Chunk {
     column.clear();
     for (const [position] of files) column.cell(byFile!(position));
     const definitions = new Uint8Array(rows).fill(1);

@@ -6,13 +6,13 @@ import { writeParquet } from '../../engine/write-parquet.js';
 import { conditionsOf, expressionsOf } from '../../schema/rules.js';
 import type { Column } from '../../values/types.js';
 import type { ConvertJob } from '../job.js';
-import type { Screening } from './apply-checks.js';
+import type { FileChecks } from './apply-checks.js';
 import type { DeriveContext, Rows } from './derive.js';
 
 export interface Encoded {
   parquet: ParquetFile[];
   columns: Column[];
-  screenings: Screening[];
+  fileChecks: FileChecks[];
   /** By position in the batch: a local file of the dropped rows that go to `badRecordsPath`. */
   droppedRows?: Map<number, string> | undefined;
   warnings: string[];
@@ -35,13 +35,13 @@ export async function encode(
     writeParquet(connection, { select, columns, partitionBy, targetFileSize, compression, folder });
   if (expressionsOf(shape).length === 0) {
     const parquet = await withConnection((connection) => write(connection, rows));
-    return { parquet, columns: rows.columns, screenings: [], warnings: [] };
+    return { parquet, columns: rows.columns, fileChecks: [], warnings: [] };
   }
 
   const [
     { installSparkFunctions },
     { derive, failureWarnings },
-    { screen },
+    { applyChecks },
     { writeDroppedRows },
     { underStoredNames },
   ] = await Promise.all([
@@ -56,22 +56,23 @@ export async function encode(
     await installSparkFunctions(connection);
     const derived = await derive(connection, rows, derivations, { ...inputs, tableColumns, partitionBy });
     const shown = derived.columns.filter(({ name }) => !hidden.includes(name));
-    const screened = conditionsOf(shape).length > 0 ? await screen(connection, derived, shown, job, urls) : undefined;
-    const { screenings, warnings, ...kept } = screened ?? {
+    const checked =
+      conditionsOf(shape).length > 0 ? await applyChecks(connection, derived, shown, job, urls) : undefined;
+    const { fileChecks, warnings, ...kept } = checked ?? {
       ...derived,
       columns: shown,
-      screenings: [],
+      fileChecks: [],
       warnings: [],
     };
     const { select, columns } = underStoredNames(kept, Object.keys(shape.derive), tableColumns);
     const parquet = await write(connection, { select, columns });
-    const keepsDropped = job.badRecords && screenings.some(({ droppedRows }) => droppedRows > 0);
+    const keepsDropped = job.badRecords && fileChecks.some(({ droppedRows }) => droppedRows > 0);
     return {
       parquet,
       columns,
-      screenings,
+      fileChecks,
       droppedRows: keepsDropped
-        ? await writeDroppedRows(connection, screened!.droppedRows, shown, urls, folder)
+        ? await writeDroppedRows(connection, checked!.droppedRows, shown, urls, folder)
         : undefined,
       warnings: [...derived.warnings, ...(await failureWarnings(connection, derived.failures, parquet)), ...warnings],
     };

@@ -1,18 +1,18 @@
 /** What a scanned batch has to tell: each file's outcome, the schema's changes, and warnings. */
 import { OTHER_PATHS } from '../../schema/advice/rescue-advice.js';
-import { sumScreened } from '../../schema/check-counts.js';
+import { sumCheckCounts } from '../../schema/check-counts.js';
 import { isScalarNode, typeOf, type Field, type SourceNode } from '../../schema/tree.js';
 import { formatPath, formatType, type Column } from '../../values/types.js';
 import type { ConvertJob, FileOutcome, RescueCount, SchemaChange } from '../job.js';
 import type { ScannedBatch } from '../scan-batch.js';
 import type { NamedLeaf } from '../table-columns.js';
-import type { Screening } from './apply-checks.js';
+import type { FileChecks } from './apply-checks.js';
 
 const FILES_NAMED_PER_NOTICE = 3;
 const NO_ELEMENTS =
   'No record has an element to explode, so under outer: false there is no row. Check the path in transform.explode, or set outer: true and run `landfall reload`.';
 
-export function outcomesOf(batch: ScannedBatch, screenings: Screening[], job: ConvertJob): FileOutcome[] {
+export function outcomesOf(batch: ScannedBatch, fileChecks: FileChecks[], job: ConvertJob): FileOutcome[] {
   const loaded = job.files.map((): FileOutcome & { status: 'loaded' } => ({
     status: 'loaded',
     rows: 0,
@@ -32,12 +32,12 @@ export function outcomesOf(batch: ScannedBatch, screenings: Screening[], job: Co
   ))
     if (result.firstProblem) loaded[split.position]!.problem ??= result.firstProblem;
   // A cluster's workers each count their own part of a file.
-  for (const { position, filteredRows, droppedRows, rescuedRows, failed } of screenings) {
+  for (const { position, filteredRows, droppedRows, rescuedRows, failed } of fileChecks) {
     const counts = loaded[position]!;
     counts.rows -= filteredRows + droppedRows;
     counts.rescuedRows -= rescuedRows;
     const failedChecks = failed.flatMap((rows, at) => (rows > 0 ? { name: job.shape.expect![at]!.name, rows } : []));
-    Object.assign(counts, sumScreened([counts, { filteredRows, droppedRows, failedChecks }]));
+    Object.assign(counts, sumCheckCounts([counts, { filteredRows, droppedRows, failedChecks }]));
   }
   return loaded.map((counts, position) => batch.failures.get(position) ?? counts);
 }

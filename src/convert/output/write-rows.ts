@@ -1,25 +1,25 @@
 /** The second half of a conversion: from scanned rows to Parquet files, and to the batch's result. */
 import { rm } from 'node:fs/promises';
 import { refuseHintsByColumnName } from '../../schema/advice/flattened-hints.js';
-import { lateInferenceNotice, slipsOf } from '../../schema/advice/unmatched-names.js';
+import { lateInferenceNotice, unmatchedNamesOf } from '../../schema/advice/unmatched-names.js';
 import { widensTypes } from '../../schema/rules.js';
-import { settle } from '../../schema/state.js';
+import { withFixedTypes } from '../../schema/state.js';
 import type { ObjectStore } from '../../storage/object-store.js';
 import { withDecimalMarks } from '../batch-decimals.js';
 import { RejectedDataError } from '../errors.js';
 import type { ConvertJob, ConvertResult } from '../job.js';
 import { sumRescues } from '../rescue-tally.js';
 import type { ScannedBatch } from '../scan-batch.js';
-import { finishingOf } from '../staging/own-writing.js';
+import { ownWritingOf } from '../staging/own-writing.js';
 import { nameColumns } from '../table-columns.js';
-import type { Screening } from './apply-checks.js';
+import type { FileChecks } from './apply-checks.js';
 import { assemble } from './assemble.js';
 import { storeBadRecords } from './bad-records.js';
 import type { Encoded } from './encode.js';
 import { outcomesOf, schemaChangesOf, warningsOf } from './report.js';
 import { project } from './select.js';
 
-/** Undefined if some splits must be scanned again first. They are marked for it. */
+/** Undefined if some splits must be scanned again first. They are flagged for it. */
 export async function writeRows(
   batch: ScannedBatch,
   job: ConvertJob,
@@ -44,10 +44,10 @@ export async function writeRows(
 
   const direct = batch.splits.flatMap(({ split, result }) => (result.direct ? [{ split, direct: result.direct }] : []));
   const write = async (): Promise<Encoded> => {
-    const nothing = { parquet: [], columns, screenings: [], warnings: [] };
+    const nothing = { parquet: [], columns, fileChecks: [], warnings: [] };
     if (scanned === 0) return nothing;
-    if (batch.pieces.some(({ finished }) => finished))
-      return { ...nothing, parquet: await assemble(batch.pieces, projection, finishingOf(job)!, folder) };
+    if (batch.pieces.some(({ encodedGroups }) => encodedGroups))
+      return { ...nothing, parquet: await assemble(batch.pieces, projection, ownWritingOf(job)!, folder) };
     const [{ encode }, { directSelects }] = await Promise.all([
       import('./encode.js'),
       import('../parquet-source/direct.js'),
@@ -75,15 +75,15 @@ export async function writeRows(
   checkRowCount(
     batch,
     written.value.parquet.reduce((sum, { rows }) => sum + rows, 0),
-    written.value.screenings,
+    written.value.fileChecks,
   );
   if (job.badRecords) await storeBadRecords(batch, written.value.droppedRows, job.badRecords);
   return written.value;
 }
 
 /** The scan and the writer count rows independently, so a fault in either is caught before the commit. */
-export function checkRowCount({ splits }: ScannedBatch, written: number, screenings: Screening[]): void {
-  const leftOut = screenings.reduce((sum, { filteredRows, droppedRows }) => sum + filteredRows + droppedRows, 0);
+export function checkRowCount({ splits }: ScannedBatch, written: number, fileChecks: FileChecks[]): void {
+  const leftOut = fileChecks.reduce((sum, { filteredRows, droppedRows }) => sum + filteredRows + droppedRows, 0);
   const scanned = splits.reduce((sum, { result }) => sum + result.rows, 0) - leftOut;
   if (scanned !== written)
     throw new Error(`Scanned ${scanned} rows but wrote ${written}; nothing was committed. This is a bug in Landfall.`);
@@ -92,7 +92,7 @@ export function checkRowCount({ splits }: ScannedBatch, written: number, screeni
 export function resultOf(
   batch: ScannedBatch,
   job: ConvertJob,
-  { columns, screenings, warnings }: Omit<Encoded, 'parquet'>,
+  { columns, fileChecks, warnings }: Omit<Encoded, 'parquet'>,
 ): Omit<ConvertResult, 'parquet'> {
   const { map: names, leaves } = nameColumns(batch.root, job);
   const map = withDecimalMarks(names, batch.root, batch.splits, job);
@@ -100,23 +100,23 @@ export function resultOf(
   const hasRecords = batch.splits.some(({ result }) => result.records > 0);
   const inferred = Boolean(job.state?.inferred) || (map.length > 0 && hasRecords);
   const matchedDrops = batch.splits.flatMap(({ result }) => result.matchedDrops ?? []);
-  const slips = slipsOf(batch.root, map, job.state, job, matchedDrops);
+  const unmatched = unmatchedNamesOf(batch.root, map, job.state, job, matchedDrops);
   const { inferColumnTypes, typedFormat, schema } = job.rules;
   return {
-    outcomes: outcomesOf(batch, screenings, job),
+    outcomes: outcomesOf(batch, fileChecks, job),
     state: {
-      root: settle(batch.root),
+      root: withFixedTypes(batch.root),
       columns: map,
       inferred,
       lastFolderKeys: job.state?.lastFolderKeys ?? [],
       opened: job.shape.parse,
-      matched: slips.matched,
+      matched: unmatched.matched,
       isUntyped: !(inferColumnTypes || typedFormat || schema) || undefined,
     },
     columns,
     schemaChanges: schemaChangesOf(leaves, columns, job),
     rescues,
     warnings: [...warningsOf(batch, leaves, rescues, job), ...warnings],
-    slips: [hasRecords ? slips.warnings : [], lateInferenceNotice(job.state, job.rules) ?? []].flat(),
+    configWarnings: [hasRecords ? unmatched.warnings : [], lateInferenceNotice(job.state, job.rules) ?? []].flat(),
   };
 }

@@ -14,7 +14,7 @@ interface Question {
   onYes(): void;
 }
 
-/** Marks the types in place, and returns the number of rows. */
+/** Flags the types in place, and returns the number of rows. */
 export async function probe(connection: DuckDBConnection, scan: string, root: FileStruct): Promise<number> {
   const questions = questionsOf(root, 'source', 0);
   const list = ['count(*)', ...questions.map(({ sql }) => `bool_or(${sql})`)].join(', ');
@@ -40,8 +40,8 @@ function questionsOf(type: FileType, value: string, depth: number): Question[] {
 }
 
 function scalarQuestions(scalar: FileScalar, value: string): Question[] {
-  const ask = (sql: string, marks: Partial<FileScalar>): Question[] => [
-    { sql, onYes: () => void Object.assign(scalar, marks) },
+  const ask = (sql: string, flags: Partial<FileScalar>): Question[] => [
+    { sql, onYes: () => void Object.assign(scalar, flags) },
   ];
   const { type, duck } = scalar;
   // An earlier value has to be rebased or rescued.

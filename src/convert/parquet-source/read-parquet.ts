@@ -17,7 +17,7 @@ import type { RawTimes } from './footer.js';
 import { hasChanged, localParquet } from './local-file.js';
 import { probe } from './probe.js';
 import { damaged, unsupported } from './refusals.js';
-import { followZonelessColumns, markCalendars } from './times.js';
+import { followZonelessColumns, flagCalendars } from './times.js';
 
 /** Faults of the machine, which fail the batch and not the file. */
 const NOT_THE_FILE = /^(?:Out of Memory|FATAL|INTERRUPT)|Too many open files|No space left|Input\/output error/i;
@@ -88,7 +88,7 @@ async function open(
   const hasBytes = raw.int96 && footer.leaves.some(({ int96 }) => int96);
   const empty = await blamingFile(connection.run(`FROM ${scanOf([path])} LIMIT 0`));
   const type = fileStruct(empty.columnNames(), empty.columnTypes(), footer.leaves);
-  markCalendars(type, { ...times, metadata: (key) => footer.metadata.get(key) });
+  flagCalendars(type, { ...times, metadata: (key) => footer.metadata.get(key) });
   const rows = await blamingFile(probe(connection, scanOf([path]), type)).catch((error: unknown) => {
     if (raw.millis || !MILLIS_OVERFLOW.test(messageOf(error))) throw error;
   });

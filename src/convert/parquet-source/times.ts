@@ -4,7 +4,7 @@ import { sparkRebase, type RebaseContext } from '../../values/spark-calendar.js'
 import { scalarsOf, type FileStruct, type FileType } from './file-types.js';
 
 /** Gives each date and instant the calendar that the footer names. Spark never rebases nanoseconds or zoneless times. */
-export function markCalendars(root: FileStruct, context: RebaseContext): void {
+export function flagCalendars(root: FileStruct, context: RebaseContext): void {
   const [dateTime, int96] = [sparkRebase('dateTime', context), sparkRebase('int96', context)];
   for (const scalar of scalarsOf(root)) {
     const { leaf, type } = scalar;
@@ -14,7 +14,7 @@ export function markCalendars(root: FileStruct, context: RebaseContext): void {
 }
 
 /**
- * A timestamp whose zone is only implied may meet a column that is settled as TIMESTAMP_NTZ. There it goes in as the time
+ * A timestamp whose zone is only implied may meet a column that is fixed as TIMESTAMP_NTZ. There it goes in as the time
  * in UTC. An instant would not fit, and every value would be rescued.
  */
 export function followZonelessColumns(type: FileType, node: SourceNode | undefined, caseSensitive: boolean): void {

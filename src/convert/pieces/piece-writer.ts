@@ -10,7 +10,7 @@ import { AvroScanner } from '../scan/avro-scanner.js';
 import { CellColumns } from '../scan/cell-columns.js';
 import { CellScanner } from '../scan/cell-scanner.js';
 import { JsonScanner } from '../scan/json-scanner.js';
-import { GroupFinisher } from '../staging/own-writing.js';
+import { GroupEncoder } from '../staging/own-writing.js';
 import { layOut } from '../staging/slots.js';
 import { Stage, type RowNotes } from '../staging/stage.js';
 import { explodeChain } from '../staging/unnest.js';
@@ -114,8 +114,8 @@ export class PieceWriter {
     this.recordsWithoutScanner = 0;
   }
 
-  finish(): Pick<PieceResult, 'stagedFile' | 'finished'> {
-    return { stagedFile: this.current?.stage.finish(), finished: this.current?.stage.finisher?.groups };
+  finish(): Pick<PieceResult, 'stagedFile' | 'encodedGroups'> {
+    return { stagedFile: this.current?.stage.finish(), encodedGroups: this.current?.stage.groupEncoder?.groups };
   }
 
   private fillFolders(scanners: Scanners, folders: ObjectValue): boolean {
@@ -130,11 +130,11 @@ export class PieceWriter {
 
   private prepare(): Scanners {
     if (this.current) return this.current;
-    const { rules, shape, finishing } = this.task.settings;
+    const { rules, shape, ownWriting } = this.task.settings;
     const layout = layOut(this.learner.schema.root, shape);
     const chain = this.codec && explodeChain(layout);
-    const finisher = chain && new GroupFinisher(layout, chain, shape, this.codec, finishing!.targetFileSize);
-    const stage = new Stage(layout, this.keepsRows ? this.path : undefined, this.buffers, finisher);
+    const groupEncoder = chain && new GroupEncoder(layout, chain, shape, this.codec, ownWriting!.targetFileSize);
+    const stage = new Stage(layout, this.keepsRows ? this.path : undefined, this.buffers, groupEncoder);
     const columns = new CellColumns(layout.root, rules);
     return (this.current = {
       stage,

@@ -5,7 +5,7 @@ import type { WorkingSchema } from '../../schema/infer/learner.js';
 import type { StructNode } from '../../schema/tree.js';
 import type { Convention } from '../../values/written-numbers.js';
 import type { ConvertJob, FileCounts, FileOutcome, RescueCount, SourceFile } from '../job.js';
-import type { FinishedGroup, Finishing } from '../staging/own-writing.js';
+import type { EncodedGroup, OwnWriting } from '../staging/own-writing.js';
 
 export interface LocalCopy {
   path: string;
@@ -43,7 +43,7 @@ export interface DirectFile {
 }
 
 export type ScanSettings = Pick<ConvertJob, 'source' | 'rootFolders' | 'reader' | 'rules' | 'shape' | 'badRecords'> & {
-  finishing?: Finishing | undefined;
+  ownWriting?: OwnWriting | undefined;
 };
 
 export interface PieceTask {
@@ -95,7 +95,7 @@ export interface PieceResult {
   staged: boolean;
   stagedFile?: string;
   /** Present if the staged file holds the chunks of data files. */
-  finished?: FinishedGroup[];
+  encodedGroups?: EncodedGroup[];
   /** Why the batch must stop. */
   rejection?: string;
 }

@@ -35,8 +35,8 @@ class SampleTaken extends Error {}
 
 export async function scanPiece(task: PieceTask, buffers: BufferPool): Promise<PieceResult> {
   const files = task.splits.map(({ file }) => file);
-  const { source, finishing } = task.settings;
-  const writer = new PieceWriter(task, buffers, finishing && (await loadCodec(finishing.compression)));
+  const { source, ownWriting } = task.settings;
+  const writer = new PieceWriter(task, buffers, ownWriting && (await loadCodec(ownWriting.compression)));
   const scan = new PieceScan(task, prefetching(await openStore(source), files), writer);
   const splits: SplitResult[] = [];
   try {

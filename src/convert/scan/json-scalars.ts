@@ -6,7 +6,7 @@ import { Physical, type ColumnBuffer } from '../../parquet/column-buffer.js';
 import { Byte } from '../../values/json-bytes.js';
 import { survivesDouble } from '../../values/numbers.js';
 import { isDigit, valueEnd } from './json-tokens.js';
-import { firstMarked, markBytes } from './words.js';
+import { firstMatch, matchBytes } from './words.js';
 
 /** A double holds every integer of this many digits, and dividing one by a power of ten rounds correctly. */
 const EXACT_DIGITS = 15;
@@ -26,9 +26,9 @@ export function copyString(bytes: Buffer, view: DataView, at: number, column: Co
     for (const full = column.bytes.length - 8; out < full && at <= lastWord; at += 4, out += 4) {
       const word = view.getInt32(at, true);
       target.setInt32(out, word, true);
-      const marks = markBytes(word, BACKSLASHES);
-      if (marks !== 0) {
-        const plain = firstMarked(marks);
+      const matches = matchBytes(word, BACKSLASHES);
+      if (matches !== 0) {
+        const plain = firstMatch(matches);
         at += plain;
         out += plain;
         break;

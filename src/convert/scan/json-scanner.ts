@@ -17,7 +17,7 @@ import { copyAsText, copyDouble, copyInteger, copyString } from './json-scalars.
 import { booleanEnd, emptyEnd, isNull, skipSpace, stringAt, stringEnd, vacantEnd, valueEnd } from './json-tokens.js';
 import { hashOf, KeyTable, type Key } from './key-table.js';
 import { pathsBelow, type Mismatch } from './mismatches.js';
-import { markOpened, OpenedText } from './opened-text.js';
+import { flagOpened, OpenedText } from './opened-text.js';
 
 const GIVE_UP = -1;
 
@@ -40,7 +40,7 @@ export class JsonScanner {
     private readonly rules: SchemaRules,
     parse: readonly string[][] = [],
   ) {
-    this.canScan = parse.every((path) => markOpened(root, path, rules.caseSensitive));
+    this.canScan = parse.every((path) => flagOpened(root, path, rules.caseSensitive));
   }
 
   /** Returns how many output rows the record makes. After -1 the columns may hold a part of it. */

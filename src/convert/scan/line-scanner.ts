@@ -7,7 +7,7 @@ import type { ColumnBuffer } from '../../parquet/column-buffer.js';
 import { Byte } from '../../values/json-bytes.js';
 import { SlotKind } from '../staging/slots.js';
 import type { CellColumns } from './cell-columns.js';
-import { firstMarked, markBytes } from './words.js';
+import { firstMatch, matchBytes } from './words.js';
 
 const GIVE_UP = -1;
 
@@ -63,9 +63,9 @@ function copyText(view: DataView, at: number, stop: number, column: ColumnBuffer
     column.reserve(length + 8);
     const word = view.getInt32(at + length, true);
     column.view.setInt32(column.size + 4 + length, word, true);
-    const marks = markBytes(word, stops);
-    if (marks === 0) continue;
-    length += firstMarked(marks);
+    const matches = matchBytes(word, stops);
+    if (matches === 0) continue;
+    length += firstMatch(matches);
     column.view.setInt32(column.size, length, true);
     column.size += 4 + length;
     return at + length;

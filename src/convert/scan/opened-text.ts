@@ -4,16 +4,16 @@ import { Byte } from '../../values/json-bytes.js';
 import { SlotKind, type Slot } from '../staging/slots.js';
 import { stringAt, stringEnd } from './json-tokens.js';
 
-/** Marks the slot at the path. False if the path leads into a value that is stored whole, where no slot can tell of it. */
-export function markOpened(slot: Slot, path: readonly string[], caseSensitive: boolean): boolean {
+/** Flags the slot at the path. False if the path leads into a value that is stored whole, where no slot can tell of it. */
+export function flagOpened(slot: Slot, path: readonly string[], caseSensitive: boolean): boolean {
   const [segment, ...rest] = path;
   if (slot.kind === SlotKind.Dropped) return true;
   if (segment === undefined) return (slot.opens = true);
   if (slot.kind === SlotKind.Array)
-    return markOpened(slot.children[0]!, segment === 'element' ? rest : path, caseSensitive);
+    return flagOpened(slot.children[0]!, segment === 'element' ? rest : path, caseSensitive);
   if (slot.kind !== SlotKind.Struct) return slot.node.kind === 'unknown';
   const child = slot.children[fieldPosition(slot.node as StructNode, segment, caseSensitive)];
-  return child === undefined || markOpened(child, rest, caseSensitive);
+  return child === undefined || flagOpened(child, rest, caseSensitive);
 }
 
 /** By the letter after the backslash; 0 for `u`, and for those that are no escape. */

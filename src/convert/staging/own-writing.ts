@@ -11,13 +11,13 @@ import type { Layout, Slot } from './slots.js';
 import { Unnested } from './unnest.js';
 
 /** Plain data. */
-export interface Finishing {
+export interface OwnWriting {
   compression: OwnCompression;
   targetFileSize: number;
 }
 
 /** A row group of a data file, but for its metadata columns and its names. Plain data. */
-export interface FinishedGroup {
+export interface EncodedGroup {
   rows: number;
   /** By position among the layout's columns, with each chunk's place in the staged file. */
   chunks: ((Chunk & { start: number }) | undefined)[];
@@ -26,7 +26,7 @@ export interface FinishedGroup {
 }
 
 /** Undefined for a job that needs DuckDB whatever its schema. */
-export function finishingOf(job: ConvertJob): Finishing | undefined {
+export function ownWritingOf(job: ConvertJob): OwnWriting | undefined {
   const { reader, rules, shape, partitionBy, tableColumns, targetFileSize, compression = 'snappy' } = job;
   const own = reservedNames(rules, shape).map(foldCase);
   const checksLengths = tableColumns.some(
@@ -37,8 +37,8 @@ export function finishingOf(job: ConvertJob): Finishing | undefined {
   return needsSql || !isOwnCompression(compression) ? undefined : { compression, targetFileSize };
 }
 
-export class GroupFinisher {
-  readonly groups: FinishedGroup[] = [];
+export class GroupEncoder {
+  readonly groups: EncodedGroup[] = [];
   /** The columns that a data file may have, each with the explode that it lies in. */
   private readonly scopes = new Map<ColumnBuffer, number | undefined>();
 
@@ -75,7 +75,7 @@ export class GroupFinisher {
         start,
       };
     });
-    const files: FinishedGroup['files'] = [];
+    const files: EncodedGroup['files'] = [];
     for (let record = 0, run: [number, number] | undefined; record < own.file.count; record++) {
       const position = own.file.view.getInt32(4 * record, true);
       if (run?.[0] !== position) files.push((run = [position, 0]));

@@ -3,7 +3,7 @@ import type { ColumnBuffer } from '../../parquet/column-buffer.js';
 import { ParquetFileWriter } from '../../parquet/file-writer.js';
 import type { Fitted } from '../../schema/fit/fit.js';
 import type { Cell } from '../../values/types.js';
-import type { GroupFinisher } from './own-writing.js';
+import type { GroupEncoder } from './own-writing.js';
 import { SlotKind, type Layout, type Slot } from './slots.js';
 
 const ROW_GROUP_ROWS = 122_880;
@@ -32,7 +32,7 @@ export class Stage {
     private readonly path: string | undefined,
     private buffers: BufferPool | undefined = new BufferPool(),
     /** With one, the file holds the chunks of data files, and is no Parquet file itself. */
-    readonly finisher?: GroupFinisher,
+    readonly groupEncoder?: GroupEncoder,
   ) {
     this.maxRows = Math.min(ROW_GROUP_ROWS, Math.ceil(ROW_GROUP_CELLS / layout.columns.length));
     buffers?.equip(layout.columns);
@@ -68,7 +68,7 @@ export class Stage {
   /** Returns the staged file, unless there were no rows. */
   finish(): string | undefined {
     this.flush();
-    if (this.finisher) this.file?.flush();
+    if (this.groupEncoder) this.file?.flush();
     else this.file?.writeFooter(this.layout.schema);
     const path = this.file?.path;
     this.close();
@@ -84,15 +84,15 @@ export class Stage {
   }
 
   private fillsDataFile(): boolean {
-    const { finisher } = this;
-    return finisher !== undefined && this.weight >= finisher.targetFileSize && finisher.rows >= FEWEST_ROWS;
+    const { groupEncoder } = this;
+    return groupEncoder !== undefined && this.weight >= groupEncoder.targetFileSize && groupEncoder.rows >= FEWEST_ROWS;
   }
 
   private flush(): void {
     if (this.rows > 0 && this.path !== undefined) {
       const file = (this.file ??= new ParquetFileWriter(this.path));
       const { encoder } = this.buffers!;
-      if (this.finisher) this.finisher.write(file, encoder);
+      if (this.groupEncoder) this.groupEncoder.write(file, encoder);
       else file.writeRowGroup(this.layout.columns, this.rows, encoder);
     }
     for (const column of this.layout.columns) column.clear();

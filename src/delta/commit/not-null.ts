@@ -3,7 +3,7 @@ import { ConfigError } from '../../errors.js';
 import type { AddFile } from '../protocol/actions.js';
 import { PHYSICAL_NAME, typesWithin, type DeltaStruct } from '../protocol/schema-string.js';
 
-/** Null counts settle it only for top-level columns that are not nested. */
+/** Whether the schema has a NOT NULL that null counts cannot check: they cover only top-level columns that are not nested. */
 export function forbidsNestedNull(schema: DeltaStruct): boolean {
   return schema.fields.some((column) =>
     typesWithin(column.type).some((type) => {

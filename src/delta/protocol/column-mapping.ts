@@ -16,7 +16,7 @@ import {
 
 export const MAX_COLUMN_ID = 'delta.columnMapping.maxColumnId';
 
-/** What settles the physical names and ids of new files' fields. Plain data. */
+/** What decides the physical names and ids of new files' fields. Plain data. */
 export interface Mapping {
   tableId: string;
   schema: DeltaStruct;
@@ -62,15 +62,15 @@ export function withMapping(schema: DeltaStruct, { tableId, schema: known, maxCo
   const mapped = (struct: DeltaStruct, theirs: DeltaStruct | undefined): DeltaStruct => {
     const byName = new Map(theirs?.fields.map((field) => [field.name.toLowerCase(), field]));
     const fields = struct.fields.map((field) => {
-      const twin = byName.get(field.name.toLowerCase());
-      const source = field.metadata?.[PHYSICAL_NAME] === undefined ? twin : field;
+      const inTable = byName.get(field.name.toLowerCase());
+      const source = field.metadata?.[PHYSICAL_NAME] === undefined ? inTable : field;
       const id = source ? columnId(source) : ++lastId;
       const metadata = {
         ...field.metadata,
         [COLUMN_ID]: id,
         [PHYSICAL_NAME]: source ? physicalName(source) : newPhysicalName(tableId, id),
       };
-      const type = withStructs(field.type, (inner, steps) => mapped(inner, structAt(twin?.type, steps)));
+      const type = withStructs(field.type, (inner, steps) => mapped(inner, structAt(inTable?.type, steps)));
       return { ...field, type, metadata };
     });
     return { ...struct, fields };

@@ -74,7 +74,7 @@ const FEATURES = new Map<string, Feature>([
   ].map((name): [string, Feature] => [name, {}]),
 ]);
 
-/** The names that features had before they were settled. */
+/** The names that features had as previews. */
 const PREVIEWS = new Map([
   ['inCommitTimestamp-preview', 'inCommitTimestamp'],
   ['liquid', 'clustering'],

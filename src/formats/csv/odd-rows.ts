@@ -6,7 +6,7 @@ import type { Syntax } from './tokenizer.js';
 export class HeaderStart {
   /** By their first byte. */
   private readonly names: (Buffer[] | undefined)[] = new Array<undefined>(256).fill(undefined);
-  /** Marks what may stand around a name: quotes, separators, spaces and the bytes of a byte-order mark. */
+  /** Flags what may stand around a name: quotes, separators, spaces and the bytes of a byte-order mark. */
   private readonly around = new Uint8Array(256);
 
   constructor(header: string[] | undefined, { sep, quote }: Syntax) {

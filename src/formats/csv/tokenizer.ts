@@ -30,7 +30,7 @@ export class Row {
   /** Before the line end. */
   end = 0;
 
-  /** Marks the bytes that may end a cell. */
+  /** Flags the bytes that may end a cell. */
   private readonly stops = new Uint8Array(256);
 
   constructor(private readonly syntax: Syntax) {

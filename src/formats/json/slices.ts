@@ -5,7 +5,7 @@
 import { foldCase } from '../../schema/names.js';
 import { Byte } from '../../values/json-bytes.js';
 import type { ReadContext } from '../reader.js';
-import type { Stretch } from './spool.js';
+import type { ByteSource } from './spool.js';
 
 export const SLICE_BYTES = 256 * 1024;
 const WINDOW_BYTES = 1024 * 1024;
@@ -29,7 +29,7 @@ export interface FoundArray extends Span {
   groups: Elements[];
 }
 
-export function* sliceRecord(spool: Stretch, context: ReadContext, sliceAbove: number): Generator<Slice> {
+export function* sliceRecord(spool: ByteSource, context: ReadContext, sliceAbove: number): Generator<Slice> {
   const { maxRecordSize } = context.options;
   const groupBytes = Math.min(SLICE_BYTES, sliceAbove / 4);
 
@@ -53,7 +53,7 @@ export function* sliceRecord(spool: Stretch, context: ReadContext, sliceAbove: n
 }
 
 /** The largest exploded array, if the bytes are one value. */
-export function findArray(bytes: Stretch, context: ReadContext): FoundArray | undefined {
+export function findArray(bytes: ByteSource, context: ReadContext): FoundArray | undefined {
   return largest(new ArrayFinder(bytes, context, SLICE_BYTES).find({ start: 0, end: bytes.size }, []));
 }
 
@@ -73,7 +73,7 @@ class ArrayFinder {
   private repeatedKey = false;
 
   constructor(
-    private readonly spool: Stretch,
+    private readonly spool: ByteSource,
     private readonly context: ReadContext,
     private readonly groupBytes: number,
   ) {}

@@ -3,7 +3,7 @@ import { closeSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 /** Bytes that can be read in any order. */
-export interface Stretch {
+export interface ByteSource {
   size: number;
   read(start: number, end: number): Buffer;
 }
@@ -19,7 +19,7 @@ export function readAt(descriptor: number, start: number, end: number): Buffer {
 }
 
 /** A temporary file that holds one record too large for memory. */
-export class Spool implements Stretch {
+export class Spool implements ByteSource {
   size = 0;
   private readonly file: string;
   private readonly descriptor: number;

@@ -48,7 +48,7 @@ async function sharedPath(
   try {
     await catchUp(theirs, snapshot);
     const intake = new Intake(theirs);
-    await intake.cleanMark.adopt();
+    await intake.cleaningProgress.adopt();
     const origin = intake.origin();
     if (isFeedUrl(config.source.root.url)) return ledger.files.get(keyOf(origin, CHANGES)) && CHANGES;
     for await (const page of intake.survey.pages()) {

@@ -1,16 +1,16 @@
 /** Works out what today's hints change in the stored schema. Pure. */
 import type { NamedLeaf } from '../../convert/table-columns.js';
 import { ConfigError } from '../../errors.js';
-import { adoptType, markLengths, withAllFields } from '../../schema/adopt.js';
+import { adoptType, flagLengths, withAllFields } from '../../schema/adopt.js';
 import { storedUnopened } from '../../schema/decode/open-json.js';
-import { markPartitionKeys } from '../../schema/fit/entries.js';
+import { flagPartitionKeys } from '../../schema/fit/entries.js';
 import { applyHints } from '../../schema/hints.js';
 import { foldCase } from '../../schema/names.js';
 import type { SchemaRules, Shape } from '../../schema/rules.js';
 import { extendColumnMap, leavesOf, pathKey } from '../../schema/shape/columns.js';
 import { applyShape } from '../../schema/shape/shape.js';
-import { settle, type MappedColumn, type SchemaState } from '../../schema/state.js';
-import { markPartition, type StructNode } from '../../schema/tree.js';
+import { withFixedTypes, type MappedColumn, type SchemaState } from '../../schema/state.js';
+import { flagPartition, type StructNode } from '../../schema/tree.js';
 import { formatPath, formatType, sameType, type Column } from '../../values/types.js';
 
 export interface ColumnChange {
@@ -65,13 +65,13 @@ export function planReplay(
   storedLeaves.forEach(adoptTableType);
   const before = named(oldRoot, stored.columns).filter(({ name }) => inTable(name));
 
-  const root = learned ?? settle(oldRoot);
+  const root = learned ?? withFixedTypes(oldRoot);
   if (!learned) {
     for (const { forget } of storedUnopened(root, stored, { rules, shape })) forget();
     applyHints(root, rules, shape, { retype: true });
   }
   applyShape(root, shape, rules.caseSensitive);
-  for (const tree of [oldRoot, root]) markPartitionKeys(tree, shape, table.partitionColumns);
+  for (const tree of [oldRoot, root]) flagPartitionKeys(tree, shape, table.partitionColumns);
   const leaves = leavesOf(root, shape);
   const staying = stored.columns.filter(({ path }) => leaves.some((leaf) => pathKey(leaf.path) === pathKey(path)));
   const map = extendColumnMap(staying, leaves, rules, shape);
@@ -79,9 +79,9 @@ export function planReplay(
   named(root, map).filter(isNew).forEach(adoptTableType);
   const after = named(root, map);
   for (const { name, node } of after) {
-    if (table.partitionColumns.includes(name)) markPartition(node);
+    if (table.partitionColumns.includes(name)) flagPartition(node);
     const theirs = inTable(name)?.type;
-    if (theirs) markLengths(node, theirs);
+    if (theirs) flagLengths(node, theirs);
   }
 
   for (const { name, type } of [...before, ...after.filter(isNew)]) {
@@ -111,7 +111,7 @@ export function planReplay(
   return {
     storedRoot: oldRoot,
     root,
-    state: { ...stored, root: settle(root), columns: map, opened: shape.parse },
+    state: { ...stored, root: withFixedTypes(root), columns: map, opened: shape.parse },
     before,
     after,
     columns,

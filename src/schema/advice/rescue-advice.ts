@@ -9,7 +9,7 @@ import { findField, typeOf, type SourceNode } from '../tree.js';
 /** Stands for the paths past the limit of a tally. No real path is spelt so. */
 export const OTHER_PATHS = '(other fields)';
 
-export interface Mending {
+export interface RescueAdvice {
   /** Text for `schemaHints`; null where no hint helps. */
   hint: string | null;
   advice: string;
@@ -41,13 +41,13 @@ export function holdingType(a: DataType, b: DataType): DataType {
 }
 
 /** `fitting` holds the rescued values; `root` is today's schema, and `exploded` has the paths of today's explodes. */
-export function mendingOf(
+export function adviceFor(
   path: string,
   reason: string,
   fitting: DataType,
   root: SourceNode | undefined,
   exploded: string[][],
-): Mending {
+): RescueAdvice {
   const beyondHints = BEYOND_HINTS[reason];
   if (beyondHints) return { hint: null, advice: beyondHints };
   if (path === OTHER_PATHS)

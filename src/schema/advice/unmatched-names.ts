@@ -1,4 +1,4 @@
-/** Finds the names and paths of a config that match nothing, and so may be slips of the pen. */
+/** Finds the names and paths of a config that match nothing, and so may be mistyped. */
 import { nearest } from '../../values/nearest.js';
 import { formatPath } from '../../values/types.js';
 import { foldCase } from '../names.js';
@@ -28,20 +28,20 @@ interface Place {
   field: Field;
 }
 
-export interface Slips {
+export interface UnmatchedNames {
   warnings: string[];
   /** For the next state: the entries whose match the stored tree does not show, such as a dropped field. */
   matched: string[] | undefined;
 }
 
 /** `root` and `map` are those of a batch that has read records, or the stored ones. `matchedDrops` matched outside `root`. */
-export function slipsOf(
+export function unmatchedNamesOf(
   root: StructNode,
   map: MappedColumn[],
   stored: SchemaState | undefined,
   settings: Settings,
   matchedDrops: string[] = [],
-): Slips {
+): UnmatchedNames {
   const seen: Place[] = [];
   forEachStruct(root, (struct, path) => {
     // Nothing notes the sighting of a declared field that is dropped.

@@ -69,7 +69,7 @@ export class DecimalMarks {
     return this.stored.get(foldCase(name));
   }
 
-  /** What the batch's evidence makes of the column's mark. The first evidence settles it, unless it contradicts a guess. */
+  /** What the batch's evidence makes of the column's mark. The first evidence decides it, unless it contradicts a guess. */
   markAfterBatch(name: string): StoredMark | undefined {
     const [stored, shown] = [this.storedMark(name), this.shown.get(foldCase(name))];
     if (!shown || (stored !== undefined && stored !== 'guessed')) return stored;

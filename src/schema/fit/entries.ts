@@ -24,10 +24,10 @@ export function takesKey({ keyPartitions }: ArrayNode, key: string): boolean {
 }
 
 /** Changes the tree in place. */
-export function markPartitionKeys(node: SourceNode, shape: Shape, partitionBy: string[]): void {
-  if (node.kind === 'struct') for (const field of node.fields) markPartitionKeys(field.node, shape, partitionBy);
+export function flagPartitionKeys(node: SourceNode, shape: Shape, partitionBy: string[]): void {
+  if (node.kind === 'struct') for (const field of node.fields) flagPartitionKeys(field.node, shape, partitionBy);
   if (node.kind !== 'array' || node.explode === undefined) return;
   const { key } = shape.explode[node.explode]!;
   if (key !== undefined && partitionBy.some((name) => foldCase(name) === foldCase(key))) node.keyPartitions = true;
-  markPartitionKeys(node.element, shape, partitionBy);
+  flagPartitionKeys(node.element, shape, partitionBy);
 }

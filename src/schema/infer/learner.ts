@@ -64,8 +64,8 @@ export function welcomesFields(node: SourceNode, inferring: boolean, rules: Sche
 
 export const enum Change {
   None,
-  /** Only marks changed, so the rows that are staged still stand. */
-  Marks,
+  /** Only flags changed, so the rows that are staged still stand. */
+  Flags,
   Layout,
 }
 
@@ -153,13 +153,13 @@ export class Learner {
   }
 
   private sighting(): Sighting {
-    this.change ||= Change.Marks;
+    this.change ||= Change.Flags;
     return { order: this.nextOrder++, file: this.file };
   }
 
   /** `spread` says whether an object in this place is flattened. */
   private observeValue(known: SourceNode, given: Value, spread: boolean): SourceNode {
-    if (given === null || this.settlesNoType(asEntries(known, given), spread)) return known;
+    if (given === null || this.showsNoType(asEntries(known, given), spread)) return known;
     const node = this.hasFormOf(known, given) ? known : this.joinedWith(known, given, spread);
     const value = asNodeExpects(node, given, this.rules)!;
     if (isScalarNode(node)) return this.observeScalar(node, value);
@@ -175,11 +175,11 @@ export class Learner {
    * True for a refused value, for `[]` and `{}`, and for what would be taken apart into nothing but those and null. In XML an empty element is
    * null, so anything nested shows a form.
    */
-  private settlesNoType(value: Value, spread: boolean): boolean {
+  private showsNoType(value: Value, spread: boolean): boolean {
     if (!isNested(value) || this.rules.valueTag !== undefined) return value === null || value instanceof RefusedValue;
     const children = childrenOf(value);
     if (!typesNestedValues(this.rules) && !(spread && value instanceof ObjectValue)) return children.length === 0;
-    return children.every((child) => this.settlesNoType(child, spread && this.shape.flatten));
+    return children.every((child) => this.showsNoType(child, spread && this.shape.flatten));
   }
 
   /** Whether the node stays a struct, array, map or scalar as it is. What is inside it may still change. */
@@ -211,7 +211,7 @@ export class Learner {
     const next = this.nextScalar(node, value);
     if (next === node) return node;
     if (sameType(scalarTypeOf(node), scalarTypeOf(next))) {
-      this.change ||= Change.Marks;
+      this.change ||= Change.Flags;
       // In place, since the layout in use refers to this node.
       return Object.assign(node, next);
     }

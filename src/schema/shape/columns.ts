@@ -2,7 +2,7 @@
 import { ConfigError } from '../../errors.js';
 import { formatPath, type DataType } from '../../values/types.js';
 import { foldCase, freeName, safeName } from '../names.js';
-import { FAILED_CHECKS, marksFailedChecks, type SchemaRules, type Shape } from '../rules.js';
+import { FAILED_CHECKS, listsFailedChecks, type SchemaRules, type Shape } from '../rules.js';
 import type { MappedColumn } from '../state.js';
 import { typeOf, type Field, type SourceNode, type StructNode } from '../tree.js';
 import { pathMatcher } from './shape.js';
@@ -63,7 +63,7 @@ export function reservedNames(rules: SchemaRules, shape: Shape): string[] {
     rules.rescuedDataColumn,
     ...shape.metadata,
     ...Object.keys(shape.derive),
-    marksFailedChecks(shape) ? FAILED_CHECKS : undefined,
+    listsFailedChecks(shape) ? FAILED_CHECKS : undefined,
   ];
   return names.filter((name) => name !== undefined);
 }

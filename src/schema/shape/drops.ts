@@ -1,4 +1,4 @@
-/** Applies `transform.drop` to values that no column takes, which the marks on the source tree cannot reach. */
+/** Applies `transform.drop` to values that no column takes, which the flags on the source tree cannot reach. */
 import { ArrayValue, MapValue, ObjectValue, type Value } from '../../values/value.js';
 import { foldCase, safeName } from '../names.js';
 import type { Shape } from '../rules.js';

@@ -78,7 +78,7 @@ export function spreadsElement(array: ArrayNode, shape: Shape): boolean {
   return array.explode !== undefined && (shape.flatten || shape.explode[array.explode]!.as === '');
 }
 
-/** Marks the structs that are flattened and the arrays that are exploded, adding those of the latter that are missing. */
+/** Flags the structs that are flattened and the arrays that are exploded, adding those of the latter that are missing. */
 export function applyShape(root: StructNode, shape: Shape, caseSensitive: boolean): void {
   const paths = explodePaths(shape);
   const shortestFirst = [...paths.entries()].sort(([, a], [, b]) => a.length - b.length);
@@ -90,14 +90,14 @@ export function applyShape(root: StructNode, shape: Shape, caseSensitive: boolea
       { explode: position, ...(shape.explode[position]!.key && { keyed: true }) },
       caseSensitive,
     );
-  markFlat(root, true, shape);
+  flagFlat(root, true, shape);
 }
 
 function pinExplode(
   known: SourceNode,
   path: string[],
   depth: number,
-  marks: Pick<ArrayNode, 'explode' | 'keyed'>,
+  flags: Pick<ArrayNode, 'explode' | 'keyed'>,
   caseSensitive: boolean,
 ): SourceNode {
   const segment = path[depth];
@@ -106,20 +106,20 @@ function pinExplode(
     ? { kind: 'array', element: { kind: 'unknown' }, fixed: true }
     : { kind: 'struct', fields: [], fixed: true };
   const node = known.kind === 'unknown' ? blank : known;
-  if (node.kind === 'array' && segment === undefined) Object.assign(node, marks);
+  if (node.kind === 'array' && segment === undefined) Object.assign(node, flags);
   else if (node.kind === 'array' && node.explode !== undefined) {
-    node.element = pinExplode(node.element, path, depth + 1, marks, caseSensitive);
+    node.element = pinExplode(node.element, path, depth + 1, flags, caseSensitive);
   } else if (node.kind === 'struct' && segment !== undefined) {
     // The structs on the way to an exploded array are always flattened.
     node.flat = true;
     const field =
       findField(node, segment, caseSensitive) ??
       addField(node, { key: segment, node: { kind: 'unknown' }, firstSeen: { order: NOT_SEEN } });
-    field.node = pinExplode(field.node, path, depth + 1, marks, caseSensitive);
+    field.node = pinExplode(field.node, path, depth + 1, flags, caseSensitive);
   } else {
     const here = formatPath(path.slice(0, depth));
     const type = typeOf(node);
-    const mayHaveKeys = (node.kind === 'map' || node.kind === 'struct') && segment === undefined && !marks.keyed;
+    const mayHaveKeys = (node.kind === 'map' || node.kind === 'struct') && segment === undefined && !flags.keyed;
     const remedy =
       node.kind === 'array'
         ? `Explode ${here} too.`
@@ -135,9 +135,9 @@ function pinExplode(
   return node;
 }
 
-function markFlat(node: SourceNode, spread: boolean, shape: Shape): void {
-  if (node.kind === 'array' && node.explode !== undefined) markFlat(node.element, spreadsElement(node, shape), shape);
+function flagFlat(node: SourceNode, spread: boolean, shape: Shape): void {
+  if (node.kind === 'array' && node.explode !== undefined) flagFlat(node.element, spreadsElement(node, shape), shape);
   if (node.kind !== 'struct' || !((spread && !node.unflattened) || node.flat)) return;
   node.flat = true;
-  for (const field of node.fields) markFlat(field.node, shape.flatten, shape);
+  for (const field of node.fields) flagFlat(field.node, shape.flatten, shape);
 }

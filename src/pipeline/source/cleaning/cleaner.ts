@@ -47,7 +47,7 @@ export class Cleaner {
 
   async begin(): Promise<void> {
     const { ledger } = this.context;
-    const hasMark = (await this.intake.cleanMark.adopt()) !== 'none';
+    const hasMark = (await this.intake.cleaningProgress.adopt()) !== 'none';
     // A kill may have come between the last pass and its mark.
     this.markIsStale = ledger.get('cleanMarkIsStale') === true || (!hasMark && !!ledger.get('cleanedThrough'));
   }
@@ -186,12 +186,12 @@ export class Cleaner {
 
   /** A host that lags behind the table must not overwrite what another has cleaned since. */
   private async mayWriteMark(tally: Tally): Promise<boolean> {
-    tally.isPostponed ||= (await this.intake.cleanMark.adopt()) === 'ahead';
+    tally.isPostponed ||= (await this.intake.cleaningProgress.adopt()) === 'ahead';
     return !tally.isPostponed;
   }
 
   private async writeMark(): Promise<void> {
-    await this.intake.cleanMark.write(this.clean.moveTo ? 'moved' : 'deleted');
+    await this.intake.cleaningProgress.write(this.clean.moveTo ? 'moved' : 'deleted');
     this.context.ledger.set('cleanMarkIsStale', (this.markIsStale = false));
   }
 

@@ -1,5 +1,5 @@
 /** Keeps the progress of cleanSource in the table, so that every host and every rebuilt checkpoint knows which paths are free. */
-import type { CleanMark } from '../../../checkpoint/cleanups.js';
+import type { CleaningProgress } from '../../../checkpoint/cleanups.js';
 import { CheckpointError } from '../../../checkpoint/errors.js';
 import { ObjectNotFoundError, readWhole } from '../../../storage/object-store.js';
 import type { Context } from '../../context.js';
@@ -8,19 +8,19 @@ import { committedHead } from '../../target/history/recovery.js';
 const FORMAT = 2;
 
 /** `ahead`: another host wrote it after commits that the ledger has yet to take up. */
-export type MarkState = 'adopted' | 'none' | 'ahead';
+export type ProgressState = 'adopted' | 'none' | 'ahead';
 
-export class CleanMarkFile {
+export class ProgressFile {
   private readonly path: string;
   /** The text that this process last dealt with or wrote. */
-  private last: { text: string; state: MarkState } | undefined;
+  private last: { text: string; state: ProgressState } | undefined;
 
   constructor(private readonly context: Context) {
     this.path = `_landfall/${context.historyName}/cleaned.json`;
   }
 
   /** Takes into the ledger what the mark says. It counts whether or not today's config cleans. */
-  async adopt(): Promise<MarkState> {
+  async adopt(): Promise<ProgressState> {
     const { ledger, table, historyName } = this.context;
     const text = ledger.get('head') && (await this.readText());
     if (text === undefined) return 'none';
@@ -37,10 +37,10 @@ export class CleanMarkFile {
   }
 
   /** Adopt first, or what another host has cleaned is forgotten. */
-  async write(how: CleanMark['how']): Promise<void> {
+  async write(how: CleaningProgress['how']): Promise<void> {
     const { ledger, sink } = this.context;
     const through = ledger.get('cleanedThrough') ?? 0;
-    const mark: CleanMark = {
+    const mark: CleaningProgress = {
       head: ledger.get('head')!,
       through,
       except: ledger.cleanups.uncleanedThrough(through),
@@ -61,9 +61,9 @@ export class CleanMarkFile {
     }
   }
 
-  private parse(text: string): CleanMark | undefined {
+  private parse(text: string): CleaningProgress | undefined {
     const url = this.context.sink.urlOf(this.path);
-    let mark: (CleanMark & { format: number }) | undefined;
+    let mark: (CleaningProgress & { format: number }) | undefined;
     try {
       mark = JSON.parse(text) as typeof mark;
     } catch {
@@ -83,7 +83,7 @@ export class CleanMarkFile {
   }
 }
 
-function isSound({ head, through, except, freed = [], at, how }: CleanMark): boolean {
+function isSound({ head, through, except, freed = [], at, how }: CleaningProgress): boolean {
   return (
     [head?.batch, head?.stamp, through, at].every(Number.isFinite) &&
     [except, freed].every(Array.isArray) &&

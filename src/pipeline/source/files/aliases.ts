@@ -13,7 +13,7 @@ import { sameBytes } from '../../../storage/same-bytes.js';
 import type { Context } from '../../context.js';
 import { keyOf } from '../../file-keys.js';
 
-export class Twins {
+export class Aliases {
   readonly links: Links;
 
   constructor(
@@ -38,12 +38,12 @@ export class Twins {
   /** The known file that this one is, in this very version. */
   async find(origin: Origin, file: WaitingFile): Promise<KnownFile | undefined> {
     const key = keyOf(origin, file.path);
-    const isTwin = (known: KnownFile | undefined): known is KnownFile =>
+    const isAlias = (known: KnownFile | undefined): known is KnownFile =>
       known !== undefined &&
       known.key !== key &&
       known.cleanedAt === null &&
       isSameLocalVersion(known.loadedVersion ?? (known.state === 'skipped' ? known.version : ''), file.version);
-    return this.linkedTo(origin, file.path).find(isTwin) ?? this.copiedFrom(origin, file.path, isTwin);
+    return this.linkedTo(origin, file.path).find(isAlias) ?? this.copiedFrom(origin, file.path, isAlias);
   }
 
   private linkedTo(origin: Origin, path: string): (KnownFile | undefined)[] {
@@ -59,13 +59,13 @@ export class Twins {
   private async copiedFrom(
     origin: Origin,
     path: string,
-    isTwin: (known: KnownFile | undefined) => boolean,
+    isAlias: (known: KnownFile | undefined) => boolean,
   ): Promise<KnownFile | undefined> {
     for (const { root, unmovedRoot } of origin.former ?? []) {
       if (isCloudUrl(root) || isWithin(unmovedRoot, origin.unmovedRoot) || isWithin(origin.unmovedRoot, unmovedRoot))
         continue;
       const known = this.context.ledger.files.get(keyOf({ ...origin, unmovedRoot }, path));
-      if (isTwin(known) && !(await differ(`${root}/${path}`, `${this.root}/${path}`, known!.version))) return known;
+      if (isAlias(known) && !(await differ(`${root}/${path}`, `${this.root}/${path}`, known!.version))) return known;
     }
     return undefined;
   }

@@ -1,13 +1,13 @@
 /** What a batch's manifest says of each of its files. */
 import type { WaitingFile } from '../../../checkpoint/backlog.js';
 import { countsOf, tailOf, type KnownFile } from '../../../checkpoint/known-files.js';
-import { DENIED, type FileEntry, type Growth, type Life, type Origin } from '../../../checkpoint/records.js';
+import { DENIED, type FileEntry, type Growth, type Arrival, type Origin } from '../../../checkpoint/records.js';
 import type { FileOutcome } from '../../../convert/job.js';
 import type { Context } from '../../context.js';
 import { keyOf, versionOf } from '../../file-keys.js';
 import type { CutFile } from '../logs/tails.js';
 import type { Intake } from './intake.js';
-import { continuesLife, lifeOf } from './verdicts.js';
+import { isSameFile, arrivalOf } from './verdicts.js';
 
 export interface Finished {
   file: CutFile;
@@ -63,7 +63,7 @@ export class Entries {
         entry: Object.assign(
           versionOf(this.origin, file),
           outcome,
-          this.lifeFor(file),
+          this.arrivalFor(file),
           this.growthOf(file, outcome.problem),
         ),
       };
@@ -98,8 +98,8 @@ export class Entries {
     for (const file of twins?.mayExist(this.origin) ? this.files : []) {
       const twin = this.continued(file) ? undefined : await twins!.find(this.origin, file);
       if (!twin) continue;
-      const { alsoUnder = [], since } = lifeOf(twin, this.hasCleaned);
-      const own = this.lifeFor(file);
+      const { alsoUnder = [], since } = arrivalOf(twin, this.hasCleaned);
+      const own = this.arrivalFor(file);
       const life = { ...own, since: own.since ? twin.loadedAt! : since, alsoUnder: [twin.key, ...alsoUnder] };
       const state = twin.loadedVersion === null ? 'skipped' : 'loaded';
       found.push({
@@ -111,7 +111,7 @@ export class Entries {
   }
 
   /** For a reload, which reads a twin too: it takes up the life that the file has under its other path. */
-  async withTwins(): Promise<this> {
+  async withAliases(): Promise<this> {
     for (const { entry } of await this.twins()) {
       const twin = entry.status === 'twin' && this.context.ledger.files.get(entry.alsoUnder![0]!);
       if (twin)
@@ -129,7 +129,7 @@ export class Entries {
     return files.flatMap((file) => {
       const known = this.continued(file);
       if (!known) return [];
-      const { since, firstAt, alsoUnder = [] } = lifeOf(known, this.hasCleaned);
+      const { since, firstAt, alsoUnder = [] } = arrivalOf(known, this.hasCleaned);
       const times: EarlierRows['times'] =
         firstAt && alsoUnder.length === 0 ? [firstAt, known.loadedAt!] : [0, Infinity];
       return { file, keys: [known.key, ...alsoUnder], since, times, rows: known.rows };
@@ -147,13 +147,13 @@ export class Entries {
 
   private continued({ path, version, isAnother }: CutFile): KnownFile | undefined {
     const known = this.known.get(keyOf(this.origin, path));
-    return !isAnother && continuesLife(known, version, this.intake.isSameVersion) ? known : undefined;
+    return !isAnother && isSameFile(known, version, this.intake.isSameVersion) ? known : undefined;
   }
 
-  private lifeFor(file: WaitingFile): Life {
+  private arrivalFor(file: WaitingFile): Arrival {
     const place = this.intake.twins?.links.placeOf(file.path);
     const continued = this.continued(file);
-    if (continued) return { ...lifeOf(continued, this.hasCleaned), place };
+    if (continued) return { ...arrivalOf(continued, this.hasCleaned), place };
     return { since: this.known.get(keyOf(this.origin, file.path))?.loadedVersion ? this.ingestedAt : 0, place };
   }
 }

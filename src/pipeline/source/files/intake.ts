@@ -8,10 +8,10 @@ import { ObjectDeniedError, type ObjectInfo } from '../../../storage/object-stor
 import type { Context } from '../../context.js';
 import { keyOf, pathOf, versionOf } from '../../file-keys.js';
 import { commandText } from '../../shell-text.js';
-import { CleanMarkFile } from '../cleaning/progress.js';
+import { ProgressFile } from '../cleaning/progress.js';
 import type { Cut, Tails } from '../logs/tails.js';
 import { currentOrigin } from '../source-root.js';
-import { Twins } from './aliases.js';
+import { Aliases } from './aliases.js';
 import { Retries } from './retries.js';
 import { SilentFiles } from './silent-files.js';
 import { Survey } from './survey.js';
@@ -32,11 +32,11 @@ interface Judged<File> {
 export class Intake {
   readonly filter: FileFilter;
   readonly retries: Retries;
-  readonly cleanMark: CleanMarkFile;
+  readonly cleaningProgress: ProgressFile;
   readonly survey: Survey;
   readonly isSameVersion: SameVersion;
   /** Only for a local source. */
-  readonly twins: Twins | undefined;
+  readonly twins: Aliases | undefined;
   /** Only with notifications, which make listings rare. */
   private readonly silent: SilentFiles | undefined;
   /** While a listing runs: the keys of the known or loading files that were seen and are not settled. */
@@ -48,8 +48,8 @@ export class Intake {
     const folder = context.source.localPath?.('');
     this.filter = createFileFilter(context.config.source);
     this.retries = new Retries(context.config);
-    this.cleanMark = new CleanMarkFile(context);
-    this.twins = folder === undefined ? undefined : new Twins(context, folder, this.filter);
+    this.cleaningProgress = new ProgressFile(context);
+    this.twins = folder === undefined ? undefined : new Aliases(context, folder, this.filter);
     this.survey = new Survey(context, this.filter, this.twins?.links);
     this.isSameVersion = sameVersionIn(context.source);
     this.silent = context.config.source.queue ? new SilentFiles() : undefined;
@@ -77,7 +77,7 @@ export class Intake {
       }
       ledger.recordFirstStart(baseline?.origin ?? this.origin(), baseline?.files ?? [], Date.now());
     }
-    await this.cleanMark.adopt();
+    await this.cleaningProgress.adopt();
     ledger.set('origin', this.origin());
   }
 
@@ -186,7 +186,8 @@ export class Intake {
     let judged = this.judge(files);
     const isNews = ({ file, known }: Judged<File>): boolean => known!.changedVersion !== file.version;
     // Another host may have cleaned the path, which makes the file a new one. A batch asks after it has caught up.
-    const mark = judged.some((each) => each.verdict === 'changed' && isNews(each)) && (await this.cleanMark.adopt());
+    const mark =
+      judged.some((each) => each.verdict === 'changed' && isNews(each)) && (await this.cleaningProgress.adopt());
     if (mark === 'adopted') judged = this.judge(files);
     const takesChanged = config.source.onChange !== 'ignore' || (mark === 'ahead' && goal === 'backlog');
 
@@ -223,7 +224,7 @@ export class Intake {
   private async warnOnce({ file: { path, version }, key, verdict }: Judged<WaitingFile>): Promise<void> {
     const { config, ledger, source, logger } = this.context;
     // A slow listing can show a version that was replaced or cleaned meanwhile.
-    if ((await this.stat(path))?.version !== version || !ledger.files.markChanged(key, version)) return;
+    if ((await this.stat(path))?.version !== version || !ledger.files.noteChanged(key, version)) return;
     const file = source.urlOf(path);
     const problem =
       verdict === 'returned'

@@ -1,6 +1,6 @@
 /** The life of a file, as docs/files.md draws it. Pure. */
 import type { KnownFile } from '../../../checkpoint/known-files.js';
-import type { Life } from '../../../checkpoint/records.js';
+import type { Arrival } from '../../../checkpoint/records.js';
 import { isSameLocalVersion } from '../../../storage/local-info.js';
 import type { ObjectStore } from '../../../storage/object-store.js';
 
@@ -37,7 +37,7 @@ export function verdictOf(
 }
 
 /** Whether the table has rows of this very file, in this version or an earlier one. */
-export function continuesLife(known: KnownFile | undefined, version: string, isSame: SameVersion): known is KnownFile {
+export function isSameFile(known: KnownFile | undefined, version: string, isSame: SameVersion): known is KnownFile {
   return !!known?.loadedVersion && (!isFree(known) || isSame(known.loadedVersion, version));
 }
 
@@ -45,10 +45,10 @@ export function continuesLife(known: KnownFile | undefined, version: string, isS
  * Format 1 did not record where a life began. If the pipeline has ever cleaned, any earlier load may be of a file that is
  * gone, so only the last one counts.
  */
-export function lifeOf(
+export function arrivalOf(
   { since, firstAt, loadedAt, alsoUnder }: KnownFile,
   hasCleaned: boolean,
-): Life & { since: number } {
+): Arrival & { since: number } {
   return {
     since: since ?? (hasCleaned ? (loadedAt ?? 0) : 0),
     firstAt: firstAt ?? (since === null ? 0 : (loadedAt ?? 0)),

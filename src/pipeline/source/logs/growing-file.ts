@@ -1,10 +1,10 @@
 /** Moves a growing file's mark over its new lines, and tells whether a file is still the one that was marked. */
 import { crc32 } from 'node:zlib';
-import type { LineSample, TailMark } from '../../../checkpoint/records.js';
+import type { LineSample, TailPosition } from '../../../checkpoint/records.js';
 import { join, type ByteRange, type Chunks } from '../../../formats/chunks.js';
 import type { LineLayout } from '../../../formats/growing.js';
 
-export const NOTHING_LOADED: TailMark = { end: 0, crc: 0, lines: 0 };
+export const NOTHING_LOADED: TailPosition = { end: 0, crc: 0, lines: 0 };
 
 const SAMPLE_BYTES = 4096;
 const [LINE_FEED, RETURN] = [0x0a, 0x0d];
@@ -18,7 +18,7 @@ export class GrowingFile {
   ) {}
 
   /** The mark after the last whole record that ends by `end`; with `takesRest`, at `end` itself. */
-  async advance(from: TailMark, end: number, takesRest: boolean): Promise<TailMark> {
+  async advance(from: TailPosition, end: number, takesRest: boolean): Promise<TailPosition> {
     let mark = from;
     for await (const { bytes, isWhole } of this.blocks({ start: from.end, end }))
       if (isWhole || takesRest) mark = { ...this.moved(mark, bytes), isOpen: isWhole ? undefined : true };
@@ -26,7 +26,7 @@ export class GrowingFile {
   }
 
   /** Moves past the end that an open line has got since. Undefined if the line has gone on instead. */
-  async close(mark: TailMark): Promise<TailMark | undefined> {
+  async close(mark: TailPosition): Promise<TailPosition | undefined> {
     if (!mark.isOpen || mark.end === this.size) return mark;
     const { lineEnd } = this.layout;
     const around = await this.bytes({ start: mark.end - 1, end: Math.min(this.size, mark.end + lineEnd.length + 1) });
@@ -37,7 +37,7 @@ export class GrowingFile {
   }
 
   /** Whether the file still begins with the marked bytes. Unless `isThorough`, their first and last line stand for all. */
-  async holds({ end, crc, records }: TailMark, isThorough: boolean): Promise<boolean> {
+  async holds({ end, crc, records }: TailPosition, isThorough: boolean): Promise<boolean> {
     if (end > this.size) return false;
     const samples = isThorough || !records ? [{ start: 0, length: end, crc }] : [records.first, records.last];
     for (const sample of samples) {
@@ -50,7 +50,7 @@ export class GrowingFile {
   }
 
   /** Whether the first or last marked record is anywhere in the file. */
-  async repeats({ first, last }: NonNullable<TailMark['records']>): Promise<boolean> {
+  async repeats({ first, last }: NonNullable<TailPosition['records']>): Promise<boolean> {
     for await (const { bytes } of this.blocks({ start: 0, end: this.size })) {
       for (const line of this.lines(bytes, 0)) {
         const length = Math.min(line.end - line.start, SAMPLE_BYTES);
@@ -82,7 +82,7 @@ export class GrowingFile {
     yield* nonEmpty(join(held), false);
   }
 
-  private moved({ end, crc, lines, records }: TailMark, bytes: Buffer): TailMark {
+  private moved({ end, crc, lines, records }: TailPosition, bytes: Buffer): TailPosition {
     for (let at = bytes.indexOf(LINE_FEED); at >= 0; at = bytes.indexOf(LINE_FEED, at + 1)) lines++;
     let [first, last]: (ByteRange | undefined)[] = [];
     for (last of this.lines(bytes, Math.max(0, this.layout.dataStart - end))) first ??= last;

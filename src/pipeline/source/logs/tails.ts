@@ -1,7 +1,7 @@
 /** `onChange: tail`: finds the part of each file that a batch should read. */
 import type { WaitingFile } from '../../../checkpoint/backlog.js';
 import { tailOf, type KnownFile } from '../../../checkpoint/known-files.js';
-import type { Origin, TailMark } from '../../../checkpoint/records.js';
+import type { Origin, TailPosition } from '../../../checkpoint/records.js';
 import type { SourceFile } from '../../../convert/job.js';
 import { readGrowing } from '../../../convert/pieces/file-input.js';
 import { lineLayoutOf } from '../../../formats/growing.js';
@@ -16,12 +16,12 @@ import {
 import type { Context } from '../../context.js';
 import { keyOf } from '../../file-keys.js';
 import { commandText } from '../../shell-text.js';
-import { continuesLife, sameVersionIn } from '../files/verdicts.js';
+import { isSameFile, sameVersionIn } from '../files/verdicts.js';
 import { GrowingFile, NOTHING_LOADED } from './growing-file.js';
 
 export interface CutFile extends SourceFile {
   /** What the commit will record. */
-  mark?: TailMark;
+  mark?: TailPosition;
   /** It has taken the path of a loaded file, whose rows stay. */
   isAnother?: boolean;
   /** Why it may not be read. */
@@ -68,7 +68,7 @@ export class Tails {
       });
       const result = results[at];
       if (typeof result !== 'string' || result === 'later') return;
-      ledger.files.markChanged(known!.key, file.version);
+      ledger.files.noteChanged(known!.key, file.version);
       ledger.backlog.remove([file]);
       if (known!.changedVersion !== null) return;
       const url = this.context.source.urlOf(file.path);
@@ -104,11 +104,11 @@ export class Tails {
     fromStart: boolean,
   ): Promise<CutFile | Refusal | 'later'> {
     const loaded =
-      !fromStart && continuesLife(known, file.version, sameVersionIn(this.context.source)) ? known : undefined;
+      !fromStart && isSameFile(known, file.version, sameVersionIn(this.context.source)) ? known : undefined;
     const stored = loaded && tailOf(loaded);
     if (loaded && !stored) return 'unmarked';
     const growing = await this.open(file, stored);
-    let from: TailMark | undefined = NOTHING_LOADED;
+    let from: TailPosition | undefined = NOTHING_LOADED;
     let isAnother = false;
     if (stored?.records) {
       const isThorough =
@@ -134,7 +134,7 @@ export class Tails {
   }
 
   private async partAfter(
-    from: TailMark,
+    from: TailPosition,
     file: WaitingFile,
     growing: GrowingFile,
     known: KnownFile | undefined,
@@ -151,7 +151,7 @@ export class Tails {
   }
 
   /** Undefined for a file that loads whole. */
-  private async open({ path, size }: WaitingFile, mark: TailMark | undefined): Promise<GrowingFile | undefined> {
+  private async open({ path, size }: WaitingFile, mark: TailPosition | undefined): Promise<GrowingFile | undefined> {
     const { config, source } = this.context;
     const { reader } = config;
     // Only a table needs its head again, to know its separator.
