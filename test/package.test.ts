@@ -46,6 +46,33 @@ test('the built code imports only packages that are installed with it', () => {
   expect(imported.filter((name) => !(name in manifest.dependencies))).toEqual([]);
 });
 
+/** Any release of these may change what Landfall relies on, and users install without the lock file. */
+const PINNED = {
+  '@azure/cosmos': 'its continuation token is parsed and stored',
+  '@azure/storage-blob': 'its error text tells a download that was cut short',
+  '@duckdb/node-api': 'the SQL translator reads its error text, and its vectors are patched',
+  '@e965/xlsx': 'the undocumented parse_xlscfb is called',
+  '@google-cloud/storage': 'its baseUrl and requests are altered, and its error text is read',
+  'azure-kusto-ingest': 'its resource manager and its upload are called directly',
+  bullmq: 'its own calls on a connection are intercepted',
+  chokidar: '_throttle is overridden',
+  croner: 'a prefix is cut from its error text',
+  ioredis: "a live connection's methods and options are replaced",
+  sax: "its parser's state is set, and its error text is read",
+  ssh2: 'its error text tells a wrong passphrase and a failed handshake',
+  'tar-stream': 'its error text and the undocumented byteOffset are read',
+  'unbzip2-stream': 'files in its lib/ are imported',
+  'xz-decompress': 'its WebAssembly instance is driven directly',
+  zstddec: '_init is replaced, to reach its WebAssembly instance',
+};
+
+test.each(Object.entries(PINNED))('%s is pinned exactly, since %s', (name) => {
+  const { packages } = JSON.parse(fs.readFileSync(path.join(REPO, 'package-lock.json'), 'utf8'));
+  const { version } = packages[`node_modules/${name}`];
+  expect(manifest.dependencies[name]).toBe(version);
+  expect(packages[''].dependencies[name]).toBe(version);
+});
+
 test('the command runs through a link, as npm installs it', async () => {
   const link = path.join(scratchFolder(), 'landfall');
   fs.symlinkSync(CLI, link);
