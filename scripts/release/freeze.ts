@@ -8,6 +8,7 @@ import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { stringify } from 'yaml';
 import { startStandIn } from './adx-stand-in.js';
+import { play, startCosmosStandIn } from './cosmos-stand-in.js';
 import { PROJECTS, REFUSED_DAY, type Project } from './projects.js';
 
 /** Tables and ledgers hold absolute paths, so they are made in a place that says nothing of the machine. */
@@ -15,12 +16,13 @@ const ROOT = '/srv/landfall';
 const FIXTURES = fileURLToPath(new URL('../../test/release/fixtures', import.meta.url));
 /** In seconds. Like a real time it has a fraction of a millisecond, but one that utimes sets exactly. */
 const LANDED_AT = Date.UTC(2024, 4, 1) / 1000 + 1 / 64;
+const CONTAINER_RID = 'ZnJvemVuISE=';
 
 const [cli] = process.argv.slice(2);
 if (!cli) throw new Error("Usage: npx tsx scripts/release/freeze.ts <a built release's dist/cli/main.js>");
 
 const landfall = async (args: string[], expectedStatus = 0): Promise<string> => {
-  const env = { ...process.env, ADX_CLUSTER: adx.url };
+  const env = { ...process.env, ADX_CLUSTER: adx.url, COSMOS_ENDPOINT: cosmos.endpoint, COSMOS_KEY: cosmos.key };
   const child = spawn(process.execPath, [cli, ...args], { env, stdio: ['ignore', 'pipe', 'pipe'] });
   const [stdout, stderr] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]);
   if (child.exitCode !== expectedStatus)
@@ -38,20 +40,25 @@ async function make(name: string, { steps, source, sink, ...others }: Project): 
   const config = path.join(dir, 'pipeline.yaml');
   const landing = { path: 'landing', format: 'json', settleTime: '0s', ...source };
   write(config, stringify({ name: 't', source: landing, sink: { path: 'bronze', ...sink }, ...others }));
-  for (const { land = {}, command = ['run', '--once'], status } of steps) {
-    for (const [file, content] of Object.entries(land)) {
-      write(path.join(dir, 'landing', file), content);
-      fs.utimesSync(path.join(dir, 'landing', file), LANDED_AT, LANDED_AT);
-    }
+  cosmos.makeAnew(CONTAINER_RID);
+  for (const { land = {}, append = {}, feed = [], command = ['run', '--once'], status } of steps) {
+    const landed = (file: string): string => path.join(dir, 'landing', file);
+    for (const [file, content] of Object.entries(land)) write(landed(file), content);
+    for (const [file, content] of Object.entries(append)) fs.appendFileSync(landed(file), content);
+    for (const file of Object.keys({ ...land, ...append })) fs.utimesSync(landed(file), LANDED_AT, LANDED_AT);
+    play(cosmos, feed);
     await landfall([...command, config], status);
   }
 
   const query = ['query', config, '--dialect', 'duckdb', '--format', 'ndjson'];
   write(path.join(dir, 'expected/rows.ndjson'), await landfall([...query, 'SELECT * FROM t ORDER BY ALL']));
-  write(path.join(dir, 'expected/files.ndjson'), await landfall(['files', config, '--json']));
+  const events = steps.flatMap(({ feed = [] }) => feed);
+  const fed = events.length > 0 && { cosmos: { rid: CONTAINER_RID, events } };
+  // `files` is refused for a feed.
+  write(path.join(dir, 'expected/files.ndjson'), fed ? '' : await landfall(['files', config, '--json']));
   write(path.join(dir, 'expected/schema.json'), await landfall(['schema', config, '--json']));
   const published = others.publish && { adx: { cluster: adx.url, refused: adx.refused.splice(0) } };
-  const facts = { root: dir, landedAt: LANDED_AT, ...published };
+  const facts = { root: dir, landedAt: LANDED_AT, ...published, ...fed };
   write(path.join(dir, 'expected/facts.json'), `${JSON.stringify(facts, null, 2)}\n`);
 
   // Looking at a ledger leaves SQLite's side files, which a finished run does not.
@@ -75,6 +82,7 @@ function checksums(dir: string): string {
 }
 
 const adx = await startStandIn(REFUSED_DAY);
+const cosmos = await startCosmosStandIn();
 try {
   const target = path.join(FIXTURES, (await landfall(['--version'])).trim());
   if (fs.existsSync(target)) throw new Error(`${target} exists, and a release's fixtures are never made again.`);
@@ -90,4 +98,5 @@ try {
   }
 } finally {
   adx.close();
+  cosmos.close();
 }

@@ -11,8 +11,15 @@ const refusal = (status, code, headers = {}) => ({ status, headers, body: JSON.s
 export const THROTTLED = refusal(429, 'TooManyRequests', { 'x-ms-retry-after-ms': 5 });
 export const gone = (subStatus) => refusal(410, 'Gone', { 'x-ms-substatus': subStatus });
 
-/** Call it inside a test. A partition holds the documents whose id hashes into its range, from 0 up to 255. */
-export async function startCosmos({ pageSize = 3 } = {}) {
+/** Call it inside a test. */
+export async function startCosmos(options = {}) {
+  const cosmos = await serveCosmos(options);
+  onTestFinished(cosmos.close);
+  return cosmos;
+}
+
+/** A partition holds the documents whose id hashes into its range, from 0 up to 255. */
+export async function serveCosmos({ pageSize = 3 } = {}) {
   const key = randomBytes(64).toString('base64');
   let rid, documents, ranges;
   let rangeIds = 0;
@@ -95,7 +102,6 @@ export async function startCosmos({ pageSize = 3 } = {}) {
     response.writeHead(status, { 'content-type': 'application/json', ...headers }).end(body);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close().closeAllConnections());
   const endpoint = `http://127.0.0.1:${server.address().port}`;
 
   const cosmos = {
@@ -137,10 +143,12 @@ export async function startCosmos({ pageSize = 3 } = {}) {
       ];
       ranges = ranges.flatMap((range) => (range === whole ? halves : range));
     },
-    makeAnew() {
-      [rid, documents, rangeIds] = [randomBytes(8).toString('base64'), new Map(), 0];
+    /** A position holds only in the container with its `_rid`, so give that to stand in for an earlier server. */
+    makeAnew(identity = randomBytes(8).toString('base64')) {
+      [rid, documents, rangeIds] = [identity, new Map(), 0];
       ranges = [newRange(0, 255, 0)];
     },
+    close: () => void server.close().closeAllConnections(),
   };
   cosmos.makeAnew();
   return cosmos;
