@@ -3,6 +3,8 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, vi } from 'vitest';
+import { play } from '../../scripts/release/cosmos-stand-in.js';
+import { startCosmos } from '../support/cosmos.js';
 import { sorted } from '../support/rows.js';
 import { Site } from '../support/site.js';
 import { parseExact } from '../support/table.js';
@@ -50,6 +52,10 @@ export class Thawed extends Site {
     return parseLines(stdout);
   }
 
+  query(sql) {
+    return this.ask('query', sql, '--dialect', 'duckdb', '--format', 'ndjson');
+  }
+
   /** A run must quarantine nothing, and must not get by on setting the ledger aside. */
   async load() {
     const summary = await this.runOnce();
@@ -61,11 +67,22 @@ export class Thawed extends Site {
   /** Compares only the columns that the release stored, since a later one may add some. */
   async expectRows(added, kept = this.frozen.rows) {
     const stored = this.frozen.schema.columns.map(({ name }) => name);
-    const rows = await this.ask('query', 'SELECT * FROM t', '--dialect', 'duckdb', '--format', 'ndjson');
+    const rows = await this.query('SELECT * FROM t');
     const isOld = (row) => row._source_file.startsWith(`${this.frozen.root}/`);
     expect(sorted(rows.filter(isOld).map((row) => only(row, stored)))).toEqual(sorted(kept));
     const named = Object.keys(added[0] ?? {});
     expect(sorted(rows.filter((row) => !isOld(row)).map((row) => only(row, named)))).toEqual(sorted(added));
+  }
+
+  /** For each value of a partition column, the statistics of the file that the log added last. */
+  lastStatsBy(column) {
+    const log = path.join(this.table, '_delta_log');
+    const commits = filesIn(log)
+      .filter((name) => /^\d+\.json$/.test(name))
+      .sort();
+    const actions = commits.flatMap((name) => parseLines(fs.readFileSync(path.join(log, name), 'utf8')));
+    const adds = actions.flatMap(({ add }) => add ?? []);
+    return Object.fromEntries(adds.map(({ partitionValues, stats }) => [partitionValues[column], JSON.parse(stats)]));
   }
 
   /**
@@ -78,5 +95,16 @@ export class Thawed extends Site {
     fs.renameSync(progress(this.frozen.adx.cluster), progress(url));
     vi.stubEnv('ADX_CLUSTER', url);
     onTestFinished(() => void vi.unstubAllEnvs());
+  }
+
+  /** The container as the release last saw it, under another address and key. */
+  async restoreCosmos() {
+    const cosmos = await startCosmos();
+    cosmos.makeAnew(this.frozen.cosmos.rid);
+    play(cosmos, this.frozen.cosmos.events);
+    vi.stubEnv('COSMOS_ENDPOINT', cosmos.endpoint);
+    vi.stubEnv('COSMOS_KEY', cosmos.key);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    return cosmos;
   }
 }

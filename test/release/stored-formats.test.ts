@@ -52,6 +52,11 @@ describe.each(fs.readdirSync(FIXTURES))('release %s', (release) => {
       return site;
     }
 
+    /** For a project that the earlier releases lack. */
+    function testIfFrozen(name, title, check) {
+      if (fs.existsSync(path.join(FIXTURES, release, name))) test(title, () => check(thaw(name)));
+    }
+
     test('an evolved, exploded and partitioned table keeps its columns, and its quarantine', async () => {
       const site = thaw('orders');
       const items = [
@@ -120,6 +125,88 @@ describe.each(fs.readdirSync(FIXTURES))('release %s', (release) => {
       const files = { 'y=2031/m=02/h=04/m=50/b.json': lines({ id: 'b' }) };
       const months = release === '0.1.0' ? { m: '50' } : { m: '02', m_2: '50' };
       await goOn(thaw('repeated-key'), files, [{ id: 'b', y: '2031', h: '04', ...months }]);
+    });
+
+    testIfFrozen('growing', 'a growing file goes on from the start of its unfinished line', async (site) => {
+      const log = fs.readFileSync(site.path('landing/app.log'), 'utf8');
+      await goOn(site, { 'app.log': log + lines('0}', { n: 5 }) }, [{ n: 40 }, { n: 5 }]);
+    });
+
+    testIfFrozen('growing', 'an unfinished line still waits, while a quiet file grows again', async (site) => {
+      fs.appendFileSync(site.path('landing/quiet.log'), lines({ n: 6 }));
+      expect(await site.load()).toMatchObject({ files: 1, rows: 1 });
+      expect(await site.ask('status', '--json')).toMatchObject([{ unfinished: [{ path: 'app.log', bytes: 6 }] }]);
+      await site.expectRows([{ n: 6 }]);
+    });
+
+    testIfFrozen('cosmos', 'a feed goes on from its position in each partition', async (site) => {
+      const cosmos = await site.restoreCosmos();
+      const changed = [...'aeh'].map((id) => ({ id, n: 3 }));
+      cosmos.upsert(...changed);
+      expect(await site.load()).toMatchObject({ rows: 3 });
+
+      site.loseLedger();
+      expect(await site.load()).toMatchObject({ rows: 0 });
+      const stored = site.frozen.schema.columns.map(({ name }) => name);
+      const old = await site.query('SELECT * FROM t WHERE n < 3');
+      expect(sorted(old.map((row) => only(row, stored)))).toEqual(sorted(site.frozen.rows));
+      expect(await site.query('SELECT id, n FROM t WHERE n >= 3 ORDER BY id')).toEqual(changed);
+    });
+
+    testIfFrozen('variant', 'a variant keeps its values, also when old and new files are merged', async (site) => {
+      const rows = [
+        { id: 4, detail: { price: 2.5, more: [1, 'x'] } },
+        { id: 5, detail: 7 },
+      ];
+      await goOn(site, { 'b.json': lines(...rows) }, rows);
+      await site.ask('optimize', '--json');
+      await site.expectRows(rows);
+      const sql = 'SELECT detail:price::string AS price, detail:big::bigint AS big FROM t WHERE id = 1';
+      expect(await site.ask('query', sql, '--format', 'ndjson')).toEqual([{ price: '1.10', big: '9007199254740993' }]);
+    });
+
+    testIfFrozen('cities', 'a run leaves the table needing no file with a name outside ASCII', async (site) => {
+      const rows = [{ id: 5, city: 'Zürich', level: 3.5, open: true }];
+      await goOn(site, { 'b.json': lines(...rows) }, rows);
+      // As Spark's VACUUM would.
+      for (const name of filesIn(site.table)) if (/[^ -~]/.test(name)) fs.rmSync(path.join(site.table, name));
+      await site.expectRows(rows);
+    });
+
+    testIfFrozen('cities', 'after optimize, the statistics bound the booleans and hide no NaN', async (site) => {
+      const doubtsStats = async () => /wrote the statistics/.test((await site.cli('status')).stderr);
+      expect(await doubtsStats()).toBe(release === '0.4.0');
+      await site.ask('optimize', '--json');
+      expect(await doubtsStats()).toBe(false);
+
+      const stats = site.lastStatsBy('city');
+      expect(stats['Oslo']).toMatchObject({
+        minValues: { level: 0.5, open: false },
+        maxValues: { level: 0.5, open: false },
+      });
+      // A file with a NaN gets no bounds at all, so that no reader skips it.
+      expect(Object.keys(stats['Zürich']).sort()).toEqual(['nullCount', 'numRecords']);
+      expect(await site.load()).toMatchObject({ files: 0, rows: 0 });
+      await site.expectRows([]);
+    });
+
+    testIfFrozen('no-metadata', 'rows without metadata columns can be replayed', async (site) => {
+      expect(await site.put({ 'c.json': lines({ id: 3, qty: 3 }) }).load()).toMatchObject({ files: 1, rows: 1 });
+      site.configure({ source: { inferColumnTypes: true, schemaHints: 'qty STRING' }, transform: { metadata: [] } });
+      await site.ask('replay', '--json');
+
+      site.loseLedger();
+      expect(await site.load()).toMatchObject({ files: 0, rows: 0 });
+      expect(await site.query('SELECT * FROM t ORDER BY id')).toEqual(
+        ['1', 'two', '3'].map((qty, at) => ({ id: at + 1, qty, _rescued_data: null })),
+      );
+    });
+
+    testIfFrozen('no-metadata', 'rows without metadata columns can be reset, and then load once', async (site) => {
+      await site.ask('reset', '--yes', '--json');
+      expect(await site.query('SELECT count(*) AS n FROM t')).toEqual([{ n: 0 }]);
+      expect(await site.load()).toMatchObject({ files: 2, rows: 2 });
+      expect(await site.query('SELECT id FROM t ORDER BY id')).toEqual([{ id: 1 }, { id: 2 }]);
     });
   });
 });
