@@ -82,6 +82,8 @@ export interface Growth {
 
 /** The `retry` of a file that may not be read. That of any other is a digest of the options that it failed under. */
 export const DENIED = 'denied';
+/** Begins each such digest. Raise it when the options change their form, so that older digests count as unknown. */
+export const OPTIONS_FORM = '2:';
 
 export type FileEntry = FileVersion &
   /** `problem` says why its first corrupt record is one. */

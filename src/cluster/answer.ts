@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import { RejectedDataError } from '../convert/errors.js';
-import type { ConvertJob, Derivation } from '../convert/job.js';
+import type { ConvertJob } from '../convert/job.js';
 import { writeRows } from '../convert/output/write-rows.js';
 import { scanPiece } from '../convert/pieces/scan-piece.js';
 import { ownWritingOf } from '../convert/staging/own-writing.js';
@@ -19,14 +19,13 @@ const ELSEWHERE: ObjectInfo = { path: '', size: 0, version: '', modifiedAt: 0 };
 
 export async function answer(
   config: PipelineConfig,
-  derivations: Derivation[],
   { task, batch, target }: Ticket,
   folder: string,
   buffers: BufferPool,
 ): Promise<Answer> {
   const files = new Array<ObjectInfo>(task.splits.at(-1)!.position + 1).fill(ELSEWHERE);
   for (const { position, file } of task.splits) files[position] = file;
-  const job: ConvertJob = { ...jobSettings(config, derivations), ...batch, files };
+  const job: ConvertJob = { ...jobSettings(config), ...batch, files };
   for (;;) {
     const { encodedGroups, ...scanned } = await scanPiece(
       { ...task, settings: { ...job, ownWriting: ownWritingOf(job) }, folder },

@@ -7,7 +7,7 @@ import { warmUpEngine } from '../engine/duckdb.js';
 import { ConfigError, LandfallError, messageOf } from '../errors.js';
 import { BufferPool } from '../parquet/buffer-pool.js';
 import type { Logger } from '../pipeline/api.js';
-import { derivationsOf } from '../pipeline/derivations.js';
+import { checkExpressions } from '../pipeline/check-expressions.js';
 import { plural } from '../pipeline/report.js';
 import { openStore } from '../storage/open-store.js';
 import { withScratchFolder } from '../storage/scratch.js';
@@ -26,7 +26,8 @@ export async function runWorker(config: PipelineConfig, logger: Logger, signal: 
   if (!config.cluster)
     throw new ConfigError(`${config.file} has no cluster block. Add cluster: {redis: URL}, as the coordinator has it.`);
   const { leaseTimeMs } = config.cluster;
-  const [identity, derivations, sink] = [identityOf(config), derivationsOf(config), await openStore(config.sink.root)];
+  checkExpressions(config);
+  const [identity, sink] = [identityOf(config), await openStore(config.sink.root)];
   const buffers = new BufferPool();
   let refusedAt = 0;
   warmUpEngine();
@@ -39,7 +40,7 @@ export async function runWorker(config: PipelineConfig, logger: Logger, signal: 
     }
     const { goal, splits } = ticket.task;
     logger.debug({ goal }, `Took a job of ${plural(splits.length, 'file')}, from ${splits[0]!.file.path}`);
-    const result = await withScratchFolder((folder) => answer(config, derivations, ticket, folder, buffers));
+    const result = await withScratchFolder((folder) => answer(config, ticket, folder, buffers));
     // Under a visible name in the table's folder, so that vacuum clears one that is never read.
     const path = `answer-${randomUUID()}.json`;
     await sink.put(path, Buffer.from(JSON.stringify(result)));

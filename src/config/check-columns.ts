@@ -26,8 +26,7 @@ export function checkColumns({ source, transform, sink }: ConfigFile, config: Pi
   }
   for (const [from, to] of Object.entries(shape.rename)) claim(to, from, (text) => transform.problem('rename', text));
 
-  for (const name of Object.keys(shape.derive))
-    claim(name, 'a derived column', (text) => transform.problem('derive', text));
+  for (const { name } of shape.derive) claim(name, 'a derived column', (text) => transform.problem('derive', text));
 
   if (config.source.onChange === 'replace' && !shape.metadata.includes('_source_file')) {
     source.problem(

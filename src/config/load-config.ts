@@ -75,7 +75,7 @@ function resolve(options: ConfigFile, file: string, base: string, notices: strin
     shape: {
       ...shape,
       rename: Object.fromEntries(rename),
-      derive: Object.fromEntries(derive),
+      derive: Array.from(derive, ([name, expression]) => ({ name, expression })),
       expect: expect && [...expect].map(([check, options]) => ({ name: check, ...options })),
     },
     sink: { root, partitionBy, targetFileSize, compression, autoCompact, vacuumEveryMs: vacuumEvery },

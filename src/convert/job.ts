@@ -9,12 +9,6 @@ import type { ObjectInfo, StoreLocation } from '../storage/object-store.js';
 import type { Compression } from '../values/compression.js';
 import type { Column } from '../values/types.js';
 
-export interface Derivation {
-  name: string;
-  /** In Databricks SQL. Its translation depends on the types of its batch. */
-  expression: string;
-}
-
 /** The whole lines that a growing file has gained. They are read whatever the file has gained since. */
 export interface FilePart extends ByteRange {
   linesBefore: number;
@@ -37,7 +31,6 @@ export interface ConvertJob {
   reader: ReaderOptions;
   rules: SchemaRules;
   shape: Shape;
-  derivations: Derivation[];
   badRecords: StoreLocation | undefined;
   /** What the pipeline's last batch left; undefined before the first. */
   state: SchemaState | undefined;

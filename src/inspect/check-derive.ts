@@ -6,7 +6,7 @@ import { FILE_METADATA } from '../convert/output/select.js';
 import { withPrivateDatabase } from '../engine/duckdb.js';
 import { duckType, quoteIdentifier } from '../engine/sql.js';
 import { ConfigError, messageOf } from '../errors.js';
-import { derivationsOf } from '../pipeline/derivations.js';
+import { checkExpressions } from '../pipeline/check-expressions.js';
 import { expressionsOf } from '../schema/rules.js';
 import { extendColumnMap, leavesOf, pathKey } from '../schema/shape/columns.js';
 import { startingSchema } from '../schema/starting-schema.js';
@@ -18,7 +18,7 @@ import { installSparkFunctions } from '../sql/functions/spark-functions.js';
 /** Gives notes on what is no error. */
 export async function checkDerive(config: PipelineConfig, state: SchemaState | undefined): Promise<string[]> {
   const { rules, shape } = config;
-  const derivations = derivationsOf(config);
+  checkExpressions(config);
   const leaves = leavesOf(startingSchema(state, rules, shape).root, shape).filter(({ dropped }) => !dropped);
   const map = extendColumnMap(state?.columns ?? [], leaves, rules, shape);
   const nameOf = (path: string[]): string => map.find((column) => pathKey(column.path) === pathKey(path))!.name;
@@ -41,7 +41,7 @@ export async function checkDerive(config: PipelineConfig, state: SchemaState | u
       const standIns = ['_', ...unknown].map((name) => ({ name, type: { kind: 'string' } as const }));
       const select = `SELECT ${[...values, ...standIns.map(({ name }) => `NULL AS ${quoteIdentifier(name)}`)].join(', ')}`;
       try {
-        const derived = await derive(connection, { select, columns: [...columns, ...standIns] }, derivations, {
+        const derived = await derive(connection, { select, columns: [...columns, ...standIns] }, shape.derive, {
           map,
           tableColumns: [],
           inferred: [...inferred, ...unknown],

@@ -46,7 +46,6 @@ export function inspect<T>(config: PipelineConfig, work: (inspection: Inspection
       const context: Context = {
         config,
         historyName,
-        derivations: [],
         source,
         sink,
         table,

@@ -13,7 +13,7 @@ import { withPrivateDatabase } from '../engine/duckdb.js';
 import { fromPartitionText } from '../engine/partition-text.js';
 import { parquetScan } from '../engine/read-parquet.js';
 import { quoteString } from '../engine/sql.js';
-import { derivationsOf } from '../pipeline/derivations.js';
+import { checkExpressions } from '../pipeline/check-expressions.js';
 import { rootFoldersOf } from '../pipeline/file-keys.js';
 import { FeedIntake } from '../pipeline/source/feed/feed-source.js';
 import { Intake } from '../pipeline/source/files/intake.js';
@@ -53,6 +53,7 @@ const MAX_EXAMPLES = 5;
 
 export async function preview(inspection: Inspection, maxRows: number): Promise<Preview> {
   const { config, ledger } = inspection.context;
+  checkExpressions(config);
   checkStoredSchema(ledger.get('schemaState'), config.rules, config.shape);
   const feed = await FeedIntake.open(inspection.context);
   await feed?.begin();
@@ -148,7 +149,6 @@ async function convertOnTrial(
       reader,
       rules,
       shape,
-      derivations: derivationsOf(context.config),
       // Moved, not turned off, since it decides whether corrupt records become rows.
       badRecords: source.badRecords && { url: join(scratch, 'bad-records') },
       state: storedSchemaOf(context.ledger),

@@ -1,7 +1,6 @@
 import type { Ledger } from '../checkpoint/ledger.js';
 import type { Totals } from '../checkpoint/records.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
-import type { Derivation } from '../convert/job.js';
 import type { DeltaTable } from '../delta/table.js';
 import type { FailedCheck } from '../schema/check-counts.js';
 import type { ObjectStore } from '../storage/object-store.js';
@@ -33,7 +32,6 @@ export interface Context {
   config: PipelineConfig;
   /** The name under which the table keeps the pipeline's history: its first one. */
   historyName: string;
-  derivations: Derivation[];
   source: ObjectStore;
   sink: ObjectStore;
   table: DeltaTable;

@@ -218,10 +218,10 @@ export class Loader {
   }
 
   private planFor(files: CutFile[], base: Snapshot | undefined): Plan {
-    const { config, derivations, ledger } = this.context;
+    const { config, ledger } = this.context;
     const entries = new Entries(this.context, this.intake, files);
     const job = {
-      ...jobSettings(config, derivations),
+      ...jobSettings(config),
       files,
       rootFolders: rootFoldersOf(entries.origin),
       state: storedSchemaOf(ledger),

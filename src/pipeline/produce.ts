@@ -1,7 +1,7 @@
 import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { PipelineConfig } from '../config/pipeline-config.js';
-import type { ConvertJob, ConvertResult, Derivation } from '../convert/job.js';
+import type { ConvertJob, ConvertResult } from '../convert/job.js';
 import type { Change } from '../delta/commit/change.js';
 import type { AddFile } from '../delta/protocol/actions.js';
 import { identitiesOf } from '../delta/protocol/identity.js';
@@ -27,17 +27,19 @@ export interface Producer {
 }
 
 /** The part of every job that follows from the config. */
-export function jobSettings(
-  { source, sink, reader, rules, shape }: PipelineConfig,
-  derivations: Derivation[],
-): Omit<ConvertJob, 'files' | 'state' | 'tableColumns' | 'partitionBy' | 'ingestedAt'> {
+export function jobSettings({
+  source,
+  sink,
+  reader,
+  rules,
+  shape,
+}: PipelineConfig): Omit<ConvertJob, 'files' | 'state' | 'tableColumns' | 'partitionBy' | 'ingestedAt'> {
   return {
     source: source.root,
     badRecords: source.badRecords,
     reader,
     rules,
     shape,
-    derivations,
     targetFileSize: sink.targetFileSize,
   };
 }

@@ -87,8 +87,7 @@ async function runWithLedger(
   onBehind: (error: unknown) => void,
 ): Promise<RunSummary> {
   const { logger, observer } = options;
-  const derivations =
-    expressionsOf(config.shape).length > 0 ? (await import('./derivations.js')).derivationsOf(config) : [];
+  if (expressionsOf(config.shape).length > 0) (await import('./check-expressions.js')).checkExpressions(config);
   const source = options.source ?? (await openStore(config.source.root));
   const sink = options.sink ?? (await openStore(config.sink.root));
 
@@ -111,7 +110,6 @@ async function runWithLedger(
     const context = {
       config,
       historyName,
-      derivations,
       source,
       sink,
       table,

@@ -68,6 +68,12 @@ export interface Check {
 /** The column that lists the checks which a kept row has failed. */
 export const FAILED_CHECKS = '_failed_checks';
 
+export interface Derivation {
+  name: string;
+  /** In Databricks SQL. Its translation depends on the types of its batch. */
+  expression: string;
+}
+
 export interface Shape {
   /** The source paths whose text or bytes hold JSON, in the order in which they are opened. */
   parse?: string[][] | undefined;
@@ -78,8 +84,8 @@ export interface Shape {
   rename: Record<string, string>;
   /** Column names or dotted source paths. */
   drop: string[];
-  /** From a new column's name to a Databricks SQL expression. */
-  derive: Record<string, string>;
+  /** In the order written, since each may use those before it. */
+  derive: Derivation[];
   /** A Databricks SQL condition for the rows to keep. */
   filter?: string | undefined;
   expect?: Check[] | undefined;
@@ -100,7 +106,7 @@ export function conditionsOf({ filter, expect = [] }: Shape): { option: string; 
 
 /** All the config's SQL. */
 export function expressionsOf(shape: Shape): { option: string; expression: string }[] {
-  const derived = Object.entries(shape.derive).map(([name, expression]) => ({
+  const derived = shape.derive.map(({ name, expression }) => ({
     option: `transform.derive.${name}`,
     expression,
   }));

@@ -1,7 +1,8 @@
+import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { said } from '../pipeline/harness.js';
-import { plainRows } from '../support/rows.js';
 import { OtherEngine } from '../support/other-engine.js';
+import { plainRows } from '../support/rows.js';
 import { lines, Site } from '../support/site.js';
 
 const deriving = (derive, source = {}, transform = {}) =>
@@ -76,4 +77,11 @@ test('a derived struct goes on filling the fields that a table has under their g
   await new OtherEngine(site.table).create('st STRUCT<`a b`: STRING>');
   await site.put({ 'a.json': lines({ n: 1 }) }).runOnce();
   expect(await site.rows('SELECT st FROM t')).toEqual([{ st: { 'a b': '1' } }]);
+});
+
+test('derived columns run in the order written, also one whose name is digits', async () => {
+  const site = deriving({ qty: 'qty * 10', NAME: 'qty + 1' }).put({ 'a.json': lines({ qty: 1 }) });
+  fs.writeFileSync(site.file, fs.readFileSync(site.file, 'utf8').replace('NAME', '2031'));
+  await site.runOnce();
+  expect(await plainRows(site)).toEqual([{ qty_2: 1, qty: 10, 2031: 11 }]);
 });

@@ -15,7 +15,7 @@ export async function schemaCommand(file: string, { json }: SchemaFlags): Promis
   await inspect(config, async ({ context: { ledger }, snapshot, warnings }) => {
     warn(warnings);
     const paths = new Map(ledger.get('schemaState')?.columns.map((column) => [column.name, formatPath(column.path)]));
-    const derived = new Map(Object.entries(shape.derive));
+    const derived = new Map(shape.derive.map(({ name, expression }) => [name, expression]));
     const known = asPipelineKnows(ledger, snapshot)?.columns ?? [];
     const columns = (snapshot?.columns ?? []).map((column, at) => ({
       ...column,

@@ -3,7 +3,7 @@ import { runWorker } from '../../cluster/worker.js';
 import { loadConfigs } from '../../config/config-set.js';
 import type { PipelineConfig } from '../../config/pipeline-config.js';
 import { ConfigError } from '../../errors.js';
-import { derivationsOf } from '../../pipeline/derivations.js';
+import { checkExpressions } from '../../pipeline/check-expressions.js';
 import { stopOnSignals } from '../daemon/signals.js';
 import { Supervisor, type Job } from '../daemon/supervisor.js';
 import { EXIT } from '../exit-status.js';
@@ -26,7 +26,7 @@ export async function workerCommand(args: string[], flags: LogFlags): Promise<nu
       await runWorker(config, logger, AbortSignal.any([signal, retire]));
       return EXIT.done;
     },
-    check: (config) => Promise.resolve(void derivationsOf(config)),
+    check: (config) => Promise.resolve(checkExpressions(config)),
   };
   return new Supervisor(args, job, log, signal).run(configs, true);
 }

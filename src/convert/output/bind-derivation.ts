@@ -4,7 +4,7 @@ import { dataTypeOf } from '../../engine/data-type.js';
 import { duckType, quoteIdentifier, quoteString } from '../../engine/sql.js';
 import { ConfigError, messageOf } from '../../errors.js';
 import { foldCase } from '../../schema/names.js';
-import { conditionsOf, type Shape } from '../../schema/rules.js';
+import { conditionsOf, type Derivation, type Shape } from '../../schema/rules.js';
 import { castText } from '../../sql/dialect/casts.js';
 import { scripted } from '../../sql/dialect/scripted.js';
 import { isNumber, isTime } from '../../sql/dialect/sql-type.js';
@@ -13,7 +13,6 @@ import { translate } from '../../sql/dialect/translate.js';
 import { located } from '../../sql/locate-error.js';
 import { formatType, isScalar, sameType, type Column, type DataType } from '../../values/types.js';
 import { canWiden } from '../../values/widening.js';
-import type { Derivation } from '../job.js';
 import { underGivenNames } from './field-names.js';
 
 export interface Input {

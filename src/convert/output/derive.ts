@@ -4,9 +4,9 @@ import type { ParquetFile } from '../../engine/parquet-file.js';
 import { partitionLimit } from '../../engine/partition-text.js';
 import { quoteIdentifier } from '../../engine/sql.js';
 import { foldCase } from '../../schema/names.js';
+import type { Derivation } from '../../schema/rules.js';
 import type { MappedColumn } from '../../schema/state.js';
 import type { Column } from '../../values/types.js';
-import type { Derivation } from '../job.js';
 import { bindDerivation, type Input } from './bind-derivation.js';
 
 export interface Rows {

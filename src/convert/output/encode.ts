@@ -30,7 +30,7 @@ export async function encode(
   job: ConvertJob,
   folder: string,
 ): Promise<Encoded> {
-  const { partitionBy, targetFileSize, compression, derivations, tableColumns, shape } = job;
+  const { partitionBy, targetFileSize, compression, tableColumns, shape } = job;
   const write = (connection: DuckDBConnection, { select, columns }: Rows): Promise<ParquetFile[]> =>
     writeParquet(connection, { select, columns, partitionBy, targetFileSize, compression, folder });
   if (expressionsOf(shape).length === 0) {
@@ -54,7 +54,7 @@ export async function encode(
   return withPrivateDatabase(async (connection) => {
     await connection.run('SET preserve_insertion_order = false');
     await installSparkFunctions(connection);
-    const derived = await derive(connection, rows, derivations, { ...inputs, tableColumns, partitionBy });
+    const derived = await derive(connection, rows, shape.derive, { ...inputs, tableColumns, partitionBy });
     const shown = derived.columns.filter(({ name }) => !hidden.includes(name));
     const checked =
       conditionsOf(shape).length > 0 ? await applyChecks(connection, derived, shown, job, urls) : undefined;
@@ -64,7 +64,11 @@ export async function encode(
       fileChecks: [],
       warnings: [],
     };
-    const { select, columns } = underStoredNames(kept, Object.keys(shape.derive), tableColumns);
+    const { select, columns } = underStoredNames(
+      kept,
+      shape.derive.map(({ name }) => name),
+      tableColumns,
+    );
     const parquet = await write(connection, { select, columns });
     const keepsDropped = job.badRecords && fileChecks.some(({ droppedRows }) => droppedRows > 0);
     return {

@@ -60,14 +60,15 @@ export function schemaChangesOf(leaves: NamedLeaf[], columns: Column[], job: Con
       ? node.fields.flatMap((child) => changesAt(column, child, child.node, [...path, child.key]))
       : [];
   };
+  const expressions = new Map(job.shape.derive.map(({ name, expression }) => [name, expression]));
   const derived = columns.filter(
-    ({ name }) => Object.hasOwn(job.shape.derive, name) && !job.tableColumns.some((column) => column.name === name),
+    ({ name }) => expressions.has(name) && !job.tableColumns.some((column) => column.name === name),
   );
   return [
     ...leaves.flatMap(({ name, field, node, path }) => changesAt(name, field, node, path)),
     ...derived.map(({ name, type }) => ({
       column: name,
-      sourcePath: job.shape.derive[name]!,
+      sourcePath: expressions.get(name)!,
       type: formatType(type),
       file: undefined,
     })),

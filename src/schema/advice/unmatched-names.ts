@@ -74,7 +74,7 @@ function entriesOf(
     return seen.some(({ path }) => matches(path));
   };
   const helpers = [
-    ...Object.keys(shape.derive),
+    ...shape.derive.map(({ name }) => name),
     ...shape.explode.flatMap(({ index, key }) => [index ?? [], key ?? []].flat()),
   ];
   const droppable = new Set([...map.map(({ name }) => name), ...helpers, ...matchedDrops].map(foldCase));

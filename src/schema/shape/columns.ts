@@ -62,7 +62,7 @@ export function reservedNames(rules: SchemaRules, shape: Shape): string[] {
     rules.corruptRecordColumn,
     rules.rescuedDataColumn,
     ...shape.metadata,
-    ...Object.keys(shape.derive),
+    ...shape.derive.map(({ name }) => name),
     listsFailedChecks(shape) ? FAILED_CHECKS : undefined,
   ];
   return names.filter((name) => name !== undefined);

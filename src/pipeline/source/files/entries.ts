@@ -1,7 +1,14 @@
 /** What a batch's manifest says of each of its files. */
 import type { WaitingFile } from '../../../checkpoint/backlog.js';
 import { countsOf, tailOf, type KnownFile } from '../../../checkpoint/known-files.js';
-import { DENIED, type FileEntry, type Growth, type Arrival, type Origin } from '../../../checkpoint/records.js';
+import {
+  DENIED,
+  OPTIONS_FORM,
+  type FileEntry,
+  type Growth,
+  type Arrival,
+  type Origin,
+} from '../../../checkpoint/records.js';
 import type { FileOutcome } from '../../../convert/job.js';
 import type { Context } from '../../context.js';
 import { keyOf, versionOf } from '../../file-keys.js';
@@ -77,7 +84,7 @@ export class Entries {
     const retry = isDenied ? DENIED : retries.options;
     const failedBefore = known?.state === 'quarantined' && isSameVersion(known.version, file.version);
     // Format 1 does not say under which options a file failed, so it gets one more try that nobody asked for.
-    const isFromFormat1 = failedBefore && known.retry === null && !isDenied;
+    const isFromFormat1 = failedBefore && known.retry !== DENIED && !known.retry?.startsWith(OPTIONS_FORM) && !isDenied;
     return {
       file,
       entry: { ...version, status: 'quarantined', reason, retry },

@@ -1,7 +1,7 @@
 /** When a quarantined file is tried again although it has not changed. */
 import { createHash } from 'node:crypto';
 import type { KnownFile } from '../../../checkpoint/known-files.js';
-import { DENIED } from '../../../checkpoint/records.js';
+import { DENIED, OPTIONS_FORM } from '../../../checkpoint/records.js';
 import type { PipelineConfig } from '../../../config/pipeline-config.js';
 
 const FIRST_PAUSE_MS = 1000;
@@ -15,7 +15,7 @@ export class Retries {
 
   constructor({ reader, rules, shape, source }: PipelineConfig) {
     const settings = JSON.stringify([reader, rules, shape, source.badRecords !== undefined, source.onChange]);
-    this.options = createHash('sha256').update(settings).digest('hex').slice(0, 16);
+    this.options = OPTIONS_FORM + createHash('sha256').update(settings).digest('hex').slice(0, 16);
   }
 
   readonly isDue = ({ key, retry }: KnownFile): boolean =>

@@ -1,13 +1,12 @@
 /** Checks the expressions of `derive`, `filter` and `expect`, as far as that needs no types. */
 import type { PipelineConfig } from '../config/pipeline-config.js';
-import type { Derivation } from '../convert/job.js';
 import { ConfigError, messageOf } from '../errors.js';
 import { expressionsOf } from '../schema/rules.js';
 import { is, SqlError, tokenize, type Token } from '../sql/dialect/tokens.js';
 import { draft } from '../sql/dialect/translate.js';
 import { located } from '../sql/locate-error.js';
 
-export function derivationsOf({ file, shape }: PipelineConfig): Derivation[] {
+export function checkExpressions({ file, shape }: PipelineConfig): void {
   for (const { option, expression } of expressionsOf(shape)) {
     try {
       const tokens = tokenize(expression);
@@ -19,7 +18,6 @@ export function derivationsOf({ file, shape }: PipelineConfig): Derivation[] {
       throw new ConfigError(`${file}: ${option}: ${messageOf(located(error, expression))}`);
     }
   }
-  return Object.entries(shape.derive).map(([name, expression]) => ({ name, expression }));
 }
 
 function findSelect(tokens: Token[]): Token | undefined {
