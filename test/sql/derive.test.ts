@@ -85,3 +85,16 @@ test('derived columns run in the order written, also one whose name is digits', 
   await site.runOnce();
   expect(await plainRows(site)).toEqual([{ qty_2: 1, qty: 10, 2031: 11 }]);
 });
+
+test('beside uuid() and rand(), a bad value costs only that value', async () => {
+  const derive = { k: "concat(uuid(), '-', cast(qty AS INT))", text: "'uuid()' || cast(qty AS INT)" };
+  const site = deriving(derive, {}, { filter: 'rand() < cast(qty AS INT)' });
+  await site.put({ 'a.json': lines({ qty: '1' }, { qty: '1' }, { qty: 'two' }) }).runOnce();
+  expect(
+    await site.rows('SELECT qty, count(DISTINCT k) AS keys, min(text) AS text FROM t GROUP BY 1 ORDER BY 1'),
+  ).toEqual([
+    { qty: '1', keys: 2, text: 'uuid()1' },
+    { qty: 'two', keys: 0, text: null },
+  ]);
+  expect(said(site, /derive\.k failed on 1 row|filter failed on 1 row/)).toBe(2);
+});

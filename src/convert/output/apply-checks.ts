@@ -8,6 +8,7 @@ import type { ConvertJob } from '../job.js';
 import { bindConditions, type BoundCondition } from './bind-derivation.js';
 import type { Derived, Rows } from './derive.js';
 import { ROW_FACTS } from './select.js';
+import { tried } from './tried.js';
 
 /** What became of one file's rows. */
 export interface FileChecks {
@@ -49,10 +50,10 @@ export async function applyChecks(
   const warnings = bound.flatMap(({ warning }) => warning ?? []);
   const ofFilter = filter === undefined ? undefined : bound[0];
   const verdicts = [
-    `${tried(ofFilter, (sql) => `coalesce(CAST(${sql} AS TINYINT), 2)`) ?? '1'} AS ${VERDICT}`,
+    `${verdictOf(ofFilter, (sql) => `coalesce(CAST(${sql} AS TINYINT), 2)`) ?? '1'} AS ${VERDICT}`,
     ...bound
       .slice(ofFilter ? 1 : 0)
-      .map((each, at) => `NOT coalesce(${tried(each, String) ?? 'false'}, false) AS ${failedCheck(at)}`),
+      .map((each, at) => `NOT coalesce(${verdictOf(each, String) ?? 'false'}, false) AS ${failedCheck(at)}`),
   ];
   let judged = `(SELECT *, ${verdicts.join(', ')} FROM (${rows.select}))`;
   if ([...rows.expressions, ...bound.map(({ sql }) => sql ?? '')].some((sql) => CHANGEABLE.test(sql))) {
@@ -104,9 +105,9 @@ function failedCheck(at: number): string {
 }
 
 /** NULL on a row where the condition fails. Undefined if there is none, or none for this batch. */
-function tried(condition: BoundCondition | undefined, around: (sql: string) => string): string | undefined {
+function verdictOf(condition: BoundCondition | undefined, around: (sql: string) => string): string | undefined {
   if (condition?.sql === undefined) return undefined;
-  return condition.mayFail ? `TRY(${around(condition.sql)})` : around(condition.sql);
+  return condition.mayFail ? tried(around(condition.sql)) : around(condition.sql);
 }
 
 async function count(

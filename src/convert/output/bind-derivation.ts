@@ -14,6 +14,7 @@ import { located } from '../../sql/locate-error.js';
 import { formatType, isScalar, sameType, type Column, type DataType } from '../../values/types.js';
 import { canWiden } from '../../values/widening.js';
 import { underGivenNames } from './field-names.js';
+import { tried } from './tried.js';
 
 export interface Input {
   name: string;
@@ -26,7 +27,7 @@ export interface Bound {
   /** Undefined while the column has no type. */
   column: Column | undefined;
   sql: string;
-  /** DuckDB refuses TRY only around random functions. */
+  /** Whether it can be `tried`, so that a row on which it fails costs only that value. */
   mayFail: boolean;
   /** For the rows on which it fails. */
   advice: string;
@@ -157,7 +158,7 @@ async function tryWith(connection: DuckDBConnection, expression: string, inputs:
     const duckResult = (await connection.prepare(`SELECT ${sql} ${from} WHERE ${sql} IS NULL`)).columnType(0);
     const type = dataTypeOf(duckResult);
     if (!type) return { problem: `Delta has no type like ${String(duckResult)}. Cast the result.`, isOfTypes: false };
-    return { sql, type, mayFail: (await errorOf(`SELECT TRY([${sql}]) ${from}`)) === undefined };
+    return { sql, type, mayFail: (await errorOf(`SELECT ${tried(`[${sql}]`)} ${from}`)) === undefined };
   } catch (error) {
     if (error instanceof ConfigError)
       return { problem: messageOf(located(error, expression)), isOfTypes: error instanceof OperandTypeError };

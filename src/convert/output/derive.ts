@@ -8,6 +8,7 @@ import type { Derivation } from '../../schema/rules.js';
 import type { MappedColumn } from '../../schema/state.js';
 import type { Column } from '../../values/types.js';
 import { bindDerivation, type Input } from './bind-derivation.js';
+import { tried } from './tried.js';
 
 export interface Rows {
   select: string;
@@ -97,11 +98,11 @@ export async function derive(
       failures.push({
         column: column.name,
         // TRY([x]) is [NULL] for a NULL result, and NULL for a failure.
-        count: `SELECT count(*) FROM ${input} WHERE TRY([${sql}]) IS NULL`,
+        count: `SELECT count(*) FROM ${input} WHERE ${tried(`[${sql}]`)} IS NULL`,
         warning: (counted) => `transform.derive.${name} failed on ${counted}, where it is NULL. ${bound.advice}`,
       });
     }
-    select = `SELECT ${kept.join(', ')}, ${mayFail ? `TRY(${sql})` : sql} AS ${quoteIdentifier(column.name)} FROM ${input}`;
+    select = `SELECT ${kept.join(', ')}, ${mayFail ? tried(sql) : sql} AS ${quoteIdentifier(column.name)} FROM ${input}`;
     if (partitions) {
       const limited = withinPartitionLimit(select, name, column);
       select = limited.select;
