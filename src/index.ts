@@ -40,7 +40,7 @@ export function createConfig(object: ConfigObject, options: { directory?: string
 /** Loads all that is present, whatever the config's trigger. */
 export async function runOnce(config: Config, options: RunOptions = {}): Promise<RunSummary> {
   const contents = checkedConfig('runOnce', config);
-  checkOptions('runOnce', options, ['logger', 'onProgress', 'signal']);
+  checkOptions('runOnce', options, ['logger', 'onProgress', 'signal'], 'passed over');
   const { logger, onProgress, signal } = options;
   return run(contents, { logger, onProgress, signal: signal ?? undefined, once: true });
 }
@@ -48,7 +48,7 @@ export async function runOnce(config: Config, options: RunOptions = {}): Promise
 /** Runs the pipeline under its config's trigger. */
 export function start(config: Config, options: StartOptions = {}): RunningPipeline {
   const contents = checkedConfig('start', config);
-  checkOptions('start', options, ['logger', 'onProgress']);
+  checkOptions('start', options, ['logger', 'onProgress'], 'passed over');
   const stopper = new AbortController();
   const done = run(contents, {
     logger: options.logger,
