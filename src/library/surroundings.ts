@@ -55,7 +55,7 @@ async function readContainer(
   const own = config?.source.root;
   const borrowed =
     own && isFeedUrl(own.url) && parseCloudUrl(own.url)!.bucket === account && !endpoint ? own.storage : undefined;
-  const regional = region && `https://${account}-${region.toLowerCase().replaceAll(' ', '')}.documents.azure.com`;
+  const regional = region && `https://${account}-${region}.documents.azure.com`;
   const storage = {
     ...(!key && borrowed),
     endpoint: endpoint ?? borrowed?.endpoint ?? regional,

@@ -100,3 +100,11 @@ test("keeps no key in the prompt's history", async () => {
   const ran = (await child.stdout.toArray()).join('').trim().split('\n');
   expect([ran.length, ran.at(-1)]).toEqual([3, 'SELECT 1;']);
 });
+
+test('a region that would change the host is refused', async () => {
+  const connection = `account=acme;database=db;key=${KEY};endpoint=${endpoint};region=x.example/`;
+  expect(await ask(new Site(), `SELECT * FROM OPENROWSET('CosmosDB', '${connection}', visits) AS v`)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('no valid region'),
+  });
+});

@@ -27,7 +27,11 @@ export function containerIn(group: Token): ContainerPlace | undefined {
     if (!name || (what === 'account' ? /[^a-z\d-]/ : /[/\\?#]/).test(name))
       throw new SqlError(`This names no valid ${what}. Write it as ${EXAMPLE}.`, group.start);
   }
-  return { ...(place as ContainerPlace), endpoint, region: fields.get('region'), key: secret ?? fields.get('key') };
+  // It becomes a part of the host that gets the credentials.
+  const region = fields.get('region')?.toLowerCase().replaceAll(' ', '');
+  if (region !== undefined && /[^a-z\d]/.test(region))
+    throw new SqlError('This names no valid region. Write it as region=westeurope, or as West Europe.', group.start);
+  return { ...(place as ContainerPlace), endpoint, region, key: secret ?? fields.get('key') };
 }
 
 function settingOf(tokens: Token[], at: number): [name: string, value: Token] {
