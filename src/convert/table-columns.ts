@@ -2,7 +2,14 @@
 import { adoptType, flagLengths } from '../schema/adopt.js';
 import { flagPartitionKeys } from '../schema/fit/entries.js';
 import { foldCase } from '../schema/names.js';
-import { extendColumnMap, isDroppedColumn, leavesOf, pathKey, type Leaf } from '../schema/shape/columns.js';
+import {
+  extendColumnMap,
+  flagDroppedColumns,
+  isDroppedColumn,
+  leavesOf,
+  pathKey,
+  type Leaf,
+} from '../schema/shape/columns.js';
 import { unflattenFor } from '../schema/shape/unflatten.js';
 import type { MappedColumn } from '../schema/state.js';
 import { flagPartition, type StructNode } from '../schema/tree.js';
@@ -29,7 +36,9 @@ export function conformToTable(root: StructNode, job: ConvertJob): void {
   const partitions = new Set(job.partitionBy.map(foldCase));
   flagPartitionKeys(root, job.shape, job.partitionBy);
   unflattenFor(root, { stored: job.state?.columns ?? [], inTable: job.tableColumns }, job.rules, job.shape);
-  for (const leaf of nameColumns(root, job).leaves) {
+  const { map, leaves } = nameColumns(root, job);
+  if (job.shape.drop.length > 0) flagDroppedColumns(leavesOf(root, job.shape), map, job.shape);
+  for (const leaf of leaves) {
     const type = existing.get(foldCase(leaf.name));
     const node = type ? adoptType(leaf.node, type, leaf.path) : leaf.node;
     if (type) flagLengths(node, type);

@@ -6,7 +6,7 @@ import { storedUnopened } from './decode/open-json.js';
 import { applyHints } from './hints.js';
 import type { WorkingSchema } from './infer/learner.js';
 import type { SchemaRules, Shape } from './rules.js';
-import { checkColumnMap, isDroppedColumn, leavesOf, pathKey } from './shape/columns.js';
+import { checkColumnMap, flagDroppedColumns, leavesOf } from './shape/columns.js';
 import { applyShape, dropMatcher } from './shape/shape.js';
 import type { SchemaState } from './state.js';
 import { forEachStruct, type StructNode } from './tree.js';
@@ -26,12 +26,7 @@ export function startingSchema(state: SchemaState | undefined, rules: SchemaRule
   const leaves = leavesOf(root, shape);
   checkColumnMap(stored, leaves, rules, shape);
 
-  const droppedPaths = new Set(
-    stored.filter(({ name }) => isDroppedColumn(name, shape)).map(({ path }) => pathKey(path)),
-  );
-  for (const { path, field, node } of leaves) {
-    if (node === field.node && droppedPaths.has(pathKey(path))) field.dropped = true;
-  }
+  flagDroppedColumns(leaves, stored, shape);
   const isDropped = dropMatcher(shape);
   forEachStruct(root, (struct, path) => {
     for (const field of struct.fields) if (isDropped([...path, field.key])) field.dropped = true;

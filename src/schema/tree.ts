@@ -78,7 +78,8 @@ export interface Field {
   /** Its name inside a struct column. */
   name: string;
   node: SourceNode;
-  dropped?: boolean;
+  /** `transform.drop` names its path, or else its column, whose name then stays taken. */
+  dropped?: boolean | 'by column';
   /** Set on a field that no earlier batch stored. */
   firstSeen?: Sighting;
 }

@@ -70,3 +70,21 @@ describe('drop', () => {
     expect(await rescued(site)).toEqual(['{"cust":{"pw":"S"}}']);
   });
 });
+
+test.each([
+  [{ schemaHints: 'c.e INT' }, '"hidden"'],
+  [{}, '0.12345678901234567891'],
+])('a field that is dropped by its column is not rescued in the first batch, under %j', async (source, value) => {
+  const site = new Site({ source: { inferColumnTypes: true, ...source }, transform: { drop: ['c_e'] } });
+  await site.put({ 'a.json': lines(`{"id":1,"c":{"e":${value},"f":1}}`) }).runOnce();
+  expect(await site.rows('SELECT * EXCLUDE (_source_file, _ingested_at) FROM t')).toEqual([
+    { id: 1, c_f: 1, _rescued_data: null },
+  ]);
+  expect(site.warnings).toEqual([]);
+});
+
+test('a hint by a flattened name is pointed out under an explode with its own prefix too', async () => {
+  const transform = { explode: [{ path: 'items', as: 'it' }] };
+  const site = await loaded({ schemaHints: 'it_n INT' }, transform, { id: 1 }, { id: 2, items: [{ n: 1 }] });
+  expect(site.warnings).toContainEqual(expect.stringMatching(/items\.element\.n gets the column it_n_2/));
+});

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { BufferPool } from '../../parquet/buffer-pool.js';
 import type { Codec } from '../../parquet/codecs.js';
 import { Change, Learner, type Header } from '../../schema/infer/learner.js';
+import { Drops } from '../../schema/shape/drops.js';
 import type { StructNode } from '../../schema/tree.js';
 import type { ObjectValue } from '../../values/value.js';
 import { AvroScanner } from '../scan/avro-scanner.js';
@@ -48,6 +49,7 @@ export class PieceWriter {
   /** The schema as the current file found it. */
   private beforeFile: StructNode;
   private changedByFile = false;
+  private currentDrops: Drops | undefined;
   private readonly path: string;
 
   constructor(
@@ -64,6 +66,12 @@ export class PieceWriter {
 
   get stage(): Stage {
     return this.prepare().stage;
+  }
+
+  /** Undefined if `transform.drop` is empty. */
+  get drops(): Drops | undefined {
+    const { shape } = this.task.settings;
+    return shape.drop.length === 0 ? undefined : (this.currentDrops ??= new Drops(this.learner.schema.root, shape));
   }
 
   /** Where a scanner may write the next record; undefined if it should be parsed instead. Follow with `endScan`. */
@@ -88,6 +96,7 @@ export class PieceWriter {
     const change = 'isNamed' in seen ? this.learner.expect(seen, file) : this.learner.observe(seen, file);
     this.changedByFile ||= change !== Change.None;
     if (change !== Change.Layout) return;
+    this.currentDrops = undefined;
     if (!this.keepsRows || this.current?.stage.isEmpty === false) return this.discardRows();
     this.current?.stage.close();
     this.current = undefined;
@@ -103,6 +112,7 @@ export class PieceWriter {
   /** Takes back what the current file has taught and staged. */
   forgetFile(): void {
     this.learner = this.learnerFrom(this.beforeFile, this.learner.nextOrder);
+    this.currentDrops = undefined;
     this.discardRows();
   }
 

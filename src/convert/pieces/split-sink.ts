@@ -11,7 +11,7 @@ import { Fitter, type Fitted, type RescueReason } from '../../schema/fit/fit.js'
 import { corruptRecord, rescuedText, withDistinctKeys } from '../../schema/fit/rescued-data.js';
 import type { Header } from '../../schema/infer/learner.js';
 import { foldCase } from '../../schema/names.js';
-import { Drops } from '../../schema/shape/drops.js';
+import type { Drops } from '../../schema/shape/drops.js';
 import { Exploder } from '../../schema/shape/explode.js';
 import { explodePaths, sharesWay } from '../../schema/shape/shape.js';
 import { formatPath } from '../../values/types.js';
@@ -244,10 +244,10 @@ export class SplitSink implements RecordSink {
   }
 
   private fit(record: ObjectValue, surplus: ObjectValue | undefined): FittedRecord {
-    const { rules, shape } = this.task.settings;
+    const { rules } = this.task.settings;
     const { schema } = this.writer.learner;
     this.rescues = [];
-    if (shape.drop.length > 0) this.drops ??= new Drops(schema.root, shape);
+    this.drops ??= this.writer.drops;
     this.fitter ??= new Fitter(
       schema,
       rules,

@@ -3,7 +3,8 @@ import { ConfigError } from '../../errors.js';
 import { formatPath, formatType } from '../../values/types.js';
 import { foldCase } from '../names.js';
 import type { SchemaRules, Shape } from '../rules.js';
-import { leavesOf, pathKey, renamer } from '../shape/columns.js';
+import { ColumnNamer } from '../shape/column-namer.js';
+import { leavesOf, pathKey } from '../shape/columns.js';
 import { samePath } from '../shape/shape.js';
 import type { MappedColumn } from '../state.js';
 import { isUnseen, type StructNode } from '../tree.js';
@@ -15,11 +16,12 @@ interface Settings {
 
 /** A hint by a flattened name cannot be told from a real field's until the nested field comes. */
 export function takenByHints(added: MappedColumn[], map: MappedColumn[], { rules, shape }: Settings): string[] {
+  const namer = new ColumnNamer(shape);
   return rules.hints.flatMap(({ path: hinted, type }) => {
     const holder = hinted.length === 1 ? map.find(({ path }) => samePath(path, hinted)) : undefined;
-    const wanted = (path: string[]): string =>
-      foldCase(path.filter((segment) => segment !== 'element').join(shape.separator));
-    const late = added.find(({ path }) => holder && path.length > 1 && wanted(path) === foldCase(holder.name));
+    const late = added.find(
+      ({ path }) => holder && path.length > 1 && foldCase(namer.flattened(path)) === foldCase(holder.name),
+    );
     if (!holder || !late) return [];
     return (
       `${formatPath(late.path)} gets the column ${late.name}, since schemaHints gives ${holder.name} to a field of that very name. ` +
@@ -37,7 +39,7 @@ export function refuseHintsByColumnName(
 ): void {
   const unseen = leavesOf(root, shape).filter(({ field, dropped }) => !dropped && isUnseen(field));
   const unseenKeys = new Set(unseen.map(({ path }) => pathKey(path)));
-  const renamed = renamer(shape);
+  const namer = new ColumnNamer(shape);
   for (const { path, wanted, type } of unseen) {
     const own = map.find((column) => pathKey(column.path) === pathKey(path));
     const meant = map.find(
@@ -50,7 +52,7 @@ export function refuseHintsByColumnName(
     // A dotted hint is a source path already.
     const isColumnName = isHinted && foldCase(path.at(-1)!) === foldCase(wanted);
     if (!own || !meant || !isColumnName || rescued.includes(formatPath(path))) continue;
-    if (renamed(own.flattened, []) !== undefined && own.flattened !== meant.flattened) continue;
+    if (namer.renamed(own.flattened, []) !== undefined && own.flattened !== meant.flattened) continue;
     throw new ConfigError(
       `schemaHints names ${formatPath(path)}, but hints take source paths, and the column ${meant.name} comes from ${formatPath(meant.path)}. ` +
         `Write the hint as "${formatPath(meant.path)} ${formatType(type)}". ` +

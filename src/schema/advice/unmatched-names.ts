@@ -3,7 +3,8 @@ import { nearest } from '../../values/nearest.js';
 import { formatPath } from '../../values/types.js';
 import { foldCase } from '../names.js';
 import type { SchemaRules, Shape } from '../rules.js';
-import { pathKey, renamer, reservedNames } from '../shape/columns.js';
+import { ColumnNamer } from '../shape/column-namer.js';
+import { pathKey, reservedNames } from '../shape/columns.js';
 import { pathMatcher, withoutElements } from '../shape/shape.js';
 import type { MappedColumn, SchemaState } from '../state.js';
 import { forEachStruct, isUnseen, type Field, type StructNode } from '../tree.js';
@@ -79,8 +80,8 @@ function entriesOf(
   ];
   const droppable = new Set([...map.map(({ name }) => name), ...helpers, ...matchedDrops].map(foldCase));
   const isRenamed = (from: string): boolean => {
-    const renamed = renamer({ ...shape, rename: { [from]: from } });
-    return map.some(({ flattened, path }) => renamed(flattened, path) !== undefined);
+    const namer = new ColumnNamer({ ...shape, rename: { [from]: from } });
+    return map.some(({ flattened, path }) => namer.renamed(flattened, path) !== undefined);
   };
   const entries = (option: string, effect: string, texts: string[], isMatched = isPath): Entry[] =>
     texts.map((text) => ({ option, text, effect, isMatched: isMatched(text) }));

@@ -1,11 +1,11 @@
 /** From the source tree to the table's columns: flattened names, collisions, `rename` and `drop`. */
 import { ConfigError } from '../../errors.js';
 import { formatPath, type DataType } from '../../values/types.js';
-import { foldCase, freeName, safeName } from '../names.js';
+import { foldCase, freeName } from '../names.js';
 import { FAILED_CHECKS, listsFailedChecks, type SchemaRules, type Shape } from '../rules.js';
 import type { MappedColumn } from '../state.js';
 import { typeOf, type Field, type SourceNode, type StructNode } from '../tree.js';
-import { pathMatcher } from './shape.js';
+import { ColumnNamer } from './column-namer.js';
 
 /** A place in the tree that becomes one column. */
 export interface Leaf {
@@ -20,38 +20,32 @@ export interface Leaf {
   replace(node: SourceNode): void;
 }
 
-/** `isWhole` may make a leaf of a struct that is flattened. It gets the struct's path and the name that it would have. */
+/** `isWhole` may make a leaf of a struct that is flattened. */
 export function leavesOf(
   root: StructNode,
   shape: Shape,
-  isWhole?: (struct: StructNode, path: string[], wanted: string) => boolean,
+  isWhole?: (struct: StructNode, path: string[]) => boolean,
 ): Leaf[] {
   const leaves: Leaf[] = [];
-  const visit = (node: SourceNode, place: Omit<Leaf, 'node' | 'type' | 'wanted'>, prefix: string[]): void => {
-    if (node.kind === 'struct' && node.flat && !isWhole?.(node, place.path, prefix.join(shape.separator)))
-      visitFields(node, place.path, prefix, place.dropped);
+  const namer = new ColumnNamer(shape);
+  const visit = (node: SourceNode, place: Omit<Leaf, 'node' | 'type' | 'wanted'>): void => {
+    if (node.kind === 'struct' && node.flat && !isWhole?.(node, place.path))
+      visitFields(node, place.path, place.dropped);
     else if (node.kind === 'array' && node.explode !== undefined) {
-      const { as } = shape.explode[node.explode]!;
       const replace = (element: SourceNode): void => void (node.element = element);
-      visit(
-        node.element,
-        { ...place, path: [...place.path, 'element'], replace },
-        as === undefined ? prefix : [as].filter(Boolean),
-      );
+      visit(node.element, { ...place, path: [...place.path, 'element'], replace });
     } else {
       const type = typeOf(node);
-      if (type)
-        leaves.push({ ...place, node, type, wanted: prefix.join(shape.separator) || safeName(place.field.key) });
+      if (type) leaves.push({ ...place, node, type, wanted: namer.flattened(place.path) });
     }
   };
-  const visitFields = (struct: StructNode, path: string[], prefix: string[], dropped: boolean): void => {
+  const visitFields = (struct: StructNode, path: string[], dropped: boolean): void => {
     for (const field of struct.fields) {
       const replace = (node: SourceNode): void => void (field.node = node);
-      const place = { path: [...path, field.key], field, dropped: dropped || Boolean(field.dropped), replace };
-      visit(field.node, place, [...prefix, safeName(field.key)]);
+      visit(field.node, { path: [...path, field.key], field, dropped: dropped || Boolean(field.dropped), replace });
     }
   };
-  visitFields(root, [], [], false);
+  visitFields(root, [], false);
   return leaves;
 }
 
@@ -84,14 +78,16 @@ export function extendColumnMap(
   const flattenedNames = new Set(stored.map(({ flattened }) => foldCase(flattened)));
   const names = new Set([...stored.map(({ name }) => name), ...reservedNames(rules, shape)].map(foldCase));
   const renameTargets = new Set(Object.values(shape.rename).map(foldCase));
-  const renamed = renamer(shape);
+  const namer = new ColumnNamer(shape);
 
-  const newLeaves = leaves.filter(({ path, dropped }) => !dropped && !mapped.has(pathKey(path)));
+  const newLeaves = leaves.filter(
+    ({ path, field, dropped }) => (!dropped || field.dropped === 'by column') && !mapped.has(pathKey(path)),
+  );
   for (const { path, wanted } of newLeaves.sort(
     (a, b) => (a.field.firstSeen?.order ?? 0) - (b.field.firstSeen?.order ?? 0),
   )) {
     const flattened = freeName(wanted, (name) => flattenedNames.has(name));
-    const target = renamed(flattened, path);
+    const target = namer.renamed(flattened, path);
     const holder = target !== undefined && columns.find(({ name }) => foldCase(name) === foldCase(target));
     if (holder) {
       throw new ConfigError(
@@ -109,29 +105,26 @@ export function extendColumnMap(
   return columns;
 }
 
-export function renamer(shape: Shape): (flattened: string, path: string[]) => string | undefined {
-  const entries = Object.entries(shape.rename).map(([from, to]) => ({
-    from: foldCase(from),
-    matches: pathMatcher(from),
-    to,
-  }));
-  return (flattened, path) =>
-    (entries.find(({ from }) => from === foldCase(flattened)) ?? entries.find(({ matches }) => matches(path)))?.to;
-}
-
 export function isDroppedColumn(name: string, shape: Shape): boolean {
   return shape.drop.some((entry) => foldCase(entry) === foldCase(name));
+}
+
+/** Flags the fields whose column `drop` names, so that none of their values is rescued either. */
+export function flagDroppedColumns(leaves: Leaf[], map: MappedColumn[], shape: Shape): void {
+  const paths = new Set(map.filter(({ name }) => isDroppedColumn(name, shape)).map(({ path }) => pathKey(path)));
+  for (const { path, field, node } of paths.size > 0 ? leaves : [])
+    if (node === field.node && paths.has(pathKey(path))) field.dropped ||= 'by column';
 }
 
 /** Throws when today's config would put a stored path somewhere else than where its earlier values are. */
 export function checkColumnMap(stored: MappedColumn[], leaves: Leaf[], rules: SchemaRules, shape: Shape): void {
   const paths = new Set(leaves.map(({ path }) => pathKey(path)));
   const reserved = new Set(reservedNames(rules, shape).map(foldCase));
-  const renamed = renamer(shape);
+  const namer = new ColumnNamer(shape);
   for (const { path, flattened, name } of stored) {
     const holds = `The table has the column ${name}${formatPath(path) === name ? '' : `, from ${formatPath(path)}`}`;
     const remedy = 'Undo the change, or run `landfall reset` to empty the table and load it anew.';
-    const target = renamed(flattened, path);
+    const target = namer.renamed(flattened, path);
     if (!paths.has(pathKey(path))) {
       throw new ConfigError(
         `${holds}. transform.flatten or transform.explode has changed since it was made, and new rows would no longer fill that column. ${remedy}`,

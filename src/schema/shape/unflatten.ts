@@ -6,9 +6,9 @@ import { foldCase } from '../names.js';
 import type { SchemaRules, Shape } from '../rules.js';
 import type { MappedColumn } from '../state.js';
 import { forEachStruct, type StructNode } from '../tree.js';
-import { leavesOf, renamer, reservedNames } from './columns.js';
+import { ColumnNamer } from './column-namer.js';
+import { leavesOf, reservedNames } from './columns.js';
 import { explodes } from './explode.js';
-import { pathMatcher } from './shape.js';
 
 interface Columns {
   /** The pipeline's own. */
@@ -23,19 +23,15 @@ export function unflattenFor(root: StructNode, { stored, inTable }: Columns, rul
     free.delete(foldCase(name));
   if (free.size === 0) return;
 
-  const renamed = renamer(shape);
+  const namer = new ColumnNamer(shape);
   const leaves = leavesOf(root, shape);
   // A field of that very name has the better claim, and a config that renames a flattened one wants it flattened.
-  for (const { wanted, path } of leaves) free.delete(foldCase(renamed(wanted, path) ?? wanted));
-  const renames = Object.keys(shape.rename).map((from) => ({ from: foldCase(from), matches: pathMatcher(from) }));
-  const pinned = [
-    ...stored.map(({ path }) => path),
-    ...leaves.flatMap(({ wanted, path }) =>
-      renames.some(({ from, matches }) => from === foldCase(wanted) || matches(path)) ? [path] : [],
-    ),
-  ];
-  leavesOf(root, shape, (struct, path, wanted) => {
-    const name = foldCase(renamed(wanted, path) ?? wanted);
+  for (const { path } of leaves) free.delete(foldCase(namer.wanted(path)));
+  const pinned = [...stored, ...leaves.filter(({ wanted, path }) => namer.renamed(wanted, path) !== undefined)].map(
+    ({ path }) => path,
+  );
+  leavesOf(root, shape, (struct, path) => {
+    const name = foldCase(namer.wanted(path));
     if (!free.has(name) || explodes(struct) || pinned.some((other) => path.every((key, at) => key === other[at])))
       return false;
     free.delete(name);
