@@ -220,3 +220,25 @@ it.each([
   ]);
   expect((await other.snapshot()).protocol).toMatchObject({ readerFeatures: listed, writerFeatures: listed });
 });
+
+it('keeps every digit of the longs in the log, through commits and checkpoints', async () => {
+  const [version, id] = ['1700000000123456789', '9007199254740993'];
+  const { site, other } = await siteWith('id BIGINT', {
+    features: ['rowTracking', 'domainMetadata'],
+    properties: { 'delta.checkpointInterval': '1' },
+    notes: { id: { note: 'LONG' } },
+    also: [
+      { txn: { appId: 'other', version: 'LONG' } },
+      {
+        domainMetadata: { domain: 'delta.rowTracking', configuration: `{"rowIdHighWaterMark":${id}}`, removed: false },
+      },
+    ],
+  });
+  fs.writeFileSync(other.logFile(0), fs.readFileSync(other.logFile(0), 'utf8').replace(/\\?"LONG\\?"/g, version));
+  for (const n of [1, 2]) await site.put({ [`${n}.json`]: lines({ id: n, [`c${n}`]: n }) }).runOnce();
+  const [kept] = await duck(
+    `SELECT max(txn.version)::VARCHAR AS version, max("add".baseRowId)::VARCHAR AS id, max(metaData.schemaString) AS schema
+     FROM '${other.logFile(2, 'checkpoint.parquet')}'`,
+  );
+  expect(kept).toEqual({ version, id: '9007199254740995', schema: expect.stringContaining(`"note":${version}`) });
+});

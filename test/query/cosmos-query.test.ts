@@ -89,7 +89,7 @@ test("shows no key in a column's name", async () => {
 
 test("keeps no key in the prompt's history", async () => {
   const script = `process.stderr.isTTY = true;
-    const { prompt } = await import(${JSON.stringify(`${REPO}/dist/cli/query-prompt.js`)});
+    const { prompt } = await import(${JSON.stringify(`${REPO}/dist/cli/commands/query-prompt.js`)});
     await prompt('databricks', async (sql) => console.log(sql.trim()), () => {});`;
   const child = spawn(process.execPath, ['--input-type=module', '-e', script], {
     env: { ...process.env, TERM: 'xterm' },

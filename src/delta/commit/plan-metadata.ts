@@ -4,6 +4,7 @@ import { ConfigError } from '../../errors.js';
 import type { Metadata, Protocol } from '../protocol/actions.js';
 import { BLANK_PROPERTY, isBlank } from '../protocol/blank.js';
 import { MAX_COLUMN_ID, maxColumnIdOf, physicalName, storedName, withMapping } from '../protocol/column-mapping.js';
+import { stringifyExact } from '../protocol/exact-json.js';
 import { protocolFor } from '../protocol/features.js';
 import { identitiesOf, withRowsNumbered } from '../protocol/identity.js';
 import { underOwnNames } from '../protocol/known-names.js';
@@ -36,7 +37,7 @@ export function planMetadata(table: Snapshot | undefined, change: Change, now: n
     ? withMapping(merged, { ...target.mapping, schema: fileSchemaOf(target, change.columns) })
     : merged;
   const schema = underOwnNames(mapped);
-  const schemaString = JSON.stringify(schema);
+  const schemaString = stringifyExact(schema);
   const widens = table !== undefined && countTypeChanges(schema) > countTypeChanges(table.schema);
 
   const wanted = !table || fillsBlank(table, change) ? partitionColumnsOf(change) : table.partitionColumns;
@@ -52,7 +53,7 @@ export function planMetadata(table: Snapshot | undefined, change: Change, now: n
   }
   return {
     schema,
-    schemaChanged: !table || schemaString !== JSON.stringify(underOwnNames(table.schema)),
+    schemaChanged: !table || schemaString !== stringifyExact(underOwnNames(table.schema)),
     protocol: protocolFor(schema, widens, table),
     metaData,
     partitionKeys: target.mapping ? partitions.map(physicalName) : metaData.partitionColumns,

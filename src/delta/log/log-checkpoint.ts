@@ -10,6 +10,7 @@ import type { ObjectStore } from '../../storage/object-store.js';
 import { withScratchFolder } from '../../storage/scratch.js';
 import type { Column } from '../../values/types.js';
 import { vectorOf, type Action } from '../protocol/actions.js';
+import { stringifyExact } from '../protocol/exact-json.js';
 import { isOn } from '../protocol/features.js';
 import { unexpiredTombstones } from '../protocol/retention.js';
 import type { Snapshot } from '../protocol/snapshot.js';
@@ -81,7 +82,7 @@ function* jsonLines(actions: Action[]): Generator<string> {
   for (let at = 0; at < actions.length; at += 1000) {
     yield actions
       .slice(at, at + 1000)
-      .map((action) => `${JSON.stringify(action)}\n`)
+      .map((action) => `${stringifyExact(action)}\n`)
       .join('');
   }
 }

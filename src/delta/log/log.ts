@@ -2,6 +2,7 @@
 import { LandfallError, messageOf } from '../../errors.js';
 import { ObjectNotFoundError, readWhole, type ObjectInfo, type ObjectStore } from '../../storage/object-store.js';
 import type { Action } from '../protocol/actions.js';
+import { parseExact, stringifyExact } from '../protocol/exact-json.js';
 import { commitPath, describeLog, LAST_CHECKPOINT, LOG_FOLDER, versionPrefix, type LogListing } from './log-names.js';
 
 export async function listLog(store: ObjectStore, fromVersion: number): Promise<LogListing> {
@@ -46,7 +47,7 @@ export async function writeCommit(
   actions: Action[],
   txnId: string,
 ): Promise<boolean> {
-  const content = Buffer.from(actions.map((action) => `${JSON.stringify(action)}\n`).join(''));
+  const content = Buffer.from(actions.map((action) => `${stringifyExact(action)}\n`).join(''));
   let failure: unknown;
   try {
     if (await store.putIfAbsent(commitPath(version), content)) return true;
@@ -72,7 +73,7 @@ export async function readCheckpointHint(store: ObjectStore): Promise<number | u
 }
 
 function parseAction(line: string): Action {
-  const action = JSON.parse(line) as Action | null;
+  const action = parseExact(line) as Action | null;
   if (typeof action !== 'object' || action === null) throw new Error('not an action');
   const file = action.add ?? action.remove;
   if (file && typeof file.path !== 'string') throw new Error('a file has no path');

@@ -9,6 +9,7 @@ import type { ObjectStore } from '../../storage/object-store.js';
 import { withLocalFiles } from '../../storage/scratch.js';
 import { ObjectValue, toCompactJson, TypedValue, type Value } from '../../values/value.js';
 import type { Action, AddFile } from '../protocol/actions.js';
+import { parseExact } from '../protocol/exact-json.js';
 import { decodeLogPath } from '../protocol/paths.js';
 import { CHECKPOINT_COLUMNS } from './checkpoint-columns.js';
 import { SIDECAR_FOLDER, type CheckpointFiles } from './log-names.js';
@@ -45,7 +46,7 @@ function parquetActions(store: ObjectStore, paths: string[]): Promise<Action[]> 
       const result = await connection.run(`SELECT to_json({${row}}) FROM ${parquetScan(files, COLUMNS)}`);
       const actions: Action[] = [];
       for await (const rows of result.yieldRowsJs())
-        for (const [json] of rows) actions.push(JSON.parse(json as string) as Action);
+        for (const [json] of rows) actions.push(parseExact(json as string) as Action);
       const bare = new Map(
         actions.flatMap(({ add }): [string, AddFile][] => (add && !add.stats ? [[add.path, add]] : [])),
       );

@@ -1,4 +1,4 @@
-/** The actions of a Delta log, under the protocol's own names. Times are epoch milliseconds. */
+/** The actions of a Delta log, under the protocol's own names. Times are epoch milliseconds. See exact-json.ts for longs. */
 
 export interface Protocol {
   minReaderVersion: number;

@@ -1,6 +1,7 @@
 /** Row tracking: every row has an id, and the version that last changed it. Pure. */
 import type { Column } from '../../values/types.js';
 import type { AddFile, DomainMetadata } from './actions.js';
+import { exactLong, parseExact, stringifyExact } from './exact-json.js';
 import { hasFeature, isOn, type TableTraits } from './features.js';
 import type { Snapshot } from './snapshot.js';
 import { statsOf } from './stats.js';
@@ -20,14 +21,14 @@ export function rowColumnsOf(table: TableTraits): Column[] {
 export function withRowIds(table: Snapshot | undefined, adds: AddFile[]): { adds: AddFile[]; domain?: DomainMetadata } {
   if (!table || adds.length === 0 || !hasFeature(table, 'rowTracking') || isOn(table, 'delta.rowTrackingSuspended'))
     return { adds };
-  const known = JSON.parse(table.domains.get(DOMAIN)?.configuration ?? '{}') as { rowIdHighWaterMark?: number };
-  let highest = known.rowIdHighWaterMark ?? -1;
+  const known = parseExact(table.domains.get(DOMAIN)?.configuration ?? '{}') as { rowIdHighWaterMark?: number };
+  let highest = BigInt(String(known.rowIdHighWaterMark ?? -1));
   const numbered = adds.map((add) => {
-    if (typeof add.baseRowId === 'number') return add;
-    const baseRowId = highest + 1;
-    highest += statsOf(add).numRecords!;
+    if (add.baseRowId !== undefined && add.baseRowId !== null) return add;
+    const baseRowId = exactLong(highest + 1n);
+    highest += BigInt(statsOf(add).numRecords!);
     return { ...add, baseRowId, defaultRowCommitVersion: table.version + 1 };
   });
-  const configuration = JSON.stringify({ ...known, rowIdHighWaterMark: highest });
+  const configuration = stringifyExact({ ...known, rowIdHighWaterMark: exactLong(highest) });
   return { adds: numbered, domain: { domain: DOMAIN, configuration, removed: false } };
 }

@@ -2,6 +2,7 @@
 import { LandfallError } from '../../errors.js';
 import { parseTypeWithLengths } from '../../schema/ddl.js';
 import { formatPath, formatType, type Column, type DataType, type SimpleKind } from '../../values/types.js';
+import { parseExact } from './exact-json.js';
 
 export interface DeltaField {
   name: string;
@@ -45,7 +46,7 @@ const SIMPLE_KINDS: SimpleKind[] = [
 ];
 
 export function parseSchemaString(text: string | null | undefined): DeltaStruct {
-  const schema = JSON.parse(text ?? 'null') as DeltaStruct | null;
+  const schema = parseExact(text ?? 'null') as DeltaStruct | null;
   if (!Array.isArray(schema?.fields)) throw new LandfallError('its metaData has no list of fields');
   return schema;
 }

@@ -122,7 +122,7 @@ async function selectFrom(job: ScanJob, files: string[], reader: Reader): Promis
 /** A row has the id and version that its file stores for it, or else those that follow from the file's add. */
 function trackingItems({ table, adds }: ScanJob, reader: Reader): string[] {
   const numbers = (key: 'baseRowId' | 'defaultRowCommitVersion'): string =>
-    ofFile(adds.map((add) => `CAST(${Number(add[key] ?? NaN) >= 0 ? Number(add[key]) : 'NULL'} AS BIGINT)`));
+    ofFile(adds.map((add) => `CAST(${Number(add[key] ?? NaN) >= 0 ? String(add[key]) : 'NULL'} AS BIGINT)`));
   const defaults = [`${numbers('baseRowId')} + scan.file_row_number`, numbers('defaultRowCommitVersion')];
   return rowColumnsOf(table).map(
     (column, at) => `coalesce(${reader.hidden(column)}, ${defaults[at]}) AS ${quoteIdentifier(column.name)}`,
