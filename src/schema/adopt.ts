@@ -22,7 +22,8 @@ export function adoptType(node: SourceNode, type: DataType, path: string[]): Sou
   } else if (!isScalarNode(node) || !isScalar(type) || !sameType(scalarTypeOf(node), type)) {
     if (isScalarNode(node) && isScalar(type)) {
       if (node.widenedBy !== undefined && canWiden(type, node)) return node;
-      if (node.fixed && canWiden(node, type)) return retyped(node, type);
+      if (node.fixed && canWiden(node, type))
+        return { ...retyped(node, type), ...(node.declared && { declaredAs: node.declaredAs ?? scalarTypeOf(node) }) };
     }
     if (node.declared) {
       throw new ConfigError(

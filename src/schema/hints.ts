@@ -22,7 +22,7 @@ export function applyHints(root: StructNode, rules: SchemaRules, shape: Shape, {
   overlay(root, declaredTree(root, rules, shape), [], rules, retype);
 }
 
-function declaredTree(stored: StructNode, rules: SchemaRules, shape: Shape): SourceNode {
+export function declaredTree(stored: StructNode, rules: SchemaRules, shape: Shape): SourceNode {
   const exploded = explodePaths(shape);
   const keyed = keyedPaths(shape);
   const tree: SourceNode = rules.schema
@@ -124,7 +124,7 @@ function overlay(
     if (retype) return declared;
     throw new ConfigError(
       `${formatPath(path)} is stored as ${describe(stored)}, but the config declares ${describe(declared)}. ` +
-        'Undo that, or run `landfall replay` to retype the rows that are already loaded.',
+        'Declare the stored type, or run `landfall replay` to retype the rows that are already loaded.',
     );
   }
   if (declared.declared) stored.declared = true;

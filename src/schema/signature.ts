@@ -14,6 +14,7 @@ const CHANGES_ROWS: Record<keyof ScalarFlags, boolean> = {
   heldNested: false,
   typed: false,
   widenedBy: false,
+  declaredAs: false,
 };
 const ROW_FLAGS = (Object.keys(CHANGES_ROWS) as (keyof ScalarFlags)[]).filter((flag) => CHANGES_ROWS[flag]);
 

@@ -14,7 +14,7 @@ export interface MappedColumn {
 
 export interface SchemaState {
   root: StructNode;
-  /** Entries are only ever added. */
+  /** A load only adds to them. */
   columns: MappedColumn[];
   /** Some batch had records to infer from. */
   inferred: boolean;
@@ -60,6 +60,6 @@ function fixedNode(node: SourceNode): SourceNode | undefined {
       return value && { kind: 'map', key: { ...scalarTypeOf(node.key), fixed: true, declared: true }, value, ...flags };
     }
     default:
-      return { ...scalarTypeOf(node), ...flags };
+      return { ...(node.declaredAs ?? scalarTypeOf(node)), ...flags };
   }
 }

@@ -21,6 +21,8 @@ export interface ScalarFlags extends Flags {
   heldNested?: boolean;
   /** Its type is one that a file declared. */
   typed?: boolean;
+  /** Its hint's type, where the table has a wider one. This is the one to store, so that the hint goes on agreeing. */
+  declaredAs?: ScalarType;
   /** The position in the batch of the file that widened it. */
   widenedBy?: number;
   /** It partitions the table. So it never widens, and takes only values that Delta's log can hold as text. */

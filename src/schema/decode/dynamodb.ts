@@ -37,6 +37,10 @@ const READERS = new Map<string, Reader>([
   ['M', (payload) => (payload instanceof ObjectValue ? withChildren(payload, attribute) : undefined)],
 ]);
 
+export function isDynamoType(key: string): boolean {
+  return READERS.has(key);
+}
+
 /** The attributes of `Item` become the record's own fields. Streams and incremental exports keep their outer fields. */
 export function plainItem(record: ObjectValue): ObjectValue {
   const plain = new ObjectValue();

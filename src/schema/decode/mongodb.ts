@@ -103,3 +103,7 @@ function binary(payload: Value, wrapper: ObjectValue): Value | undefined {
   const uuid = Buffer.from(bytes.text, 'base64');
   return uuid.length === 16 ? uuidText(uuid) : undefined;
 }
+
+export function isMongoType(key: string): boolean {
+  return READERS.has(key) || key === '$type';
+}
