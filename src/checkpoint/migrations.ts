@@ -1,5 +1,5 @@
 import Sqlite, { type Database } from 'better-sqlite3';
-import { CheckpointError } from './errors.js';
+import { refuseNewer } from './old-formats.js';
 
 /** Entry n takes the ledger from format n to n + 1. Add entries; never edit a released one. Times are epoch milliseconds. */
 const MIGRATIONS = [
@@ -96,11 +96,7 @@ export const LEDGER_FORMAT = MIGRATIONS.length;
 
 export function formatOf(db: Database): number {
   const format = db.pragma('user_version', { simple: true }) as number;
-  if (format > LEDGER_FORMAT) {
-    throw new CheckpointError(
-      `The checkpoint ${db.name} has format ${format}, from a newer Landfall; this one reads up to ${LEDGER_FORMAT}. Upgrade Landfall.`,
-    );
-  }
+  refuseNewer(format, LEDGER_FORMAT, `The checkpoint ${db.name}`);
   return format;
 }
 

@@ -20,3 +20,22 @@ export async function* historyOf(store: ObjectStore, latest: number): AsyncGener
     yield { version, timestamp: Number(timestamp), info };
   }
 }
+
+/** Operations that add data files, but no row that the table did not have. */
+const ADDS_NO_ROWS = /^(DELETE|OPTIMIZE|RESTORE|REORG|REMOVE COLUMN MAPPING)/;
+
+/** Whether every commit that added rows was one of this application. */
+export async function isOnlyWriter(
+  store: ObjectStore,
+  latest: number,
+  appId: string,
+): Promise<'yes' | 'no' | 'as far as the log goes'> {
+  for (let version = latest; version >= 0; version--) {
+    const actions = await readCommit(store, version);
+    if (!actions) return 'as far as the log goes';
+    if (actions.some(({ txn }) => txn?.appId === appId) || !actions.some(({ add }) => add?.dataChange)) continue;
+    const info = actions.find((action) => action.commitInfo)?.commitInfo as { operation?: string } | undefined;
+    if (!ADDS_NO_ROWS.test(info?.operation ?? '')) return 'no';
+  }
+  return 'yes';
+}

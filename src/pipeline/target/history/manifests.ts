@@ -1,4 +1,5 @@
 import { CheckpointError } from '../../../checkpoint/errors.js';
+import { isKnownFormat } from '../../../checkpoint/old-formats.js';
 import {
   sameBatch,
   type BatchId,
@@ -91,15 +92,9 @@ export class Manifests {
       if (error instanceof ObjectNotFoundError) return undefined;
       throw error instanceof SyntaxError ? this.unusable(path, 'is damaged') : error;
     }
-    if (typeof content?.format === 'number' && content.format > FORMAT) {
-      throw new CheckpointError(
-        `${this.sink.urlOf(path)} has format ${content.format}, from a newer Landfall; this one reads up to ${FORMAT}. Upgrade Landfall.`,
-      );
-    }
     if (
-      !content ||
-      ![1, 2, FORMAT].includes(content.format as number) ||
-      !Array.isArray(content.files) ||
+      !isKnownFormat(content?.format, FORMAT, this.sink.urlOf(path)) ||
+      !Array.isArray(content?.files) ||
       !content.origin
     )
       throw this.unusable(path, 'is damaged');
