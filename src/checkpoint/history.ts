@@ -106,9 +106,12 @@ export class History {
       .all();
   }
 
-  /** The rows that the last load of each known file gave. */
-  currentRows(): number {
-    return this.db.sql<{ rows: number }>('SELECT total(rows) AS rows FROM files').get()!.rows;
+  /** When the oldest batch that is remembered began. */
+  startedAt(): number | undefined {
+    const first = this.db.sql<{ at: number | null }>(
+      'SELECT min(started_at) AS at FROM batches WHERE stamp IS NOT NULL',
+    );
+    return first.get()!.at ?? undefined;
   }
 
   /** The newest first. */

@@ -1,7 +1,8 @@
 import { sumCheckCounts, type CheckCounts } from '../schema/check-counts.js';
 import type { CleanedHow } from './cleanups.js';
 import type { Connection } from './connection.js';
-import type { Counts, FileEntry, FileVersion, TailPosition } from './records.js';
+import { upgradedColumns } from './old-formats.js';
+import { ALIAS, type Counts, type FileEntry, type FileVersion, type TailPosition } from './records.js';
 
 export interface KnownFile extends FileVersion, Counts {
   state: 'loaded' | 'quarantined' | 'skipped';
@@ -12,8 +13,9 @@ export interface KnownFile extends FileVersion, Counts {
   reason: string | null;
   retry: string | null;
   batch: number | null;
-  since: number | null;
-  firstAt: number | null;
+  /** As in Arrival. */
+  since: number;
+  firstAt: number;
   /** A JSON array. */
   alsoUnder: string | null;
   place: string | null;
@@ -25,7 +27,7 @@ export interface KnownFile extends FileVersion, Counts {
   /** The bytes of a last line that waits for its end. */
   unfinished: number;
   /** The JSON of CheckCounts. */
-  screened: string | null;
+  checkCounts: string | null;
 }
 
 export function tailOf({ tail }: KnownFile): TailPosition | undefined {
@@ -37,17 +39,19 @@ export function countsOf({
   rescuedRows,
   corruptRecords,
   droppedValues,
-  screened,
+  checkCounts,
 }: KnownFile): Counts & CheckCounts {
-  return { rows, rescuedRows, corruptRecords, droppedValues, ...(JSON.parse(screened ?? '{}') as CheckCounts) };
+  return { rows, rescuedRows, corruptRecords, droppedValues, ...(JSON.parse(checkCounts ?? '{}') as CheckCounts) };
 }
+
+const LOADED_AT = '(SELECT started_at FROM batches WHERE number = loaded_batch)';
 
 const SELECT_FILES = `
   SELECT key, version, size, modified_at AS modifiedAt, state, loaded_version AS loadedVersion,
-    (SELECT started_at FROM batches WHERE number = loaded_batch) AS loadedAt, changed_version AS changedVersion, reason,
-    retry, rows, rescued_rows AS rescuedRows, corrupt_records AS corruptRecords, dropped_values AS droppedValues, batch,
-    since, first_at AS firstAt, also_under AS alsoUnder, place, freed, cleaned_at AS cleanedAt, cleaned_how AS cleanedHow,
-    tail, unfinished, screened
+    ${LOADED_AT} AS loadedAt, changed_version AS changedVersion, reason, ${upgradedColumns(LOADED_AT)},
+    rows, rescued_rows AS rescuedRows, corrupt_records AS corruptRecords, dropped_values AS droppedValues, batch,
+    also_under AS alsoUnder, place, freed, cleaned_at AS cleanedAt, cleaned_how AS cleanedHow,
+    tail, unfinished, screened AS checkCounts
   FROM files`;
 
 /** Every file that was loaded, quarantined or skipped. */
@@ -91,7 +95,7 @@ export class KnownFiles {
   }
 
   /** One query for a whole page. It leaves out the files that are loaded or skipped in this very version, and in no trouble. */
-  unsettled<File extends { version: string }>(
+  differing<File extends { version: string }>(
     files: readonly File[],
     keyOf: (file: File) => string,
   ): { file: File; key: string; known: KnownFile | undefined }[] {
@@ -121,13 +125,13 @@ export class KnownFiles {
 
   /** False if that version was noted already. */
   noteChanged(key: string, version: string): boolean {
-    const mark = this.db.sql('UPDATE files SET changed_version = ? WHERE key = ? AND changed_version IS NOT ?');
-    return mark.run(version, key, version).changes > 0;
+    const update = this.db.sql('UPDATE files SET changed_version = ? WHERE key = ? AND changed_version IS NOT ?');
+    return update.run(version, key, version).changes > 0;
   }
 
   /** With no batch, the entries wait for a manifest to carry them. */
   record(entries: readonly FileEntry[], batch: number | null, at: number): void {
-    const settled = this.db.sql(`
+    const loadedOrSkipped = this.db.sql(`
       INSERT OR REPLACE INTO files (key, version, size, modified_at, recorded_at, batch, state, loaded_version,
         loaded_batch, rows, rescued_rows, corrupt_records, dropped_values, since, first_at, also_under, place, screened,
         tail, unfinished, reason)
@@ -145,9 +149,9 @@ export class KnownFiles {
           quarantined.run(common, entry.reason, entry.retry ?? null);
           continue;
         }
-        const isSkipped = entry.status === 'twin' && entry.state === 'skipped';
-        const { screened, ...counts } = wholeCounts(entry);
-        settled.run(
+        const isSkipped = entry.status === ALIAS && entry.state === 'skipped';
+        const { checkCounts, ...counts } = wholeCounts(entry);
+        loadedOrSkipped.run(
           common,
           isSkipped ? ['skipped', null, null] : ['loaded', entry.version, batch],
           [counts.rows, counts.rescuedRows, counts.corruptRecords, counts.droppedValues],
@@ -157,7 +161,7 @@ export class KnownFiles {
             entry.alsoUnder ? JSON.stringify(entry.alsoUnder) : null,
             entry.place ?? null,
           ],
-          Object.keys(screened).length > 0 ? JSON.stringify(screened) : null,
+          Object.keys(checkCounts).length > 0 ? JSON.stringify(checkCounts) : null,
           entry.tail ? [JSON.stringify(entry.tail), entry.size - entry.tail.end] : [null, 0],
           (entry.status === 'loaded' && entry.problem) || null,
         );
@@ -185,9 +189,9 @@ export class KnownFiles {
 }
 
 /** Of the whole file, where the entry is for a part. */
-function wholeCounts(entry: Exclude<FileEntry, { status: 'quarantined' }>): Counts & { screened: CheckCounts } {
-  if (entry.status === 'twin')
-    return { rows: entry.rows, rescuedRows: 0, corruptRecords: 0, droppedValues: 0, screened: {} };
+function wholeCounts(entry: Exclude<FileEntry, { status: 'quarantined' }>): Counts & { checkCounts: CheckCounts } {
+  if (entry.status === ALIAS)
+    return { rows: entry.rows, rescuedRows: 0, corruptRecords: 0, droppedValues: 0, checkCounts: {} };
   const parts = entry.after ? [entry.after.counts, entry] : [entry];
   const sum = (count: keyof Counts): number => parts.reduce((total, part) => total + part[count], 0);
   return {
@@ -195,7 +199,7 @@ function wholeCounts(entry: Exclude<FileEntry, { status: 'quarantined' }>): Coun
     rescuedRows: sum('rescuedRows'),
     corruptRecords: sum('corruptRecords'),
     droppedValues: sum('droppedValues'),
-    screened: sumCheckCounts(parts),
+    checkCounts: sumCheckCounts(parts),
   };
 }
 

@@ -34,11 +34,11 @@ export interface Counts {
   droppedValues: number;
 }
 
-/** Which rows of the table are a file's. A path begins a new life when a file arrives after its last one was cleaned. */
+/** Which rows of the table are a file's. Once a file is cleaned away, the next one with its path is another file. */
 export interface Arrival {
-  /** The `_ingested_at` of the life's first rows, or 0 in a path's first life. Format 1 does not say. */
+  /** The `_ingested_at` of the file's first rows, or 0 for the first file with its path. */
   since?: number;
-  /** The `_ingested_at` of the life's first load, if this is a later one; 0 if that is not known. */
+  /** The `_ingested_at` of the file's first load, if this is a later one; 0 if that is not known. */
   firstAt?: number;
   /** Other keys under which the same file was loaded. */
   alsoUnder?: string[];
@@ -85,13 +85,16 @@ export const DENIED = 'denied';
 /** Begins each such digest. Raise it when the options change their form, so that older digests count as unknown. */
 export const OPTIONS_FORM = '2:';
 
+/** The status of a file that is known under another path. The spelling is part of the format. */
+export const ALIAS = 'twin';
+
 export type FileEntry = FileVersion &
   /** `problem` says why its first corrupt record is one. */
   (
     | ({ status: 'loaded'; problem?: string } & Counts & CheckCounts & Arrival & Growth)
     | { status: 'quarantined'; reason: string; retry?: string }
     /** It was loaded or skipped under another path, and gives no rows now. */
-    | ({ status: 'twin'; state: 'loaded' | 'skipped'; rows: number; tail?: TailPosition } & Arrival)
+    | ({ status: typeof ALIAS; state: 'loaded' | 'skipped'; rows: number; tail?: TailPosition } & Arrival)
   );
 
 export interface BatchRecord extends BatchId {

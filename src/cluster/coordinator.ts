@@ -12,8 +12,7 @@ import { nameColumns } from '../convert/table-columns.js';
 import { discardDataFiles } from '../delta/write/data-files.js';
 import type { WriteTarget } from '../delta/write/write-target.js';
 import { ConfigError, LandfallError } from '../errors.js';
-import type { Context } from '../pipeline/context.js';
-import type { Produced, Producer } from '../pipeline/produce.js';
+import type { Converted, Producer, ProducerContext } from '../pipeline/produce.js';
 import { signatureOf } from '../schema/signature.js';
 import type { StructNode } from '../schema/tree.js';
 import { readWhole } from '../storage/object-store.js';
@@ -30,13 +29,11 @@ const KILLS_WORKERS: SplitResult = {
   },
 };
 
-type Surroundings = Pick<Context, 'config' | 'source' | 'sink' | 'logger' | 'signal'>;
-
-export function coordinate(context: Surroundings): Producer {
+export function coordinate(context: ProducerContext): Producer {
   let dispatcher = new Dispatcher(context);
   const identity = identityOf(context.config);
   return {
-    produce(job, target, onProgress): Promise<Produced> {
+    produce(job, target, onProgress): Promise<Converted> {
       // A refusal between batches may have been mended since.
       if (dispatcher.isRefused) dispatcher = new Dispatcher(context);
       return new RemoteBatch(context, dispatcher, identity, job, target).produce(onProgress);
@@ -51,7 +48,7 @@ class RemoteBatch implements PieceRunner {
   private readonly ended = new AbortController();
 
   constructor(
-    private readonly context: Surroundings,
+    private readonly context: ProducerContext,
     private readonly dispatcher: Dispatcher,
     private readonly identity: Identity,
     private readonly job: ConvertJob,
@@ -60,7 +57,7 @@ class RemoteBatch implements PieceRunner {
     setMaxListeners(0, this.ended.signal);
   }
 
-  async produce(onProgress: (bytes: number) => void): Promise<Produced> {
+  async produce(onProgress: (bytes: number) => void): Promise<Converted> {
     const { job } = this;
     const { source, sink, signal } = this.context;
     const end = (): void => this.ended.abort();
@@ -77,7 +74,7 @@ class RemoteBatch implements PieceRunner {
         stored.reduce((sum, { rows }) => sum + rows, 0),
         fileChecks,
       );
-      const columns = stored.find(({ rows }) => rows > 0)?.columns ?? job.tableColumns;
+      const columns = stored.find((each) => each.rows > 0 || each.fileChecks.length > 0)?.columns ?? job.tableColumns;
       const result = resultOf(batch, job, {
         columns,
         fileChecks,

@@ -2,19 +2,20 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LandfallError } from '../errors.js';
 import type { ObjectStore } from '../storage/object-store.js';
-import type { Change } from './commit/change.js';
+import { bringsRows, createdFilesOf, partsOf, type Change } from './commit/change.js';
 import { ConflictError } from './commit/merge-schema.js';
 import { assertSamePartitioning, planCommit } from './commit/plan-commit.js';
+import { redefinesColumns } from './commit/plan-metadata.js';
 import { cleanLog, logCutoff } from './log/clean-log.js';
 import { historyOf } from './log/history.js';
 import { loadSnapshot } from './log/load-snapshot.js';
 import { isCheckpointDue, writeCheckpoint } from './log/log-checkpoint.js';
 import { commitPath } from './log/log-names.js';
-import { listLog, readCheckpointHint, readCommit, writeCommit } from './log/log.js';
+import { isCommitOf, listLog, readCheckpointHint, readCommit, writeCommit } from './log/log.js';
 import type { Action } from './protocol/actions.js';
-import { isBlank } from './protocol/blank.js';
 import { hasCommitTimestamps } from './protocol/features.js';
 import { Replay, type Snapshot } from './protocol/snapshot.js';
+import { discardDataFiles } from './write/data-files.js';
 
 export type { AddFile } from './protocol/actions.js';
 export { assertWritable } from './protocol/features.js';
@@ -53,11 +54,31 @@ export class DeltaTable {
     return snapshot;
   }
 
-  /** After a conflict nothing was committed. After a throw the commit may exist, so its files must stay. */
+  /**
+   * After a conflict nothing was committed, and the change's new files are deleted. After a throw the commit may exist,
+   * so they stay.
+   */
   async commit(base: Snapshot | undefined, change: Change): Promise<CommitResult> {
-    if (base) assertSamePartitioning(base, change.partitionBy);
+    if (base && bringsRows(change)) assertSamePartitioning(base, change.partitionBy);
     const txnId = randomUUID();
-    for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+    const tried: number[] = [];
+    const result = await this.attempt(base, change, txnId, tried);
+    if (result.status === 'committed') return result;
+    // A store that sends a request twice can answer that a version is taken, and so make a commit conflict with itself.
+    for (const version of tried)
+      if (isCommitOf(await readCommit(this.store, version), txnId)) return { status: 'committed', version };
+    await discardDataFiles(this.store, createdFilesOf(partsOf(change)));
+    return result;
+  }
+
+  /** Tries one version after another, and notes each in `tried`. */
+  private async attempt(
+    base: Snapshot | undefined,
+    change: Change,
+    txnId: string,
+    tried: number[],
+  ): Promise<CommitResult> {
+    while (tried.length < MAX_ATTEMPTS) {
       // Also before the first try: in a deleted or cleaned log, the version after `base` would be free but wrong.
       const known = await this.latest();
       const current = known?.snapshot;
@@ -74,13 +95,14 @@ export class DeltaTable {
       const version = (current?.version ?? -1) + 1;
       if (await writeCommit(this.store, version, actions, txnId)) {
         await this.assertInLog(known, actions);
-        const configuration = current?.configuration ?? {};
         // Other readers would otherwise meet the statistics and partition values of the old types.
-        const retypes = current && (change.redefines?.length || (isBlank(current) && change.adds.length > 0));
-        if (isCheckpointDue(version, configuration) || retypes) await this.checkpoint(current, actions, version);
+        const retypes = current && redefinesColumns(current, change);
+        if (isCheckpointDue(version, current?.configuration ?? {}) || retypes)
+          await this.checkpoint(current, actions, version);
         return { status: 'committed', version };
       }
-      await sleep(Math.random() * Math.min(attempt * 5, 200));
+      await sleep(Math.random() * Math.min(tried.length * 5, 200));
+      tried.push(version);
     }
     return { status: 'conflict', reason: `other writers came first ${MAX_ATTEMPTS} times in a row` };
   }

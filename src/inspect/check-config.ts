@@ -5,10 +5,8 @@ import { isCloudUrl } from '../cloud-location.js';
 import { statOf } from '../config/locations.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
 import { assertSamePartitioning, assertWritable } from '../delta/table.js';
-import { createFileFilter } from '../discovery/file-filter.js';
 import { ConfigError, LandfallError, LastingError } from '../errors.js';
 import { withWholeCommands } from '../pipeline/shell-text.js';
-import { FeedIntake } from '../pipeline/source/feed/feed-source.js';
 import { refuseLoadingAgain } from '../pipeline/source/other-names.js';
 import { currentOrigin } from '../pipeline/source/source-root.js';
 import { refuseHintsByColumnName } from '../schema/advice/flattened-hints.js';
@@ -27,7 +25,7 @@ export async function checkConfig(config: PipelineConfig, offline: boolean): Pro
     if (!offline) {
       warnings.push(...checkFolders(config));
       await inspect(config, async (inspection): Promise<void> => {
-        state = inspection.context.ledger.get('schemaState');
+        state = inspection.target.schema();
         warnings.push(...inspection.warnings, ...checkStored(inspection, state));
         await checkSource(inspection);
       });
@@ -76,7 +74,10 @@ function demand(option: string, folder: string, mode: number, verb: string): voi
   }
 }
 
-function checkStored({ context: { config, ledger }, snapshot }: Inspection, state: SchemaState | undefined): string[] {
+function checkStored(
+  { context: { config, ledger }, target: { snapshot } }: Inspection,
+  state: SchemaState | undefined,
+): string[] {
   const { rules, shape, sink } = config;
   if (snapshot) {
     try {
@@ -98,13 +99,9 @@ function checkStored({ context: { config, ledger }, snapshot }: Inspection, stat
   return [unmatchedNamesOf(root, map, state, config).warnings, lateInferenceNotice(state, rules) ?? []].flat();
 }
 
-async function checkSource({ context, snapshot, scratch }: Inspection): Promise<void> {
-  const { config, ledger, source } = context;
+async function checkSource({ context, source, snapshot }: Inspection): Promise<void> {
+  const { config, ledger } = context;
   currentOrigin(context);
   if (snapshot && !ledger.get('head') && !config.loadAgain) await refuseLoadingAgain(context, snapshot);
-  await (await FeedIntake.open(context))?.withChanges(scratch, 1, () => Promise.resolve());
-  const listing = source.list({ prefix: createFileFilter(config.source).prefix, onProblem: () => undefined });
-  const pages = listing[Symbol.asyncIterator]();
-  await pages.next();
-  await pages.return?.();
+  await source.check();
 }

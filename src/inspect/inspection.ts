@@ -2,18 +2,21 @@
 import { CheckpointError } from '../checkpoint/errors.js';
 import { Ledger } from '../checkpoint/ledger.js';
 import type { PipelineConfig } from '../config/pipeline-config.js';
-import { DeltaTable, type Snapshot } from '../delta/table.js';
+import type { Snapshot } from '../delta/table.js';
 import type { Logger } from '../pipeline/api.js';
-import type { Context } from '../pipeline/context.js';
-import { Intake } from '../pipeline/source/files/intake.js';
-import { historyNameOf } from '../pipeline/target/history/history-name.js';
-import { Manifests, MissingManifestError, type Baseline } from '../pipeline/target/history/manifests.js';
-import { catchUp } from '../pipeline/target/history/recovery.js';
+import { FileSource } from '../pipeline/source/files/file-source.js';
+import { openSource } from '../pipeline/source/open-source.js';
+import type { Source, SourceContext } from '../pipeline/source/source.js';
+import { Manifests, type Baseline } from '../pipeline/target/history/manifests.js';
+import { Target } from '../pipeline/target/target.js';
 import { openStore } from '../storage/open-store.js';
 import { withScratchFolder } from '../storage/scratch.js';
 
 export interface Inspection {
-  context: Context;
+  context: SourceContext;
+  source: Source;
+  target: Target;
+  /** With the table's own names, which the target's may not have. */
   snapshot: Snapshot | undefined;
   /** A temporary folder. */
   scratch: string;
@@ -39,24 +42,18 @@ export function inspect<T>(config: PipelineConfig, work: (inspection: Inspection
     const [source, sink] = await Promise.all([openStore(config.source.root), openStore(config.sink.root)]);
     // Copied before the log is read, so that a daemon's commit cannot put the copy ahead of it.
     copyCheckpoint(config, scratch, warnings);
-    const table = new DeltaTable(sink, (warning) => warnings.push(warning));
-    const historyName = await historyNameOf(config, sink, table, false);
     const ledger = Ledger.open(scratch, config);
     try {
-      const context: Context = {
-        config,
-        historyName,
-        source,
-        sink,
-        table,
-        manifests: new UnwrittenBaseline(sink, historyName),
-        ledger,
-        logger: collectingLogger(warnings),
-        signal: new AbortController().signal,
-      };
+      const stopper = new AbortController();
+      const stop = (): void => stopper.abort();
+      const common = { config, ledger, logger: collectingLogger(warnings), signal: stopper.signal, stop };
+      const target = await Target.open(common, sink, false);
+      const history = { ...target.history, manifests: new UnwrittenBaseline(sink, target.history.name) };
+      const context = { ...common, source, history };
       ledger.backlog.clear();
       ledger.releaseOpenBatch();
-      return await work({ context, snapshot: await followLog(context), scratch, warnings });
+      const snapshot = await target.catchUp();
+      return await work({ context, source: openSource(context, scratch), target, snapshot, scratch, warnings });
     } finally {
       ledger.close();
     }
@@ -64,10 +61,10 @@ export function inspect<T>(config: PipelineConfig, work: (inspection: Inspection
 }
 
 /** Fills the backlog and notes changed files, as the start of a run would. */
-export async function compareWithSource({ context }: Inspection): Promise<void> {
-  const intake = new Intake(context);
-  await intake.begin();
-  await intake.list();
+export async function compareWithSource({ source }: Inspection): Promise<void> {
+  if (!(source instanceof FileSource)) return;
+  await source.begin();
+  await source.intake.list();
 }
 
 function copyCheckpoint(config: PipelineConfig, folder: string, warnings: string[]): void {
@@ -76,20 +73,6 @@ function copyCheckpoint(config: PipelineConfig, folder: string, warnings: string
   } catch (error) {
     if (!(error instanceof CheckpointError)) throw error;
     warnings.push(`${error.message} What follows comes from the table alone.`);
-  }
-}
-
-async function followLog(context: Context): Promise<Snapshot | undefined> {
-  for (let snapshot = await context.table.refresh(); ;) {
-    try {
-      await catchUp(context, snapshot);
-      return snapshot;
-    } catch (error) {
-      // A newer commit may have folded the manifest, and vacuum taken it.
-      const newer = error instanceof MissingManifestError ? await context.table.refresh() : snapshot;
-      if (newer?.version === snapshot?.version) throw error;
-      snapshot = newer;
-    }
   }
 }
 

@@ -16,7 +16,7 @@ export async function run(config: PipelineConfig, settings: RunSettings): Promis
     settings.logger ?? (await import('../pipeline/logger.js')).createLogger('warn').child({ pipeline: config.name });
   const runUnder = async (now: PipelineConfig, options: Partial<PipelineOptions>): Promise<RunSummary> => {
     const openProducer = now.cluster && (await import('../cluster/coordinator.js')).coordinate;
-    const startFollower = now.adx && (await import('../publish/publisher.js')).publishToAdx;
+    const followers = now.adx ? [(await import('../publish/publisher.js')).publishToAdx] : [];
     const onReady = (): void => [options, settings].forEach((each) => each.onReady?.());
     const trigger = once ? { kind: 'once' as const } : now.trigger;
     return runPipeline(now, trigger, {
@@ -24,7 +24,7 @@ export async function run(config: PipelineConfig, settings: RunSettings): Promis
       onProgress,
       afterBatch,
       openProducer,
-      startFollower,
+      followers,
       ...options,
       onReady,
     });

@@ -41,9 +41,9 @@ export function wholeStatus(config: PipelineConfig): Promise<StatusReport> {
         null);
     const adx =
       config.adx &&
-      (await (await import('../publish/status.js')).adxStatus(context.sink, context.historyName, config.adx));
+      (await (await import('../publish/status.js')).adxStatus(context.history.store, context.history.name, config.adx));
     const table = { table: config.sink.root.url, tableVersion: snapshot?.version ?? null, tableRows: rowsIn(snapshot) };
-    const exposure = snapshot ? await exposureWarnings(config, context.sink, snapshot) : [];
+    const exposure = snapshot ? await exposureWarnings(config, context.history.store, snapshot) : [];
     warnings.push(...exposure, ...(snapshot ? oldStatsWarnings(config, snapshot) : []));
     const isExposed = exposure.length > 0;
     return { status: { name: config.name, ...table, ...status, cluster, adx }, warnings, isExposed };

@@ -6,13 +6,13 @@ import type { Progress, RunSummary } from './api.js';
 import type { Context } from './context.js';
 import type { Produced } from './produce.js';
 import { commandText, withWholeCommands } from './shell-text.js';
-import type { Finished } from './source/files/entries.js';
+import type { Recorded } from './source/source.js';
 
-export interface FinishedBatch {
+export interface RecordedBatch {
   /** Undefined when there was nothing to commit and no table to commit it to. */
   batch: number | undefined;
   startedAt: number;
-  finished: readonly Finished[];
+  recorded: readonly Recorded[];
   produced: Omit<Produced, 'state'>;
 }
 
@@ -84,9 +84,10 @@ export class Reporter {
       this.context.logger.info({ batch, rowsReplaced: rows }, `Batch ${batch} replaced ${plural(rows, 'old row')}`);
   }
 
-  batchFinished({ batch, startedAt, finished, produced }: FinishedBatch): void {
-    const { config, logger, source, observer } = this.context;
-    const entries = finished.map(({ entry }) => entry);
+  batchRecorded({ batch, startedAt, recorded, produced }: RecordedBatch): void {
+    const { config, logger, observer } = this.context;
+    const told = recorded.filter(({ isSilent }) => !isSilent);
+    const entries = told.map(({ entry }) => entry);
     const totals = totalsOf(entries);
     const failedChecks = failedChecksOf(entries);
     if (entries.length > 0) observer?.batchFinished(totals, Date.now() - startedAt, failedChecks);
@@ -101,24 +102,11 @@ export class Reporter {
       if (!this.configWarningsTold.has(warning)) logger.warn({ batch }, withWholeCommands(warning, config, '**'));
       this.configWarningsTold.add(warning);
     }
-    for (const { file, entry } of finished) {
-      const url = source.urlOf(file.path);
-      if (file.isAnother && entry.status === 'loaded') {
-        logger.warn(
-          { batch, file: url },
-          `${url} was cut short or rewritten, and has neither the first nor the last line that was loaded. So it loads from its start, as a new file. The earlier rows stay, so any other line that it repeats is there twice. Lines that the old file gained after its last load are not in the table.`,
-        );
-      }
+    for (const { url, entry } of told) {
       if (entry.status !== 'quarantined') continue;
       const reason = withWholeCommands(entry.reason, config, url);
       logger.warn({ batch, file: url, reason }, `Quarantined ${url}: ${reason}`);
     }
-    const twins = finished.flatMap(({ file, entry }) => (entry.status === 'twin' ? file.path : []));
-    if (twins.length > 0)
-      logger.info(
-        { batch },
-        `These files were loaded before under another path, with the same size and time, so they are not loaded again: ${someOf(twins)}`,
-      );
     const { rescuedRows, corruptRecords, droppedValues } = totals;
     if (rescuedRows > 0) {
       logger.warn(
@@ -126,7 +114,7 @@ export class Reporter {
         `Rescued values in ${plural(rescuedRows, 'row')}${topFields(produced.rescues)}`,
       );
     }
-    if (corruptRecords > 0) logger.warn({ batch, corruptRecords }, this.describeCorrupt(finished, corruptRecords));
+    if (corruptRecords > 0) logger.warn({ batch, corruptRecords }, this.describeCorrupt(told, corruptRecords));
     if (droppedValues > 0) {
       logger.warn(
         { batch, droppedValues },
@@ -150,18 +138,18 @@ export class Reporter {
     );
   }
 
-  private describeCorrupt(finished: readonly Finished[], count: number): string {
-    const { config, source } = this.context;
+  private describeCorrupt(told: readonly Recorded[], count: number): string {
+    const { config } = this.context;
     const where = filesWith(
-      finished.map(({ entry }) => entry),
+      told.map(({ entry }) => entry),
       'corruptRecords',
     );
     const said = `${plural(count, 'corrupt record')} in ${where}`;
-    const { file, entry } = finished.find(({ entry }) => entry.status === 'loaded' && entry.corruptRecords > 0)!;
+    const { url, entry } = told.find(({ entry }) => entry.status === 'loaded' && entry.corruptRecords > 0)!;
     if (entry.status !== 'loaded' || !entry.problem) return said;
     // The file counts as loaded, so the option alone would mend only later ones.
     const step = entry.problem.endsWith('accept it.')
-      ? ` Set that under source, then run ${commandText(config, 'reload', source.urlOf(file.path))}.`
+      ? ` Set that under source, then run ${commandText(config, 'reload', url)}.`
       : '';
     return `${said}. ${where === entry.key ? '' : `${entry.key}: `}${entry.problem}${step}`;
   }

@@ -1,6 +1,6 @@
 /** Runs the sender beside the batch loop. */
 import { LandfallError, messageOf } from '../errors.js';
-import type { Context, Follower } from '../pipeline/context.js';
+import type { FollowerContext, Follower } from '../pipeline/follower.js';
 import { plural } from '../pipeline/report.js';
 import { Alarm, sleepUntil } from '../pipeline/waiting.js';
 import { blobsOf, failuresOf, PublishError, START_AGAIN } from './progress.js';
@@ -13,7 +13,7 @@ const LONGEST_PAUSE_MS = 300_000;
 /** Rounds that may fail in a row once a run has nothing else to do. */
 const LAST_TRIES = 3;
 
-export function publishToAdx(context: Context): Follower {
+export function publishToAdx(context: FollowerContext): Follower {
   const { logger, signal, observer } = context;
   const config = context.config.adx!;
   const sender = new Sender(context, config);
@@ -45,7 +45,7 @@ export function publishToAdx(context: Context): Follower {
     );
   }
 
-  async function catchUp(): Promise<void> {
+  async function sendRest(): Promise<void> {
     let deadline: number | undefined;
     for (let failures = 0; !signal.aborted; await sleepUntil(Date.now() + LAST_POLL_MS * 2 ** failures, signal)) {
       try {
@@ -73,12 +73,12 @@ export function publishToAdx(context: Context): Follower {
 
   const followed = follow();
   return {
-    async finish(): Promise<void> {
+    async catchUp(): Promise<void> {
       following = false;
       alarm.ring();
       await followed;
       try {
-        if (!signal.aborted) await catchUp();
+        if (!signal.aborted) await sendRest();
       } catch (error) {
         if (!signal.aborted) throw new LandfallError(`The table is loaded, but ADX is behind it. ${messageOf(error)}`);
       }

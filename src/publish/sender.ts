@@ -7,7 +7,7 @@ import type { AddFile } from '../delta/protocol/actions.js';
 import type { Snapshot } from '../delta/protocol/snapshot.js';
 import { liveRowsOf } from '../delta/protocol/stats.js';
 import { messageOf } from '../errors.js';
-import type { Context } from '../pipeline/context.js';
+import type { FollowerContext } from '../pipeline/follower.js';
 import { plural } from '../pipeline/report.js';
 import { eachInParallel } from '../storage/in-parallel.js';
 import { withScratchFolder } from '../storage/scratch.js';
@@ -38,7 +38,7 @@ export class Sender {
   private client: AdxClient | undefined;
 
   constructor(
-    private readonly context: Context,
+    private readonly context: FollowerContext,
     private readonly config: AdxConfig,
   ) {
     this.versions = new Versions(context);

@@ -5,7 +5,7 @@ import type { Action } from '../delta/protocol/actions.js';
 import type { Snapshot } from '../delta/protocol/snapshot.js';
 import { DeltaTable } from '../delta/table.js';
 import { LandfallError } from '../errors.js';
-import type { Context } from '../pipeline/context.js';
+import type { FollowerContext } from '../pipeline/follower.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { GoneError } from './progress.js';
 
@@ -24,7 +24,7 @@ export class Versions {
   private readonly table: DeltaTable;
   private snapshot: Snapshot | undefined;
 
-  constructor({ sink, logger }: Context) {
+  constructor({ sink, logger }: FollowerContext) {
     this.sink = sink;
     this.table = new DeltaTable(sink, (warning) => logger.warn({}, warning));
   }

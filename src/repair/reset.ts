@@ -1,16 +1,17 @@
 /** Empties the table and forgets the files and the schema, so that the landing zone can load in another shape. */
-import type { FileEntry } from '../checkpoint/records.js';
+import { ALIAS, type FileEntry } from '../checkpoint/records.js';
 import { identitiesOf } from '../delta/protocol/identity.js';
 import { lengthsKept } from '../delta/protocol/schema-string.js';
+import { withFileScan } from '../delta/read/scan.js';
 import type { Snapshot } from '../delta/table.js';
-import { readEachFile } from '../delta/write/rewrite.js';
 import { ConfigError } from '../errors.js';
 import type { Context } from '../pipeline/context.js';
 import { keyOf, pathOf } from '../pipeline/file-keys.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
 import { plural } from '../pipeline/report.js';
+import { FileSource } from '../pipeline/source/files/file-source.js';
+import type { Intake } from '../pipeline/source/files/intake.js';
 import { isSameFile } from '../pipeline/source/files/verdicts.js';
-import { OwnRows } from '../pipeline/target/own-rows.js';
 import { commitRepair } from './commit-repair.js';
 
 export interface Reset {
@@ -32,8 +33,8 @@ const PATHS_LISTED = 20;
 const FEED = { isFeed: true as const, rowsWithSource: 0, filesForgotten: 0, missingPaths: [] };
 
 export async function reset(pipeline: Pipeline, dryRun: boolean): Promise<Reset> {
-  const { context, loader } = pipeline;
-  const base = await loader.settle();
+  const { context, source, target } = pipeline;
+  const base = target.snapshot;
   if (!base)
     return {
       rowsRemoved: 0,
@@ -44,8 +45,9 @@ export async function reset(pipeline: Pipeline, dryRun: boolean): Promise<Reset>
       tableVersion: null,
     };
 
-  const rowsRemoved = await countOwnRows(context, base);
-  const { rowsWithSource, ...files } = pipeline.feed ? FEED : await compareWithLanding(pipeline);
+  const rowsRemoved = await countOwnRows(pipeline, base);
+  const { rowsWithSource, ...files } =
+    source instanceof FileSource ? await compareWithLanding(context, source.intake) : FEED;
   const result = {
     rowsRemoved,
     ...files,
@@ -55,9 +57,8 @@ export async function reset(pipeline: Pipeline, dryRun: boolean): Promise<Reset>
   if (dryRun) return { ...result, tableVersion: base.version };
   const tableVersion = await commitRepair(
     pipeline,
-    base,
+    { kind: 'empty', operation: 'RESET', removes: [...base.files.values()] },
     { resets: true, files: stillSkipped(context) },
-    { operation: 'RESET', columns: [], partitionBy: [], adds: [], removes: [...base.files.values()], blanks: true },
   );
   return { ...result, tableVersion };
 }
@@ -75,27 +76,28 @@ function definitionsOf(table: Snapshot, partitionBy: string[]): string[] {
 }
 
 /** Throws if the table has any others. */
-async function countOwnRows(context: Context, base: Snapshot): Promise<number> {
-  const ownRows = new OwnRows(context, base);
+async function countOwnRows({ context, target }: Pipeline, base: Snapshot): Promise<number> {
+  const ownRows = await target.ownRows(base);
   const rows = { all: 0, own: 0 };
-  await readEachFile(context.sink, base, async (connection, select) => {
-    const isOwn = await ownRows.condition(connection, select);
-    const counts = await connection.runAndReadAll(`SELECT count(*), count(*) FILTER (${isOwn}) FROM (${select})`);
-    const [all, own] = counts.getRows()[0]!.map(Number) as [number, number];
-    rows.all += all;
-    rows.own += own;
-  });
+  for (const add of base.files.values())
+    await withFileScan(target.history.store, base, add, async (connection, select) => {
+      const isOwn = await ownRows.condition(connection, select, add);
+      const counts = await connection.runAndReadAll(`SELECT count(*), count(*) FILTER (${isOwn}) FROM (${select})`);
+      const [all, own] = counts.getRows()[0]!.map(Number) as [number, number];
+      rows.all += all;
+      rows.own += own;
+    });
   if (rows.all === rows.own) return rows.own;
   throw new ConfigError(
-    `${context.sink.urlOf('')} holds ${plural(rows.all - rows.own, 'row')} that "${context.config.name}" did not load, or cannot tell for its own, and a reset would remove every row. ` +
+    `${base.url} holds ${plural(rows.all - rows.own, 'row')} that "${context.config.name}" did not load, or cannot tell for its own, and a reset would remove every row. ` +
       'To load in another shape, give the pipeline a new sink.path and a new checkpointLocation.',
   );
 }
 
-async function compareWithLanding({
-  context: { ledger },
-  intake,
-}: Pipeline): Promise<Pick<Reset, 'filesForgotten' | 'missingPaths'> & { rowsWithSource: number }> {
+async function compareWithLanding(
+  { ledger }: Context,
+  intake: Intake,
+): Promise<Pick<Reset, 'filesForgotten' | 'missingPaths'> & { rowsWithSource: number }> {
   const origin = intake.origin();
   const present = new Set<string>();
   let rowsWithSource = 0;
@@ -128,7 +130,7 @@ function stillSkipped({ config, ledger }: Context): FileEntry[] {
       version,
       size,
       modifiedAt,
-      status: 'twin',
+      status: ALIAS,
       state: 'skipped',
       rows: 0,
     }));

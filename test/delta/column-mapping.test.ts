@@ -77,7 +77,7 @@ describe.each(['name', 'id'])('by %s', (mapping) => {
     const append = async (name) => {
       const columns = parseSchema(`${name} INT`);
       const adds = await storeDataFiles(store, await write(`${name} INT`, `SELECT 1 ${name}`), columns, targetOf(base));
-      return (await table.commit(base, { operation: 'WRITE', columns, partitionBy: [], adds })).status;
+      return (await table.commit(base, { kind: 'append', operation: 'WRITE', columns, partitionBy: [], adds })).status;
     };
     expect([await append('b'), await append('b'), await append('c')]).toEqual(['committed', 'committed', 'conflict']);
   });

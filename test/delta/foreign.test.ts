@@ -26,7 +26,12 @@ it('replaces files once, and in an append-only table only with the same rows', a
   const { table, store, append, change, rows } = await foreignTable([field('n', 'integer')], { configuration });
   await append('n INT', 'SELECT 1 n');
   const base = await table.refresh();
-  const replace = { ...(await change('n INT', 'SELECT 1 n')), removes: [...base.files.values()] };
+  const replace = {
+    ...(await change('n INT', 'SELECT 1 n')),
+    kind: 'replace',
+    changeFiles: [],
+    removes: [...base.files.values()],
+  };
   await expect(table.commit(base, replace)).rejects.toThrow('delta.appendOnly');
   await append('n INT', 'SELECT 2 n');
   const { version } = await table.commit(base, { ...replace, dataChange: false });

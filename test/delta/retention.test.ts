@@ -6,7 +6,13 @@ import { DAY_MS, intervalMs } from '../../src/delta/protocol/retention.js';
 import { DeltaTable } from '../../src/delta/table.js';
 import { field, foreignTable, newTable, putLog } from './tables.js';
 
-const EMPTY = { operation: 'WRITE', columns: [{ name: 'n', type: { kind: 'integer' } }], partitionBy: [], adds: [] };
+const EMPTY = {
+  kind: 'append',
+  operation: 'WRITE',
+  columns: [{ name: 'n', type: { kind: 'integer' } }],
+  partitionBy: [],
+  adds: [],
+};
 const start = (configuration = {}) => foreignTable([field('n', 'integer')], { configuration });
 
 async function growTo(table, version) {

@@ -8,6 +8,7 @@ import { parseSchema } from '../../src/schema/ddl.js';
 import { newTable, putLog } from './tables.js';
 
 const bare = (schema, more = {}) => ({
+  kind: 'append',
   operation: 'WRITE',
   columns: parseSchema(schema),
   partitionBy: [],

@@ -32,6 +32,7 @@ export function newTable() {
   async function change(schema, select, partitionBy = []) {
     const columns = parseSchema(schema);
     return {
+      kind: 'append',
       operation: 'WRITE',
       columns,
       partitionBy,

@@ -6,6 +6,7 @@ import { secureFiles } from '../../delta/upkeep/secure-files.js';
 import { plural } from '../../pipeline/report.js';
 import { describeCompaction } from '../../pipeline/target/upkeep/maintenance.js';
 import { describeForgotten, describeSecuring } from '../../pipeline/target/upkeep/old-faults.js';
+import { LOOKUP_COLUMNS, writeSettingsOf } from '../../pipeline/target/write-settings.js';
 import { withScratchFolder } from '../../storage/scratch.js';
 import { forEachTable, type TableFlags } from '../each-table.js';
 import { warn } from '../print/terminal-text.js';
@@ -18,19 +19,19 @@ export interface OptimizeFlags extends TableFlags {
 export function optimizeCommand(args: string[], flags: OptimizeFlags): Promise<number> {
   return forEachTable(args, flags, async (config, { store, table, snapshot }) => {
     const { name, sink } = config;
-    const { targetFileSize, compression } = sink;
+    const settings = writeSettingsOf(config, store);
     if (flags.forgetMissing) warn(describeForgotten(config, await forgetMissing(store, table)));
     warn(describeSecuring(config, store, await withScratchFolder((scratch) => secureFiles({ store, table, scratch }))));
     const result = await withScratchFolder((scratch) =>
-      compact({ store, table, plan: planFullCompaction, targetFileSize, compression, scratch }),
+      compact({ ...settings, table, plan: planFullCompaction, scratch }),
     );
-    const filesMeasured = await mendStats({ store, table });
+    const filesMeasured = await mendStats({ store, table, lookupColumns: LOOKUP_COLUMNS });
     const text =
       result.filesRemoved === 0
         ? 'Nothing to compact'
         : `${describeCompaction(result)}. The replaced files stay on disk until a vacuum.`;
     const filesLeftAlone = [...snapshot.files.values()].filter(
-      (file) => file.size < targetFileSize && isClustered(file),
+      (file) => file.size < sink.targetFileSize && isClustered(file),
     ).length;
     const lines = [`${name}: ${text}`];
     if (filesMeasured > 0) lines.push(`Measured the statistics of ${plural(filesMeasured, 'file')} anew.`);

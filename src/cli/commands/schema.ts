@@ -1,6 +1,5 @@
 import { loadConfig } from '../../config/load-config.js';
 import { inspect } from '../../inspect/inspection.js';
-import { asPipelineKnows } from '../../pipeline/target/table-names.js';
 import { formatPath, formatType, type Column, type DataType } from '../../values/types.js';
 import { EXIT } from '../exit-status.js';
 import { aligned, isoTime, print, section, warn, withIsoTime } from '../print/terminal-text.js';
@@ -12,11 +11,11 @@ export interface SchemaFlags {
 export async function schemaCommand(file: string, { json }: SchemaFlags): Promise<number> {
   const config = await loadConfig(file);
   const { name, shape } = config;
-  await inspect(config, async ({ context: { ledger }, snapshot, warnings }) => {
+  await inspect(config, async ({ context: { ledger }, target, snapshot, warnings }) => {
     warn(warnings);
     const paths = new Map(ledger.get('schemaState')?.columns.map((column) => [column.name, formatPath(column.path)]));
     const derived = new Map(shape.derive.map(({ name, expression }) => [name, expression]));
-    const known = asPipelineKnows(ledger, snapshot)?.columns ?? [];
+    const known = target.snapshot?.columns ?? [];
     const columns = (snapshot?.columns ?? []).map((column, at) => ({
       ...column,
       sourcePath: paths.get(known[at]!.name) ?? null,

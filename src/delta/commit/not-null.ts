@@ -25,8 +25,8 @@ export function assertNotNull(url: string, schema: DeltaStruct, adds: AddFile[],
       if (count === 0) continue;
       const cause = count === undefined ? 'the new rows lack it' : 'some new rows have no value for it';
       throw new ConfigError(
-        `The column ${name} of ${url} is NOT NULL, but ${cause}. Nothing of this batch was loaded. ` +
-          'Correct the input, drop the constraint, or load into another table.',
+        `The column ${name} of ${url} is NOT NULL, but ${cause}. Nothing was committed. ` +
+          'Correct the input or the hint, drop the constraint, or load into another table.',
       );
     }
   }

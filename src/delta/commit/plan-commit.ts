@@ -10,7 +10,7 @@ import { rowColumnsOf, withRowIds } from '../protocol/row-tracking.js';
 import { keyOf, type Snapshot } from '../protocol/snapshot.js';
 import { liveRowsOf } from '../protocol/stats.js';
 import { fileSchemaOf, targetOf } from '../write/write-target.js';
-import type { Change } from './change.js';
+import { bringsRows, partsOf, type Change } from './change.js';
 import { ConflictError } from './merge-schema.js';
 import { assertNotNull } from './not-null.js';
 import { planMetadata } from './plan-metadata.js';
@@ -42,17 +42,18 @@ export function planCommit(
 ): Action[] {
   const current = latest && base?.knownNames ? underKnownNames(latest, base.knownNames) : latest;
   checkNoConflict(base, current, change);
-  const { dataChange = true, changeFiles = [] } = change;
+  const { columns, changeFiles, ...files } = partsOf(change);
+  const dataChange = change.kind !== 'rearrange';
   if (current) assertWritable(current, dataChange);
-  const removes = liveRemoves(current, change.removes ?? [], dataChange);
+  const removes = liveRemoves(current, files.removes, dataChange);
   if (current) checkSameRules(base, current, change);
   const { schema, schemaChanged, protocol, metaData, partitionKeys } = planMetadata(current, change, now);
   const keptMetadata = current && { ...current.metadata, schemaString: metaData.schemaString };
   if (schemaChanged && !dataChange) throw new ConflictError('the columns of the table changed');
-  checkReservedNames(current, change.columns);
-  if (current && dataChange) assertNotNull(current.url, schema, change.adds, mapsColumns(current));
-  const isBlindAppend = dataChange && removes.length === 0;
-  const { adds, domain } = withRowIds(current, change.adds);
+  checkReservedNames(current, columns);
+  if (current && dataChange) assertNotNull(current.url, schema, files.adds, mapsColumns(current));
+  const isBlindAppend = change.kind === 'append';
+  const { adds, domain } = withRowIds(current, files.adds);
   const added = new Set(adds.map(keyOf));
   const removed = removes.filter((file) => !added.has(keyOf(file)));
 
@@ -94,12 +95,13 @@ export function planCommit(
 
 /** The change's files were written for `base`, and must be what `current` would ask for too. */
 function checkSameRules(base: Snapshot | undefined, current: Snapshot, change: Change): void {
+  const { columns, removes } = partsOf(change);
   const rulesOf = (table: Snapshot | undefined): string => {
     const target = targetOf(table);
-    const ofRewrites = table && change.removes?.length ? [feedsChanges(table), rowColumnsOf(table)] : [];
-    const identities = change.dataChange === false ? [] : identitiesOf(table);
+    const ofRewrites = table && removes.length > 0 ? [feedsChanges(table), rowColumnsOf(table)] : [];
+    const identities = change.kind === 'rearrange' ? [] : identitiesOf(table);
     return JSON.stringify([
-      target.mapping && fileSchemaOf(target, change.columns),
+      (target.mapping ?? target.renamed) && fileSchemaOf(target, columns),
       target.indexing.paths,
       ofRewrites,
       identities,
@@ -109,11 +111,9 @@ function checkSameRules(base: Snapshot | undefined, current: Snapshot, change: C
     throw new ConflictError("another writer changed the table's columns or features");
 }
 
-function checkNoConflict(
-  base: Snapshot | undefined,
-  current: Snapshot | undefined,
-  { txn, partitionBy }: Change,
-): void {
+function checkNoConflict(base: Snapshot | undefined, current: Snapshot | undefined, change: Change): void {
+  const { txn } = change;
+  const partitionBy = bringsRows(change) ? change.partitionBy : [];
   if (base && (base.tableId !== current?.tableId || current.version < base.version)) {
     throw new ConflictError(`the table was ${current ? 'replaced' : 'deleted'}`);
   }

@@ -1,6 +1,7 @@
 /** Decides the schema, properties and protocol that a table has after a change. Pure but for a new table's id. */
 import { randomUUID } from 'node:crypto';
 import { ConfigError } from '../../errors.js';
+import type { Column } from '../../values/types.js';
 import type { Metadata, Protocol } from '../protocol/actions.js';
 import { BLANK_PROPERTY, isBlank } from '../protocol/blank.js';
 import { MAX_COLUMN_ID, maxColumnIdOf, physicalName, storedName, withMapping } from '../protocol/column-mapping.js';
@@ -11,9 +12,9 @@ import { underOwnNames } from '../protocol/known-names.js';
 import { fieldNamed, type DeltaField, type DeltaStruct } from '../protocol/schema-string.js';
 import type { Snapshot } from '../protocol/snapshot.js';
 import { countTypeChanges } from '../protocol/type-changes.js';
-import { clusteringPaths } from '../write/indexed-fields.js';
+import { clusteringPaths, STATS_COLUMNS, withoutLostNames } from '../write/indexed-fields.js';
 import { fileSchemaOf, targetOf } from '../write/write-target.js';
-import type { Change } from './change.js';
+import { bringsRows, partsOf, type Change } from './change.js';
 import { ConflictError, mergeSchema } from './merge-schema.js';
 import { redefinedField, retypedField } from './redefine.js';
 
@@ -30,23 +31,24 @@ export interface PlannedMetadata {
 /** `table` has the names that the change uses. */
 export function planMetadata(table: Snapshot | undefined, change: Change, now: number): PlannedMetadata {
   const start: DeltaStruct = table ? redefined(table, change) : { type: 'struct', fields: [] };
-  const numbered = withRowsNumbered(start, identitiesOf(table), change.rowsNumbered ?? 0);
-  const merged = mergeSchema(numbered, change.columns, change.mayWiden ?? false);
+  const { columns } = partsOf(change);
+  const { rowsNumbered = 0, mayWiden = false, partitionBy = [] } = bringsRows(change) ? change : {};
+  const merged = mergeSchema(withRowsNumbered(start, identitiesOf(table), rowsNumbered), columns, mayWiden);
   const target = targetOf(table);
   const mapped = target.mapping
-    ? withMapping(merged, { ...target.mapping, schema: fileSchemaOf(target, change.columns) })
+    ? withMapping(merged, { ...target.mapping, schema: fileSchemaOf(target, columns) })
     : merged;
   const schema = underOwnNames(mapped);
   const schemaString = stringifyExact(schema);
   const widens = table !== undefined && countTypeChanges(schema) > countTypeChanges(table.schema);
 
-  const wanted = !table || fillsBlank(table, change) ? partitionColumnsOf(change) : table.partitionColumns;
+  const wanted = !table || fillsBlank(table, change) ? checkedPartitions(columns, partitionBy) : table.partitionColumns;
   const partitions = wanted.map((name) => schema.fields[mapped.fields.indexOf(fieldNamed(mapped.fields, name)!)]!);
   const metaData = { ...(table ? table.metadata : newMetadata(now)), schemaString };
   if (!table || fillsBlank(table, change)) metaData.partitionColumns = partitions.map(({ name }) => name);
   if (table) {
     checkClustering(table, schema, partitions.length > 0);
-    const configuration = changedProperties(table, change, widens);
+    const configuration = changedProperties(table, change, schema, widens);
     const maxColumnId = maxColumnIdOf({ schema, configuration });
     if (target.mapping && maxColumnId > target.mapping.maxColumnId) configuration[MAX_COLUMN_ID] = String(maxColumnId);
     if (JSON.stringify(configuration) !== JSON.stringify(table.configuration)) metaData.configuration = configuration;
@@ -62,8 +64,9 @@ export function planMetadata(table: Snapshot | undefined, change: Change, now: n
 
 function redefined(table: Snapshot, change: Change): DeltaStruct {
   const { schema, files } = table;
-  const { redefines = [], removes = [], columns } = change;
-  if ((redefines.length > 0 || change.blanks) && files.size > removes.length)
+  const { removes, columns } = partsOf(change);
+  const redefines = change.kind === 'update' ? change.redefines : [];
+  if ((redefines.length > 0 || change.kind === 'empty') && files.size > removes.length)
     throw new ConflictError('another writer added rows');
   if (fillsBlank(table, change))
     return {
@@ -78,8 +81,13 @@ function redefined(table: Snapshot, change: Change): DeltaStruct {
   return { ...schema, fields };
 }
 
-function fillsBlank(table: Snapshot, { adds }: Change): boolean {
-  return isBlank(table) && adds.length > 0;
+function fillsBlank(table: Snapshot, change: Change): boolean {
+  return isBlank(table) && bringsRows(change) && change.columns.length > 0;
+}
+
+/** Whether columns may go, or take a type that the table's old files do not have. */
+export function redefinesColumns(table: Snapshot, change: Change): boolean {
+  return fillsBlank(table, change) || (change.kind === 'update' && change.redefines.length > 0);
 }
 
 /** Other engines cannot write to a clustered table that has partitions, or that has lost a clustering column. */
@@ -96,7 +104,12 @@ function checkClustering(table: Snapshot, schema: DeltaStruct, isPartitioned: bo
   );
 }
 
-function changedProperties(table: Snapshot, change: Change, widens: boolean): Record<string, string> {
+function changedProperties(
+  table: Snapshot,
+  change: Change,
+  schema: DeltaStruct,
+  widens: boolean,
+): Record<string, string> {
   const configuration = { ...table.configuration };
   if (widens && configuration['delta.enableTypeWidening']?.toLowerCase() === 'false') {
     throw new ConfigError(
@@ -105,12 +118,17 @@ function changedProperties(table: Snapshot, change: Change, widens: boolean): Re
     );
   }
   if (widens) configuration['delta.enableTypeWidening'] = 'true';
-  if (change.blanks) configuration[BLANK_PROPERTY] = 'true';
-  else if (change.adds.length > 0 && change.dataChange !== false) delete configuration[BLANK_PROPERTY];
+  if (change.kind === 'empty') configuration[BLANK_PROPERTY] = 'true';
+  else if (bringsRows(change) && change.columns.length > 0) delete configuration[BLANK_PROPERTY];
+  const listed = configuration[STATS_COLUMNS];
+  if (listed && redefinesColumns(table, change)) {
+    configuration[STATS_COLUMNS] = withoutLostNames(listed, schema);
+    if (configuration[STATS_COLUMNS] === '') delete configuration[STATS_COLUMNS];
+  }
   return configuration;
 }
 
-function partitionColumnsOf({ columns, partitionBy }: Change): string[] {
+function checkedPartitions(columns: Column[], partitionBy: string[]): string[] {
   const stranger = partitionBy.find((name) => !columns.some((each) => each.name.toLowerCase() === name.toLowerCase()));
   if (stranger === undefined) return partitionBy;
   throw new ConfigError(

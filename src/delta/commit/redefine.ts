@@ -13,10 +13,10 @@ export function redefinedField(old: DeltaField | undefined, column: Column): Del
   return withNotesOf(old, toDeltaField(column));
 }
 
-/** For rows that were rewritten within the old field's limits on length. */
+/** For rows that were rewritten within the old field's limits: its length, and NOT NULL. */
 export function retypedField(old: DeltaField, column: Column): DeltaField {
   const field = redefinedField(old, column);
-  return { ...field, metadata: { ...field.metadata, ...lengthsKept(old, column.type) } };
+  return { ...field, nullable: old.nullable, metadata: { ...field.metadata, ...lengthsKept(old, column.type) } };
 }
 
 /** Comments and other notes stay, at any depth. What Delta or Spark noted of the old type goes. */

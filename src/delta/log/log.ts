@@ -56,9 +56,13 @@ export async function writeCommit(
   }
   // The write may have arrived though its answer was lost, and a store's own retry then finds the path taken.
   const found = await readCommit(store, version);
-  if (found) return found.some((action) => action.commitInfo?.txnId === txnId);
+  if (found) return isCommitOf(found, txnId);
   if (failure instanceof Error) throw failure;
   return false;
+}
+
+export function isCommitOf(actions: Action[] | undefined, txnId: string): boolean {
+  return actions?.some((action) => action.commitInfo?.txnId === txnId) ?? false;
 }
 
 /** The version that `_last_checkpoint` names. It is only a hint, so a damaged one counts as none. */

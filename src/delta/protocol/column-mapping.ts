@@ -37,7 +37,7 @@ export function columnId({ name, metadata }: DeltaField): number {
 
 /** The name under which the log has the field. */
 export function storedName(table: TableTraits, field: DeltaField): string {
-  return mapsColumns(table) ? physicalName(field) : field.name;
+  return mapsColumns(table) ? physicalName(field) : (field.ownName ?? field.name);
 }
 
 /** The same for a top-level column that the table may lack. */

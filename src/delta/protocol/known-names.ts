@@ -1,11 +1,12 @@
 /**
  * Under column mapping, another engine can rename a field at any time. A writer goes on knowing it by the name that it
- * wrote it under, and the physical name says which field that is today. Pure.
+ * wrote it under, and the physical name says which field that is today. If mapping is dropped afterwards, the
+ * field's own name takes the physical name's place. Pure.
  */
 import { distinctNames, foldCase, safeName } from '../../schema/names.js';
-import { physicalName } from './column-mapping.js';
-import { mapsColumns } from './features.js';
-import { toColumns, withStructs, type DeltaField, type DeltaStruct } from './schema-string.js';
+import { physicalName, storedName } from './column-mapping.js';
+import { mapsColumns, type TableTraits } from './features.js';
+import { fieldNamed, structAt, toColumns, withStructs, type DeltaField, type DeltaStruct } from './schema-string.js';
 import type { Snapshot } from './snapshot.js';
 
 /** From the JSON of a field's physical path to the writer's name for the field. */
@@ -18,9 +19,10 @@ const GENERATED_NAME = /^col-[\da-f-]{36}$/;
  * gets its own name in a form that a table without mapping could have, as the writer would spell it.
  */
 export function underKnownNames(table: Snapshot, knownNames: KnownNames): Snapshot {
-  if (!mapsColumns(table)) return table;
+  const isRenamed = ([key, name]: [string, string]): boolean => (JSON.parse(key) as string[]).at(-1) !== name;
+  if (!mapsColumns(table) && !Object.entries(knownNames).some(isRenamed)) return table;
   const renamed = (struct: DeltaStruct, parent: string[]): DeltaStruct => {
-    const pathOf = (field: DeltaField): string[] => [...parent, physicalName(field)];
+    const pathOf = (field: DeltaField): string[] => [...parent, storedName(table, field)];
     const names = distinctNames(
       struct.fields.map((field) => knownNames[JSON.stringify(pathOf(field))]),
       struct.fields.map(({ name }) => name),
@@ -57,12 +59,29 @@ export function underOwnNames(struct: DeltaStruct): DeltaStruct {
   return { ...struct, fields };
 }
 
-/** Each field of a mapped schema, by the key that it has in KnownNames. */
-export function fieldsByPhysicalPath(schema: DeltaStruct): Map<string, { field: DeltaField; parents: DeltaField[] }> {
+/** Gives a file's fields the names that they have, or will get, in a table without column mapping. */
+export function withOwnNames(struct: DeltaStruct, inTable: DeltaStruct | undefined): DeltaStruct {
+  const known = inTable?.fields ?? [];
+  const all = [...known, ...struct.fields.filter(({ name }) => !fieldNamed(known, name))];
+  const names = underOwnNames({ ...struct, fields: all }).fields.map(({ name }) => name);
+  const fields = struct.fields.map((field) => {
+    const at = all.indexOf(fieldNamed(all, field.name)!);
+    const type = withStructs(field.type, (inner, steps) => withOwnNames(inner, structAt(known[at]?.type, steps)));
+    return { ...field, type, ownName: names[at]! };
+  });
+  return { ...struct, fields };
+}
+
+/** Each field of a schema, by the key that it has in KnownNames. `nameOf` gives a step of that key. */
+export function fieldsByPhysicalPath(
+  table: TableTraits,
+  schema: DeltaStruct = table.schema,
+  nameOf: (field: DeltaField) => string = (field) => storedName(table, field),
+): Map<string, { field: DeltaField; parents: DeltaField[] }> {
   const found = new Map<string, { field: DeltaField; parents: DeltaField[] }>();
   const visit = (struct: DeltaStruct, path: string[], parents: DeltaField[]): DeltaStruct => {
     for (const field of struct.fields) {
-      const own = [...path, physicalName(field)];
+      const own = [...path, nameOf(field)];
       found.set(JSON.stringify(own), { field, parents });
       withStructs(field.type, (inner, steps) => visit(inner, [...own, ...steps], [...parents, field]));
     }
@@ -73,10 +92,21 @@ export function fieldsByPhysicalPath(schema: DeltaStruct): Map<string, { field: 
 }
 
 /** For a writer that last wrote before mapping was turned on, which made each name of that time a physical name. */
-export function namesBeforeMapping({ schema }: Snapshot): KnownNames {
+export function namesBeforeMapping(table: Snapshot): KnownNames {
   return Object.fromEntries(
-    [...fieldsByPhysicalPath(schema)]
+    [...fieldsByPhysicalPath(table)]
       .map(([key, { field }]): [string, string] => [key, physicalName(field)])
       .filter(([, name]) => !GENERATED_NAME.test(name)),
+  );
+}
+
+/** For a table that has dropped column mapping. `last` is its last version with mapping, under the writer's names. */
+export function namesAfterMapping(last: Snapshot): KnownNames {
+  const written = new Set(
+    [...fieldsByPhysicalPath(last)].flatMap(([key, { field }]) => (Object.hasOwn(last.knownNames!, key) ? field : [])),
+  );
+  const byOwnPath = fieldsByPhysicalPath(last, last.schema, ({ ownName }) => ownName!);
+  return Object.fromEntries(
+    [...byOwnPath].flatMap(([key, { field }]) => (written.has(field) ? [[key, field.name]] : [])),
   );
 }

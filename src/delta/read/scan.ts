@@ -4,9 +4,10 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { fromPartitionText } from '../../engine/partition-text.js';
 import { parquetScan } from '../../engine/read-parquet.js';
 import { duckType, quoteIdentifier, quoteString } from '../../engine/sql.js';
+import { withConnectionFor } from '../../engine/variants.js';
 import { LandfallError } from '../../errors.js';
 import type { ObjectStore } from '../../storage/object-store.js';
-import { localFilesIn } from '../../storage/scratch.js';
+import { localFilesIn, withScratchFolder } from '../../storage/scratch.js';
 import { holdsVariant, type Column } from '../../values/types.js';
 import { vectorOf, type AddFile } from '../protocol/actions.js';
 import { storedColumnName } from '../protocol/column-mapping.js';
@@ -22,7 +23,7 @@ import { mayBeLegacy } from './legacy-calendar.js';
 /** The column that has a row's position in its file. No Delta column has a semicolon in its name. */
 export const ROW = '";row"';
 
-export type ScannedTable = TableTraits & Pick<Snapshot, 'columns' | 'partitionColumns'>;
+export type ScannedTable = TableTraits & Pick<Snapshot, 'columns' | 'partitionColumns' | 'knownNames'>;
 
 export interface ScanJob {
   /** For a table with variants, one that has `installVariantReaders`. */
@@ -84,9 +85,27 @@ export async function openScan(job: ScanJob): Promise<Scan> {
   return { select: selects.join(' UNION ALL '), files };
 }
 
+/** Lends a query of one file's rows, as a rewrite needs it, and a scratch folder. */
+export function withFileScan<T>(
+  store: ObjectStore,
+  table: ScannedTable,
+  add: AddFile,
+  work: (connection: DuckDBConnection, select: string, folder: string) => Promise<T>,
+): Promise<T> {
+  return withScratchFolder((folder) =>
+    withConnectionFor(table.columns, async (connection) => {
+      const { select } = await openScan({ connection, store, table, adds: [add], folder, forRewrite: true });
+      return work(connection, select, folder);
+    }),
+  );
+}
+
 function needsFooters(table: ScannedTable): boolean {
   return (
-    mapsColumns(table) || countTypeChanges(table.schema) > 0 || table.columns.some(({ type }) => holdsVariant(type))
+    mapsColumns(table) ||
+    table.knownNames !== undefined ||
+    countTypeChanges(table.schema) > 0 ||
+    table.columns.some(({ type }) => holdsVariant(type))
   );
 }
 

@@ -2,31 +2,22 @@
 import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import type { ParquetFile } from '../../engine/parquet-file.js';
 import { fileList } from '../../engine/sql.js';
 import { withConnectionFor } from '../../engine/variants.js';
-import { writeParquet } from '../../engine/write-parquet.js';
 import { LandfallError, messageOf } from '../../errors.js';
-import type { ObjectStore } from '../../storage/object-store.js';
-import type { Compression } from '../../values/compression.js';
 import { vectorOf } from '../protocol/actions.js';
 import { rowColumnsOf } from '../protocol/row-tracking.js';
 import { statsOf } from '../protocol/stats.js';
 import { openScan, partitionText } from '../read/scan.js';
 import type { AddFile, DeltaTable, Snapshot } from '../table.js';
-import { compressionFor } from '../write/compression.js';
-import { discardDataFiles, storeDataFiles } from '../write/data-files.js';
-import { targetOf } from '../write/write-target.js';
+import { discardDataFiles } from '../write/data-files.js';
+import { writeRows, type WriteSettings } from '../write/write-rows.js';
 import type { Bin, CompactionPlanner } from './plan-compaction.js';
 import { rearrange } from './rearrange.js';
 
-export interface CompactionJob {
-  store: ObjectStore;
+export interface CompactionJob extends WriteSettings {
   table: DeltaTable;
   plan: CompactionPlanner;
-  targetFileSize: number;
-  /** The config's, which wins over the table's. */
-  compression?: Compression | undefined;
   /** A local folder, which holds one merged file at a time. */
   scratch: string;
   signal?: AbortSignal;
@@ -43,7 +34,7 @@ export interface Compaction {
 
 /** After a throw, the table's rows are as they were. */
 export async function compact(job: CompactionJob): Promise<Compaction> {
-  const { removes, adds, tableVersion } = await rearrange(job, 'OPTIMIZE', async (base) => {
+  const { removes, adds, tableVersion } = await rearrange(job.table, 'OPTIMIZE', async (base) => {
     const bins = job.plan(base.files.values(), job.targetFileSize);
     return { removes: bins.flat(), adds: bins.length > 0 ? await rewrite(job, base, bins) : [] };
   });
@@ -64,8 +55,7 @@ async function rewrite(job: CompactionJob, base: Snapshot, bins: Bin[]): Promise
     for (const bin of bins) {
       const folder = await mkdtemp(join(job.scratch, 'compact-'));
       try {
-        const files = await merge(job, base, bin, folder);
-        adds.push(...(await storeDataFiles(job.store, files, base.columns, targetOf(base))));
+        adds.push(...(await merge(job, base, bin, folder)));
       } finally {
         await rm(folder, { recursive: true, force: true });
       }
@@ -80,28 +70,31 @@ async function rewrite(job: CompactionJob, base: Snapshot, bins: Bin[]): Promise
   }
 }
 
-function merge(job: CompactionJob, base: Snapshot, bin: Bin, folder: string): Promise<ParquetFile[]> {
-  const partitions = new Set(base.partitionColumns.map((name) => name.toLowerCase()));
-  const columns = base.columns.filter(({ name }) => !partitions.has(name.toLowerCase()));
+function merge(job: CompactionJob, base: Snapshot, bin: Bin, folder: string): Promise<AddFile[]> {
   const partitionValues = Object.fromEntries(
     base.partitionColumns.map((name) => [name, partitionText(base, name, bin[0]!)]),
   );
-  return withInterruptibleConnection(base, job.signal, async (connection): Promise<ParquetFile[]> => {
-    const scan = await openScan({ connection, store: job.store, table: base, adds: bin, folder, forRewrite: true });
-    const expected = await countRows(connection, bin, scan.files);
-    job.signal?.throwIfAborted();
-    const files = await writeParquet(connection, {
-      select: scan.select,
-      columns: [...columns, ...rowColumnsOf(base)],
-      partitionBy: [],
+  // A bin that grows a little when it is rewritten should leave no small file behind.
+  const writing = { ...job, table: base, columns: base.columns, targetFileSize: 2 * job.targetFileSize };
+  return withInterruptibleConnection(base, job.signal, async (connection) => {
+    const { select, files } = await openScan({
+      connection,
+      store: job.store,
+      table: base,
+      adds: bin,
       folder,
-      // A bin that grows a little when it is rewritten should leave no small file behind.
-      targetFileSize: 2 * job.targetFileSize,
-      compression: compressionFor(base, job.compression),
+      forRewrite: true,
     });
-    const written = files.reduce((sum, { rows }) => sum + rows, 0);
-    if (written !== expected) throw new Error(`read ${expected} rows but wrote ${written}. This is a bug in Landfall.`);
-    return files.map((file) => ({ ...file, partitionValues }));
+    const rows = await countRows(connection, bin, files);
+    job.signal?.throwIfAborted();
+    return writeRows(connection, writing, {
+      select,
+      rows,
+      from: bin,
+      folder,
+      hidden: rowColumnsOf(base),
+      partitionValues,
+    });
   });
 }
 

@@ -14,11 +14,17 @@ import { formatStats, hasSoundStats, SOUND_STATS } from '../write/format-stats.j
 import { indexedFields, indexingOf, type IndexedField } from '../write/indexed-fields.js';
 import { rearrange } from './rearrange.js';
 
+interface StatsJob {
+  store: ObjectStore;
+  table: DeltaTable;
+  lookupColumns: string[];
+}
+
 /** The most work that a kill can undo. */
 const COMMIT_FILES = 200;
 
-export function withDoubtfulStats(table: Snapshot): AddFile[] {
-  const fields = indexedOf(table)
+export function withDoubtfulStats(table: Snapshot, lookupColumns: string[]): AddFile[] {
+  const fields = indexedOf(table, lookupColumns)
     .filter(({ type }) => hasBounds(type))
     .map(({ fields: path, type }) => ({ names: path.map((field) => storedName(table, field)), type }));
   const isDoubtful = (add: AddFile): boolean => {
@@ -36,12 +42,12 @@ export function withDoubtfulStats(table: Snapshot): AddFile[] {
 }
 
 /** Reads the files and changes only the log. Gives their number. */
-export async function mendStats(job: { store: ObjectStore; table: DeltaTable }): Promise<number> {
+export async function mendStats(job: StatsJob): Promise<number> {
   for (let files = 0; ;) {
-    const { adds } = await rearrange(job, 'COMPUTE STATS', async (base) => {
-      const removes = withDoubtfulStats(base).slice(0, COMMIT_FILES);
+    const { adds } = await rearrange(job.table, 'COMPUTE STATS', async (base) => {
+      const removes = withDoubtfulStats(base, job.lookupColumns).slice(0, COMMIT_FILES);
       const adds: AddFile[] = [];
-      for (const add of removes) adds.push(await measured(job.store, base, add));
+      for (const add of removes) adds.push(await measured(job, base, add));
       return { removes, adds };
     });
     files += adds.length;
@@ -49,16 +55,18 @@ export async function mendStats(job: { store: ObjectStore; table: DeltaTable }):
   }
 }
 
-function indexedOf(table: Snapshot): IndexedField[] {
-  return indexedFields(indexingOf(table), table.schema, table.partitionColumns, (field) => storedName(table, field));
+function indexedOf(table: Snapshot, lookupColumns: string[]): IndexedField[] {
+  return indexedFields(indexingOf(table, lookupColumns), table.schema, table.partitionColumns, (field) =>
+    storedName(table, field),
+  );
 }
 
 /** Statistics count the rows that a deletion vector has deleted too, and then say that their bounds are not tight. */
-function measured(store: ObjectStore, table: Snapshot, add: AddFile): Promise<AddFile> {
+function measured({ store, lookupColumns }: StatsJob, table: Snapshot, add: AddFile): Promise<AddFile> {
   return withScratchFolder((folder) =>
     withConnectionFor(table.columns, async (connection) => {
       const { select } = await openScan({ connection, store, table, adds: [{ ...add, deletionVector: null }], folder });
-      const indexed = indexedOf(table);
+      const indexed = indexedOf(table, lookupColumns);
       const leaves = indexed.map(({ fields, type }) => ({ path: fields.map(({ name }) => name), type }));
       const found = await measureStats(connection, select, leaves);
       const stats = formatStats(found, indexed, (field) => storedName(table, field));

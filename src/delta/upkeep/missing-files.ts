@@ -20,7 +20,7 @@ export async function forgetMissing(store: ObjectStore, table: DeltaTable): Prom
   const base = await table.refresh();
   const removes = await missingAmong(store, [...(base?.files.values() ?? [])]);
   if (!base || removes.length === 0) return [];
-  const result = await table.commit(base, { operation: 'FSCK', columns: [], partitionBy: [], adds: [], removes });
+  const result = await table.commit(base, { kind: 'delete', operation: 'FSCK', removes });
   if (result.status === 'committed') return removes;
   throw new LandfallError(`Nothing was changed, because ${result.reason}. Run it again.`);
 }

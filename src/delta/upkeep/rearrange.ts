@@ -1,9 +1,6 @@
 /** Commits that change no row: some files take the place of others that hold the same rows, or are described anew. */
 import { LandfallError } from '../../errors.js';
-import type { ObjectStore } from '../../storage/object-store.js';
-import { keyOf } from '../protocol/snapshot.js';
 import { assertWritable, type AddFile, type DeltaTable, type Snapshot } from '../table.js';
-import { discardDataFiles } from '../write/data-files.js';
 
 export interface Rearrangement {
   removes: AddFile[];
@@ -19,7 +16,7 @@ const MAX_ATTEMPTS = 5;
 
 /** `prepare` stores the new files. It is called again when another writer takes one of the old ones first. */
 export async function rearrange(
-  { store, table }: { store: ObjectStore; table: DeltaTable },
+  table: DeltaTable,
   operation: string,
   prepare: (base: Snapshot) => Promise<Rearrangement>,
 ): Promise<Rearranged> {
@@ -29,29 +26,12 @@ export async function rearrange(
     const files = base ? await prepare(base) : { removes: [], adds: [] };
     if (!base || files.removes.length === 0) return { ...files, tableVersion: base?.version ?? null };
 
-    const result = await table.commit(base, {
-      operation,
-      columns: base.columns,
-      partitionBy: base.partitionColumns,
-      ...files,
-      dataChange: false,
-    });
+    const result = await table.commit(base, { kind: 'rearrange', operation, columns: base.columns, ...files });
     if (result.status === 'committed') return { ...files, tableVersion: result.version };
-
-    // The log has the last word: a store that repeats a request can collide with itself.
-    const latest = await table.refresh();
-    const created = files.adds.filter((add) => !base.files.has(keyOf(add)));
-    if (latest && namesAny(latest, created)) return { ...files, tableVersion: latest.version };
-    await discardDataFiles(store, created);
     if (attempt === MAX_ATTEMPTS) {
       throw new LandfallError(
         `Cannot commit ${operation} to ${base.url}: ${result.reason}. Check what else rewrites the table, and run again.`,
       );
     }
   }
-}
-
-function namesAny({ files, tombstones }: Snapshot, adds: AddFile[]): boolean {
-  const paths = new Set(adds.map(({ path }) => path));
-  return [...files.values(), ...tombstones.values()].some(({ path }) => paths.has(path));
 }

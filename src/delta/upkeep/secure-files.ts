@@ -38,7 +38,7 @@ export async function secureFiles(job: SecuringJob): Promise<Securing> {
   const missing = new Map<string, AddFile>();
   for (let filesCopied = 0; ;) {
     let isDone = true;
-    const { adds, tableVersion } = await rearrange(job, 'SECURE FILES', (base) => {
+    const { adds, tableVersion } = await rearrange(job.table, 'SECURE FILES', (base) => {
       const exposed = [...base.files.values()].filter(({ path }) => isExposedToVacuum(path) && !missing.has(path));
       let bytes = 0;
       const next = exposed.slice(0, COMMIT_FILES).filter(({ size }) => (bytes += size) - size < COMMIT_BYTES);

@@ -18,14 +18,16 @@ export interface VacuumJob {
   olderThan: number;
   /** Files and folders to leave alone, relative to the root. */
   keep: string[];
+  /** The names of folders to leave alone at any depth. */
+  keepFolders: string[];
 }
 
 /** What the local store leaves behind when it is killed in a write. */
 const TEMPORARY_FILE = /^\.[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\.tmp$/;
 const NESTED_TABLE = /^(.+?)\/(?:_delta_log|_landfall)(?:\/|$)/;
 const OWN_FOLDER = '_landfall';
-/** That of any pipeline which shares the table. */
-const BAD_RECORDS_FOLDER = 'bad_records';
+/** Iceberg's files for the same table, which Delta's own vacuum spares too. */
+const ICEBERG_FOLDER = 'metadata';
 
 export async function findUnneededFiles(job: VacuumJob): Promise<ObjectInfo[]> {
   assertWritable(job.snapshot);
@@ -49,7 +51,7 @@ export async function findUnneededFiles(job: VacuumJob): Promise<ObjectInfo[]> {
   return old.filter(({ path }) => !needed.has(comparable(path)));
 }
 
-async function listOldFiles({ store, snapshot, olderThan, keep }: VacuumJob): Promise<ObjectInfo[]> {
+async function listOldFiles({ store, snapshot, olderThan, keep, keepFolders }: VacuumJob): Promise<ObjectInfo[]> {
   const partitions = snapshot.partitionColumns.map((name) => storedColumnName(snapshot, name));
   const kept = new Set(keep.map(comparable));
   // When the root itself is shared, only a Parquet file can be taken for the table's.
@@ -61,7 +63,8 @@ async function listOldFiles({ store, snapshot, olderThan, keep }: VacuumJob): Pr
     const folders = path.split('/');
     const name = isFolder ? undefined : folders.pop();
     const isForeign = (folder: string, depth: number): boolean =>
-      folder === BAD_RECORDS_FOLDER ||
+      folder === ICEBERG_FOLDER ||
+      keepFolders.includes(folder) ||
       (isHidden(folder) &&
         !(depth === 0 && (folder === OWN_FOLDER || folder === CHANGE_FOLDER)) &&
         !partitions.some((column) => isPartitionFolder(folder, column)));

@@ -47,6 +47,7 @@ function applyType(node: SchemaNode, type: DeltaType, variantParts: SchemaNode[]
       const field = fields.get(nameOf(child));
       if (!field) continue;
       applyType(child, field.type, variantParts);
+      if (field.ownName !== undefined) child.element.setText(ELEMENT.name, field.ownName);
       if (field.metadata?.[PHYSICAL_NAME] === undefined) continue;
       child.element.setText(ELEMENT.name, physicalName(field));
       child.element.setInt32(ELEMENT.id, columnId(field));

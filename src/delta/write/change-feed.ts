@@ -4,42 +4,29 @@
  */
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { quoteIdentifier } from '../../engine/sql.js';
-import { writeParquet } from '../../engine/write-parquet.js';
 import type { Column } from '../../values/types.js';
 import type { AddFile } from '../protocol/actions.js';
-import { compressionFor } from './compression.js';
-import { storeDataFiles } from './data-files.js';
-import { fromNewFiles, type NewFilesJob } from './new-files.js';
-import { targetOf } from './write-target.js';
+import { fromNewFiles } from './new-files.js';
+import { writeRows, type RowsToWrite, type WriteJob } from './write-rows.js';
 
 const CHANGE_TYPE: Column = { name: '_change_type', type: { kind: 'string' } };
 
-type ChangeType = 'insert' | 'delete' | 'update_preimage' | 'update_postimage';
+/** For each kind of change, a query that gives some of the columns by name. */
+export type Changes = Partial<Record<'insert' | 'delete' | 'update_preimage' | 'update_postimage', string>>;
 
-/** Each query gives some of the columns, by name. */
-export async function storeChanges(
+export function storeChanges(
   connection: DuckDBConnection,
-  { store, table, columns, targetFileSize, compression }: NewFilesJob,
-  changes: Partial<Record<ChangeType, string>>,
-  folder: string,
+  job: WriteJob,
+  changes: Changes,
+  rows: Omit<RowsToWrite, 'select'>,
 ): Promise<AddFile[]> {
-  const selects = Object.entries(changes).map(
-    ([type, select]) => `SELECT *, '${type}' AS ${quoteIdentifier(CHANGE_TYPE.name)} FROM (${select})`,
-  );
-  const files = await writeParquet(connection, {
-    select: selects.join(' UNION ALL BY NAME '),
-    columns: [...columns, CHANGE_TYPE],
-    partitionBy: table.partitionColumns,
-    targetFileSize,
-    compression: compressionFor(table, compression),
-    folder,
-  });
-  return storeDataFiles(store, files, columns, targetOf(table), 'changes');
+  const select = Object.entries(changes)
+    .map(([type, query]) => `SELECT *, '${type}' AS ${quoteIdentifier(CHANGE_TYPE.name)} FROM (${query})`)
+    .join(' UNION ALL BY NAME ');
+  return writeRows(connection, job, { ...rows, select, hidden: [CHANGE_TYPE], kind: 'changes' });
 }
 
 /** Change files for the rows of new data files, which no commit names yet. After a throw, none is left. */
-export function storeInserts(job: NewFilesJob, adds: AddFile[]): Promise<AddFile[]> {
-  return fromNewFiles(job, adds, (connection, select, folder) =>
-    storeChanges(connection, job, { insert: select }, folder),
-  );
+export function storeInserts(job: WriteJob, adds: AddFile[]): Promise<AddFile[]> {
+  return fromNewFiles(job, adds, (connection, rows) => storeChanges(connection, job, { insert: rows.select }, rows));
 }

@@ -4,12 +4,12 @@ import type { ObjectStore } from '../../storage/object-store.js';
 import type { Compression } from '../../values/compression.js';
 import { holdsVariant, type Column } from '../../values/types.js';
 import type { AddFile } from '../protocol/actions.js';
-import { physicalName } from '../protocol/column-mapping.js';
+import { appendedByTag } from '../protocol/appended-by.js';
 import { CHANGE_FOLDER, partitionFolder, storePathOf, toLogPath } from '../protocol/paths.js';
 import { fieldNamed, type DeltaField } from '../protocol/schema-string.js';
 import { formatStats, SOUND_STATS } from './format-stats.js';
 import { indexedFields } from './indexed-fields.js';
-import { fileSchemaOf, NEW_TABLE, type WriteTarget } from './write-target.js';
+import { fileNameOf, fileSchemaOf, targetOf, type WriteTarget } from './write-target.js';
 
 const PARALLEL_WRITES = 8;
 /** As Spark names its files. */
@@ -26,12 +26,12 @@ export async function storeDataFiles(
   store: ObjectStore,
   files: ParquetFile[],
   columns: Column[],
-  target: WriteTarget = NEW_TABLE,
+  target: WriteTarget = targetOf(undefined),
   kind: 'rows' | 'changes' = 'rows',
 ): Promise<AddFile[]> {
   const schema = fileSchemaOf(target, columns);
-  const needsSchema = target.mapping !== undefined || columns.some(({ type }) => holdsVariant(type));
-  const nameOf = (field: DeltaField): string => (target.mapping ? physicalName(field) : field.name);
+  const needsSchema = Boolean(target.mapping ?? target.renamed) || columns.some(({ type }) => holdsVariant(type));
+  const nameOf = (field: DeltaField): string => fileNameOf(target, field);
   const indexed = indexedFields(target.indexing, schema, Object.keys(files[0]?.partitionValues ?? {}), nameOf);
 
   const storeOne = async (file: ParquetFile): Promise<AddFile> => {
@@ -57,7 +57,7 @@ export async function storeDataFiles(
       modificationTime,
       dataChange: true,
       stats,
-      tags: SOUND_STATS,
+      tags: { ...SOUND_STATS, ...appendedByTag(target.appendedBy) },
     };
   };
 

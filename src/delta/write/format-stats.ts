@@ -4,7 +4,7 @@ import { lowerBound, upperBound } from '../../values/string-bounds.js';
 import type { DataType } from '../../values/types.js';
 import type { AddFile } from '../protocol/actions.js';
 import type { DeltaField } from '../protocol/schema-string.js';
-import { PROVENANCE, type IndexedField } from './indexed-fields.js';
+import type { IndexedField } from './indexed-fields.js';
 
 const STRING_CHARS = 32;
 const STATS_TAG = 'landfall.stats';
@@ -30,7 +30,7 @@ export function formatStats(
   const measured = new Map(stats.map((leaf) => [keyOf(leaf.path), leaf]));
   const parts = { min: new Map(), max: new Map(), nulls: new Map() } satisfies Record<string, Members>;
   let isBounded = true;
-  for (const { fields, type } of indexed) {
+  for (const { fields, type, hasWholeBounds } of indexed) {
     const [names, path] = [fields.map(nameOf), fields.map(({ name }) => name)];
     // What the file lacks is NULL in every row.
     const leaf: ColumnStats = measured.get(keyOf(path)) ?? { path, nullCount: rows };
@@ -38,7 +38,7 @@ export function formatStats(
     if (!hasBounds(type) || leaf.nullCount === rows) continue;
     for (const side of ['min', 'max'] as const) {
       const text = leaf[side];
-      const isWhole = type.kind === 'string' && PROVENANCE.includes(path[0]!);
+      const isWhole = type.kind === 'string' && hasWholeBounds;
       const bound = text === undefined || isWhole ? JSON.stringify(text) : formatBound(text, type, side);
       if (bound === undefined) isBounded = false;
       else put(parts[side], names, bound);

@@ -13,38 +13,41 @@ export interface Indexing {
   count: number;
   /** These have them wherever they stand. */
   paths: string[][];
+  /** So have these, under the writer's names. It finds rows again by them, so their bounds are whole. */
+  lookupColumns: string[];
 }
 
 export interface IndexedField {
   /** From the column down to the field. */
   fields: DeltaField[];
   type: DataType;
+  hasWholeBounds: boolean;
 }
 
-export const DEFAULT_INDEXING: Indexing = { fields: [], count: 32, paths: [] };
+export const STATS_COLUMNS = 'delta.dataSkippingStatsColumns';
+const DEFAULT_COUNT = 32;
 
-/** Rows are found again by these, so they have whole bounds wherever they stand. */
-export const PROVENANCE = ['_source_file', '_ingested_at'];
-
-export function indexingOf(table: Snapshot): Indexing {
+export function indexingOf(table: Snapshot | undefined, lookupColumns: string[] = []): Indexing {
+  if (!table) return { fields: [], count: DEFAULT_COUNT, paths: [], lookupColumns };
   const required = table.schema.fields.filter(({ nullable }) => !nullable).map((field) => [storedName(table, field)]);
-  const listed = table.configuration['delta.dataSkippingStatsColumns'];
+  const listed = table.configuration[STATS_COLUMNS];
   const given = Number.parseInt(table.configuration['delta.dataSkippingNumIndexedCols'] ?? '');
-  const count = Number.isNaN(given) ? DEFAULT_INDEXING.count : given < 0 ? Number.MAX_SAFE_INTEGER : given;
+  const count = Number.isNaN(given) ? DEFAULT_COUNT : given < 0 ? Number.MAX_SAFE_INTEGER : given;
   return {
     fields: isBlank(table) ? [] : table.schema.fields,
+    lookupColumns,
     count: listed === undefined ? count : 0,
     paths: [
       ...required,
       ...clusteringPaths(table),
-      ...listedPaths(listed ?? '').map((path) => storedPath(table, path)),
+      ...listedNames(listed ?? '').map(({ path }) => storedPath(table, path)),
     ],
   };
 }
 
 /** In the table's order, with the fields that `file` adds. `nameOf` gives a field's name in the log. */
 export function indexedFields(
-  { fields, count, paths }: Indexing,
+  { fields, count, paths, lookupColumns }: Indexing,
   file: DeltaStruct,
   partitionBy: string[],
   nameOf: (field: DeltaField) => string,
@@ -52,12 +55,17 @@ export function indexedFields(
   const stored = joined(fields, file.fields).filter(
     ({ name }) => !partitionBy.some((each) => each.toLowerCase() === name.toLowerCase()),
   );
+  const isLookup = (leaf: DeltaField[]): boolean => lookupColumns.includes(leaf[0]!.name);
   const isListed = (leaf: DeltaField[]): boolean =>
-    PROVENANCE.includes(leaf[0]!.name) ||
+    isLookup(leaf) ||
     paths.some((path) => path.every((name, at) => leaf[at] && nameOf(leaf[at]).toLowerCase() === name.toLowerCase()));
   return leavesOf(stored, [])
     .filter((leaf, at) => at < count || isListed(leaf))
-    .map((leaf) => ({ fields: leaf, type: toDataType(leaf.at(-1)!.type, leaf[0]!.name) }));
+    .map((leaf) => ({
+      fields: leaf,
+      type: toDataType(leaf.at(-1)!.type, leaf[0]!.name),
+      hasWholeBounds: isLookup(leaf),
+    }));
 }
 
 /** The table's fields under its own spelling and with the file's types, and then the file's other fields, at any depth. */
@@ -81,12 +89,23 @@ function leavesOf(fields: DeltaField[], parents: DeltaField[]): DeltaField[][] {
   });
 }
 
+/** The property's list without the names that the schema lacks. Spark refuses a table that lists one. */
+export function withoutLostNames(list: string, schema: DeltaStruct): string {
+  const has = (struct: DeltaStruct | undefined, [name, ...below]: string[]): boolean => {
+    const field = fieldNamed(struct?.fields ?? [], name!);
+    return field !== undefined && (below.length === 0 || has(structAt(field.type, []), below));
+  };
+  const entries = listedNames(list);
+  const kept = entries.filter(({ path }) => has(schema, path));
+  return kept.length === entries.length ? list : kept.map(({ text }) => text.trim()).join();
+}
+
 /** Reads a list of SQL names, such as ``id, buyer.`first name` ``. */
-export function listedPaths(list: string): string[][] {
+function listedNames(list: string): { text: string; path: string[] }[] {
+  const unquoted = (name: string): string => (name.startsWith('`') ? name.slice(1, -1).replaceAll('``', '`') : name);
   return (list.match(/(?:`[^`]*`|[^`,])+/g) ?? [])
-    .map((path) => path.match(/(?:`[^`]*`)+|[^`.\s]+/g) ?? [])
-    .filter((names) => names.length > 0)
-    .map((names) => names.map((name) => (name.startsWith('`') ? name.slice(1, -1).replaceAll('``', '`') : name)));
+    .map((text) => ({ text, path: (text.match(/(?:`[^`]*`)+|[^`.\s]+/g) ?? []).map(unquoted) }))
+    .filter(({ path }) => path.length > 0);
 }
 
 function storedPath(table: Snapshot, path: string[]): string[] {

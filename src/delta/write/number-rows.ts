@@ -1,16 +1,14 @@
 /** Fills a table's identity columns. It is a pass of its own, since only a whole batch knows how many rows come before a file. */
 import { quoteIdentifier } from '../../engine/sql.js';
-import { writeParquet } from '../../engine/write-parquet.js';
 import { ConfigError } from '../../errors.js';
 import type { Column } from '../../values/types.js';
 import type { AddFile } from '../protocol/actions.js';
 import { identitiesOf } from '../protocol/identity.js';
 import { liveRowsOf } from '../protocol/stats.js';
 import { ROW } from '../read/scan.js';
-import { compressionFor } from './compression.js';
-import { discardDataFiles, storeDataFiles } from './data-files.js';
-import { fromNewFiles, type NewFilesJob } from './new-files.js';
-import { targetOf } from './write-target.js';
+import { discardDataFiles } from './data-files.js';
+import { fromNewFiles } from './new-files.js';
+import { writeRows, type WriteJob } from './write-rows.js';
 
 export interface Numbered {
   adds: AddFile[];
@@ -19,8 +17,8 @@ export interface Numbered {
 }
 
 /** The given files are deleted, also after a throw. */
-export async function numberRows(job: NewFilesJob, given: AddFile[]): Promise<Numbered> {
-  const { store, table, targetFileSize } = job;
+export async function numberRows(job: WriteJob, given: AddFile[]): Promise<Numbered> {
+  const { store, table } = job;
   try {
     const identities = identitiesOf(table);
     const isGiven = (name: string): boolean => job.columns.some((column) => column.name === name);
@@ -38,18 +36,14 @@ export async function numberRows(job: NewFilesJob, given: AddFile[]): Promise<Nu
     const others = job.columns.filter((column) => !identities.some(({ name }) => name === column.name));
     const columns = [...others, ...identities.map(({ name }): Column => ({ name, type: { kind: 'long' } }))];
     let before = 0;
-    const adds = await fromNewFiles(job, given, async (connection, select, folder, add) => {
+    const adds = await fromNewFiles(job, given, (connection, ofFile) => {
       const numbers = identities.map(({ name, next, step }) => {
         const number = `${next} + ${step} * (${before} + ${ROW})`;
         return `${isGiven(name) ? `coalesce(${quoteIdentifier(name)}, ${number})` : number} AS ${quoteIdentifier(name)}`;
       });
-      before += liveRowsOf(add)!;
-      const files = await writeParquet(connection, {
-        select: `SELECT ${[...others.map(({ name }) => quoteIdentifier(name)), ...numbers].join(', ')} FROM (${select})`,
-        ...{ columns, partitionBy: table.partitionColumns, targetFileSize, folder },
-        compression: compressionFor(table, job.compression),
-      });
-      return storeDataFiles(store, files, columns, targetOf(table));
+      before += ofFile.rows;
+      const select = `SELECT ${[...others.map(({ name }) => quoteIdentifier(name)), ...numbers].join(', ')} FROM (${ofFile.select})`;
+      return writeRows(connection, { ...job, columns }, { ...ofFile, select });
     });
     return { adds, columns, rowsNumbered: rows };
   } finally {

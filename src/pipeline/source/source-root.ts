@@ -65,7 +65,7 @@ function holdsMovedFile({ config, ledger }: Context, stored: Origin, repointed: 
     const path = known.cleanedAt === null ? pathOf(stored, known.key) : undefined;
     const version = path === undefined ? undefined : versionAt(`${config.source.root.url}/${path}`);
     if (version === undefined || !isSameLocalVersion(known.version, version)) continue;
-    // A copy leaves the file behind. Its files are told one by one, as twins.
+    // A copy leaves the file behind. Its files are told one by one, as aliases.
     if (existsSync(`${stored.root}/${path}`)) return false;
     if (!ledger.files.get(keyOf({ ...stored, unmovedRoot: repointed }, path!))) return true;
   }

@@ -1,7 +1,6 @@
 import { Cron } from 'croner';
 import type { Trigger } from '../../config/pipeline-config.js';
 import type { Pipeline } from '../pipeline.js';
-import { drain } from '../source/files/drain.js';
 import { persist, sleepUntil } from '../waiting.js';
 
 type Schedule = Extract<Trigger, { kind: 'processingTime' | 'cron' }>;
@@ -17,7 +16,7 @@ export async function runScheduled(pipeline: Pipeline, schedule: Schedule): Prom
     await sleepUntil(tick, signal);
     if (signal.aborted) return;
     lastStart = Date.now();
-    await persist(pipeline.context, 'The run', () => drain(pipeline));
+    await persist(pipeline.context, 'The run', () => pipeline.source.drain(pipeline.loader));
   }
 }
 

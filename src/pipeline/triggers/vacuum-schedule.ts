@@ -16,8 +16,12 @@ export async function vacuumRegularly(pipeline: Pipeline, everyMs: number): Prom
 }
 
 /** Gives the time of the next try. A failure is a warning. */
-export async function vacuumIfDue({ context, loader, maintenance }: Pipeline, everyMs: number): Promise<number> {
-  const { config, sink, ledger, logger, signal } = context;
+export async function vacuumIfDue(
+  { context, target, loader, maintenance }: Pipeline,
+  everyMs: number,
+): Promise<number> {
+  const { config, ledger, logger, signal } = context;
+  const { store } = target.history;
   const dueAt = Math.min(ledger.get('vacuumedAt') ?? -Infinity, Date.now()) + everyMs;
   if (Date.now() < dueAt) return dueAt;
   try {
@@ -25,14 +29,14 @@ export async function vacuumIfDue({ context, loader, maintenance }: Pipeline, ev
     const startedAt = Date.now();
     // However short the table's retention is, the files of the open batch must stay.
     const writingSince = (loader.openBatch?.since ?? startedAt) - CLOCK_STEP_MS;
-    const table = new DeltaTable(sink, (warning) => logger.warn({}, warning));
+    const table = new DeltaTable(store, (warning) => logger.warn({}, warning));
     const snapshot = await table.refresh();
     if (snapshot) {
       const retentionMs = tombstoneRetentionMs(snapshot.configuration);
       if (retentionMs === Infinity)
         throw new Error("The table's delta.deletedFileRetentionDuration cannot be read. Correct it.");
       const olderThan = Math.min(startedAt - retentionMs, writingSince);
-      const result = await vacuum(config, { store: sink, table, snapshot, olderThan, dryRun: false, signal });
+      const result = await vacuum(config, { store, table, snapshot, olderThan, dryRun: false, signal });
       logger.info({ files: result.files, bytes: result.bytes }, `Vacuum: ${describeVacuum(result)}`);
       ledger.set('vacuumedAt', startedAt);
     }

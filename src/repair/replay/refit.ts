@@ -1,18 +1,17 @@
 /** Writes one data file's rows anew. A value that nothing retypes or fills is copied as it is. */
 import { join } from 'node:path';
-import type { DuckDBConnection } from '@duckdb/node-api';
 import type { PipelineConfig } from '../../config/pipeline-config.js';
 import { scanOf } from '../../convert/parquet-source/direct.js';
 import { FILE, KEEP, layOut, RESCUED, type Layout } from '../../convert/staging/slots.js';
 import { Stage } from '../../convert/staging/stage.js';
 import { ROW } from '../../delta/read/scan.js';
-import type { NewRows } from '../../delta/write/rewrite.js';
+import type { KeptRows } from '../../delta/write/rewrite.js';
 import { duckType, quoteIdentifier } from '../../engine/sql.js';
 import { foldCase } from '../../schema/names.js';
 import { sameType, type Column } from '../../values/types.js';
 import type { ReplayPlan } from './plan.js';
 import type { RowRefitter } from './refit-row.js';
-import { isRescuedData, OLD, type StoredRows } from './stored-rows.js';
+import { isRescuedData, OLD, type OpenFile, type StoredRows } from './stored-rows.js';
 
 export class Refit {
   constructor(
@@ -24,14 +23,14 @@ export class Refit {
   ) {}
 
   /** Undefined if the file can stay as it is. */
-  async file(connection: DuckDBConnection, select: string, folder: string): Promise<NewRows | undefined> {
+  async file(file: OpenFile, folder: string): Promise<KeptRows | undefined> {
     const { plan } = this;
     const retypes = plan.changes.some(({ from }) => from !== null);
     const fields = plan.after.map(({ name, node }) => ({ key: name, name, node }));
     const layout = layOut({ kind: 'struct', flat: true, fields }, this.config.shape);
     const stage = new Stage(layout, join(folder, 'refitted.parquet'));
     try {
-      const rows = await this.storedRows.read(connection, select, plan, (row) => {
+      const rows = await this.storedRows.read(file, plan, (row) => {
         const { cells, rescued } = this.refitter.refit(row);
         if (!retypes && rescued === undefined) return;
         const weight = stage.write(cells) + (rescued?.length ?? 0);

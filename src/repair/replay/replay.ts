@@ -1,10 +1,13 @@
+import type { Rewritten } from '../../delta/commit/change.js';
+import { withFileScan } from '../../delta/read/scan.js';
 import type { Snapshot } from '../../delta/table.js';
-import { readEachFile, rewriteFiles, type Rewritten } from '../../delta/write/rewrite.js';
+import { rewriteFiles } from '../../delta/write/rewrite.js';
+import type { WriteSettings } from '../../delta/write/write-rows.js';
 import { LandfallError } from '../../errors.js';
 import type { Context } from '../../pipeline/context.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
 import { commandText } from '../../pipeline/shell-text.js';
-import { OwnRows } from '../../pipeline/target/own-rows.js';
+import type { OwnRows } from '../../pipeline/target/own-rows.js';
 import { withKnownNames } from '../../pipeline/target/table-names.js';
 import { refuseHintsByColumnName } from '../../schema/advice/flattened-hints.js';
 import type { SchemaState } from '../../schema/state.js';
@@ -32,13 +35,16 @@ export interface Replay {
 
 /** Gives the loaded rows what a load under today's hints would have. */
 export async function replay(pipeline: Pipeline, dryRun: boolean): Promise<Replay> {
-  const { config, ledger, sink } = pipeline.context;
-  const base = await pipeline.loader.settle();
-  const stored = ledger.get('schemaState');
+  const { context, target } = pipeline;
+  const { config } = context;
+  const base = target.snapshot;
+  const stored = target.schema();
   if (!base || !stored)
-    throw new LandfallError(`${config.name} has loaded no rows into ${sink.urlOf('')}, so there is nothing to replay.`);
+    throw new LandfallError(
+      `${config.name} has loaded no rows into ${config.sink.root.url}, so there is nothing to replay.`,
+    );
 
-  const table = new TableReplay(pipeline.context, base, stored);
+  const table = new TableReplay(context, target.settings, base, stored, await target.ownRows(base));
   const plan = await table.plan();
   const { refitter, filesRewritten, ...files } = await table.rewrite(plan, dryRun);
   table.warnOfLimits(plan);
@@ -56,9 +62,8 @@ export async function replay(pipeline: Pipeline, dryRun: boolean): Promise<Repla
   const schemaState = withKnownNames(table.stateAfter(plan), base, ownColumnsOf(plan, config.rules.rescuedDataColumn));
   const tableVersion = await commitRepair(
     pipeline,
-    base,
+    { kind: 'update', operation: 'REPLAY', columns, ...files, redefines: redefinedBy(plan) },
     { schemaChanges, rescues: refitter.tally.counts(), recountsRescues: true, schemaState },
-    { operation: 'REPLAY', columns, partitionBy: base.partitionColumns, ...files, redefines: redefinedBy(plan) },
   );
   return { ...result, tableVersion };
 }
@@ -79,14 +84,16 @@ class TableReplay {
 
   constructor(
     private readonly context: Context,
+    private readonly settings: WriteSettings,
     private readonly base: Snapshot,
     private readonly stored: SchemaState,
+    ownRows: OwnRows,
   ) {
     const { config, ledger } = context;
     this.history = new RescueHistory(ledger.history.rescueReasons());
     this.cellReaders = new CellReaders(config.reader, stored);
     this.storedRows = new StoredRows(
-      new OwnRows(context, base),
+      ownRows,
       config,
       base.columns,
       stored.columns.map(({ name }) => name),
@@ -118,15 +125,14 @@ class TableReplay {
     dryRun: boolean,
   ): Promise<Rewritten & { refitter: RowRefitter; filesRewritten: number }> {
     const { base, history } = this;
-    const { config, sink } = this.context;
+    const { config } = this.context;
     const refitter = new RowRefitter(plan, config.rules, history, partsReader(plan, config, this.cellReaders, history));
     const refit = new Refit(plan, config, base.columns, this.storedRows, refitter);
-    const { targetFileSize, compression } = config.sink;
     let filesRewritten = 0;
     const rewritten = await rewriteFiles(
-      { store: sink, table: base, columns: plan.columns, redefines: redefinedBy(plan), targetFileSize, compression },
-      async (connection, select, folder) => {
-        const rows = await refit.file(connection, select, folder);
+      { ...this.settings, table: base, columns: plan.columns, redefines: redefinedBy(plan) },
+      async (connection, select, folder, add) => {
+        const rows = await refit.file({ connection, select, add }, folder);
         if (rows) filesRewritten++;
         return dryRun ? undefined : rows;
       },
@@ -147,7 +153,7 @@ class TableReplay {
       if (!mark || mark === 'mixed') continue;
       logger.warn(
         {},
-        `${name} has numbers such as 1.000, which are read with a decimal ${mark === ',' ? 'comma' : 'point'} by a guess. To settle it, set decimalSeparator before the replay, or later and run ${reload}.`,
+        `${name} has numbers such as 1.000, which are read with a decimal ${mark === ',' ? 'comma' : 'point'} by a guess. To be sure, set decimalSeparator before the replay, or later and run ${reload}.`,
       );
     }
   }
@@ -170,9 +176,10 @@ class TableReplay {
     });
   }
 
-  private eachOwnRow(plan: ReplayPlan, visit: (row: StoredRow) => void): Promise<void> {
-    return readEachFile(this.context.sink, this.base, async (connection, select) => {
-      await this.storedRows.read(connection, select, plan, (row) => row.isOwn && visit(row));
-    });
+  private async eachOwnRow(plan: ReplayPlan, visit: (row: StoredRow) => void): Promise<void> {
+    for (const add of this.base.files.values())
+      await withFileScan(this.settings.store, this.base, add, (connection, select) =>
+        this.storedRows.read({ connection, select, add }, plan, (row) => row.isOwn && visit(row)),
+      );
   }
 }

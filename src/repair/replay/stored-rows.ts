@@ -5,6 +5,7 @@ import { valueOf } from '../../convert/parquet-source/file-types.js';
 import { storedType } from '../../convert/parquet-source/stored-type.js';
 import type { NamedLeaf } from '../../convert/table-columns.js';
 import { ROW } from '../../delta/read/scan.js';
+import type { AddFile } from '../../delta/table.js';
 import { quoteIdentifier, quoteString } from '../../engine/sql.js';
 import { LandfallError } from '../../errors.js';
 import type { OwnRows } from '../../pipeline/target/own-rows.js';
@@ -17,6 +18,13 @@ import type { ReplayPlan } from './plan.js';
 
 /** The temporary table that holds a data file's rows. */
 export const OLD = 'old';
+
+/** A data file, and the SQL for its rows. */
+export interface OpenFile {
+  add: AddFile;
+  connection: DuckDBConnection;
+  select: string;
+}
 
 export interface StoredRow {
   number: number;
@@ -53,8 +61,7 @@ export class StoredRows {
 
   /** Leaves the file's rows in the table OLD, and gives their number. */
   async read(
-    connection: DuckDBConnection,
-    select: string,
+    { connection, select, add }: OpenFile,
     plan: ReplayPlan,
     visit: (row: StoredRow) => void,
   ): Promise<number> {
@@ -63,8 +70,8 @@ export class StoredRows {
       .map(quoteIdentifier)
       .map((name) => `CASE WHEN ${isRescuedData(name)} THEN ${name} END`);
     await connection.run(`CREATE OR REPLACE TEMP TABLE ${OLD} AS ${select}`);
-    const isOwn = await this.ownRows.condition(connection, `FROM ${OLD}`);
-    const marked = `(SELECT *, CASE WHEN ";own" THEN coalesce(${[today, ...former].join(', ')}) END AS ";rescued"
+    const isOwn = await this.ownRows.condition(connection, `FROM ${OLD}`, add);
+    const judged = `(SELECT *, CASE WHEN ";own" THEN coalesce(${[today, ...former].join(', ')}) END AS ";rescued"
       FROM (SELECT *, ${isOwn} AS ";own" FROM ${OLD}))`;
 
     const changing = new Set(plan.changes.map(({ column }) => column));
@@ -76,14 +83,14 @@ export class StoredRows {
     const columns = plan.before.map(({ name }) =>
       changing.has(name) ? quoteIdentifier(name) : `CASE WHEN ${hasRescued} THEN ${quoteIdentifier(name)} END`,
     );
-    const counts = await connection.runAndReadAll(`SELECT count(*), count(*) FILTER (${isWanted}) FROM ${marked}`);
+    const counts = await connection.runAndReadAll(`SELECT count(*), count(*) FILTER (${isWanted}) FROM ${judged}`);
     const [rows, wanted] = counts.getRows()[0]!.map(Number) as [number, number];
 
     const readers = plan.before.map(({ node }) => storedType(node));
     const list = [ROW, '";own"', this.ownRows.url, '";rescued"', `${today} IS NULL`, this.entryKeys, ...columns];
     let read = 0;
     for await (const chunk of await connection.stream(
-      `SELECT ${list.join(', ')} FROM ${marked} WHERE ${isWanted} ORDER BY ${ROW}`,
+      `SELECT ${list.join(', ')} FROM ${judged} WHERE ${isWanted} ORDER BY ${ROW}`,
     )) {
       read += chunk.rowCount;
       for (const [number, own, sourceFile, text, isElsewhere, entryKeys, ...cells] of chunk.getRows()) {

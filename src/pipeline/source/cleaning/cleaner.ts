@@ -5,11 +5,11 @@ import type { SourceConfig } from '../../../config/pipeline-config.js';
 import { LandfallError, messageOf } from '../../../errors.js';
 import { eachInParallel } from '../../../storage/in-parallel.js';
 import { ObjectChangedError, ObjectNotFoundError } from '../../../storage/object-store.js';
-import type { Context } from '../../context.js';
 import { pathOf } from '../../file-keys.js';
 import { plural } from '../../report.js';
 import { Alarm } from '../../waiting.js';
 import type { Intake } from '../files/intake.js';
+import type { SourceContext } from '../source.js';
 
 const PAGE_FILES = 2048;
 const PARALLEL_FILES = 16;
@@ -34,11 +34,11 @@ export class Cleaner {
   /** When the cursor goes back for the files that failed. */
   private retryAt = Infinity;
   private retryMs = FIRST_RETRY_MS;
-  private markIsStale = false;
+  private progressIsStale = false;
   private hasWarnedOfLinks = false;
 
   constructor(
-    private readonly context: Context,
+    private readonly context: SourceContext,
     private readonly intake: Intake,
     private readonly clean: NonNullable<SourceConfig['clean']>,
   ) {
@@ -47,9 +47,9 @@ export class Cleaner {
 
   async begin(): Promise<void> {
     const { ledger } = this.context;
-    const hasMark = (await this.intake.cleaningProgress.adopt()) !== 'none';
-    // A kill may have come between the last pass and its mark.
-    this.markIsStale = ledger.get('cleanMarkIsStale') === true || (!hasMark && !!ledger.get('cleanedThrough'));
+    const hasProgress = (await this.intake.cleaningProgress.adopt()) !== 'none';
+    // A kill may have come between the last pass and the record of it.
+    this.progressIsStale = ledger.get('cleanMarkIsStale') === true || (!hasProgress && !!ledger.get('cleanedThrough'));
   }
 
   wake(): void {
@@ -69,7 +69,7 @@ export class Cleaner {
     let nextDue = Infinity;
     try {
       nextDue = await this.cleanDue(tally);
-      if (this.markIsStale && (await this.mayWriteMark(tally))) await this.writeMark();
+      if (this.progressIsStale && (await this.mayWriteProgress(tally))) await this.writeProgress();
     } catch (error) {
       this.noteFailure(tally, error);
     }
@@ -110,13 +110,13 @@ export class Cleaner {
     const removals: Removal[] = [];
     await eachInParallel(due, PARALLEL_FILES, (file) => this.lookAt(file, removals, tally));
     if (removals.length === 0) return true;
-    if (!(await this.mayWriteMark(tally))) return false;
+    if (!(await this.mayWriteProgress(tally))) return false;
 
     const kept = new Set(removals.map(({ file }) => file));
     ledger.cleanups.setFreed([...kept], true);
     try {
-      await this.writeMark();
-      this.noteStaleMark();
+      await this.writeProgress();
+      this.noteStaleProgress();
       await eachInParallel(removals, PARALLEL_FILES, async (removal): Promise<void> => {
         const { file, path, listed } = removal;
         if (this.context.signal.aborted) return;
@@ -130,7 +130,7 @@ export class Cleaner {
         kept.delete(file);
       });
     } finally {
-      this.noteStaleMark();
+      this.noteStaleProgress();
       ledger.cleanups.setFreed([...kept], false);
     }
     return true;
@@ -138,14 +138,14 @@ export class Cleaner {
 
   private async lookAt(file: LoadedFile, removals: Removal[], tally: Tally): Promise<void> {
     const { source, signal } = this.context;
-    const { filter, twins, isSameVersion } = this.intake;
+    const { filter, aliases, isSameVersion } = this.intake;
     const path = pathOf(this.intake.origin(), file.key);
     // What source.path no longer covers is not this pipeline's to remove.
     if (signal.aborted || path === undefined || filter.skip(path, false)) return;
     try {
       const listed = (await source.stat(path))?.version;
       if (listed === undefined) this.record(file, 'gone', tally);
-      else if (twins?.links.leadsOut(path)) this.noteLink(source.urlOf(path));
+      else if (aliases?.links.leadsOut(path)) this.noteLink(source.urlOf(path));
       else if (isSameVersion(file.version, listed)) removals.push({ file, path, listed });
       else if (file.freed) this.record(file, 'gone', tally);
     } catch (error) {
@@ -174,25 +174,25 @@ export class Cleaner {
 
   private record(file: LoadedFile, how: CleanedHow, tally: Tally): void {
     const { ledger } = this.context;
-    this.noteStaleMark();
+    this.noteStaleProgress();
     if (file.batch > (ledger.get('cleanedThrough') ?? 0)) ledger.set('cleanedThrough', file.batch);
     ledger.cleanups.record(file, how, Date.now());
     tally[how]++;
   }
 
-  private noteStaleMark(): void {
-    if (!this.markIsStale) this.context.ledger.set('cleanMarkIsStale', (this.markIsStale = true));
+  private noteStaleProgress(): void {
+    if (!this.progressIsStale) this.context.ledger.set('cleanMarkIsStale', (this.progressIsStale = true));
   }
 
   /** A host that lags behind the table must not overwrite what another has cleaned since. */
-  private async mayWriteMark(tally: Tally): Promise<boolean> {
+  private async mayWriteProgress(tally: Tally): Promise<boolean> {
     tally.isPostponed ||= (await this.intake.cleaningProgress.adopt()) === 'ahead';
     return !tally.isPostponed;
   }
 
-  private async writeMark(): Promise<void> {
+  private async writeProgress(): Promise<void> {
     await this.intake.cleaningProgress.write(this.clean.moveTo ? 'moved' : 'deleted');
-    this.context.ledger.set('cleanMarkIsStale', (this.markIsStale = false));
+    this.context.ledger.set('cleanMarkIsStale', (this.progressIsStale = false));
   }
 
   private noteLink(url: string): void {

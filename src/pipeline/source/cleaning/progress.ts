@@ -1,9 +1,9 @@
 /** Keeps the progress of cleanSource in the table, so that every host and every rebuilt checkpoint knows which paths are free. */
 import type { CleaningProgress } from '../../../checkpoint/cleanups.js';
-import { CheckpointError } from '../../../checkpoint/errors.js';
+import { isKnownFormat } from '../../../checkpoint/old-formats.js';
 import { ObjectNotFoundError, readWhole } from '../../../storage/object-store.js';
-import type { Context } from '../../context.js';
-import { committedHead } from '../../target/history/recovery.js';
+import { committedHead } from '../../target/history/pipeline-history.js';
+import type { SourceContext } from '../source.js';
 
 const FORMAT = 2;
 
@@ -15,22 +15,22 @@ export class ProgressFile {
   /** The text that this process last dealt with or wrote. */
   private last: { text: string; state: ProgressState } | undefined;
 
-  constructor(private readonly context: Context) {
-    this.path = `_landfall/${context.historyName}/cleaned.json`;
+  constructor(private readonly context: SourceContext) {
+    this.path = `_landfall/${context.history.name}/cleaned.json`;
   }
 
-  /** Takes into the ledger what the mark says. It counts whether or not today's config cleans. */
+  /** Takes into the ledger what the file says. It counts whether or not today's config cleans. */
   async adopt(): Promise<ProgressState> {
-    const { ledger, table, historyName } = this.context;
+    const { ledger, history } = this.context;
     const text = ledger.get('head') && (await this.readText());
     if (text === undefined) return 'none';
     if (text === this.last?.text) return this.last.state;
-    const mark = this.parse(text);
-    const isAdopted = mark !== undefined && ledger.cleanups.adopt(mark);
-    if (isAdopted) ledger.set('cleanedThrough', Math.max(ledger.get('cleanedThrough') ?? 0, mark.through));
-    else if (mark) {
-      const snapshot = await table.refresh();
-      const committed = snapshot && committedHead(snapshot, historyName);
+    const progress = this.parse(text);
+    const isAdopted = progress !== undefined && ledger.cleanups.adopt(progress);
+    if (isAdopted) ledger.set('cleanedThrough', Math.max(ledger.get('cleanedThrough') ?? 0, progress.through));
+    else if (progress) {
+      const snapshot = await history.table.refresh();
+      const committed = snapshot && committedHead(snapshot, history.name);
       if (committed && committed.batch > ledger.get('head')!.batch) return 'ahead';
     }
     return (this.last = { text, state: isAdopted ? 'adopted' : 'none' }).state;
@@ -38,9 +38,9 @@ export class ProgressFile {
 
   /** Adopt first, or what another host has cleaned is forgotten. */
   async write(how: CleaningProgress['how']): Promise<void> {
-    const { ledger, sink } = this.context;
+    const { ledger, history } = this.context;
     const through = ledger.get('cleanedThrough') ?? 0;
-    const mark: CleaningProgress = {
+    const progress: CleaningProgress = {
       head: ledger.get('head')!,
       through,
       except: ledger.cleanups.uncleanedThrough(through),
@@ -48,13 +48,13 @@ export class ProgressFile {
       at: Date.now(),
       how,
     };
-    this.last = { text: JSON.stringify({ format: FORMAT, ...mark }), state: 'adopted' };
-    await sink.put(this.path, Buffer.from(this.last.text));
+    this.last = { text: JSON.stringify({ format: FORMAT, ...progress }), state: 'adopted' };
+    await history.store.put(this.path, Buffer.from(this.last.text));
   }
 
   private async readText(): Promise<string | undefined> {
     try {
-      return (await readWhole(this.context.sink, this.path)).toString();
+      return (await readWhole(this.context.history.store, this.path)).toString();
     } catch (error) {
       if (error instanceof ObjectNotFoundError) return undefined;
       throw error;
@@ -62,19 +62,16 @@ export class ProgressFile {
   }
 
   private parse(text: string): CleaningProgress | undefined {
-    const url = this.context.sink.urlOf(this.path);
-    let mark: (CleaningProgress & { format: number }) | undefined;
+    const url = this.context.history.store.urlOf(this.path);
+    let progress: (CleaningProgress & { format: number }) | undefined;
     try {
-      mark = JSON.parse(text) as typeof mark;
+      progress = JSON.parse(text) as typeof progress;
     } catch {
-      mark = undefined;
+      progress = undefined;
     }
-    if (mark && mark.format > FORMAT) {
-      throw new CheckpointError(
-        `${url} has format ${mark.format}, from a newer Landfall; this one reads up to ${FORMAT}. Upgrade Landfall.`,
-      );
-    }
-    if (mark && mark.format >= 1 && isSound(mark)) return mark;
+    // Format 1 lacks `freed`.
+    const whole = progress && { ...progress, freed: progress.freed ?? [] };
+    if (whole && isKnownFormat(whole.format, FORMAT, url) && isSound(whole)) return whole;
     this.context.logger.warn(
       {},
       `${url} is damaged, so cleanSource goes by the checkpoint alone. Its next pass rewrites it.`,
@@ -83,7 +80,7 @@ export class ProgressFile {
   }
 }
 
-function isSound({ head, through, except, freed = [], at, how }: CleaningProgress): boolean {
+function isSound({ head, through, except, freed, at, how }: CleaningProgress): boolean {
   return (
     [head?.batch, head?.stamp, through, at].every(Number.isFinite) &&
     [except, freed].every(Array.isArray) &&

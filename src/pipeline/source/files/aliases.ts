@@ -10,14 +10,14 @@ import { isSameLocalVersion } from '../../../storage/local-info.js';
 import { isWithin, realPathOf } from '../../../storage/local-places.js';
 import { readLocalFile } from '../../../storage/local-read.js';
 import { sameBytes } from '../../../storage/same-bytes.js';
-import type { Context } from '../../context.js';
 import { keyOf } from '../../file-keys.js';
+import type { SourceContext } from '../source.js';
 
 export class Aliases {
   readonly links: Links;
 
   constructor(
-    private readonly context: Context,
+    private readonly context: SourceContext,
     private readonly root: string,
     private readonly filter: FileFilter,
   ) {

@@ -1,26 +1,23 @@
-import type { WaitingFile } from '../../../checkpoint/backlog.js';
-import type { Pipeline } from '../../pipeline.js';
-import { drainFeed } from '../../triggers/follow-feed.js';
 import { sleepUntil } from '../../waiting.js';
 import { listWhileLoading } from './early-batches.js';
+import type { Zone } from './zone.js';
 
 /** Files that settle within this time are worth waiting for: one batch infers better types than several. */
 const SHORT_WAIT_MS = 2000;
 const LEAST_PATIENCE_MS = 10_000;
 
 /** Loads all that the listing and the queue show. With a queue, it lists only when a listing is due. */
-export async function drain(pipeline: Pipeline, patienceMs?: number): Promise<void> {
-  const { context, intake, notifications, feed } = pipeline;
-  if (feed) return drainFeed(pipeline, feed);
+export async function drain(zone: Zone, patienceMs?: number): Promise<void> {
+  const { context, intake, notifications } = zone;
   const list = (): Promise<void> =>
     listWhileLoading(
-      pipeline,
+      context,
       (onPage) => intake.list(onPage),
-      () => loadBatch(pipeline),
+      () => zone.loadBatch(),
     );
   if (!notifications) {
     await list();
-    return loadBacklog(pipeline, patienceMs);
+    return loadBacklog(zone, patienceMs);
   }
 
   const start = Date.now();
@@ -28,22 +25,14 @@ export async function drain(pipeline: Pipeline, patienceMs?: number): Promise<vo
   for (let emptied = false; !emptied && !context.signal.aborted;) {
     emptied = await notifications.pullAll(start);
     if (notifications.failing || Date.now() >= notifications.nextListingAt) await notifications.backfill(list);
-    await loadBacklog(pipeline, patienceMs);
+    await loadBacklog(zone, patienceMs);
     await notifications.acknowledge();
   }
 }
 
-/** One batch, and what follows a commit. */
-export async function loadBatch({ loader, maintenance, cleaner }: Pipeline): Promise<WaitingFile[] | undefined> {
-  const putBack = await loader.loadBatch();
-  cleaner?.wake();
-  if (putBack) await maintenance.afterBatch();
-  return putBack;
-}
-
 /** Waits for files to settle, but not for ever. */
-async function loadBacklog(pipeline: Pipeline, patienceMs: number | undefined): Promise<void> {
-  const { config, ledger, source, logger, signal } = pipeline.context;
+async function loadBacklog(zone: Zone, patienceMs: number | undefined): Promise<void> {
+  const { config, ledger, source, logger, signal } = zone.context;
   const patience = patienceMs ?? Math.max(LEAST_PATIENCE_MS, 10 * config.source.settleTimeMs);
   const restlessSince = new Map<string, number>();
 
@@ -53,15 +42,15 @@ async function loadBacklog(pipeline: Pipeline, patienceMs: number | undefined): 
     if (times.first > now || onlyShortWait) await sleepUntil(times.last, signal);
     if (signal.aborted) return;
 
-    for (const { path } of (await loadBatch(pipeline)) ?? []) {
+    for (const { path } of (await zone.loadBatch()) ?? []) {
       const since = restlessSince.get(path) ?? Date.now();
       restlessSince.set(path, since);
       if (Date.now() - since < patience || !ledger.backlog.forget(path)) continue;
-      pipeline.notifications?.release(path);
+      zone.notifications?.release(path);
       ledger.set('restless', [...(ledger.get('restless') ?? []), path]);
       const file = source.urlOf(path);
       logger.warn({ file }, `${file} is still being written after ${patience / 1000}s, and is left for the next run.`);
     }
-    await pipeline.notifications?.acknowledge();
+    await zone.notifications?.acknowledge();
   }
 }

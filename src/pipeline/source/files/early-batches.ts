@@ -1,11 +1,11 @@
-import type { Pipeline } from '../../pipeline.js';
+import type { SourceContext } from '../source.js';
 
 /**
  * Runs a listing, and on a cloud loads beside it whenever a full batch waits. A local listing is quick and in no
  * order, so it ends first. `loadBatch` gives undefined when it found nothing to load.
  */
 export async function listWhileLoading(
-  { context: { config, ledger, source, signal } }: Pipeline,
+  { config, ledger, source, signal }: SourceContext,
   list: (onPage: () => void) => Promise<unknown>,
   loadBatch: () => Promise<unknown>,
 ): Promise<void> {

@@ -5,12 +5,12 @@ import { createFileFilter, type FileFilter } from '../../../discovery/file-filte
 import { eachInParallel } from '../../../storage/in-parallel.js';
 import { isWithin } from '../../../storage/local-places.js';
 import { ObjectDeniedError, type ObjectInfo } from '../../../storage/object-store.js';
-import type { Context } from '../../context.js';
 import { keyOf, pathOf, versionOf } from '../../file-keys.js';
 import { commandText } from '../../shell-text.js';
 import { ProgressFile } from '../cleaning/progress.js';
-import type { Cut, Tails } from '../logs/tails.js';
+import { applyBaseline } from '../first-start.js';
 import { currentOrigin } from '../source-root.js';
+import type { SourceContext } from '../source.js';
 import { Aliases } from './aliases.js';
 import { Retries } from './retries.js';
 import { SilentFiles } from './silent-files.js';
@@ -36,21 +36,21 @@ export class Intake {
   readonly survey: Survey;
   readonly isSameVersion: SameVersion;
   /** Only for a local source. */
-  readonly twins: Aliases | undefined;
+  readonly aliases: Aliases | undefined;
   /** Only with notifications, which make listings rare. */
   private readonly silent: SilentFiles | undefined;
-  /** While a listing runs: the keys of the known or loading files that were seen and are not settled. */
-  private unsettled: Set<string> | undefined;
+  /** While a listing runs: the keys of the known or loading files that were seen and are not up to date. */
+  private pending: Set<string> | undefined;
   /** By key: the versions whose last line `queueDue` has seen to. */
   private dueLines = new Map<string, string>();
 
-  constructor(private readonly context: Context) {
+  constructor(private readonly context: SourceContext) {
     const folder = context.source.localPath?.('');
     this.filter = createFileFilter(context.config.source);
     this.retries = new Retries(context.config);
     this.cleaningProgress = new ProgressFile(context);
-    this.twins = folder === undefined ? undefined : new Aliases(context, folder, this.filter);
-    this.survey = new Survey(context, this.filter, this.twins?.links);
+    this.aliases = folder === undefined ? undefined : new Aliases(context, folder, this.filter);
+    this.survey = new Survey(context, this.filter, this.aliases?.links);
     this.isSameVersion = sameVersionIn(context.source);
     this.silent = context.config.source.queue ? new SilentFiles() : undefined;
   }
@@ -59,24 +59,15 @@ export class Intake {
     return currentOrigin(this.context);
   }
 
-  /** Applies includeExistingFiles at the very first start, or the baseline that an earlier checkpoint left in the sink. */
   async begin(): Promise<void> {
-    const { config, ledger, manifests, logger, signal } = this.context;
-    if (ledger.get('firstStartAt') === undefined) {
-      let baseline = await manifests.readBaseline();
-      if (!baseline && !config.source.includeExistingFiles && !ledger.get('head')) {
-        const origin = this.origin();
-        const files: FileVersion[] = [];
-        for await (const page of this.survey.pages()) for (const file of page) files.push(versionOf(origin, file));
-        signal.throwIfAborted();
-        baseline = await manifests.writeBaseline({ origin, files });
-        logger.info(
-          { files: baseline.files.length },
-          `Skipped ${baseline.files.length} existing files: includeExistingFiles is false`,
-        );
-      }
-      ledger.recordFirstStart(baseline?.origin ?? this.origin(), baseline?.files ?? [], Date.now());
-    }
+    const { ledger, logger } = this.context;
+    const skipped = await applyBaseline(this.context, async (origin) => {
+      const files: FileVersion[] = [];
+      for await (const page of this.survey.pages()) for (const file of page) files.push(versionOf(origin, file));
+      return files;
+    });
+    if (skipped)
+      logger.info({ files: skipped.length }, `Skipped ${skipped.length} existing files: includeExistingFiles is false`);
     await this.cleaningProgress.adopt();
     ledger.set('origin', this.origin());
   }
@@ -85,7 +76,7 @@ export class Intake {
   async list(onPage?: () => void): Promise<number> {
     const { ledger, signal } = this.context;
     const { silent } = this;
-    const unsettled = (this.unsettled = new Set());
+    const pending = (this.pending = new Set());
     let added = 0;
     ledger.set('restless', []);
     try {
@@ -94,14 +85,14 @@ export class Intake {
         onPage?.();
       }
     } finally {
-      this.unsettled = undefined;
+      this.pending = undefined;
     }
     if (signal.aborted) return added;
     const origin = this.origin();
     ledger.troubles.endUnless((key) => {
       const path = pathOf(origin, key);
       const isHidden = (spot: string): boolean => spot === '' || isWithin(spot, path!);
-      return unsettled.has(key) || (path !== undefined && this.survey.blindSpots.some(isHidden));
+      return pending.has(key) || (path !== undefined && this.survey.blindSpots.some(isHidden));
     });
     return added;
   }
@@ -109,7 +100,7 @@ export class Intake {
   /** Looks at paths that an event named. Returns how many it added to the backlog. */
   async notice(paths: readonly string[]): Promise<number> {
     const files = await this.statAll(paths);
-    for (const { path } of files) this.twins?.links.addAlong(path);
+    for (const { path } of files) this.aliases?.links.addAlong(path);
     return this.admit(files);
   }
 
@@ -124,26 +115,6 @@ export class Intake {
       ...(this.silent?.takeDue() ?? []),
       ...fresh.flatMap(({ key }) => pathOf(this.origin(), key) ?? []),
     ]);
-  }
-
-  /** The files with the part of each to read. Where none grows, they stay as they are. */
-  async cut(files: WaitingFile[], fromStart: boolean = false): Promise<Cut> {
-    const { config, ledger } = this.context;
-    if (config.source.onChange === 'tail') return (await this.tails()).cut(files, fromStart);
-    // A last line that waited under an earlier config still loads.
-    const waiting = new Map(fromStart ? [] : ledger.files.unfinished().map(({ key, version }) => [key, version]));
-    const rests =
-      waiting.size === 0
-        ? []
-        : files.filter(({ path, version }) =>
-            this.isSameVersion(waiting.get(keyOf(this.origin(), path)) ?? null, version),
-          );
-    return rests.length > 0 ? (await this.tails()).cut(rests, false) : { files, later: [] };
-  }
-
-  /** Loaded on first use, so that a run with nothing new does not pay for the readers. */
-  async tails(): Promise<Tails> {
-    return new (await import('../logs/tails.js')).Tails(this.context, this.origin());
   }
 
   private hasWaitedForLine({ modifiedAt }: { modifiedAt: number }): boolean {
@@ -186,16 +157,16 @@ export class Intake {
     let judged = this.judge(files);
     const isNews = ({ file, known }: Judged<File>): boolean => known!.changedVersion !== file.version;
     // Another host may have cleaned the path, which makes the file a new one. A batch asks after it has caught up.
-    const mark =
+    const cleaning =
       judged.some((each) => each.verdict === 'changed' && isNews(each)) && (await this.cleaningProgress.adopt());
-    if (mark === 'adopted') judged = this.judge(files);
-    const takesChanged = config.source.onChange !== 'ignore' || (mark === 'ahead' && goal === 'backlog');
+    if (cleaning === 'adopted') judged = this.judge(files);
+    const takesChanged = config.source.onChange !== 'ignore' || (cleaning === 'ahead' && goal === 'backlog');
 
     const wanted: File[] = [];
     const passedOver: Judged<File>[] = [];
     for (const each of judged) {
-      if (each.known || goal === 'batch') this.unsettled?.add(each.key);
-      // Under tail, a version that is marked as changed was looked at, and does not go on from what is loaded.
+      if (each.known || goal === 'batch') this.pending?.add(each.key);
+      // Under tail, a version that is noted as changed was looked at, and does not go on from what is loaded.
       const takes = each.verdict === 'changed' && takesChanged && (config.source.onChange !== 'tail' || isNews(each));
       if (each.verdict === 'new' || takes) wanted.push(each.file);
       else if (each.verdict === 'unfinished') wanted.push(...(this.hasWaitedForLine(each.file) ? [each.file] : []));
@@ -205,19 +176,21 @@ export class Intake {
     return wanted;
   }
 
-  /** Leaves out the settled files, and those that load under another path. */
+  /** Leaves out the files that are up to date, and those that load under another path. */
   private judge<File extends WaitingFile>(files: readonly File[]): Judged<File>[] {
     if (files.length === 0) return [];
     const origin = this.origin();
     return this.context.ledger.files
-      .unsettled(files, (file) => keyOf(origin, file.path))
+      .differing(files, (file) => keyOf(origin, file.path))
       .map(({ file, key, known }) => ({
         file,
         key,
         known,
         verdict: verdictOf(known, file.version, this.isSameVersion, this.retries.isDue),
       }))
-      .filter(({ verdict, file: { path } }) => verdict !== 'settled' && (this.twins?.mainPath(path) ?? path) === path);
+      .filter(
+        ({ verdict, file: { path } }) => verdict !== 'current' && (this.aliases?.mainPath(path) ?? path) === path,
+      );
   }
 
   /** Tells, once per version, of a file that is there and will not be loaded. */

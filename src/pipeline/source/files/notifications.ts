@@ -4,7 +4,7 @@ import { readNotice } from '../../../discovery/events.js';
 import { WrongQueueError, type Queue, type QueueMessage } from '../../../discovery/queue.js';
 import { LastingError, messageOf } from '../../../errors.js';
 import { eachInParallel } from '../../../storage/in-parallel.js';
-import type { Context } from '../../context.js';
+import type { SourceContext } from '../source.js';
 import { PARALLEL_STATS, type Intake } from './intake.js';
 
 const MAX_HELD_MESSAGES = 10_000;
@@ -30,7 +30,7 @@ export class Notifications {
   private listingDueAt = 0;
 
   constructor(
-    private readonly context: Context,
+    private readonly context: SourceContext,
     private readonly intake: Intake,
     private readonly queue: Queue,
     private readonly maxHeld = MAX_HELD_MESSAGES,

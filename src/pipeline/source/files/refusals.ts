@@ -9,20 +9,24 @@ import {
   type ObjectInfo,
   type ObjectStore,
 } from '../../../storage/object-store.js';
-import type { Finished } from './entries.js';
+import type { Recorded } from '../source.js';
 
 /** Of each page of the listing. */
 const FILES_TRIED = 32;
 
 /** Throws if a batch has met nothing but one refusal, and the landing zone's other files meet it too. */
-export async function assertSomeReadable(source: ObjectStore, filter: FileFilter, batch: Finished[]): Promise<void> {
+export async function assertSomeReadable(
+  source: ObjectStore,
+  filter: FileFilter,
+  batch: (Recorded & { path: string })[],
+): Promise<void> {
   const refusals = batch.map(({ entry }) =>
     entry.status === 'quarantined' && entry.retry === DENIED ? entry.reason : '',
   );
   if (source.localPath || refusals.includes('') || batch.every(({ isRepeat }) => isRepeat)) return;
   const causeOf = (refusal: string, path: string): string => refusal.replaceAll(source.urlOf(path), '');
-  const causes = new Set(batch.map(({ file }, at) => causeOf(refusals[at]!, file.path)));
-  const tried = new Set(batch.map(({ file }) => file.path));
+  const causes = new Set(batch.map(({ path }, at) => causeOf(refusals[at]!, path)));
+  const tried = new Set(batch.map(({ path }) => path));
   let refused = tried.size;
   for await (const page of causes.size > 1 ? [] : listFiles(source, filter)) {
     const others = someOf(page.filter(({ path }) => !tried.has(path)));

@@ -7,7 +7,7 @@ import { listFiles } from '../../../discovery/listing.js';
 import { whyUnmatched } from '../../../discovery/unmatched.js';
 import { isWithin } from '../../../storage/local-places.js';
 import type { ObjectInfo } from '../../../storage/object-store.js';
-import type { Context } from '../../context.js';
+import type { SourceContext } from '../source.js';
 
 /** A cloud charges for each listing, so an idle daemon seldom looks for a reason. */
 const EXPLAIN_EVERY_MS = 600_000;
@@ -21,7 +21,7 @@ export class Survey {
   private explainAt = 0;
 
   constructor(
-    private readonly context: Context,
+    private readonly context: SourceContext,
     private readonly filter: FileFilter,
     private readonly links: Links | undefined,
   ) {}

@@ -1,18 +1,18 @@
-/** The life of a file, as docs/files.md draws it. Pure. */
+/** The states of a file, as docs/files.md draws it. Pure. */
 import type { KnownFile } from '../../../checkpoint/known-files.js';
 import type { Arrival } from '../../../checkpoint/records.js';
 import { isSameLocalVersion } from '../../../storage/local-info.js';
 import type { ObjectStore } from '../../../storage/object-store.js';
 
 /**
- * - `settled`: loaded or skipped in this version.
+ * - `current`: loaded or skipped in this version.
  * - `new`: the table holds nothing of this file.
  * - `changed`: loaded or skipped in another version, so `onChange` decides.
  * - `returned`: cleaned, yet there again in the version that was loaded.
  * - `unfinished`: loaded in this version, but for a last line that waits for its end.
  * - `quarantined`: this version has failed, and is not due for another try.
  */
-export type Verdict = 'settled' | 'new' | 'changed' | 'returned' | 'unfinished' | 'quarantined';
+export type Verdict = 'current' | 'new' | 'changed' | 'returned' | 'unfinished' | 'quarantined';
 
 export type SameVersion = (known: string | null, listed: string) => boolean;
 
@@ -30,8 +30,8 @@ export function verdictOf(
   if (!known) return 'new';
   if (isSame(known.loadedVersion, version) && known.unfinished > 0)
     return known.state === 'quarantined' && !isDue(known) ? 'quarantined' : 'unfinished';
-  if (isSame(known.loadedVersion, version)) return known.cleanedAt === null ? 'settled' : 'returned';
-  if (known.state === 'skipped') return isSame(known.version, version) ? 'settled' : 'changed';
+  if (isSame(known.loadedVersion, version)) return known.cleanedAt === null ? 'current' : 'returned';
+  if (known.state === 'skipped') return isSame(known.version, version) ? 'current' : 'changed';
   if (known.state === 'quarantined' && isSame(known.version, version) && !isDue(known)) return 'quarantined';
   return known.loadedVersion === null || isFree(known) ? 'new' : 'changed';
 }
@@ -41,19 +41,8 @@ export function isSameFile(known: KnownFile | undefined, version: string, isSame
   return !!known?.loadedVersion && (!isFree(known) || isSame(known.loadedVersion, version));
 }
 
-/**
- * Format 1 did not record where a life began. If the pipeline has ever cleaned, any earlier load may be of a file that is
- * gone, so only the last one counts.
- */
-export function arrivalOf(
-  { since, firstAt, loadedAt, alsoUnder }: KnownFile,
-  hasCleaned: boolean,
-): Arrival & { since: number } {
-  return {
-    since: since ?? (hasCleaned ? (loadedAt ?? 0) : 0),
-    firstAt: firstAt ?? (since === null ? 0 : (loadedAt ?? 0)),
-    alsoUnder: alsoUnder === null ? undefined : (JSON.parse(alsoUnder) as string[]),
-  };
+export function arrivalOf({ since, firstAt, alsoUnder }: KnownFile): Arrival & { since: number } {
+  return { since, firstAt, alsoUnder: alsoUnder === null ? undefined : (JSON.parse(alsoUnder) as string[]) };
 }
 
 function isFree({ freed, cleanedAt }: KnownFile): boolean {

@@ -1,11 +1,10 @@
 import { watchFolder } from '../../../discovery/watcher.js';
 import { warmUpEngine } from '../../../engine/duckdb.js';
 import { messageOf } from '../../../errors.js';
-import type { Pipeline } from '../../pipeline.js';
 import { Alarm, idlePause, persist, sideBySide, sleepUntil } from '../../waiting.js';
-import { loadBatch } from './drain.js';
 import { listWhileLoading } from './early-batches.js';
 import type { Notifications } from './notifications.js';
+import type { Zone } from './zone.js';
 
 /** Past this many unread events, a listing is the cheaper way to catch up. */
 const MAX_PENDING_EVENTS = 10_000;
@@ -18,7 +17,7 @@ function listingInterval(lastDurationMs: number, watching: boolean): number {
 }
 
 /** Loads files as they arrive. Events, listings and batches each have a loop, and meet in the backlog. */
-export class ContinuousRun {
+export class Watching {
   private readonly events = new Set<string>();
   private readonly eventAlarm: Alarm;
   private readonly listingAlarm: Alarm;
@@ -28,8 +27,8 @@ export class ContinuousRun {
   private lastListingMs = 0;
   private idleListings = 0;
 
-  constructor(private readonly pipeline: Pipeline) {
-    const { signal } = pipeline.context;
+  constructor(private readonly zone: Zone) {
+    const { signal } = zone.context;
     this.eventAlarm = new Alarm(signal);
     this.listingAlarm = new Alarm(signal);
     this.batchAlarm = new Alarm(signal);
@@ -37,44 +36,44 @@ export class ContinuousRun {
   }
 
   async run(): Promise<void> {
-    const { notifications, stop } = this.pipeline;
+    const { notifications, context } = this.zone;
     warmUpEngine();
     // A wrong queue is told before a long listing, not after it.
     await notifications?.pull(0);
     // The first batch infers the schema, so it should be full or see all that is present.
     await listWhileLoading(
-      this.pipeline,
+      context,
       (onPage) => this.list(onPage),
       () => this.loadBatch(),
     );
     const news = notifications
       ? [this.followQueue(notifications), this.acknowledge(notifications)]
       : [this.followEvents()];
-    await sideBySide([...news, this.listPeriodically(), this.queueDue(), this.loadBatches()], stop);
+    await sideBySide([...news, this.listPeriodically(), this.queueDue(), this.loadBatches()], context.stop);
     await notifications?.acknowledge();
   }
 
   private async loadBatches(): Promise<void> {
-    const { ledger, signal } = this.pipeline.context;
+    const { ledger, signal } = this.zone.context;
     while (!signal.aborted)
       if (!(await this.loadBatch())) await this.batchAlarm.sleepUntil(ledger.backlog.readyTimes()?.first ?? Infinity);
   }
 
   private async loadBatch(): Promise<boolean> {
-    const loaded = await persist(this.pipeline.context, 'The batch', () => loadBatch(this.pipeline));
+    const loaded = await persist(this.zone.context, 'The batch', () => this.zone.loadBatch());
     this.commitAlarm.ring();
     return loaded !== undefined;
   }
 
   private async listPeriodically(): Promise<void> {
-    while (!this.pipeline.context.signal.aborted) {
+    while (!this.zone.context.signal.aborted) {
       await this.listingAlarm.sleepUntil(this.nextListingAt());
       await this.list(() => this.batchAlarm.ring());
     }
   }
 
   private async queueDue(): Promise<void> {
-    const { context, intake } = this.pipeline;
+    const { context, intake } = this.zone;
     while (!context.signal.aborted) {
       await sleepUntil(Date.now() + RETRY_CHECK_MS, context.signal);
       // A listing meets the same trouble, and is the one to report it.
@@ -83,7 +82,7 @@ export class ContinuousRun {
   }
 
   private nextListingAt(): number {
-    const { context, notifications } = this.pipeline;
+    const { context, notifications } = this.zone;
     if (notifications && !notifications.failing) return notifications.nextListingAt;
     const isCloud = !context.source.localPath;
     const adaptive = Math.max(
@@ -96,7 +95,7 @@ export class ContinuousRun {
   }
 
   private async list(onPage: () => void): Promise<void> {
-    const { context, intake, notifications } = this.pipeline;
+    const { context, intake, notifications } = this.zone;
     const list = async (): Promise<void> => {
       const start = performance.now();
       this.idleListings = (await intake.list(onPage)) > 0 ? 0 : this.idleListings + 1;
@@ -106,7 +105,7 @@ export class ContinuousRun {
   }
 
   private async followQueue(notifications: Notifications): Promise<void> {
-    const { signal } = this.pipeline.context;
+    const { signal } = this.zone.context;
     for (let idle = 0; !signal.aborted;) {
       const start = Date.now();
       const wasFailing = notifications.failing;
@@ -120,14 +119,14 @@ export class ContinuousRun {
   }
 
   private async acknowledge(notifications: Notifications): Promise<void> {
-    while (!this.pipeline.context.signal.aborted) {
+    while (!this.zone.context.signal.aborted) {
       await this.commitAlarm.sleepUntil(Infinity);
       await notifications.acknowledge();
     }
   }
 
   private async followEvents(): Promise<void> {
-    const { context, intake } = this.pipeline;
+    const { context, intake } = this.zone;
     const watcher = await this.watch();
     try {
       while (!context.signal.aborted) {
@@ -151,7 +150,7 @@ export class ContinuousRun {
   }
 
   private async watch(): Promise<{ close(): Promise<void> } | undefined> {
-    const { context, intake } = this.pipeline;
+    const { context, intake } = this.zone;
     const folder = context.source.localPath?.('');
     if (folder === undefined) return undefined;
     try {
@@ -181,7 +180,7 @@ export class ContinuousRun {
   private onWatcherFailure(error: unknown): void {
     if (this.watcherState === 'failed') return;
     this.watcherState = 'failed';
-    this.pipeline.context.logger.warn(
+    this.zone.context.logger.warn(
       {},
       `Cannot watch the landing folder, so new files are found by listing: ${messageOf(error)}`,
     );

@@ -1,4 +1,4 @@
-/** Moves a growing file's mark over its new lines, and tells whether a file is still the one that was marked. */
+/** Moves a growing file's position over its new lines, and tells whether a file is still the one that was loaded. */
 import { crc32 } from 'node:zlib';
 import type { LineSample, TailPosition } from '../../../checkpoint/records.js';
 import { join, type ByteRange, type Chunks } from '../../../formats/chunks.js';
@@ -17,26 +17,31 @@ export class GrowingFile {
     private readonly maxRecordSize: number,
   ) {}
 
-  /** The mark after the last whole record that ends by `end`; with `takesRest`, at `end` itself. */
+  /** The position after the last whole record that ends by `end`; with `takesRest`, at `end` itself. */
   async advance(from: TailPosition, end: number, takesRest: boolean): Promise<TailPosition> {
-    let mark = from;
+    let position = from;
     for await (const { bytes, isWhole } of this.blocks({ start: from.end, end }))
-      if (isWhole || takesRest) mark = { ...this.moved(mark, bytes), isOpen: isWhole ? undefined : true };
-    return from.records || !mark.records ? mark : { ...mark, records: { ...mark.records, head: mark.end } };
+      if (isWhole || takesRest) position = { ...this.moved(position, bytes), isOpen: isWhole ? undefined : true };
+    return from.records || !position.records
+      ? position
+      : { ...position, records: { ...position.records, head: position.end } };
   }
 
   /** Moves past the end that an open line has got since. Undefined if the line has gone on instead. */
-  async close(mark: TailPosition): Promise<TailPosition | undefined> {
-    if (!mark.isOpen || mark.end === this.size) return mark;
+  async close(position: TailPosition): Promise<TailPosition | undefined> {
+    if (!position.isOpen || position.end === this.size) return position;
     const { lineEnd } = this.layout;
-    const around = await this.bytes({ start: mark.end - 1, end: Math.min(this.size, mark.end + lineEnd.length + 1) });
+    const around = await this.bytes({
+      start: position.end - 1,
+      end: Math.min(this.size, position.end + lineEnd.length + 1),
+    });
     const ends = lineEnd.toString() === '\n' ? ['\r\n', '\n', around[0] === RETURN ? '' : '\r'] : [lineEnd];
     const next = around.subarray(1);
     const found = ends.map((each) => Buffer.from(each)).find((each) => each.equals(next.subarray(0, each.length)));
-    return found && { ...this.moved(mark, found), isOpen: undefined };
+    return found && { ...this.moved(position, found), isOpen: undefined };
   }
 
-  /** Whether the file still begins with the marked bytes. Unless `isThorough`, their first and last line stand for all. */
+  /** Whether the file still begins with the loaded bytes. Unless `isThorough`, their first and last line stand for all. */
   async holds({ end, crc, records }: TailPosition, isThorough: boolean): Promise<boolean> {
     if (end > this.size) return false;
     const samples = isThorough || !records ? [{ start: 0, length: end, crc }] : [records.first, records.last];
@@ -49,7 +54,7 @@ export class GrowingFile {
     return true;
   }
 
-  /** Whether the first or last marked record is anywhere in the file. */
+  /** Whether the first or last loaded record is anywhere in the file. */
   async repeats({ first, last }: NonNullable<TailPosition['records']>): Promise<boolean> {
     for await (const { bytes } of this.blocks({ start: 0, end: this.size })) {
       for (const line of this.lines(bytes, 0)) {

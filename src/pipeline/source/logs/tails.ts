@@ -13,21 +13,19 @@ import {
   ObjectNotFoundError,
   readWhole,
 } from '../../../storage/object-store.js';
-import type { Context } from '../../context.js';
 import { keyOf } from '../../file-keys.js';
 import { commandText } from '../../shell-text.js';
 import { isSameFile, sameVersionIn } from '../files/verdicts.js';
+import type { SourceContext } from '../source.js';
 import { GrowingFile, NOTHING_LOADED } from './growing-file.js';
 
 export interface CutFile extends SourceFile {
   /** What the commit will record. */
-  mark?: TailPosition;
+  position?: TailPosition;
   /** It has taken the path of a loaded file, whose rows stay. */
   isAnother?: boolean;
   /** Why it may not be read. */
   denial?: string;
-  /** It stands for this many changes of a feed. */
-  documents?: number;
 }
 
 export interface Cut {
@@ -41,7 +39,7 @@ const PARALLEL_FILES = 8;
 const CHECKED_WHOLE_BYTES = 64 * 1024;
 
 const REFUSALS = {
-  unmarked:
+  whole:
     'has changed, but was loaded whole: it is compressed, not in lines, in UTF-16, or from before onChange was tail',
   rewritten: 'was cut short or rewritten, and has lines that are loaded already',
   continued:
@@ -51,11 +49,11 @@ type Refusal = keyof typeof REFUSALS;
 
 export class Tails {
   constructor(
-    private readonly context: Context,
+    private readonly context: SourceContext,
     private readonly origin: Origin,
   ) {}
 
-  /** A file that cannot go on from its mark leaves the backlog, with a warning. `fromStart` is for a reload. */
+  /** A file that cannot go on from its position leaves the backlog, with a warning. `fromStart` is for a reload. */
   async cut(files: WaitingFile[], fromStart: boolean): Promise<Cut> {
     const { config, ledger } = this.context;
     const results: (CutFile | Refusal | 'later')[] = [];
@@ -86,12 +84,12 @@ export class Tails {
   /** Whether the parts that were just read are still there. A growing file is read without regard to its version. */
   async stillHold(files: CutFile[]): Promise<boolean> {
     let hold = true;
-    await eachInParallel(files, PARALLEL_FILES, async ({ path, version, mark }): Promise<void> => {
-      const now = mark && (await this.context.source.stat(path));
+    await eachInParallel(files, PARALLEL_FILES, async ({ path, version, position }): Promise<void> => {
+      const now = position && (await this.context.source.stat(path));
       // The lines of a file that has just been rotated away were read whole, and could not be read again.
-      if (!mark || !now || now.version === version) return;
-      const holds = await this.open(now, mark)
-        .then((file) => file?.holds(mark, mark.end <= CHECKED_WHOLE_BYTES))
+      if (!position || !now || now.version === version) return;
+      const holds = await this.open(now, position)
+        .then((file) => file?.holds(position, position.end <= CHECKED_WHOLE_BYTES))
         .catch(() => false);
       if (!holds) hold = false;
     });
@@ -106,7 +104,7 @@ export class Tails {
     const loaded =
       !fromStart && isSameFile(known, file.version, sameVersionIn(this.context.source)) ? known : undefined;
     const stored = loaded && tailOf(loaded);
-    if (loaded && !stored) return 'unmarked';
+    if (loaded && !stored) return 'whole';
     const growing = await this.open(file, stored);
     let from: TailPosition | undefined = NOTHING_LOADED;
     let isAnother = false;
@@ -130,7 +128,7 @@ export class Tails {
   private async cutAnother(file: WaitingFile, known: KnownFile): Promise<CutFile | Refusal> {
     const growing = await this.open(file, undefined);
     const cut = growing && (await this.partAfter(NOTHING_LOADED, file, growing, known));
-    return cut?.mark!.records ? { ...cut, isAnother: true } : 'rewritten';
+    return cut?.position!.records ? { ...cut, isAnother: true } : 'rewritten';
   }
 
   private async partAfter(
@@ -139,23 +137,26 @@ export class Tails {
     growing: GrowingFile,
     known: KnownFile | undefined,
   ): Promise<CutFile> {
-    const mark = await growing.advance(from, file.size, await this.isLongStill(file));
+    const position = await growing.advance(from, file.size, await this.isLongStill(file));
     const part = {
       start: from.end,
-      end: mark.end,
+      end: position.end,
       linesBefore: from.lines,
       head: from.records?.head ?? 0,
       id: `${known?.loadedAt ?? 0}-${from.end}`,
     };
-    return { ...file, part, mark };
+    return { ...file, part, position };
   }
 
   /** Undefined for a file that loads whole. */
-  private async open({ path, size }: WaitingFile, mark: TailPosition | undefined): Promise<GrowingFile | undefined> {
+  private async open(
+    { path, size }: WaitingFile,
+    position: TailPosition | undefined,
+  ): Promise<GrowingFile | undefined> {
     const { config, source } = this.context;
     const { reader } = config;
     // Only a table needs its head again, to know its separator.
-    const shown = !mark?.records ? size : reader.format === 'csv' ? Math.min(mark.records.head, size) : 0;
+    const shown = !position?.records ? size : reader.format === 'csv' ? Math.min(position.records.head, size) : 0;
     const head = shown === 0 ? Buffer.alloc(0) : await readWhole(source, path, { end: Math.min(shown, HEAD_SIZE) });
     const layout = lineLayoutOf(head, shown <= HEAD_SIZE, reader);
     return layout && new GrowingFile((range) => readGrowing(source, path, range), size, layout, reader.maxRecordSize);

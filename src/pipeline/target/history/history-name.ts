@@ -1,11 +1,12 @@
 /** A renamed pipeline keeps its history under its first name. A note in the table leads there, so `formerName` is needed once. */
 import { CheckpointError } from '../../../checkpoint/errors.js';
+import { isKnownFormat } from '../../../checkpoint/old-formats.js';
 import type { PipelineConfig } from '../../../config/pipeline-config.js';
 import type { DeltaTable } from '../../../delta/table.js';
 import { ConfigError } from '../../../errors.js';
 import { ObjectNotFoundError, readWhole, type ObjectStore } from '../../../storage/object-store.js';
 import { Manifests } from './manifests.js';
-import { appIdOf } from './recovery.js';
+import { appIdOf } from './pipeline-history.js';
 
 const FORMAT = 1;
 
@@ -43,10 +44,6 @@ async function readNote(sink: ObjectStore, name: string): Promise<string | undef
     if (error instanceof ObjectNotFoundError) return undefined;
     if (!(error instanceof SyntaxError)) throw error;
   }
-  if (note?.format === FORMAT && typeof note.historyName === 'string') return note.historyName;
-  throw new CheckpointError(
-    (note?.format ?? 0) > FORMAT
-      ? `${url} has format ${note!.format}, from a newer Landfall; this one reads up to ${FORMAT}. Upgrade Landfall.`
-      : `${url} is damaged. Delete it, and set formerName to the pipeline's first name.`,
-  );
+  if (isKnownFormat(note?.format, FORMAT, url) && typeof note?.historyName === 'string') return note.historyName;
+  throw new CheckpointError(`${url} is damaged. Delete it, and set formerName to the pipeline's first name.`);
 }

@@ -1,10 +1,8 @@
 import { CheckpointError } from '../../../checkpoint/errors.js';
-import type { BatchId } from '../../../checkpoint/records.js';
 import type { Snapshot } from '../../../delta/protocol/snapshot.js';
 import type { ObjectInfo, ObjectStore } from '../../../storage/object-store.js';
-import { baseOf } from './folding.js';
 import { Manifests } from './manifests.js';
-import { committedHead } from './recovery.js';
+import { manifestsOf } from './pipeline-history.js';
 
 const MANIFEST_PATH = /^_landfall\/(.+)\/\d{20}-\d+\.json$/;
 
@@ -28,8 +26,7 @@ async function chainOf(sink: ObjectStore, snapshot: Snapshot, pipeline: string):
   const manifests = new Manifests(sink, pipeline);
   const paths = new Set<string>();
   try {
-    let id: BatchId | undefined = committedHead(snapshot, pipeline);
-    for (; id; id = baseOf(await manifests.read(id))) paths.add(manifests.pathOf(id));
+    for await (const manifest of manifestsOf(sink, snapshot, pipeline)) paths.add(manifests.pathOf(manifest));
     return paths;
   } catch (error) {
     if (error instanceof CheckpointError) return undefined;

@@ -1,116 +1,128 @@
 /** Finds the rows that earlier versions of some source files gave, and writes their data files without them. */
+import { createdFilesOf, type Rewritten } from '../../../delta/commit/change.js';
+import { ROW } from '../../../delta/read/scan.js';
 import type { Snapshot } from '../../../delta/table.js';
 import { discardDataFiles } from '../../../delta/write/data-files.js';
-import { newFilesOf, rewriteFiles, type Rewritten } from '../../../delta/write/rewrite.js';
-import { isOneOfTimes, quoteString } from '../../../engine/sql.js';
+import { rewriteFiles } from '../../../delta/write/rewrite.js';
+import { quoteString } from '../../../engine/sql.js';
 import { ConfigError } from '../../../errors.js';
-import type { Context } from '../../context.js';
 import { urlsOf } from '../../file-keys.js';
 import { commandText } from '../../shell-text.js';
-import type { EarlierRows } from '../../source/files/entries.js';
-import { pipelinesOf } from '../history/recovery.js';
-import { InseparableRowsError } from './inseparable-rows.js';
+import type { Target } from '../target.js';
+import { SOURCE_FILE } from '../write-settings.js';
+import { InseparableRowsError, type EarlierRows } from './earlier-rows.js';
 import { mayHoldRows } from './old-files.js';
 
 export interface OldRows extends Rewritten {
-  rows: number;
+  /** How many there are of each file. */
+  counts: number[];
 }
 
-/** Of the rows that have one file's path. */
+/** The pipeline's rows that have one file's path. */
 interface Found {
   all: number;
+  /** Those of this file, and not of an earlier one with its path. */
   old: number;
-  /** Without `_ingested_at`. */
+  /** Those without `_ingested_at`. */
   untimed: number;
 }
 
-const NO_SOURCE_FILE = 'Replacing rows needs the column _source_file';
+const NO_SOURCE_FILE = `Replacing rows needs the column ${SOURCE_FILE}`;
 
 /** With `countOnly`, nothing is written. */
 export async function withoutOldRows(
-  context: Context,
-  base: Snapshot,
+  target: Target,
   earlier: EarlierRows[],
   countOnly: boolean = false,
 ): Promise<OldRows> {
-  const { config, sink } = context;
-  if (earlier.length === 0 || base.files.size === 0) return { rows: 0, adds: [], removes: [], changeFiles: [] };
-  const isWritten = config.shape.metadata.includes('_source_file');
-  if (!isWritten || !base.columns.some(({ name }) => name === '_source_file')) {
+  const { config } = target.context;
+  const base = target.snapshot;
+  const nothing = { counts: earlier.map(() => 0), adds: [], removes: [], changeFiles: [] };
+  if (!base || earlier.length === 0 || base.files.size === 0) return nothing;
+  const isWritten = config.shape.metadata.includes(SOURCE_FILE);
+  if (!isWritten || !base.columns.some(({ name }) => name === SOURCE_FILE)) {
+    if (!earlier.some(({ loads }) => loads)) return nothing;
     const cause = isWritten
       ? 'which the table lacks: it was turned off, or another engine has dropped it. Run'
       : 'which transform.metadata has turned off. Turn it on, and run';
     throw new ConfigError(`${NO_SOURCE_FILE}, ${cause} ${commandText(config, 'reset')} to load every file anew.`);
   }
-  const { rewritten, found, unmarked } = await rewrite(context, base, earlier, countOnly);
-  const rows = found.reduce((sum, { old }) => sum + old, 0);
-  const lacksRows = unmarked > 0 && rows < earlier.reduce((sum, each) => sum + each.rows, 0);
-  const inDoubt = earlier.filter((each, at) => found[at]!.untimed > 0 && found[at]!.old < each.rows && each.since > 0);
-  if (!lacksRows && inDoubt.length === 0) return { ...rewritten, rows };
+  const { rewritten, found, withoutPath } = await rewrite(target, base, earlier, countOnly);
+  const areFewer = (at: number): boolean => found[at]!.old < (earlier[at]!.loads?.rows ?? 0);
+  const inDoubt = earlier.filter(({ since }, at) => since > 0 && found[at]!.untimed > 0 && areFewer(at));
+  // Another engine may have deleted the others. But they may also be among the pipeline's rows that name no file.
+  const untraced = withoutPath > 0 ? earlier.filter((_, at) => areFewer(at)) : [];
+  if (inDoubt.length === 0 && untraced.length === 0) return { ...rewritten, counts: found.map(({ old }) => old) };
 
-  await discardDataFiles(sink, newFilesOf(rewritten));
+  await discardDataFiles(target.history.store, createdFilesOf(rewritten));
   if (inDoubt.length === 0) {
     throw new ConfigError(
-      `Cannot replace the rows of ${earlier[0]!.keys[0]}${earlier.length > 1 ? ' and others' : ''}. ${NO_SOURCE_FILE}, but some were loaded while it was turned off. Run ${commandText(config, 'reset')} to load every file anew.`,
+      `Cannot replace the rows of ${untraced[0]!.keys[0]}${untraced.length > 1 ? ' and others' : ''}. ${NO_SOURCE_FILE}, but some were loaded while it was turned off. Run ${commandText(config, 'reset')} to load every file anew.`,
     );
   }
-  // If the path has just as many rows as its last load gave, no earlier life has left any.
-  const inseparable = inDoubt.filter((each) => found[earlier.indexOf(each)]!.all !== each.rows);
-  if (inseparable.length > 0) throw new InseparableRowsError(inseparable.map(({ file }) => file));
+  // Rows without a time may be those of an earlier file of the path. They are not if the last load accounts for them all.
+  const inseparable = inDoubt.filter((each) => found[earlier.indexOf(each)]!.all !== each.loads!.rows);
+  if (inseparable.length > 0) throw new InseparableRowsError(inseparable.map(({ path }) => path));
   const byPath = earlier.map((each) => (inDoubt.includes(each) ? { ...each, since: 0 } : each));
-  return withoutOldRows(context, base, byPath, countOnly);
+  return withoutOldRows(target, byPath, countOnly);
 }
 
+/** `withoutPath` counts the pipeline's rows that have no `_source_file`, in the data files that were read. */
 async function rewrite(
-  { config, ledger, sink }: Context,
+  target: Target,
   base: Snapshot,
   earlier: EarlierRows[],
   countOnly: boolean,
-): Promise<{ rewritten: Rewritten; found: Found[]; unmarked: number }> {
-  const origin = ledger.get('origin')!;
-  const paths = earlier.flatMap(({ keys, since }, at) =>
-    [...new Set(keys.flatMap((key) => urlsOf(origin, key)))].map((url) => ({ url: url.toWellFormed(), since, at })),
+): Promise<{ rewritten: Rewritten; found: Found[]; withoutPath: number }> {
+  const origin = target.context.ledger.get('origin')!;
+  const own = await target.ownRows(base);
+  const paths = earlier.flatMap(({ keys, since, loads }, at) =>
+    [...new Set(keys.flatMap((key) => urlsOf(origin, key)))].map((url) => ({
+      url: url.toWellFormed(),
+      since,
+      at,
+      isLoaded: Boolean(loads),
+    })),
   );
-  const lives = `(SELECT unnest(from_json(${quoteString(JSON.stringify(paths))},
-    '[{"url":"VARCHAR","since":"BIGINT","at":"INTEGER"}]'), recursive := true)) AS life`;
-  const time = base.columns.some(({ name }) => name === '_ingested_at') ? 'kept._ingested_at' : 'NULL::TIMESTAMPTZ';
-  const isOurs =
-    pipelinesOf(base).length > 1 ? `(${time} IS NULL OR ${isOneOfTimes(time, ledger.history.loadTimes())})` : 'true';
-  const hasPath = 'kept._source_file = life.url';
-  const isOfLife = `${isOurs} AND (life.since = 0 OR ${time} >= make_timestamptz(life.since * 1000))`;
+  const sought = `(SELECT unnest(from_json(${quoteString(JSON.stringify(paths))},
+    '[{"url":"VARCHAR","since":"BIGINT","at":"INTEGER","isLoaded":"BOOLEAN"}]')) AS ";sought")`;
+  const tests = { isLoaded: '";sought".isLoaded', isOfSource: '";sought" IS NOT NULL' };
+  const hasPath = `${own.url} = ";sought".url`;
+  const isOfThisFile = `(";sought".since = 0 OR epoch_ms(${own.time}) >= ";sought".since)`;
 
-  const sought = paths.map(({ url, at }) => ({ url, times: earlier[at]!.times }));
-  const candidates = [...base.files.values()].filter((add) => mayHoldRows(base, add, sought));
-
+  const places = paths.map(({ url, at }) => ({ url, loads: earlier[at]!.loads }));
+  const among = [...base.files.values()].filter((add) => mayHoldRows(base, add, places, own.historyStart));
   const found = earlier.map((): Found => ({ all: 0, old: 0, untimed: 0 }));
-  let unmarked = 0;
-  const rewritten = await rewriteFiles(
-    {
-      store: sink,
-      table: base,
-      columns: base.columns,
-      targetFileSize: config.sink.targetFileSize,
-      compression: config.sink.compression,
-      among: candidates,
-    },
-    async (connection, select) => {
-      const counts = await connection.runAndReadAll(
-        `SELECT coalesce(life."at", -1), count(*), count(*) FILTER (life.url IS NOT NULL AND ${isOfLife}), count(${time}), count(kept._source_file)
-       FROM (${select}) AS kept LEFT JOIN ${lives} ON ${hasPath} GROUP BY 1`,
-      );
-      const file = { all: 0, old: 0 };
-      for (const row of counts.getRows()) {
-        const [at, all, old, timed, marked] = row.map(Number) as [number, number, number, number, number];
-        const life = found[at];
-        if (life) found[at] = { all: life.all + all, old: life.old + old, untimed: life.untimed + all - timed };
-        unmarked += all - marked;
-        file.all += all;
-        file.old += old;
-      }
-      if (file.old === 0 || countOnly) return undefined;
-      const others = `FROM (${select}) AS kept WHERE NOT EXISTS (FROM ${lives} WHERE ${hasPath} AND ${isOfLife})`;
-      return { select: others, rows: file.all - file.old };
-    },
-  );
-  return { rewritten, found, unmarked };
+  let withoutPath = 0;
+  const job = { ...target.settings, table: base, columns: base.columns, among };
+  const rewritten = await rewriteFiles(job, async (connection, select, _folder, add) => {
+    const isOwn = await own.condition(connection, select, add, tests);
+    const judged = `(SELECT *, ${isOwn} AS ";own" FROM (${select}) LEFT JOIN ${sought} ON ${hasPath})`;
+    const isOld = `coalesce(";own" AND ${isOfThisFile}, false)`;
+    const counts = await connection.runAndReadAll(
+      `SELECT coalesce(";sought"."at", -1), count(*), count_if(";own"), count_if(${isOld}),
+         count_if(";own" AND ${own.time} IS NULL), count_if(";own" AND ${own.url} IS NULL)
+       FROM ${judged} GROUP BY 1`,
+    );
+    const file = { all: 0, old: 0 };
+    for (const row of counts.getRows()) {
+      const [at, rows, all, old, untimed, pathless] = row.map(Number) as [
+        number,
+        number,
+        number,
+        number,
+        number,
+        number,
+      ];
+      const sum = found[at];
+      if (sum) found[at] = { all: sum.all + all, old: sum.old + old, untimed: sum.untimed + untimed };
+      withoutPath += pathless;
+      file.all += rows;
+      file.old += old;
+    }
+    if (file.old === 0 || countOnly) return undefined;
+    const kept = `FROM (${select}) ANTI JOIN (SELECT ${ROW} FROM ${judged} WHERE ${isOld}) USING (${ROW})`;
+    return { select: kept, rows: file.all - file.old };
+  });
+  return { rewritten, found, withoutPath };
 }

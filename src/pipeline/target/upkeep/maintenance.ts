@@ -6,6 +6,7 @@ import { messageOf } from '../../../errors.js';
 import type { Context } from '../../context.js';
 import { scratchFolderOf } from '../../produce.js';
 import { plural } from '../../report.js';
+import type { Target } from '../target.js';
 import { describeSecuring } from './old-faults.js';
 
 const FIRST_PAUSE_MS = 60_000;
@@ -25,8 +26,11 @@ export class Maintenance {
   private pausedUntil = 0;
   private pauseMs = FIRST_PAUSE_MS;
 
-  constructor(private readonly context: Context) {
-    this.table = new DeltaTable(context.sink, (warning) => context.logger.warn({}, warning));
+  constructor(
+    private readonly context: Context,
+    private readonly target: Target,
+  ) {
+    this.table = new DeltaTable(target.history.store, (warning) => context.logger.warn({}, warning));
   }
 
   /** Starts the work that cannot wait for a batch, and does not wait for it. */
@@ -35,13 +39,8 @@ export class Maintenance {
   }
 
   /** Starts all the work that is due, and does not wait for it. */
-  async afterBatch(): Promise<void> {
-    const { config, table } = this.context;
-    try {
-      if (!this.isBusy()) this.startIfDue(await table.refresh(), config.sink.autoCompact);
-    } catch (error) {
-      this.failed(COMPACTION, error);
-    }
+  afterBatch(): void {
+    if (!this.isBusy()) this.startIfDue(this.target.snapshot, this.context.config.sink.autoCompact);
   }
 
   /** Waits for the running work, which the context's signal cuts short. */
@@ -66,26 +65,25 @@ export class Maintenance {
   }
 
   private async secure(): Promise<void> {
-    const { config, sink, logger, signal } = this.context;
+    const { config, logger, signal } = this.context;
     const { secureFiles } = await import('../../../delta/upkeep/secure-files.js');
     const scratch = scratchFolderOf(config.checkpointLocation);
-    const result = await secureFiles({ store: sink, table: this.table, scratch, signal });
+    const { store } = this.target.history;
+    const result = await secureFiles({ store, table: this.table, scratch, signal });
     this.tableVersion = result.tableVersion;
     this.missing = new Set(result.missing.map(({ path }) => path));
-    for (const message of describeSecuring(config, sink, result)) logger.warn({}, message);
+    for (const message of describeSecuring(config, store, result)) logger.warn({}, message);
   }
 
   private async compactWhileDue(): Promise<void> {
-    const { config, sink, logger, signal } = this.context;
+    const { config, logger, signal } = this.context;
     const { compact } = await import('../../../delta/upkeep/compact.js');
     let result: Compaction;
     do {
       result = await compact({
-        store: sink,
+        ...this.target.settings,
         table: this.table,
         plan: planTieredCompaction,
-        targetFileSize: config.sink.targetFileSize,
-        compression: config.sink.compression,
         scratch: scratchFolderOf(config.checkpointLocation),
         signal,
       });

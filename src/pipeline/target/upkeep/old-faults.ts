@@ -10,6 +10,7 @@ import type { Securing } from '../../../delta/upkeep/secure-files.js';
 import type { ObjectStore } from '../../../storage/object-store.js';
 import { plural } from '../../report.js';
 import { commandText } from '../../shell-text.js';
+import { LOOKUP_COLUMNS, SOURCE_FILE } from '../write-settings.js';
 
 /** Empty if Spark's VACUUM can do the table no harm, and has done none. */
 export async function exposureWarnings(config: PipelineConfig, store: ObjectStore, table: Snapshot): Promise<string[]> {
@@ -38,7 +39,7 @@ function describeMissing(config: PipelineConfig, store: ObjectStore, missing: Ad
 export function describeForgotten(config: PipelineConfig, forgotten: AddFile[]): string[] {
   if (forgotten.length === 0) return [];
   const rows = forgotten.reduce((sum, add) => sum + (liveRowsOf(add) ?? 0), 0);
-  const remedy = config.shape.metadata.includes('_source_file')
+  const remedy = config.shape.metadata.includes(SOURCE_FILE)
     ? commandText(config, 'reload', '**')
     : commandText(config, 'reset');
   const skipped = config.source.includeExistingFiles
@@ -51,7 +52,7 @@ export function describeForgotten(config: PipelineConfig, forgotten: AddFile[]):
 }
 
 export function oldStatsWarnings(config: PipelineConfig, table: Snapshot): string[] {
-  const count = withDoubtfulStats(table).length;
+  const count = withDoubtfulStats(table, LOOKUP_COLUMNS).length;
   if (count === 0) return [];
   return [
     `Landfall 0.4 or earlier wrote the statistics of ${plural(count, 'data file')} in ${table.url}, and by them Spark and delta-rs may miss rows. ` +

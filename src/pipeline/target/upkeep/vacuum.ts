@@ -28,12 +28,21 @@ export interface VacuumJob {
 }
 
 const PARALLEL_DELETES = 16;
+/** That of any pipeline which shares the table. */
+const BAD_RECORDS_FOLDER = 'bad_records';
 
 export async function vacuum(
   config: PipelineConfig,
   { store, table, snapshot, olderThan, dryRun, signal }: VacuumJob,
 ): Promise<Vacuumed> {
-  const files = await findUnneededFiles({ store, table, snapshot, olderThan, keep: placesInTable(config) });
+  const files = await findUnneededFiles({
+    store,
+    table,
+    snapshot,
+    olderThan,
+    keep: placesInTable(config),
+    keepFolders: [BAD_RECORDS_FOLDER],
+  });
   const manifests = await staleManifests(store, (await table.refresh()) ?? snapshot, olderThan);
   const sizes = new Map([...files, ...manifests].map(({ path, size }) => [path, size]));
   const paths = [...sizes.keys()].sort();
