@@ -5,7 +5,7 @@ import type { ConfigFile } from './config-file.js';
 import { archiveOptions } from './options/archives.js';
 import { discoveryOptions } from './options/discovery.js';
 import { fileOptions } from './options/files.js';
-import { formatOptions } from './options/formats.js';
+import { formatOptions } from './options/formats/all.js';
 import type { Location } from './pipeline-config.js';
 
 type Name = Parameters<ConfigFile['source']['isGiven']>[0];

@@ -139,14 +139,28 @@ export interface ConfigObject {
     timeZone?: string;
     /** (json, csv, xml, text) The files' character encoding. A byte-order mark overrides it. */
     encoding?: string;
-    /** (text) What ends a line. */
-    lineSep?: string;
     /** (json, csv, xml, excel, parquet, avro) How dates are written, in Spark's pattern letters, such as dd/MM/yyyy; or epochSeconds, epochMillis or epochMicros. ISO 8601 is always read. */
     dateFormat?: string;
     /** (json, csv, xml, excel, parquet, avro) The same for timestamps, such as dd/MM/yyyy HH:mm[:ss]. */
     timestampFormat?: string;
     /** (json, csv, xml, excel, parquet, avro) The same for TIMESTAMP_NTZ columns. */
     timestampNTZFormat?: string;
+    /** (json) Reads the type wrappers of such an export as plain values. */
+    typedJson?: 'dynamodb' | 'mongodb';
+    /** (json) Accepts // and /* *\/ comments. */
+    allowComments?: boolean;
+    /** (json) Accepts strings and keys in single quotes. */
+    allowSingleQuotes?: boolean;
+    /** (json) Accepts keys without quotes. */
+    allowUnquotedFieldNames?: boolean;
+    /** (json) Accepts numbers such as 007. */
+    allowNumericLeadingZeros?: boolean;
+    /** (json) Accepts NaN, Infinity and -Infinity. */
+    allowNonNumericNumbers?: boolean;
+    /** (json) Accepts tabs and other control characters in strings. */
+    allowUnquotedControlChars?: boolean;
+    /** (json) Accepts a backslash before any character. */
+    allowBackslashEscapingAnyCharacter?: boolean;
     /** (csv, xml, excel) Text that stands for NULL, besides an empty cell. */
     nullValue?: string;
     /** (csv, excel) Whether a row names the columns. Without one they are _c0, _c1 and so on, or those of schema in order. */
@@ -171,10 +185,6 @@ export interface ConfigObject {
     ignoreLeadingWhiteSpace?: boolean;
     /** (csv) Trims the end of each cell. */
     ignoreTrailingWhiteSpace?: boolean;
-    /** (excel) A sheet, a range or both, such as Q1!B2:F40. */
-    dataAddress?: string;
-    /** (excel) Another way to write header. */
-    headerRows?: '0' | '1';
     /** (xml) The element that is one record. */
     rowTag?: string;
     /** (xml) Goes before an attribute's name. */
@@ -187,24 +197,14 @@ export interface ConfigObject {
     ignoreSurroundingSpaces?: boolean;
     /** (xml) Takes namespace prefixes off names. */
     ignoreNamespace?: boolean;
+    /** (excel) A sheet, a range or both, such as Q1!B2:F40. */
+    dataAddress?: string;
+    /** (excel) Another way to write header. */
+    headerRows?: '0' | '1';
+    /** (text) What ends a line. */
+    lineSep?: string;
     /** (text) Gives a row per file, not per line. */
     wholeText?: boolean;
-    /** (json) Reads the type wrappers of such an export as plain values. */
-    typedJson?: 'dynamodb' | 'mongodb';
-    /** (json) Accepts // and /* *\/ comments. */
-    allowComments?: boolean;
-    /** (json) Accepts strings and keys in single quotes. */
-    allowSingleQuotes?: boolean;
-    /** (json) Accepts keys without quotes. */
-    allowUnquotedFieldNames?: boolean;
-    /** (json) Accepts numbers such as 007. */
-    allowNumericLeadingZeros?: boolean;
-    /** (json) Accepts NaN, Infinity and -Infinity. */
-    allowNonNumericNumbers?: boolean;
-    /** (json) Accepts tabs and other control characters in strings. */
-    allowUnquotedControlChars?: boolean;
-    /** (json) Accepts a backslash before any character. */
-    allowBackslashEscapingAnyCharacter?: boolean;
     /** Loads only the members of a zip or tar archive that match, such as "*.csv". A glob with a slash matches the path in the archive, and any other the name. */
     memberGlobFilter?: string;
     /** A compressed file, archive or workbook that grows more than this many times, beyond its first 64 MB, is quarantined. */

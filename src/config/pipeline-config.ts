@@ -1,5 +1,6 @@
 import type { StorageOptions } from '../cloud-location.js';
-import type { ReaderOptions, SchemaRules, Shape } from '../schema/rules.js';
+import type { ReaderOptions } from '../schema/reader-options.js';
+import type { SchemaRules, Shape } from '../schema/rules.js';
 
 export type Trigger =
   | { kind: 'continuous' }

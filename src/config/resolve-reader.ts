@@ -1,52 +1,32 @@
 import { isFeedUrl } from '../cloud-location.js';
-import type { ReaderOptions } from '../schema/rules.js';
+import type { CommonOptions, ReaderOptions } from '../schema/reader-options.js';
 import type { ConfigFile } from './config-file.js';
-import { archiveOptions } from './options/archives.js';
-import { formatOptions } from './options/formats.js';
+import type { Options } from './option.js';
+import { formatOptions, FORMATS, formatsTaking } from './options/formats/all.js';
 
 type Name = keyof typeof formatOptions;
-type ArchiveName = keyof typeof archiveOptions;
-
-/** A point or comma that groups digits leaves the other one as the decimal mark. */
-const OTHER_MARK: Record<string, '.' | ','> = { ',': '.', '.': ',' };
 
 /** Refuses the options of another format, since they would be ignored. */
 export function resolveReader({ source }: ConfigFile): ReaderOptions {
   const { values } = source;
-  const { format = 'json', mode, maxRecordSize, headerRows, partitionColumns } = values;
-  const names = Object.keys(formatOptions) as Name[];
-  for (const name of names) {
-    const { formats } = formatOptions[name];
-    if (source.isGiven(name) && !formats.includes(format)) {
-      source.problem(name, `belongs to ${formats.join(', ')}, not to ${format}; remove it`, ['format']);
-    }
+  const { format = 'json', mode, maxRecordSize, partitionColumns } = values;
+  const { memberGlobFilter, maxExpansionRatio, maxExpandedSize } = values;
+  const declaration: { options: Options; resolve(own: object, section: object): object } = FORMATS[format];
+  const own: Partial<Record<Name, unknown>> = {};
+  for (const name of Object.keys(formatOptions) as Name[]) {
+    if (name in declaration.options) own[name] = values[name];
+    else if (source.isGiven(name))
+      source.problem(name, `belongs to ${formatsTaking(name).join(', ')}, not to ${format}; remove it`, ['format']);
   }
-  if (format === 'xml' && values.rowTag === undefined)
-    source.problem('rowTag', 'is required for xml; name the element that is one record');
-  if (values.header !== undefined && headerRows !== undefined && values.header !== headerRows > 0) {
-    source.problem('headerRows', 'contradicts header; remove one');
-  }
-  if (values.quote !== '' && values.sep?.includes(values.quote))
-    source.problem('sep', 'holds the quote character; change one of them');
-  if (values.decimalSeparator !== undefined && values.decimalSeparator === values.thousandsSeparator)
-    source.problem('thousandsSeparator', 'is the same as decimalSeparator; change one of them');
-  if (format === 'binaryFile' && values.memberGlobFilter !== undefined)
-    source.problem('memberGlobFilter', 'has no effect for binaryFile, which opens no archive; remove it', ['format']);
-  if (values.wholeText && values.lineSep !== undefined)
-    source.problem('lineSep', 'has no effect under wholeText; remove one');
-
-  const all = [...names, ...(Object.keys(archiveOptions) as ArchiveName[])];
-  const given = Object.fromEntries(all.map((name) => [name, values[name]])) as Pick<typeof values, Name | ArchiveName>;
-  return {
-    ...given,
+  const common: CommonOptions = {
     format,
     mode,
     maxRecordSize,
     partitionColumns,
-    header: values.header ?? (headerRows === undefined ? undefined : headerRows > 0),
+    memberGlobFilter,
+    maxExpansionRatio,
+    maxExpandedSize,
     keepsBrokenFiles: source.isGiven('mode') || values.badRecordsPath !== undefined || isFeedUrl(values.path ?? ''),
-    quoteIsGiven: source.isGiven('quote'),
-    decimalSeparator: values.decimalSeparator ?? OTHER_MARK[values.thousandsSeparator ?? ''],
-    columnNames: values.schema?.map(({ name }) => name),
   };
+  return { ...common, ...declaration.resolve(own, source) } as ReaderOptions;
 }

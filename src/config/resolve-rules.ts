@@ -1,3 +1,4 @@
+import { FORMAT_TRAITS } from '../schema/format-traits.js';
 import type { SchemaRules } from '../schema/rules.js';
 import type { ConfigFile } from './config-file.js';
 
@@ -25,6 +26,7 @@ export function resolveRules(file: ConfigFile): SchemaRules {
     source.problem('rescuedDataColumn', 'false leaves schemaEvolutionMode: rescue nowhere to rescue to; remove one');
   }
 
+  const { notation } = FORMAT_TRAITS[values.format ?? 'json'];
   const declared = takeCorruptRecordColumn(source);
   return {
     inferColumnTypes: values.inferColumnTypes,
@@ -37,8 +39,8 @@ export function resolveRules(file: ConfigFile): SchemaRules {
     dateFormat: values.dateFormat,
     timestampFormat: values.timestampFormat,
     timestampNtzFormat: values.timestampNTZFormat,
-    typedFormat: values.format === 'parquet' || values.format === 'avro' || values.format === 'binaryFile',
-    valueTag: values.format === 'xml' ? values.valueTag : undefined,
+    typedFormat: notation === 'typed',
+    valueTag: notation === 'element' ? values.valueTag : undefined,
     rescuedDataColumn: rescued === true ? '_rescued_data' : rescued || undefined,
     ...declared,
     ...singleVariantOf(file, declared.hints),

@@ -1,4 +1,5 @@
 import { appearsWhole, schemeOf } from '../cloud-location.js';
+import { FORMAT_TRAITS } from '../schema/format-traits.js';
 import { parseTimestamp } from '../values/time.js';
 import type { ConfigFile } from './config-file.js';
 import { locate, reachedLike, splitSourcePath } from './locations.js';
@@ -61,7 +62,7 @@ function checkTail(source: ConfigFile['source']): void {
       source.problem('lastLineWait', 'has no effect without onChange: tail; remove it', ['onChange']);
     return;
   }
-  if (!['json', 'csv', 'text'].includes(format))
+  if (!FORMAT_TRAITS[format].canTail)
     source.problem('onChange', `tail follows lines of json, csv or text, which ${format} does not have; use replace`, [
       'format',
     ]);

@@ -7,6 +7,7 @@ import {
   type StoredMark,
   type TableNumbers,
 } from '../schema/decode/decimal-marks.js';
+import { isTable } from '../schema/format-traits.js';
 import { foldCase } from '../schema/names.js';
 import type { MappedColumn } from '../schema/state.js';
 import { findField, type StructNode } from '../schema/tree.js';
@@ -85,6 +86,7 @@ export function withDecimalMarks(
   splits: ScannedSplit[],
   job: ConvertJob,
 ): MappedColumn[] {
+  if (!isTable(job.reader)) return map;
   const tables = tablesOf(splits);
   const marks = new DecimalMarks(tables, storedMarksOf(map));
   const { decimalSeparator, thousandsSeparator } = job.reader;

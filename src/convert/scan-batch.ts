@@ -2,6 +2,7 @@
  * Scans a batch into staged files of one schema. The first pass learns from every record and stages as it goes; a second
  * pass stages again only the pieces whose schema turned out not to be the batch's.
  */
+import { isTable } from '../schema/format-traits.js';
 import { inOrderSeen, joinSchemas } from '../schema/infer/join.js';
 import type { WorkingSchema } from '../schema/infer/learner.js';
 import { signatureOf } from '../schema/signature.js';
@@ -111,7 +112,8 @@ export class BatchScan {
 
   /** A file's reader goes by its first rows. True if the whole batch shows that one read its numbers by the wrong mark. */
   private correctDecimalMarks(pieces: Piece[]): boolean {
-    return correctDecimalMarks(this.loadedSplits(pieces), this.start.decimalMarks ?? [], this.job.reader);
+    const { reader } = this.job;
+    return isTable(reader) && correctDecimalMarks(this.loadedSplits(pieces), this.start.decimalMarks ?? [], reader);
   }
 
   /** A look at the first records usually finds the whole schema, which saves the second pass. */

@@ -5,7 +5,7 @@ import { decompress } from './compression/decompress.js';
 import { UnreadableFileError, type Format } from './reader.js';
 import { signatureOf, SIGNATURE_BYTES } from './sniff.js';
 
-export const binaryFile: Format = {
+export const binaryFile: Format<'binaryFile'> = {
   async read(file, { options: { maxRecordSize } }, sink): Promise<void> {
     if (file.size > maxRecordSize) throw tooLarge(maxRecordSize);
     const stored = await peek(file.read(), SIGNATURE_BYTES);

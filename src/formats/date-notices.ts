@@ -1,11 +1,11 @@
-import type { ReaderOptions } from '../schema/rules.js';
+import type { TimeOptions } from '../schema/reader-options.js';
 import { isLocalDate, localDatePatterns } from '../values/local-dates.js';
 
 /** Collects the dates that stay text for want of a format, and says which one would read them. */
 export class DateNotices {
   private readonly byField = new Map<string, string[]>();
 
-  constructor(private readonly options: Pick<ReaderOptions, 'dateFormat' | 'timestampFormat'>) {}
+  constructor(private readonly options: TimeOptions) {}
 
   see(field: string, text: string): void {
     if (isLocalDate(text) && !this.byField.get(field)?.push(text)) this.byField.set(field, [text]);

@@ -1,10 +1,7 @@
-import type { ReaderOptions } from '../schema/rules.js';
+import type { FormatName } from '../schema/reader-options.js';
 import type { Format } from './reader.js';
 
-/** Parquet needs the engine, so its reader is in convert/parquet-source. */
-export type StreamedFormat = Exclude<ReaderOptions['format'], 'parquet'>;
-
-const FORMATS: Record<StreamedFormat, () => Promise<Format>> = {
+const FORMATS: { [Name in FormatName]?: () => Promise<Format<Name>> } = {
   json: async () => (await import('./json/read-json.js')).json,
   csv: async () => (await import('./csv/read-csv.js')).csv,
   avro: async () => (await import('./avro/read-avro.js')).avro,
@@ -15,8 +12,9 @@ const FORMATS: Record<StreamedFormat, () => Promise<Format>> = {
 };
 
 /** It is asked for each file, and even a repeated import is slow. */
-const loaded: Partial<Record<StreamedFormat, Promise<Format>>> = {};
+const loaded: Partial<Record<FormatName, Promise<Format>>> = {};
 
-export function loadFormat(name: StreamedFormat): Promise<Format> {
-  return (loaded[name] ??= FORMATS[name]());
+/** Undefined for Parquet. It needs the engine, so its reader is in convert/parquet-source. */
+export async function loadFormat(name: FormatName): Promise<Format | undefined> {
+  return (loaded[name] ??= FORMATS[name]?.() as Promise<Format> | undefined);
 }

@@ -1,4 +1,5 @@
 /** Gives a file to its format: as it is or, if it is compressed or an archive, what is inside. */
+import { takesAnyFile } from '../schema/format-traits.js';
 import type { Content } from './archives/unpack.js';
 import { peek, type Chunks } from './chunks.js';
 import { isCompression } from './compression/decompress.js';
@@ -26,7 +27,7 @@ export async function readFile(
 ): Promise<number | void> {
   const { options } = context;
   const opened =
-    !isFileStart(file) || options.format === 'binaryFile' ? undefined : await peek(file.read(), SIGNATURE_BYTES);
+    !isFileStart(file) || takesAnyFile(options.format) ? undefined : await peek(file.read(), SIGNATURE_BYTES);
   try {
     if (opened && startsPacked(opened.head)) return await readPacked(format, file, opened.chunks, context, sink);
     if (options.memberGlobFilter !== undefined) sink.notice(NO_ARCHIVE);

@@ -2,7 +2,7 @@
 import { LandfallError } from '../errors.js';
 import type { TableNumbers } from '../schema/decode/decimal-marks.js';
 import type { Header } from '../schema/infer/learner.js';
-import type { ReaderOptions } from '../schema/rules.js';
+import type { FormatName, ReaderOptions } from '../schema/reader-options.js';
 import type { ObjectValue, TextValue } from '../values/value.js';
 import type { Cursor } from './avro/cursor.js';
 import type { AvroType } from './avro/schema.js';
@@ -69,8 +69,9 @@ export function isFileStart({ range, opening }: FileInput): boolean {
   return !range && !opening;
 }
 
-export interface ReadContext {
-  options: ReaderOptions;
+/** Without a format's name, only the common options can be read. */
+export interface ReadContext<Name extends FormatName = FormatName> {
+  options: ReaderOptions<Name>;
   /** The arrays along which a huge record may be cut into slices, by explode. */
   exploded: string[][];
   /** The explodes that are of objects. */
@@ -110,13 +111,25 @@ export interface RecordSink {
   notice(message: string): void;
 }
 
-export interface Format {
+/** Where the records of a file that grows begin and end. */
+export interface LineLayout {
+  /** What ends a line. */
+  lineEnd: Buffer;
+  /** After any title and header. */
+  dataStart: number;
+  /** How many of these bytes, which begin with a record, are whole records. */
+  wholeRecords(bytes: Buffer): number;
+}
+
+export interface Format<Name extends FormatName = FormatName> {
   /** It takes a workbook as it is, and not as a zip archive of XML files. */
   isContainer?: boolean;
   /** Returns the number of lines read, where the format has lines. */
-  read(file: FileInput, context: ReadContext, sink: RecordSink): Promise<number | void>;
+  read(file: FileInput, context: ReadContext<Name>, sink: RecordSink): Promise<number | void>;
   /** Whether `read` can take a range of the file that starts with these bytes. */
-  canSplit?(head: Buffer, options: ReaderOptions): boolean;
+  canSplit?(head: Buffer, options: ReaderOptions<Name>): boolean;
+  /** For a file that grows. Undefined if it cannot be read from a line in its middle. `isWhole`: the head is all there is. */
+  lineLayout?(head: Buffer, isWhole: boolean, options: ReaderOptions<Name>): LineLayout | undefined;
   /** For a local file that `canSplit` refuses: parts of about this many bytes, if it is one record that can be cut. */
-  cutRecord?(localPath: string, size: number, partBytes: number, context: ReadContext): FileRange[] | undefined;
+  cutRecord?(localPath: string, size: number, partBytes: number, context: ReadContext<Name>): FileRange[] | undefined;
 }

@@ -1,5 +1,6 @@
 /** A row for each line, or for the whole file, in the column `value`. */
 import { ObjectValue } from '../values/value.js';
+import { recordPerLine } from './growing.js';
 import { isPlainText, openText } from './open-text.js';
 import {
   isFileStart,
@@ -14,13 +15,14 @@ import { wrongFormat } from './sniff.js';
 const KEYS = ['value'];
 const ANY_LINE_END = /\r\n|\r|\n/;
 
-export const text: Format = {
+export const text: Format<'text'> = {
   read,
   canSplit: (head, options) =>
     isPlainText(head, options) && !options.wholeText && options.lineSep === undefined && head.includes(0x0a),
+  lineLayout: (head, _, { encoding, lineSep }) => recordPerLine(head, encoding, lineSep),
 };
 
-async function read(file: FileInput, context: ReadContext, sink: RecordSink): Promise<number> {
+async function read(file: FileInput, context: ReadContext<'text'>, sink: RecordSink): Promise<number> {
   const { wholeText, lineSep, maxRecordSize } = context.options;
   const { head, chunks, close } = await openText(file, context, sink, 'text');
   if (isFileStart(file) && lineSep !== '\0' && head.subarray(0, 4096).includes(0)) {

@@ -1,6 +1,5 @@
 /** What a pipeline's config says about reading, typing and shaping records. Plain data, with every default filled in. */
 import type { Column, DataType } from '../values/types.js';
-import type { ArchiveOptions } from './archive-options.js';
 
 export interface Hint {
   /** Source keys, with `element`, `key` and `value` for the parts of arrays and maps. */
@@ -111,64 +110,4 @@ export function expressionsOf(shape: Shape): { option: string; expression: strin
     expression,
   }));
   return [...derived, ...conditionsOf(shape)];
-}
-
-export const FORMAT_NAMES = ['json', 'csv', 'parquet', 'avro', 'xml', 'excel', 'text', 'binaryFile'] as const;
-export type FormatName = (typeof FORMAT_NAMES)[number];
-
-/** Under the config's names. An undefined option is detected for each file, or is off. */
-export interface ReaderOptions extends ArchiveOptions {
-  format: FormatName;
-  mode: 'PERMISSIVE' | 'DROPMALFORMED' | 'FAILFAST';
-  /** In bytes. */
-  maxRecordSize: number;
-  /** The `key=value` folders that become columns; undefined for all. */
-  partitionColumns: string[] | undefined;
-  /** In lower case. */
-  encoding: string | undefined;
-  lineSep: string | undefined;
-  dateFormat: string | undefined;
-  timestampFormat: string | undefined;
-  nullValue: string | undefined;
-
-  /** Undefined leaves it to each file, which nearly always has one. */
-  header: boolean | undefined;
-  /** Those of `schema`, for a file without a header. */
-  columnNames: string[] | undefined;
-  skipRows: number | undefined;
-  skipFooter: number | undefined;
-  decimalSeparator: '.' | ',' | undefined;
-  /** One character, or empty for none. */
-  thousandsSeparator: string | undefined;
-  sep: string | undefined;
-  /** These three are one ASCII character, or empty for none. */
-  quote: string;
-  escape: string | undefined;
-  comment: string | undefined;
-  /** The config says what becomes of corrupt records, so a file that has no others is not quarantined. */
-  keepsBrokenFiles: boolean;
-  /** The config names the quote, so a cell that spans lines is meant to. */
-  quoteIsGiven: boolean;
-  ignoreLeadingWhiteSpace: boolean;
-  ignoreTrailingWhiteSpace: boolean;
-
-  dataAddress: string | undefined;
-
-  rowTag: string | undefined;
-  attributePrefix: string;
-  valueTag: string;
-  excludeAttribute: boolean;
-  ignoreSurroundingSpaces: boolean;
-  ignoreNamespace: boolean;
-
-  wholeText: boolean;
-
-  typedJson?: 'dynamodb' | 'mongodb' | undefined;
-  allowComments: boolean;
-  allowSingleQuotes: boolean;
-  allowUnquotedFieldNames: boolean;
-  allowNumericLeadingZeros: boolean;
-  allowNonNumericNumbers: boolean;
-  allowUnquotedControlChars: boolean;
-  allowBackslashEscapingAnyCharacter: boolean;
 }

@@ -28,6 +28,7 @@ export type Convention = '.' | ',' | 'mixed';
 
 export interface Separators {
   decimalSeparator?: '.' | ',' | undefined;
+  /** One character, or empty for none. */
   thousandsSeparator?: string | undefined;
 }
 

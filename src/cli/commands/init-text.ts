@@ -2,6 +2,7 @@
 import { posix } from 'node:path';
 import type { Survey } from '../../inspect/survey/survey.js';
 import { escapeGlob } from '../../path-patterns.js';
+import { FORMAT_TRAITS, type FormatTraits } from '../../schema/format-traits.js';
 import type { Column } from '../../values/types.js';
 import { printable, yamlString } from '../print/terminal-text.js';
 
@@ -18,7 +19,10 @@ export interface Draft {
 const MAX_SUGGESTIONS = 12;
 /** A quarter of maxColumns. A feed whose sample has as many tends to pass it. */
 const MANY_LEAVES = 500;
-const UNTYPED_FORMATS = ['json', 'csv', 'xml', 'excel'];
+
+function infersTypes({ notation, isRaw }: FormatTraits): boolean {
+  return notation !== 'typed' && !isRaw;
+}
 
 function scalar(text: string): string {
   return /^(?:[a-z_]|\.*\/)[\w./-]*$/i.test(text) && !/^(?:null|true|false)$/i.test(text) ? text : yamlString(text);
@@ -80,7 +84,7 @@ function typeLines({ tableColumns }: Draft, survey: Survey): string[] {
     '# singleVariantColumn: payload',
   ];
   return [
-    ...(UNTYPED_FORMATS.includes(survey.format) ? [inference] : []),
+    ...(infersTypes(FORMAT_TRAITS[survey.format]) ? [inference] : []),
     // A hint that contradicts the table's type is an error.
     ...(tableColumns ? [] : [...(survey.leaves >= MANY_LEAVES && !survey.feed ? variant : []), ...hintLines(survey)]),
   ];

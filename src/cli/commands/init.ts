@@ -10,6 +10,7 @@ import { assertWritable, DeltaTable, type Snapshot } from '../../delta/table.js'
 import { createFileFilter } from '../../discovery/file-filter.js';
 import { ConfigError, LandfallError, messageOf } from '../../errors.js';
 import { survey } from '../../inspect/survey/survey.js';
+import type { FormatName } from '../../schema/reader-options.js';
 import { openStore } from '../../storage/open-store.js';
 import { withScratchFolder } from '../../storage/scratch.js';
 import { EXIT } from '../exit-status.js';
@@ -34,7 +35,11 @@ export async function initCommand(given: string, { output, table, force }: InitF
 
   const defaults = await defaultsFor(place);
   const folder = dirname(resolve(file));
-  const found = await survey(defaults, (url) => url === resolve(file));
+  const found = await survey(
+    defaults,
+    (url) => url === resolve(file),
+    async (format, rowTag) => (await defaultsFor(place, format, rowTag)).reader,
+  );
   const ownPath = pathWithin(root.url, join(folder, basename(file)));
   const isAmongData = ownPath !== undefined && !createFileFilter(defaults.source).skip(ownPath, false);
   if (isAmongData && found.extensions.length === 0)
@@ -118,10 +123,11 @@ async function fitLines(config: PipelineConfig, table: Snapshot): Promise<string
 }
 
 /** Every option's default, and the source as a run would reach it. */
-function defaultsFor(place: string): Promise<PipelineConfig> {
+function defaultsFor(place: string, format: FormatName = 'text', rowTag?: string): Promise<PipelineConfig> {
   return withScratchFolder(async (folder) => {
     const file = join(folder, 'init.yaml');
-    await writeFile(file, `name: init\nsource:\n  path: ${yamlString(place)}\n  format: text\nsink:\n  path: _table\n`);
+    const source = `  path: ${yamlString(place)}\n  format: ${format}\n${rowTag ? `  rowTag: ${yamlString(rowTag)}\n` : ''}`;
+    await writeFile(file, `name: init\nsource:\n${source}sink:\n  path: _table\n`);
     return loadConfig(file);
   });
 }

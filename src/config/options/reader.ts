@@ -1,5 +1,5 @@
 /** How files are parsed, and what becomes of records that cannot be. */
-import { FORMAT_NAMES } from '../../schema/rules.js';
+import { FORMAT_NAMES } from '../../schema/format-traits.js';
 import { writablePath } from '../locations.js';
 import { defaulted, optional, required } from '../option.js';
 import { choice, columnName, listOf, scalar, sizeUpTo } from '../value-types.js';

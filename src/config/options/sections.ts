@@ -9,7 +9,7 @@ import { clusterOptions } from './cluster.js';
 import { discoveryOptions } from './discovery.js';
 import { fileOptions } from './files.js';
 import { foreignSinkOptions, foreignSourceOptions } from './foreign.js';
-import { formatOptions } from './formats.js';
+import { formatOptions } from './formats/all.js';
 import { monitorOptions } from './monitor.js';
 import { readerOptions } from './reader.js';
 import { schemaOptions } from './schema.js';

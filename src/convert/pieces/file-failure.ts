@@ -1,5 +1,5 @@
 import { UnreadableFileError } from '../../formats/reader.js';
-import type { ReaderOptions } from '../../schema/rules.js';
+import type { ReaderOptions } from '../../schema/reader-options.js';
 import { ObjectChangedError, ObjectDeniedError, ObjectNotFoundError } from '../../storage/object-store.js';
 import type { SplitResult } from './piece.js';
 

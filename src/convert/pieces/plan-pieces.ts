@@ -56,9 +56,9 @@ function rangesOf(size: number): FileRange[] {
 
 /** Undefined for a file that must be read in one go. */
 async function cut(job: ConvertJob, store: ObjectStore, file: SourceFile): Promise<Cut | undefined> {
-  if (job.reader.format === 'parquet') return undefined;
   const { path, size, version, part } = file;
   const format = await loadFormat(job.reader.format);
+  if (!format) return undefined;
   try {
     const head = await readWhole(store, path, { version: part ? undefined : version, end: HEAD_BYTES });
     if (format.canSplit?.(head, job.reader)) return rangesOf(bytesToRead(file)).map((range) => ({ range }));
@@ -80,8 +80,8 @@ async function cutUnpacked(
   scratch: string,
 ): Promise<Cut | undefined> {
   const { reader } = job;
-  if (reader.format === 'parquet' || file.part) return undefined;
-  const { canSplit } = await loadFormat(reader.format);
+  if (file.part) return undefined;
+  const canSplit = (await loadFormat(reader.format))?.canSplit;
   const unpacked =
     canSplit &&
     (await unpackedCopy(inputOf(store, file), reader, scratch, HEAD_BYTES, (head) => canSplit(head, reader)));

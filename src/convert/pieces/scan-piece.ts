@@ -97,9 +97,9 @@ class PieceScan {
     sink: SplitSink,
     isCopy: boolean = false,
   ): Promise<SplitResult> {
-    const name = this.task.settings.reader.format;
-    if (name === 'parquet') return this.readParquet(input, split, sink, isCopy);
-    const result = sink.finish((await readFile(await loadFormat(name), input, this.context, sink)) ?? 0, undefined);
+    const format = await loadFormat(this.context.options.format);
+    if (!format) return this.readParquet(input, split, sink, isCopy);
+    const result = sink.finish((await readFile(format, input, this.context, sink)) ?? 0, undefined);
     result.failure =
       split.range || isContinued(split.file) ? undefined : brokenFileFailure([result], this.context.options);
     if (result.failure && sink.hasLeftTraces) this.writer.forgetFile();

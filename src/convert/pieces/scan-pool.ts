@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import type { Tinypool } from 'tinypool';
 import { threadLimit } from '../../engine/duckdb.js';
 import { BufferPool } from '../../parquet/buffer-pool.js';
+import { FORMAT_TRAITS } from '../../schema/format-traits.js';
 import type { ConvertJob } from '../job.js';
 import type { PieceResult, PieceTask } from './piece.js';
 import { scanPiece } from './scan-piece.js';
@@ -14,7 +15,7 @@ let pool: Promise<Tinypool> | undefined;
 
 /** Starts the workers that these pieces will need. One that fails will fail again at its first piece. */
 export async function warmUpThreads({ reader }: ConvertJob, pieces: number): Promise<void> {
-  if (reader.format === 'parquet' || helpersFor(pieces) === 0) return;
+  if (FORMAT_TRAITS[reader.format].needsEngine || helpersFor(pieces) === 0) return;
   const threads = await sharedPool();
   for (let left = helpersFor(pieces); left > 0; left--)
     threads.run(reader.format, { name: 'warmUp' }).catch(() => undefined);
@@ -53,7 +54,8 @@ export async function scanPieces(
   const buffers = new BufferPool();
   const scanHere = (task: PieceTask): Promise<PieceResult> => scanPiece(task, buffers);
   // DuckDB has threads of its own, and a worker would start a second database.
-  const scanElsewhere = tasks[0]?.settings.reader.format === 'parquet' ? scanHere : scanOnWorker;
+  const scanElsewhere =
+    tasks[0] && FORMAT_TRAITS[tasks[0].settings.reader.format].needsEngine ? scanHere : scanOnWorker;
   // Wait for every lane, also after a failure, so that none writes into a folder that is being removed.
   const lanes = await Promise.allSettled([
     work(scanHere),

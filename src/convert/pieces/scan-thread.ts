@@ -1,12 +1,13 @@
 /** What a worker thread runs. Each thread loads this file for itself. */
-import { loadFormat, type StreamedFormat } from '../../formats/load-format.js';
+import { loadFormat } from '../../formats/load-format.js';
 import { BufferPool } from '../../parquet/buffer-pool.js';
+import type { FormatName } from '../../schema/reader-options.js';
 import type { PieceResult, PieceTask } from './piece.js';
 import { scanPiece } from './scan-piece.js';
 
 export interface ThreadTasks {
   /** Loads a format's code ahead of the first piece. */
-  warmUp(format: StreamedFormat): Promise<void>;
+  warmUp(format: FormatName): Promise<void>;
   scan(task: PieceTask): Promise<PieceResult>;
 }
 

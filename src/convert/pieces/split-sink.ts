@@ -11,6 +11,7 @@ import { Fitter, type Fitted, type RescueReason } from '../../schema/fit/fit.js'
 import { corruptRecord, rescuedText, withDistinctKeys } from '../../schema/fit/rescued-data.js';
 import type { Header } from '../../schema/infer/learner.js';
 import { foldCase } from '../../schema/names.js';
+import { jsonOptionsOf } from '../../schema/reader-options.js';
 import type { Drops } from '../../schema/shape/drops.js';
 import { Exploder } from '../../schema/shape/explode.js';
 import { explodePaths, sharesWay } from '../../schema/shape/shape.js';
@@ -73,7 +74,7 @@ export class SplitSink implements RecordSink {
     const { reader, rules, shape } = task.settings;
     this.exploded = explodePaths(shape);
     this.reshape = reshaperOf(task.settings);
-    this.scansJson = reader.typedJson === undefined && rules.singleVariantColumn === undefined;
+    this.scansJson = jsonOptionsOf(reader).typedJson === undefined && rules.singleVariantColumn === undefined;
     writer.beginFile(this.folders);
   }
 

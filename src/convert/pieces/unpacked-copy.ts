@@ -7,7 +7,7 @@ import { decompress, isCompression } from '../../formats/compression/decompress.
 import { ExpansionLimit } from '../../formats/compression/limits.js';
 import type { FileInput } from '../../formats/reader.js';
 import { signatureOf, SIGNATURE_BYTES } from '../../formats/sniff.js';
-import type { ReaderOptions } from '../../schema/rules.js';
+import type { ReaderOptions } from '../../schema/reader-options.js';
 import type { LocalCopy } from './piece.js';
 
 /** Bounds the scratch space. More than this is read as a stream. */

@@ -3,6 +3,7 @@ import type { Chunk, ChunkEncoder } from '../../parquet/chunks.js';
 import { isOwnCompression, type Codec, type OwnCompression } from '../../parquet/codecs.js';
 import type { ColumnBuffer } from '../../parquet/column-buffer.js';
 import type { ParquetFileWriter } from '../../parquet/file-writer.js';
+import { FORMAT_TRAITS } from '../../schema/format-traits.js';
 import { foldCase } from '../../schema/names.js';
 import { expressionsOf, type Shape } from '../../schema/rules.js';
 import { reservedNames } from '../../schema/shape/columns.js';
@@ -33,7 +34,10 @@ export function ownWritingOf(job: ConvertJob): OwnWriting | undefined {
     ({ name, type }) => type.kind === 'string' && type.maxLength !== undefined && own.includes(foldCase(name)),
   );
   const needsSql =
-    reader.format === 'parquet' || partitionBy.length > 0 || expressionsOf(shape).length > 0 || checksLengths;
+    FORMAT_TRAITS[reader.format].needsEngine ||
+    partitionBy.length > 0 ||
+    expressionsOf(shape).length > 0 ||
+    checksLengths;
   return needsSql || !isOwnCompression(compression) ? undefined : { compression, targetFileSize };
 }
 

@@ -1,5 +1,5 @@
 /** Keeps count of what became of a file's members, to say it once at the end. */
-import type { ReaderOptions } from '../../schema/rules.js';
+import type { CommonOptions } from '../../schema/reader-options.js';
 import { UnreadableFileError } from '../reader.js';
 
 const NAMES_SHOWN = 5;
@@ -26,7 +26,7 @@ export class MemberTally {
   readonly repeated = new Names();
 
   /** Throws if there were members to choose from and none was chosen: the config may be wrong, so the file must stay. */
-  notices({ format, memberGlobFilter }: ReaderOptions): string[] {
+  notices({ format, memberGlobFilter }: CommonOptions): string[] {
     const { chosen, hidden, unmatched, noData, links, repeated } = this;
     if (chosen === 0 && noData.count > 0) {
       throw new UnreadableFileError(

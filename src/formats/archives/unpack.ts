@@ -1,5 +1,6 @@
 /** The one way into a packed file. It peels compression and archives, told by their bytes, down to the files inside. */
-import type { FormatName } from '../../schema/rules.js';
+import { FORMAT_TRAITS } from '../../schema/format-traits.js';
+import type { FormatName } from '../../schema/reader-options.js';
 import { bytesBetween, drain, keptOpen, peek, type Chunks, type Peeked } from '../chunks.js';
 import { decompress, isCompression } from '../compression/decompress.js';
 import { ExpansionLimit, type UnpackedFile } from '../compression/limits.js';
@@ -101,7 +102,8 @@ class Unpacker {
     const { format } = this.context.options;
     const document = documentOf(members, format);
     // A document that is the whole file was put there to be read, and its parts are XML.
-    const wantsParts = document === 'other' && place.member === undefined && format === 'xml';
+    const wantsParts =
+      document === 'other' && place.member === undefined && FORMAT_TRAITS[format].notation === 'element';
     if (document && !wantsParts) return this.offer({ file, member: place.member, document }, head, place);
     const counted = members.map((member) => ({
       ...member,
@@ -171,6 +173,6 @@ function inside(place: Place): Place {
 function documentOf(members: Member[], format: FormatName): Content['document'] {
   const has = (part: string): boolean => members.some(({ name }) => name === part);
   if (has('xl/workbook.xml')) return 'workbook';
-  const isOpenDocument = has('content.xml') && (has('mimetype') || format === 'excel');
+  const isOpenDocument = has('content.xml') && (has('mimetype') || FORMAT_TRAITS[format].signatures?.includes('zip'));
   return has('_rels/.rels') || isOpenDocument ? 'other' : undefined;
 }

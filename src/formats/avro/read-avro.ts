@@ -14,9 +14,9 @@ import { parseSchema } from './schema.js';
 const HEAD_BYTES = 4096;
 const BLOCK_BYTES = 256 * 1024 * 1024;
 
-export const avro: Format = { read };
+export const avro: Format<'avro'> = { read };
 
-async function read(file: FileInput, { options, timeZone }: ReadContext, sink: RecordSink): Promise<void> {
+async function read(file: FileInput, { options, timeZone }: ReadContext<'avro'>, sink: RecordSink): Promise<void> {
   const limit = limitOf(file, options);
   const maxBlockSize = Math.max(options.maxRecordSize, BLOCK_BYTES);
   const { head, chunks, close } = await peek(file.read(), HEAD_BYTES);

@@ -1,11 +1,11 @@
-import type { ReaderOptions } from '../../schema/rules.js';
+import type { ArchiveOptions } from '../../schema/reader-options.js';
 import type { Chunks } from '../chunks.js';
 import { UnreadableFileError, type FileInput } from '../reader.js';
 
 /** Small files compress absurdly well, and cannot do harm. */
 const FREE_BYTES = 64 * 1024 * 1024;
 
-type Limits = Pick<ReaderOptions, 'maxExpansionRatio' | 'maxExpandedSize'>;
+type Limits = Pick<ArchiveOptions, 'maxExpansionRatio' | 'maxExpandedSize'>;
 
 /** How far one stored file may expand, over all its layers and members. */
 export class ExpansionLimit {

@@ -1,5 +1,5 @@
 /** Works out how one CSV file is written, from its start. */
-import type { ReaderOptions } from '../../schema/rules.js';
+import type { ReaderOptions } from '../../schema/reader-options.js';
 import { commonest, findHeader, type FirstRow, type TableStart } from '../table/header.js';
 import { lineEnd, Row, type Syntax } from './tokenizer.js';
 
@@ -23,7 +23,7 @@ const SEPARATORS = ['\t', ';', '|', ','];
 const SAMPLE_ROWS = 100;
 const COMMA_NUMBER = /^-?(?:[1-9]\d{0,2}(?:[. \u00a0\u202f]\d{3})+|\d+)(?:,\d+)?$/;
 
-export function detectDialect(bytes: Buffer, complete: boolean, options: ReaderOptions): Dialect {
+export function detectDialect(bytes: Buffer, complete: boolean, options: ReaderOptions<'csv'>): Dialect {
   // Whole lines only, so that a quote that is still open at the end costs the sample one row and not all after it.
   const head = complete ? bytes : bytes.subarray(0, bytes.lastIndexOf(0x0a) + 1 || bytes.lastIndexOf(0x0d) + 1);
   const [, named] = /^"?sep=(.)"?[,;\t]*(?:[\r\n]|$)/i.exec(head.toString('utf8', 0, 256)) ?? [];
@@ -44,7 +44,7 @@ export function detectDialect(bytes: Buffer, complete: boolean, options: ReaderO
   return { syntax: syntaxOf(sep, options), table, start, lines, isSure };
 }
 
-function syntaxOf(sep: string, { quote, escape, comment }: ReaderOptions): Syntax {
+function syntaxOf(sep: string, { quote, escape, comment }: ReaderOptions<'csv'>): Syntax {
   const byteOf = (character: string | undefined): number => (character ? character.charCodeAt(0) : -1);
   return { sep: Buffer.from(sep), quote: byteOf(quote), escape: byteOf(escape), comment: byteOf(comment) };
 }

@@ -10,17 +10,19 @@ import {
 } from '../reader.js';
 import { wrongFormat } from '../sniff.js';
 import { detectDialect, type Dialect } from './dialect.js';
+import { lineLayout } from './line-layout.js';
 import { RowReader } from './row-reader.js';
 
 const OTHER_FORMAT = /^\s*(?:\{\s*(?:"[^"]*"\s*:|\})|\[\s*[[{]|<(?:\?xml|!|[\w:-]+[^>]*>\s*<))|^[^\n]*\0/i;
 
-export const csv: Format = {
+export const csv: Format<'csv'> = {
   read,
   // The last range could be shorter than the footer.
   canSplit: (head, options) => isPlainText(head, options) && head.includes(0x0a) && !options.skipFooter,
+  lineLayout,
 };
 
-async function read(file: FileInput, context: ReadContext, sink: RecordSink): Promise<number> {
+async function read(file: FileInput, context: ReadContext<'csv'>, sink: RecordSink): Promise<number> {
   const { range, opening } = file;
   const { dialect, text } = await openWithDialect(
     { ...file, ...opening, range: undefined, opening: undefined },
@@ -40,7 +42,7 @@ async function read(file: FileInput, context: ReadContext, sink: RecordSink): Pr
 /** Detection sees the same bytes however the file is chunked, so all its splits agree. */
 async function openWithDialect(
   file: FileInput,
-  context: ReadContext,
+  context: ReadContext<'csv'>,
   sink: RecordSink,
 ): Promise<{ dialect: Dialect; text: Peeked }> {
   let text = await openText(file, context, sink, 'CSV');

@@ -1,5 +1,5 @@
 /** Reads the rows of a CSV file whose dialect is known, and offers each to the fastest way that can take it. */
-import type { ReaderOptions } from '../../schema/rules.js';
+import type { ReaderOptions } from '../../schema/reader-options.js';
 import { Byte } from '../../values/json-bytes.js';
 import type { TextValue } from '../../values/value.js';
 import { join, type Chunks } from '../chunks.js';
@@ -32,7 +32,7 @@ export class RowReader implements CellRow {
 
   constructor(
     private readonly dialect: Dialect,
-    private readonly options: ReaderOptions,
+    private readonly options: ReaderOptions<'csv'>,
     private readonly sink: RecordSink,
     private readonly isRange: boolean,
     /** For messages: the lines of a growing file that were loaded before. */

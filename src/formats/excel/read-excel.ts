@@ -6,9 +6,9 @@ import { xlsxSheets } from './sheet-rows.js';
 import { SheetTable } from './sheet-table.js';
 import type { Worksheet } from './worksheet.js';
 
-export const excel: Format = { isContainer: true, read };
+export const excel: Format<'excel'> = { isContainer: true, read };
 
-async function read(file: FileInput, context: ReadContext, sink: RecordSink): Promise<void> {
+async function read(file: FileInput, context: ReadContext<'excel'>, sink: RecordSink): Promise<void> {
   const { options } = context;
   const sheets = await openSheets(file, context);
   const { sheet, range } = resolveAddress(options.dataAddress, sheets);
@@ -24,7 +24,7 @@ async function read(file: FileInput, context: ReadContext, sink: RecordSink): Pr
   );
 }
 
-async function openSheets(file: FileInput, context: ReadContext): Promise<Worksheet[]> {
+async function openSheets(file: FileInput, context: ReadContext<'excel'>): Promise<Worksheet[]> {
   const start = await peek(file.read(), 4096);
   const signature = signatureOf(start.head);
   try {

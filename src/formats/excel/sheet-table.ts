@@ -1,4 +1,4 @@
-import type { ReaderOptions } from '../../schema/rules.js';
+import type { ReaderOptions } from '../../schema/reader-options.js';
 import { textOf, TextValue } from '../../values/value.js';
 import type { RecordSink } from '../reader.js';
 import { LAST_ROWS, totalNotice } from '../table/footer.js';
@@ -16,7 +16,7 @@ export class SheetTable implements RowSink {
   private writer: RowWriter | undefined;
 
   constructor(
-    private readonly options: ReaderOptions,
+    private readonly options: ReaderOptions<'excel'>,
     private readonly sink: RecordSink,
   ) {}
 

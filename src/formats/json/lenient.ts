@@ -1,10 +1,10 @@
 /** Comments and single quotes would mislead the framing, so they are taken out of the stream before it. Line ends stay. */
-import type { ReaderOptions } from '../../schema/rules.js';
+import type { ReaderOptions } from '../../schema/reader-options.js';
 import { peek, type Chunks, type Peeked } from '../chunks.js';
 import { HEAD_SIZE } from '../open-text.js';
 import { UnreadableFileError } from '../reader.js';
 
-type Options = Pick<ReaderOptions, 'allowComments' | 'allowSingleQuotes'>;
+type Options = Pick<ReaderOptions<'json'>, 'allowComments' | 'allowSingleQuotes'>;
 type Place = 'outside' | 'slash' | '"' | "'" | 'line comment' | 'block comment' | 'star';
 
 export function toStrictSyntax(text: Peeked, options: Options): Peeked | Promise<Peeked> {

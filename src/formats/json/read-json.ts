@@ -1,32 +1,48 @@
-import type { ReaderOptions } from '../../schema/rules.js';
+import type { ReaderOptions } from '../../schema/reader-options.js';
 import { Byte } from '../../values/json-bytes.js';
+import { recordPerLine } from '../growing.js';
 import { HEAD_SIZE, isPlainText, openText } from '../open-text.js';
-import { isFileStart, type FileInput, type Format, type ReadContext, type RecordSink } from '../reader.js';
+import {
+  isFileStart,
+  type FileInput,
+  type Format,
+  type LineLayout,
+  type ReadContext,
+  type RecordSink,
+} from '../reader.js';
 import { wrongFormat } from '../sniff.js';
 import { Framer } from './framer.js';
 import { toStrictSyntax } from './lenient.js';
 import { JsonRecords } from './records.js';
 import { cutRecord, readElements } from './shared-record.js';
 
-export const json: Format = { read, canSplit, cutRecord };
+export const json: Format<'json'> = { read, canSplit, cutRecord, lineLayout };
 
 /** Nothing yet, an array, an object at the start of a line, or one right after another. */
 const SIGN_OF_JSON =
   /^\s*$|^\s*\[\s*(?:[[\]{"]|(?:-?\d[\d.eE+-]*|null|true|false)\s*[,\]]|$)|(?:^|[\r\n])[ \t]*\{|\}[ ,]*\{"/;
 const TWO_LINES_OF_OBJECTS = /\},?\r?\n\{[^\r\n]/;
+/** An array of records, or a first line that leaves a bracket open. */
+const NOT_JSON_LINES = /^\s*(?:\[\s*[[{]|[^\n]*[[{][ \t\r]*\n)/;
 
 /** Only a guess at what is worth trying: a range that ends inside a record has the file read in one go. */
-function canSplit(head: Buffer, options: ReaderOptions): boolean {
+function canSplit(head: Buffer, options: ReaderOptions<'json'>): boolean {
   // A range could start inside a comment.
   if (!isPlainText(head, options) || options.allowComments) return false;
   const text = textOf(head);
   return TWO_LINES_OF_OBJECTS.test(text) && !/^(?:\xef\xbb\xbf)?\s*\[|^[^\n]*\[\s*\n/.test(text);
 }
 
-async function read(file: FileInput, context: ReadContext, sink: RecordSink): Promise<number> {
+function lineLayout(head: Buffer, _: boolean, { encoding }: ReaderOptions<'json'>): LineLayout | undefined {
+  const lines = recordPerLine(head, encoding);
+  return lines && !NOT_JSON_LINES.test(head.toString('latin1', lines.dataStart)) ? lines : undefined;
+}
+
+async function read(file: FileInput, context: ReadContext<'json'>, sink: RecordSink): Promise<number> {
   const { range } = file;
   if (range?.elements) return readElements(file, range.elements, context, sink).then(() => 0);
-  const text = await toStrictSyntax(await openText(file, context, sink, 'JSON'), context.options);
+  const spellsStrayBytes = !context.options.allowBackslashEscapingAnyCharacter;
+  const text = await toStrictSyntax(await openText(file, context, sink, 'JSON', { spellsStrayBytes }), context.options);
   if (isFileStart(file) && text.head[0] !== Byte.OpenBrace && !SIGN_OF_JSON.test(textOf(text.head))) {
     await text.close();
     throw wrongFormat(text.head, 'JSON');

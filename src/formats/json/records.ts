@@ -20,7 +20,7 @@ export class JsonRecords {
   readonly heldAtMost: number;
 
   constructor(
-    private readonly context: ReadContext,
+    private readonly context: ReadContext<'json'>,
     private readonly sink: RecordSink,
   ) {
     this.heldAtMost = Math.min(context.options.maxRecordSize, context.exploded.length > 0 ? SLICE_ABOVE : Infinity);

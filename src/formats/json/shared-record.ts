@@ -18,7 +18,7 @@ export function cutRecord(
   localPath: string,
   size: number,
   partBytes: number,
-  context: ReadContext,
+  context: ReadContext<'json'>,
 ): FileRange[] | undefined {
   const { options, exploded } = context;
   // These two rewrite the text before it is read.
@@ -45,7 +45,7 @@ export function cutRecord(
   return ranges;
 }
 
-function arrayIn(localPath: string, size: number, context: ReadContext): FoundArray | undefined {
+function arrayIn(localPath: string, size: number, context: ReadContext<'json'>): FoundArray | undefined {
   let descriptor: number | undefined;
   try {
     const file = (descriptor = openSync(localPath, 'r'));
@@ -63,7 +63,7 @@ function arrayIn(localPath: string, size: number, context: ReadContext): FoundAr
 export async function readElements(
   file: FileInput,
   { explode, array, runs }: NonNullable<FileRange['elements']>,
-  { options }: ReadContext,
+  { options }: ReadContext<'json'>,
   sink: RecordSink,
 ): Promise<void> {
   const whole = async (start: number, end: number): Promise<Buffer> => {

@@ -1,6 +1,6 @@
 /** Finds the header among the first rows of a CSV file or sheet. Pure. */
 import { foldCase, freeName } from '../../schema/names.js';
-import type { ReaderOptions } from '../../schema/rules.js';
+import type { TableOptions } from '../../schema/reader-options.js';
 
 /** A row that is not blank. */
 export interface FirstRow {
@@ -26,7 +26,7 @@ const STARTS_WITH_YEAR = /^(?:19|20)\d\d/;
 
 export function findHeader(
   rows: FirstRow[],
-  options: Pick<ReaderOptions, 'header' | 'skipRows' | 'columnNames'>,
+  options: Pick<TableOptions, 'header' | 'skipRows' | 'columnNames'>,
 ): TableStart {
   const cells = rows.map((row) => row.cells);
   const headerless = { header: -1, names: undefined, data: cells, isDoubtful: false, notices: [] };

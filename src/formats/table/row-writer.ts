@@ -1,5 +1,5 @@
 /** Turns the rows of a CSV file or sheet into records. */
-import type { ReaderOptions } from '../../schema/rules.js';
+import type { TableOptions } from '../../schema/reader-options.js';
 import { ObjectValue, textOf, TextValue, type ScalarValue } from '../../values/value.js';
 import { DateNotices } from '../date-notices.js';
 import { UnreadableFileError, type RecordSink } from '../reader.js';
@@ -17,7 +17,7 @@ export class RowWriter {
   constructor(
     { names, data, isDoubtful, notices }: TableStart,
     isCommaSeparated: boolean,
-    options: ReaderOptions,
+    options: TableOptions,
     private readonly sink: RecordSink,
   ) {
     this.keys = names ? columnKeys(names) : (options.columnNames ?? []);

@@ -1,5 +1,5 @@
 /** Builds the value of one element from its attributes, text and children. */
-import type { ReaderOptions } from '../../schema/rules.js';
+import type { ReaderOptions } from '../../schema/reader-options.js';
 import { ArrayValue, ObjectValue, TextValue, type Value } from '../../values/value.js';
 
 const SPACE = 0x20;
@@ -9,7 +9,7 @@ export class Element {
   private text = '';
   private hasChildren = false;
 
-  constructor(private readonly options: ReaderOptions) {}
+  constructor(private readonly options: ReaderOptions<'xml'>) {}
 
   addAttribute(name: string, text: string): void {
     this.add(this.options.attributePrefix + name, this.scalar(text));

@@ -1,4 +1,4 @@
-import type { ReaderOptions } from '../../schema/rules.js';
+import type { ReaderOptions } from '../../schema/reader-options.js';
 import { MAX_NESTING } from '../../values/json-parser.js';
 import { ObjectValue, TextValue } from '../../values/value.js';
 import { DateNotices } from '../date-notices.js';
@@ -16,10 +16,10 @@ const MAX_OPEN_ELEMENTS = 100_000;
 const NAMES_SHOWN = 20;
 const RECORDS_CHECKED_FOR_DATES = 50;
 
-export const xml: Format = { read };
+export const xml: Format<'xml'> = { read };
 
-async function read(file: FileInput, context: ReadContext, sink: RecordSink): Promise<void> {
-  const text = await openText(file, context, sink, 'XML', declaredEncoding);
+async function read(file: FileInput, context: ReadContext<'xml'>, sink: RecordSink): Promise<void> {
+  const text = await openText(file, context, sink, 'XML', { declaredEncoding });
   const start = text.head.toString('utf8', 0, 4096).trimStart();
   if (start !== '' && describeContent(text.head) !== 'XML') {
     await text.close();
@@ -50,7 +50,7 @@ class XmlRecords implements XmlHandler {
   private fault: { cause: string; line: number } | undefined;
 
   constructor(
-    private readonly options: ReaderOptions,
+    private readonly options: ReaderOptions<'xml'>,
     private readonly sink: RecordSink,
   ) {
     this.parser = new XmlParser(this, options.maxRecordSize);

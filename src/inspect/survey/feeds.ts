@@ -2,7 +2,7 @@
 import { isWrapper } from '../../schema/decode/dynamodb.js';
 import { plainDocument } from '../../schema/decode/mongodb.js';
 import { opened } from '../../schema/decode/open-json.js';
-import type { FormatName } from '../../schema/rules.js';
+import type { FormatName } from '../../schema/reader-options.js';
 import { ArrayValue, isNested, memberOf, ObjectValue, textOf, type Value } from '../../values/value.js';
 
 export interface SampledFile {

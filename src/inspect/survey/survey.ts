@@ -9,7 +9,8 @@ import { ConfigError, LandfallError, messageOf } from '../../errors.js';
 import { loadFormat } from '../../formats/load-format.js';
 import { isPacked, readFile } from '../../formats/read-file.js';
 import type { FileInput, RecordSink } from '../../formats/reader.js';
-import type { FormatName, ReaderOptions } from '../../schema/rules.js';
+import { FORMAT_TRAITS } from '../../schema/format-traits.js';
+import type { FormatName, ReaderOptions } from '../../schema/reader-options.js';
 import type { ObjectStore } from '../../storage/object-store.js';
 import { openStore } from '../../storage/open-store.js';
 import { withLocalFiles, withScratchFolder } from '../../storage/scratch.js';
@@ -35,12 +36,16 @@ const MAX_FILES = 20;
 const RECORDS_PER_FILE = 500;
 const MAX_DOWNLOAD = 64 * 2 ** 20;
 /** A few notes or images beside the data do not decide the format. */
-const WEIGHTS: Partial<Record<FormatName, number>> = { text: 0.3, binaryFile: 0.3 };
+const RAW_WEIGHT = 0.3;
 
 class SeenEnough extends Error {}
 
-/** `isOwn` tells the paths that are not data, such as the config's. */
-export async function survey(config: PipelineConfig, isOwn: (url: string) => boolean): Promise<Survey> {
+/** `isOwn` tells the paths that are not data, such as the config's. `defaultsOf` gives a format's default options. */
+export async function survey(
+  config: PipelineConfig,
+  isOwn: (url: string) => boolean,
+  defaultsOf: (format: FormatName, rowTag?: string) => Promise<ReaderOptions>,
+): Promise<Survey> {
   const store = await openStore(config.source.root);
   const warnings: string[] = [];
   const told: (Told & { file: FileInput })[] = [];
@@ -54,7 +59,7 @@ export async function survey(config: PipelineConfig, isOwn: (url: string) => boo
     await tellFormat(file, config.reader).then((each) => told.push({ ...each, file }), noting(file));
 
   const votes = (name: FormatName): number =>
-    told.filter(({ format }) => format === name).length * (WEIGHTS[name] ?? 1);
+    told.filter(({ format }) => format === name).length * (FORMAT_TRAITS[name].isRaw ? RAW_WEIGHT : 1);
   const format = told.map((each) => each.format).sort((a, b) => votes(b) - votes(a))[0];
   if (!format) {
     throw new ConfigError(
@@ -65,8 +70,8 @@ export async function survey(config: PipelineConfig, isOwn: (url: string) => boo
   const chosen = told.filter((each) => each.format === format);
   const rowTag = format === 'xml' ? (guessRowTag(chosen.map(({ text }) => text!)) ?? 'row') : undefined;
   const samples = chosen.map(({ file }): SampledFile => ({ path: file.path, header: [], records: [] }));
-  for (const [at, { file }] of chosen.entries())
-    await readRecords(file, { ...config.reader, format, rowTag }, samples[at]!).catch(noting(file));
+  const options = await defaultsOf(format, rowTag);
+  for (const [at, { file }] of chosen.entries()) await readRecords(file, options, samples[at]!).catch(noting(file));
   const columns = format === 'parquet' ? await parquetColumns(store, chosen[0]!.file, warnings) : undefined;
   if (columns) samples[0]!.header = columns.map(({ name }) => name);
   const extensions = [...new Set(chosen.map(({ file }) => posix.extname(file.path)))].sort();
@@ -107,8 +112,8 @@ async function sampleFiles(
 }
 
 async function readRecords(file: FileInput, options: ReaderOptions, sample: SampledFile): Promise<void> {
-  const { format } = options;
-  if (format === 'parquet' || format === 'text' || format === 'binaryFile') return;
+  const format = await loadFormat(options.format);
+  if (!format || FORMAT_TRAITS[options.format].isRaw) return;
   let seen = 0;
   const count = (): void => {
     if (++seen >= RECORDS_PER_FILE) throw new SeenEnough();
@@ -130,13 +135,8 @@ async function readRecords(file: FileInput, options: ReaderOptions, sample: Samp
     notice: ignore,
   };
   try {
-    await withScratchFolder(async (scratch) =>
-      readFile(
-        await loadFormat(format),
-        file,
-        { options, exploded: [], caseSensitive: false, timeZone: 'UTC', scratch },
-        sink,
-      ),
+    await withScratchFolder((scratch) =>
+      readFile(format, file, { options, exploded: [], caseSensitive: false, timeZone: 'UTC', scratch }, sink),
     );
   } catch (error) {
     if (seen < RECORDS_PER_FILE) throw error;

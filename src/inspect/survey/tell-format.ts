@@ -6,7 +6,8 @@ import { workbookStream } from '../../formats/excel/xls/compound-file.js';
 import { HEAD_SIZE, openText } from '../../formats/open-text.js';
 import { UnreadableFileError, type FileInput } from '../../formats/reader.js';
 import { describeContent, signatureOf } from '../../formats/sniff.js';
-import type { FormatName, ReaderOptions } from '../../schema/rules.js';
+import { FORMAT_TRAITS } from '../../schema/format-traits.js';
+import type { FormatName, ReaderOptions } from '../../schema/reader-options.js';
 import { withScratchFolder } from '../../storage/scratch.js';
 
 export interface Told {
@@ -39,8 +40,8 @@ export async function tellFormat(stored: FileInput, options: ReaderOptions): Pro
       const start = await peek(file.read(), HEAD_SIZE);
       const input = { ...file, path: member ?? file.path, read: (): typeof start.chunks => start.chunks };
       const isNote = member !== undefined && isNamedNote(member);
-      const told: Told = isNote ? { format: 'text' } : await tellContent(input, start.head, options);
-      const isData = told.format !== 'text' && told.format !== 'binaryFile';
+      const told: Told = isNote ? { format: 'text' } : await tellContent(input, start.head);
+      const isData = !FORMAT_TRAITS[told.format].isRaw;
       seen.push({ told, weight: isData ? start.head.length : Number(told.format === 'text' && !isNote) / MAX_MEMBERS });
       // The next member would cost reading all of this one.
       if (member === undefined || (!start.complete && !isNote && told.format !== 'binaryFile')) throw new SeenEnough();
@@ -72,13 +73,13 @@ async function isWorkbook(file: FileInput): Promise<boolean> {
   }
 }
 
-async function tellContent(file: FileInput, head: Buffer, options: ReaderOptions): Promise<Told> {
+async function tellContent(file: FileInput, head: Buffer): Promise<Told> {
   const signature = signatureOf(head);
   if (signature === 'parquet' || signature === 'avro') return { format: signature };
   if (signature === 'biff' || (signature === 'office' && (await isWorkbook(file)))) return { format: 'excel' };
   if (signature) return { format: 'binaryFile' };
 
-  const opened = await openText(file, { options }, { notice: () => undefined }, 'text');
+  const opened = await openText(file, { options: { encoding: undefined } }, { notice: () => undefined }, 'text');
   await opened.close();
   const text = opened.head.toString('utf8', 0, HEAD_SIZE);
   const byContent = BY_CONTENT[describeContent(opened.head)];

@@ -1,12 +1,13 @@
 /** Reads stored text as a load reads the cells of CSV, Excel and XML: each file's numbers by that file's decimal mark. */
 import { DecimalMarks, storedMarksOf, type Decision, type StoredMark } from '../../schema/decode/decimal-marks.js';
+import { FORMAT_TRAITS, isTable } from '../../schema/format-traits.js';
 import { foldCase } from '../../schema/names.js';
-import type { ReaderOptions } from '../../schema/rules.js';
+import type { ReaderOptions } from '../../schema/reader-options.js';
 import type { SchemaState } from '../../schema/state.js';
 import { findField } from '../../schema/tree.js';
 import { isNumeric } from '../../values/types.js';
 import { TextValue } from '../../values/value.js';
-import { AMBIGUOUS, Evidence, WrittenNumbers, type Convention } from '../../values/written-numbers.js';
+import { AMBIGUOUS, Evidence, WrittenNumbers, type Convention, type Separators } from '../../values/written-numbers.js';
 
 /** Each gets the text, and the record's field that has it. */
 export interface CellReader {
@@ -22,6 +23,8 @@ const XML_CELLS: CellReader = { kept: plain, rescued: plain, number: plain };
 
 export class CellReaders {
   readonly hasDecimalMarks: boolean;
+  /** Empty unless the format is a table. */
+  private readonly given: Separators & { sep?: string | undefined };
   private readonly numbers: WrittenNumbers;
   /** By source file, then by field in lower case. */
   private readonly evidence = new Map<string | null, Map<string, Evidence>>();
@@ -31,8 +34,9 @@ export class CellReaders {
     private readonly reader: ReaderOptions,
     private readonly stored: SchemaState,
   ) {
-    this.hasDecimalMarks = reader.format === 'csv' || reader.format === 'excel';
-    this.numbers = new WrittenNumbers(reader);
+    this.hasDecimalMarks = isTable(reader);
+    this.given = isTable(reader) ? reader : {};
+    this.numbers = new WrittenNumbers(this.given);
   }
 
   /** Show it every text before the first is read. */
@@ -45,14 +49,14 @@ export class CellReaders {
 
   /** Undefined for a format whose values have types of their own. */
   of(file: string | null): CellReader | undefined {
-    if (!this.hasDecimalMarks) return this.reader.format === 'xml' ? XML_CELLS : undefined;
+    if (!this.hasDecimalMarks) return FORMAT_TRAITS[this.reader.format].notation === 'element' ? XML_CELLS : undefined;
     const { marks, byFile } = this.decide();
     const decisionOf = (field: string): Decision | undefined => byFile.get(file)?.get(foldCase(field));
     const conventionOf = (field: string): Convention => decisionOf(field)?.convention ?? '.';
     // A column of numbers may have rescued 1.200 because its mark was in doubt, and that doubt has not gone.
     const heldNumbers = (field: string): boolean =>
       isNumeric(findField(this.stored.root, field, false)?.node.kind ?? '');
-    const hasComma = (field: string): boolean => (this.reader.decimalSeparator ?? marks.storedMark(field)) === ',';
+    const hasComma = (field: string): boolean => (this.given.decimalSeparator ?? marks.storedMark(field)) === ',';
     return {
       kept: (text, field) => this.numbers.read(text, conventionOf(field)),
       rescued: (text, field) => this.numbers.read(text, heldNumbers(field) ? 'mixed' : conventionOf(field)),
@@ -62,12 +66,12 @@ export class CellReaders {
 
   /** What to store with the field's column. */
   markOf(field: string): StoredMark | undefined {
-    return this.reader.decimalSeparator ?? this.decide().marks.markAfterBatch(field);
+    return this.given.decimalSeparator ?? this.decide().marks.markAfterBatch(field);
   }
 
   /** The mark by which the field's numbers such as 1.000 were read, if its own cells and its stored mark did not say. */
   guessFor(field: string): Convention | undefined {
-    if (this.reader.decimalSeparator !== undefined || this.reader.thousandsSeparator !== undefined) return undefined;
+    if (this.given.decimalSeparator !== undefined || this.given.thousandsSeparator !== undefined) return undefined;
     for (const [file, fields] of this.decide().byFile) {
       const { by = 'cells', convention } = fields.get(foldCase(field)) ?? {};
       if (by !== 'cells' && by !== 'column' && this.evidence.get(file)!.get(foldCase(field))! & AMBIGUOUS)
@@ -80,7 +84,7 @@ export class CellReaders {
     if (this.decided) return this.decided;
     const tables = [...this.evidence].map(([file, fields]) => ({
       file,
-      isCommaSeparated: this.reader.sep === ',',
+      isCommaSeparated: this.given.sep === ',',
       columns: [...fields].map(([name, evidence]) => ({ name, evidence })),
     }));
     const marks = new DecimalMarks(tables, storedMarksOf(this.stored.columns));

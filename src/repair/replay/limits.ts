@@ -1,5 +1,6 @@
 /** Says where the stored form of a value cannot give what a load under the new hints would. Pure. */
 import type { PipelineConfig } from '../../config/pipeline-config.js';
+import { FORMAT_TRAITS } from '../../schema/format-traits.js';
 import { isScalarNode, type SourceNode } from '../../schema/tree.js';
 import { INTEGER_BITS } from '../../values/numbers.js';
 import { formatPath } from '../../values/types.js';
@@ -31,12 +32,13 @@ function limitOf(from: SourceNode, to: SourceNode, { rules, reader }: Settings):
   if (from.kind === 'variant')
     return 'comes from a VARIANT, which has its keys in order and its own spelling of numbers';
   if (rules.typedFormat) return undefined;
-  const hasCells = reader.format !== 'json';
+  const { notation } = FORMAT_TRAITS[reader.format];
+  const hasCells = notation !== 'json';
   // Without inference, every nested value of JSON is stored as text, and that is the likely origin.
   if (from.kind === 'string') {
     if (to.kind === 'variant')
       return 'is opened wherever its text is a JSON object or array, and any other text stays a string, also one that the source wrote as a number';
-    const mayBeOwnText = !isScalarNode(to) && reader.format !== 'xml' && (hasCells || rules.inferColumnTypes);
+    const mayBeOwnText = !isScalarNode(to) && notation !== 'element' && (hasCells || rules.inferColumnTypes);
     return mayBeOwnText ? 'is opened wherever its text is JSON, also where the source had that as a string' : undefined;
   }
   if (/^(?:date|timestamp)/.test(from.kind)) {

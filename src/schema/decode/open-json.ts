@@ -12,6 +12,7 @@ import {
   type Value,
 } from '../../values/value.js';
 import { foldCase } from '../names.js';
+import { jsonOptionsOf, type ReaderOptions } from '../reader-options.js';
 import type { SchemaRules, Shape } from '../rules.js';
 import { keyedPaths, samePath } from '../shape/shape.js';
 import type { SchemaState } from '../state.js';
@@ -23,7 +24,7 @@ export function openerOf({
   rules,
   shape,
 }: {
-  reader: Leniency;
+  reader: ReaderOptions;
   rules: SchemaRules;
   shape: Shape;
 }): ((record: ObjectValue) => ObjectValue) | undefined {
@@ -31,11 +32,12 @@ export function openerOf({
   if (parse.length === 0) return undefined;
   const fold = rules.caseSensitive ? String : foldCase;
   const keyed = keyedPaths(shape);
+  const leniency = jsonOptionsOf(reader);
 
   /** A path goes on in every element of an array, whether it says `element` or not. */
   const openAt = (value: Value, wanted: readonly string[], here: string[]): Value => {
     const [segment, ...rest] = wanted;
-    if (segment === undefined) return opened(value, reader);
+    if (segment === undefined) return opened(value, leniency);
     if (!isNested(value)) return value;
     if (value instanceof ArrayValue || keyed.some((path) => samePath(path, here)))
       return withChildren(value, (item) => openAt(item, segment === 'element' ? rest : wanted, [...here, 'element']));

@@ -1,6 +1,7 @@
 /** What happens to a record before the schema sees it. */
 import { ObjectValue } from '../../values/value.js';
-import type { ReaderOptions, SchemaRules, Shape } from '../rules.js';
+import { jsonOptionsOf, type ReaderOptions } from '../reader-options.js';
+import type { SchemaRules, Shape } from '../rules.js';
 import { plainItem } from './dynamodb.js';
 import { plainDocument } from './mongodb.js';
 import { openerOf } from './open-json.js';
@@ -13,7 +14,7 @@ export function reshaperOf(settings: {
   rules: SchemaRules;
   shape: Shape;
 }): Reshaper | undefined {
-  const { typedJson } = settings.reader;
+  const { typedJson } = jsonOptionsOf(settings.reader);
   const { singleVariantColumn } = settings.rules;
   const steps = [
     // DynamoDB wraps the strings that hold JSON. Change feeds of MongoDB put its wrappers inside them.

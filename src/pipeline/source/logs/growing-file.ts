@@ -2,7 +2,7 @@
 import { crc32 } from 'node:zlib';
 import type { LineSample, TailPosition } from '../../../checkpoint/records.js';
 import { join, type ByteRange, type Chunks } from '../../../formats/chunks.js';
-import type { LineLayout } from '../../../formats/growing.js';
+import type { LineLayout } from '../../../formats/reader.js';
 
 export const NOTHING_LOADED: TailPosition = { end: 0, crc: 0, lines: 0 };
 

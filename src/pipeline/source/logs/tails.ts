@@ -4,8 +4,9 @@ import { tailOf, type KnownFile } from '../../../checkpoint/known-files.js';
 import type { Origin, TailPosition } from '../../../checkpoint/records.js';
 import type { SourceFile } from '../../../convert/job.js';
 import { readGrowing } from '../../../convert/pieces/file-input.js';
-import { lineLayoutOf } from '../../../formats/growing.js';
+import { loadFormat } from '../../../formats/load-format.js';
 import { HEAD_SIZE } from '../../../formats/open-text.js';
+import { isTable } from '../../../schema/format-traits.js';
 import { eachInParallel } from '../../../storage/in-parallel.js';
 import {
   ObjectChangedError,
@@ -156,9 +157,9 @@ export class Tails {
     const { config, source } = this.context;
     const { reader } = config;
     // Only a table needs its head again, to know its separator.
-    const shown = !position?.records ? size : reader.format === 'csv' ? Math.min(position.records.head, size) : 0;
+    const shown = !position?.records ? size : isTable(reader) ? Math.min(position.records.head, size) : 0;
     const head = shown === 0 ? Buffer.alloc(0) : await readWhole(source, path, { end: Math.min(shown, HEAD_SIZE) });
-    const layout = lineLayoutOf(head, shown <= HEAD_SIZE, reader);
+    const layout = (await loadFormat(reader.format))?.lineLayout?.(head, shown <= HEAD_SIZE, reader);
     return layout && new GrowingFile((range) => readGrowing(source, path, range), size, layout, reader.maxRecordSize);
   }
 
