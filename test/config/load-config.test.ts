@@ -33,7 +33,7 @@ test('fills in every default, and starts paths at the folder of the file', async
       format: 'json',
       mode: 'PERMISSIVE',
       maxRecordSize: 64 * 2 ** 20,
-      quote: '"',
+      allowNonNumericNumbers: true,
       maxExpansionRatio: 1000,
     }),
     rules: {
@@ -54,7 +54,7 @@ test('fills in every default, and starts paths at the folder of the file', async
       separator: '_',
       rename: {},
       drop: [],
-      derive: {},
+      derive: [],
       metadata: ['_source_file', '_ingested_at'],
     },
     sink: { root: { url: `${dir}/bronze` }, partitionBy: [], targetFileSize: 128 * 2 ** 20, autoCompact: true },
