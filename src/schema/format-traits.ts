@@ -1,8 +1,6 @@
 /** What the code outside a format's reader needs to know of the format. */
+import type { Notation } from './decode/notation.js';
 import type { FormatName, ReaderOptions, TableOptions } from './reader-options.js';
-
-/** How a value is written: as JSON, with a declared type, or as the text of a table's cell, an XML element or a line. */
-export type Notation = 'json' | 'typed' | 'cell' | 'element' | 'line';
 
 export interface FormatTraits {
   notation: Notation;

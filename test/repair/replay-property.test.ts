@@ -162,3 +162,77 @@ test.each([
   for (const schemaEvolutionMode of ['addNewColumns', ...('maxColumns' in before ? ['rescue'] : [])])
     expect(await compare({ source: { schemaEvolutionMode } }, before, after, [{ 'a.json': text }])).toBe(true);
 });
+
+const COMMA = { format: 'csv', decimalSeparator: ',' };
+const PARSED = { parse: ['m'] };
+const withJson = (...texts) => `n;m\n${texts.map((text) => `1;"${text.replaceAll('"', '""')}"\n`).join('')}`;
+
+test.each([
+  [
+    'a JSON number in a cell',
+    { source: COMMA, transform: PARSED },
+    '',
+    'm.p DOUBLE',
+    { 'a.csv': withJson('{"p":1.250}') },
+  ],
+  [
+    'rescued JSON strings in a cell',
+    { source: COMMA, transform: PARSED },
+    'm.p BOOLEAN',
+    'm.p DOUBLE',
+    { 'a.csv': withJson('{"p":"1.250"}', '{"p":"2,5"}', '{"p":"007"}') },
+  ],
+  [
+    'JSON strings, which show no decimal mark',
+    { source: { format: 'csv' }, transform: PARSED },
+    '',
+    'a DOUBLE, m.p DOUBLE',
+    { 'a.csv': 'a;m\n1.250;"{""p"":""2,5""}"\n' },
+  ],
+  [
+    'JSON beside the text of XML',
+    { source: { format: 'xml', rowTag: 'r' }, transform: { parse: ['l.m'], explode: ['l'] } },
+    '',
+    'l.element.m.p INT, l.element.q INT',
+    { 'a.xml': '<r><l><m>{"p":"007"}</m><q>007</q></l><l><m>{"p":2}</m><q>2</q></l></r>' },
+  ],
+  [
+    'a folder beside decimal commas',
+    { source: COMMA },
+    '',
+    'p DOUBLE, a DOUBLE',
+    { 'p=1.250/a.csv': 'n;a\n1;1.250\n' },
+  ],
+  ['a rescued folder', { source: COMMA }, 'p BOOLEAN', 'p DOUBLE', { 'p=1.250/a.csv': 'n;a\n1;2\n' }],
+  [
+    "a folder in one file's path, and a cell in another file",
+    { source: COMMA },
+    '',
+    'p DOUBLE',
+    { 'p=1.250/a.csv': 'n;a\n1;2\n', 'b.csv': 'n;p\n2;1.250\n' },
+  ],
+  [
+    'a folder, without _source_file',
+    { source: COMMA, transform: { metadata: ['_ingested_at'] } },
+    '',
+    'p DOUBLE',
+    { 'p=1.250/a.csv': 'n;a\n1;2\n', 'b.csv': 'n;p\n2;2.250\n' },
+  ],
+  [
+    'a folder that is no column',
+    { source: { ...COMMA, partitionColumns: '' } },
+    '',
+    'p DOUBLE',
+    { 'p=1.250/a.csv': 'n;p\n1;1.250\n' },
+  ],
+  [
+    'a folder, which shows no decimal mark',
+    { source: { format: 'csv' } },
+    'p BOOLEAN',
+    'p BOOLEAN, a DOUBLE',
+    { 'p=2,5/a.csv': 'n;a\n1;1.250\n' },
+  ],
+  ['a folder of JSON files', { source: {} }, '', 'p INT', { 'p=007/a.json': '{"n":1}', 'b.json': '{"p":"007"}' }],
+])('a text is read by where it came from: %s', async (_, config, before, after, files) => {
+  expect(await compare(config, { schemaHints: before }, { schemaHints: after }, [files])).toBe(true);
+});

@@ -1,19 +1,25 @@
 /** `key=value` folders below the source path, as fields of every record in the file. */
 import type { ColumnBuffer } from '../../parquet/column-buffer.js';
+import { READ_TEXT } from '../../schema/decode/notation.js';
 import { fitScalar, isRounded } from '../../schema/fit/fit-scalar.js';
 import type { Learner } from '../../schema/infer/learner.js';
 import { foldCase, freeName } from '../../schema/names.js';
 import type { SchemaRules } from '../../schema/rules.js';
 import { fieldPosition, isScalarNode } from '../../schema/tree.js';
 import type { Cell } from '../../values/types.js';
-import { isNested, ObjectValue, textOf, TextValue } from '../../values/value.js';
+import { isNested, ObjectValue, textOf, type TextValue } from '../../values/value.js';
 import { SlotKind, type Slot } from '../staging/slots.js';
-import type { PieceTask } from './piece.js';
+import type { ScanSettings } from './piece.js';
 
 const HIVE_NULL = '__HIVE_DEFAULT_PARTITION__';
 
+interface FolderRules {
+  settings: Pick<ScanSettings, 'reader' | 'rootFolders'>;
+  schema: { lastFolderKeys?: string[] | undefined };
+}
+
 /** Undefined when the path has none. A key that repeats, as `m` does for month and minute, becomes `m_2`. */
-export function folderValuesOf(path: string, { settings, schema }: PieceTask): ObjectValue | undefined {
+export function folderValuesOf(path: string, { settings, schema }: FolderRules): ObjectValue | undefined {
   const wanted = settings.reader.partitionColumns?.map(foldCase);
   const folders = keyedFolders((settings.rootFolders ?? '') + path);
   const keys = folders.map(({ key }) => foldCase(key));
@@ -23,7 +29,7 @@ export function folderValuesOf(path: string, { settings, schema }: PieceTask): O
     const name = isRepeat ? freeName(key, (folded) => keys.includes(folded)) : key;
     keys.push(foldCase(name));
     if (wanted && !wanted.includes(foldCase(key)) && !wanted.includes(foldCase(name))) continue;
-    if (text !== '' && text !== HIVE_NULL) values.add(name, new TextValue(unescaped(text)));
+    if (text !== '' && text !== HIVE_NULL) values.add(name, READ_TEXT.folder(unescaped(text)));
   }
   return values.keys.length > 0 ? values : undefined;
 }

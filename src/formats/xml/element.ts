@@ -1,6 +1,7 @@
 /** Builds the value of one element from its attributes, text and children. */
+import { READ_TEXT } from '../../schema/decode/notation.js';
 import type { ReaderOptions } from '../../schema/reader-options.js';
-import { ArrayValue, ObjectValue, TextValue, type Value } from '../../values/value.js';
+import { ArrayValue, ObjectValue, type TextValue, type Value } from '../../values/value.js';
 
 const SPACE = 0x20;
 
@@ -55,7 +56,7 @@ export class Element {
   }
 
   private scalar(text: string): TextValue | null {
-    return text === '' || text === this.options.nullValue ? null : new TextValue(text, text.trim());
+    return text === '' || text === this.options.nullValue ? null : READ_TEXT.element(text);
   }
 }
 

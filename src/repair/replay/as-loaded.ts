@@ -1,11 +1,21 @@
 /** Turns stored and rescued values back into what the reader would have given for them. Pure. */
+import { READ_TEXT, type Notation } from '../../schema/decode/notation.js';
 import type { SchemaRules } from '../../schema/rules.js';
 import { findField, isScalarNode, scalarTypeOf, type SourceNode } from '../../schema/tree.js';
 import { JsonProblem, parseDocuments } from '../../values/json-parser.js';
 import { isNumberText } from '../../values/numbers.js';
 import { isNumeric, sameType } from '../../values/types.js';
-import { ArrayValue, isNested, Numeral, ObjectValue, TypedValue, type Value } from '../../values/value.js';
+import {
+  ArrayValue,
+  isNested,
+  Numeral,
+  ObjectValue,
+  TypedValue,
+  withChildren,
+  type Value,
+} from '../../values/value.js';
 import type { CellReader } from './cell-readers.js';
+import type { NotationAt } from './notations.js';
 
 /** More digits than these, and a whole number's shortest text is not the one that it was read from. */
 const SURE_DIGITS = { float: 6, double: 15 };
@@ -24,52 +34,58 @@ export function childOf(
 export class AsLoaded {
   constructor(
     private readonly rules: SchemaRules,
-    /** Only for a format whose text has no types, such as CSV. */
-    private readonly cells: CellReader | undefined,
+    private readonly notationAt: NotationAt,
+    private readonly cells: CellReader,
   ) {}
 
-  /** `node` is the value's new place, and `field` the record's field that it lies in. */
-  stored(node: SourceNode | undefined, value: Value, field?: string): Value {
-    if (value instanceof TypedValue) return this.storedScalar(node, value, field!);
+  /** `node` is the value's new place, and `path` leads to it from the record. */
+  stored(node: SourceNode | undefined, value: Value, path: string[] = []): Value {
+    if (value instanceof TypedValue) return this.storedScalar(node, value, path);
     // What a variant held is whole as it is.
     if (isNested(value) && value.source !== undefined) return value;
     if (value instanceof ArrayValue)
-      return value.map((item) => this.stored(childOf(node, undefined, this.rules), item, field));
+      return value.map((item) => this.stored(childOf(node, undefined, this.rules), item, [...path, 'element']));
     if (!(value instanceof ObjectValue)) return value;
     const object = new ObjectValue();
     value.keys.forEach((key, at) => {
-      const child = this.stored(childOf(node, key, this.rules), value.values[at]!, field ?? key);
+      const child = this.stored(childOf(node, key, this.rules), value.values[at]!, [...path, key]);
       // A struct has NULL for each field that its record lacked.
       if (child !== null || value.constructor !== ObjectValue) object.add(key, child);
     });
     return object;
   }
 
-  /** Rescued values are as they were written. Only a cell of text has lost its reading. */
-  rescued(value: Value, field: string): Value {
-    if (!this.cells) return value;
-    if (typeof value === 'string') return this.cells.rescued(value, field);
+  /** Rescued values are as they were written. Only a text with no type of its own has lost its reading. */
+  rescued(value: Value, path: string[]): Value {
+    if (typeof value === 'string') return this.read('rescued', this.notationAt(path, value), value, path) ?? value;
     if (!isNested(value)) return value;
-    const each = (children: Value[]): Value[] => children.map((child) => this.rescued(child, field));
-    return value instanceof ArrayValue
-      ? new ArrayValue(each(value.items))
-      : new ObjectValue(value.keys, each(value.values));
+    return withChildren(value, (child, at) =>
+      this.rescued(child, [...path, value instanceof ArrayValue ? 'element' : value.keys[at]!]),
+    );
   }
 
-  private storedScalar(node: SourceNode | undefined, value: TypedValue, field: string): Value {
+  private storedScalar(node: SourceNode | undefined, value: TypedValue, path: string[]): Value {
     const { type, text } = value;
     if (node && isScalarNode(node) && sameType(scalarTypeOf(node), type)) return value;
-    if (type.kind === 'string') return this.opened(node, text) ?? this.cells?.kept(text, field) ?? text;
-    if (type.kind === 'boolean' && this.cells) return this.cells.kept(text, field);
-    if (!isNumeric(type.kind) || this.rules.typedFormat) return value;
+    const notation = this.notationAt(path, type.kind === 'string' ? text : undefined);
+    if (type.kind === 'string')
+      return this.opened(node, notation, text) ?? this.read('kept', notation, text, path) ?? text;
+    if (type.kind === 'boolean') return this.read('kept', notation, text, path) ?? value;
+    if (!isNumeric(type.kind) || notation === 'typed') return value;
     const digits = type.kind === 'float' || type.kind === 'double' ? ownDigits(text, type.kind) : text;
-    return this.cells?.number(digits, field) ?? (isNumberText(digits) ? new Numeral(digits) : digits);
+    return this.read('number', notation, digits, path) ?? (isNumberText(digits) ? new Numeral(digits) : digits);
+  }
+
+  /** Undefined in a notation whose values have types of their own. */
+  private read(held: keyof CellReader, notation: Notation, text: string, path: string[]): Value | undefined {
+    if (notation === 'cell') return this.cells[held](text, path[0]!);
+    return notation === 'element' || notation === 'folder' ? READ_TEXT[notation](text) : undefined;
   }
 
   /** The nested value whose JSON a STRING column held, if the new type takes one. */
-  private opened(node: SourceNode | undefined, text: string): Value | undefined {
+  private opened(node: SourceNode | undefined, notation: Notation, text: string): Value | undefined {
     // XML has no JSON: its nested types take plain text as it is.
-    if (!node || (isScalarNode(node) && node.kind !== 'variant') || this.rules.valueTag !== undefined) return undefined;
+    if (!node || (isScalarNode(node) && node.kind !== 'variant') || notation === 'element') return undefined;
     const parsed = parseDocuments(text);
     const only = parsed instanceof JsonProblem || parsed.length !== 1 ? null : parsed[0]!;
     return isNested(only) ? only : undefined;

@@ -1,6 +1,6 @@
-/** Reads stored text as a load reads the cells of CSV, Excel and XML: each file's numbers by that file's decimal mark. */
+/** Reads stored text as a load reads the cells of CSV and Excel: each file's numbers by that file's decimal mark. */
 import { DecimalMarks, storedMarksOf, type Decision, type StoredMark } from '../../schema/decode/decimal-marks.js';
-import { FORMAT_TRAITS, isTable } from '../../schema/format-traits.js';
+import { isTable } from '../../schema/format-traits.js';
 import { foldCase } from '../../schema/names.js';
 import type { ReaderOptions } from '../../schema/reader-options.js';
 import type { SchemaState } from '../../schema/state.js';
@@ -18,9 +18,6 @@ export interface CellReader {
   number(digits: string, field: string): TextValue;
 }
 
-const plain = (text: string): TextValue => new TextValue(text, text.trim());
-const XML_CELLS: CellReader = { kept: plain, rescued: plain, number: plain };
-
 export class CellReaders {
   readonly hasDecimalMarks: boolean;
   /** Empty unless the format is a table. */
@@ -31,7 +28,7 @@ export class CellReaders {
   private decided: { marks: DecimalMarks; byFile: Map<string | null, Map<string, Decision>> } | undefined;
 
   constructor(
-    private readonly reader: ReaderOptions,
+    reader: ReaderOptions,
     private readonly stored: SchemaState,
   ) {
     this.hasDecimalMarks = isTable(reader);
@@ -47,9 +44,7 @@ export class CellReaders {
     this.evidence.set(file, fields.set(foldCase(field), (fields.get(foldCase(field)) ?? 0) | shown));
   }
 
-  /** Undefined for a format whose values have types of their own. */
-  of(file: string | null): CellReader | undefined {
-    if (!this.hasDecimalMarks) return FORMAT_TRAITS[this.reader.format].notation === 'element' ? XML_CELLS : undefined;
+  of(file: string | null): CellReader {
     const { marks, byFile } = this.decide();
     const decisionOf = (field: string): Decision | undefined => byFile.get(file)?.get(foldCase(field));
     const conventionOf = (field: string): Convention => decisionOf(field)?.convention ?? '.';

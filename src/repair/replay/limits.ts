@@ -1,20 +1,19 @@
 /** Says where the stored form of a value cannot give what a load under the new hints would. Pure. */
-import type { PipelineConfig } from '../../config/pipeline-config.js';
-import { FORMAT_TRAITS } from '../../schema/format-traits.js';
+import type { Notation } from '../../schema/decode/notation.js';
+import { typesNestedValues, type SchemaRules } from '../../schema/rules.js';
 import { isScalarNode, type SourceNode } from '../../schema/tree.js';
 import { INTEGER_BITS } from '../../values/numbers.js';
 import { formatPath } from '../../values/types.js';
+import type { NotationAt } from './notations.js';
 import type { ReplayPlan } from './plan.js';
 
-type Settings = Pick<PipelineConfig, 'rules' | 'reader'>;
-
 /** Each is a clause that starts with a source path. */
-export function limitsOf({ storedRoot, root }: ReplayPlan, settings: Settings): string[] {
+export function limitsOf({ storedRoot, root }: ReplayPlan, rules: SchemaRules, notationAt: NotationAt): string[] {
   const within = (from: SourceNode, to: SourceNode, path: string[]): string[] => {
     if (from.kind === 'array' && to.kind === 'array') return within(from.element, to.element, [...path, 'element']);
     if (from.kind === 'map' && to.kind === 'map') return within(from.value, to.value, [...path, 'value']);
     if (from.kind !== 'struct' || to.kind !== 'struct') {
-      const limit = from.kind === to.kind ? undefined : limitOf(from, to, settings);
+      const limit = from.kind === to.kind ? undefined : limitOf(from, to, rules, notationAt(path));
       return limit === undefined ? [] : [`${formatPath(path)} ${limit}`];
     }
     return from.fields.flatMap(({ key, node }) => {
@@ -25,20 +24,19 @@ export function limitsOf({ storedRoot, root }: ReplayPlan, settings: Settings): 
   return within(storedRoot, root, []);
 }
 
-function limitOf(from: SourceNode, to: SourceNode, { rules, reader }: Settings): string | undefined {
+function limitOf(from: SourceNode, to: SourceNode, rules: SchemaRules, notation: Notation): string | undefined {
   if (from.kind === 'unknown') return undefined;
   if (!isScalarNode(from))
     return "is put together from its stored parts, so its keys' order and case, its nulls, and whether a value had quotes may differ from the source";
   if (from.kind === 'variant')
     return 'comes from a VARIANT, which has its keys in order and its own spelling of numbers';
-  if (rules.typedFormat) return undefined;
-  const { notation } = FORMAT_TRAITS[reader.format];
-  const hasCells = notation !== 'json';
+  if (notation === 'typed') return undefined;
+  const isText = notation !== 'json';
   // Without inference, every nested value of JSON is stored as text, and that is the likely origin.
   if (from.kind === 'string') {
     if (to.kind === 'variant')
       return 'is opened wherever its text is a JSON object or array, and any other text stays a string, also one that the source wrote as a number';
-    const mayBeOwnText = !isScalarNode(to) && notation !== 'element' && (hasCells || rules.inferColumnTypes);
+    const mayBeOwnText = !isScalarNode(to) && notation !== 'element' && (isText || typesNestedValues(rules));
     return mayBeOwnText ? 'is opened wherever its text is JSON, also where the source had that as a string' : undefined;
   }
   if (/^(?:date|timestamp)/.test(from.kind)) {
@@ -49,6 +47,6 @@ function limitOf(from: SourceNode, to: SourceNode, { rules, reader }: Settings):
   }
   const isFraction = ['float', 'double', 'decimal'].includes(from.kind);
   if (isFraction && to.kind in INTEGER_BITS) return 'takes each whole number, also one that the source wrote as 1.0';
-  if (to.kind !== 'string' || !(isFraction || hasCells)) return undefined;
+  if (to.kind !== 'string' || !(isFraction || isText)) return undefined;
   return `gets the text of its stored value, which the source may have spelt another way, as ${isFraction ? '1.10 or 1e3' : '007, 1.000 or TRUE'}`;
 }

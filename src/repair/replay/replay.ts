@@ -17,6 +17,7 @@ import { commitRepair } from '../commit-repair.js';
 import { CellReaders } from './cell-readers.js';
 import { LateLearner } from './learn.js';
 import { limitsOf } from './limits.js';
+import { Notations } from './notations.js';
 import { planReplay, type ColumnChange, type ReplayPlan } from './plan.js';
 import { RowRefitter } from './refit-row.js';
 import { Refit } from './refit.js';
@@ -79,6 +80,7 @@ function ownColumnsOf({ columns, after }: ReplayPlan, rescuedDataColumn: string 
 /** Goes over the table up to three times: for decimal marks, for new columns, and to write. */
 class TableReplay {
   private readonly history: RescueHistory;
+  private readonly notations: Notations;
   private readonly cellReaders: CellReaders;
   private readonly storedRows: StoredRows;
 
@@ -91,6 +93,7 @@ class TableReplay {
   ) {
     const { config, ledger } = context;
     this.history = new RescueHistory(ledger.history.rescueReasons());
+    this.notations = new Notations(config, stored, ledger);
     this.cellReaders = new CellReaders(config.reader, stored);
     this.storedRows = new StoredRows(
       ownRows,
@@ -115,7 +118,7 @@ class TableReplay {
     if (cellReaders.hasDecimalMarks) await this.eachOwnRow(hinted, (row) => this.showCells(row));
     const learner = new LateLearner(hinted, rules, shape, history);
     if (!learner.isNeeded) return hinted;
-    const partsOf = partsReader(hinted, this.context.config, cellReaders, history);
+    const partsOf = partsReader(hinted, this.context.config, this.notations, cellReaders, history);
     await this.eachOwnRow(hinted, (row) => learner.observe(partsOf(row).record));
     return planReplay(stored, rules, shape, base, learner.root);
   }
@@ -126,7 +129,8 @@ class TableReplay {
   ): Promise<Rewritten & { refitter: RowRefitter; filesRewritten: number }> {
     const { base, history } = this;
     const { config } = this.context;
-    const refitter = new RowRefitter(plan, config.rules, history, partsReader(plan, config, this.cellReaders, history));
+    const partsOf = partsReader(plan, config, this.notations, this.cellReaders, history);
+    const refitter = new RowRefitter(plan, config.rules, history, partsOf);
     const refit = new Refit(plan, config, base.columns, this.storedRows, refitter);
     let filesRewritten = 0;
     const rewritten = await rewriteFiles(
@@ -143,7 +147,7 @@ class TableReplay {
   warnOfLimits(plan: ReplayPlan): void {
     const { config, logger } = this.context;
     const reload = commandText(config, 'reload', '**');
-    for (const limit of limitsOf(plan, config))
+    for (const limit of limitsOf(plan, config.rules, this.notations.ofFile(null)))
       logger.warn({}, `${limit}. For the source's own text, run ${reload} after the replay.`);
     for (const { name, path, type } of this.cellReaders.hasDecimalMarks ? plan.after : []) {
       const mark =
@@ -167,12 +171,16 @@ class TableReplay {
     return { ...state, columns };
   }
 
-  private showCells({ sourceFile, columns, rescued }: StoredRow): void {
+  private showCells(row: StoredRow): void {
+    const { sourceFile, columns, rescued } = row;
+    const notationAt = this.notations.ofRow(row);
+    const show = (path: string[], text: string): void => {
+      if (notationAt(path, text) === 'cell') this.cellReaders.see(sourceFile, path[0]!, text);
+    };
     for (const { leaf, value } of columns)
-      if (value instanceof TypedValue && value.type.kind === 'string')
-        this.cellReaders.see(sourceFile, leaf.path[0]!, value.text);
+      if (value instanceof TypedValue && value.type.kind === 'string') show(leaf.path, value.text);
     rescued?.values.values.forEach((value, at) => {
-      if (typeof value === 'string') this.cellReaders.see(sourceFile, rescued.values.keys[at]!, value);
+      if (typeof value === 'string') show([rescued.values.keys[at]!], value);
     });
   }
 

@@ -5,6 +5,7 @@ import { isCorruptRecord } from '../../schema/fit/rescued-data.js';
 import { ObjectValue } from '../../values/value.js';
 import { AsLoaded } from './as-loaded.js';
 import type { CellReaders } from './cell-readers.js';
+import type { Notations } from './notations.js';
 import type { ReplayPlan } from './plan.js';
 import { recordOf, Rejoiner } from './rejoin.js';
 import type { RescueHistory } from './rescue-history.js';
@@ -19,14 +20,16 @@ export interface RowParts {
 export function partsReader(
   plan: ReplayPlan,
   config: Pick<PipelineConfig, 'reader' | 'rules' | 'shape'>,
+  notations: Notations,
   cellReaders: CellReaders,
   history: RescueHistory,
 ): (row: StoredRow) => RowParts {
   const { rules } = config;
   const open = openerOf(config) ?? ((record: ObjectValue): ObjectValue => record);
   const rejoiner = new Rejoiner(plan.storedRoot, history, rules);
-  return ({ isOwn, sourceFile, columns, entryKeys, rescued }) => {
-    const asLoaded = new AsLoaded(rules, isOwn ? cellReaders.of(sourceFile) : undefined);
+  return (row) => {
+    const { isOwn, sourceFile, columns, entryKeys, rescued } = row;
+    const asLoaded = new AsLoaded(rules, notations.ofRow(row), cellReaders.of(sourceFile));
     const stored = recordOf(
       plan.storedRoot,
       columns.map(({ leaf: { path }, value }) => ({ path, value })),
@@ -39,7 +42,7 @@ export function partsReader(
     keys.forEach((key, at) => {
       if (isCorruptRecord(rescued.values) || (/^_c\d+$/.test(key) && history.hasOnly([key], 'surplus cell')))
         beside.add(key, values[at]!);
-      else fields.add(key, asLoaded.rescued(values[at]!, key));
+      else fields.add(key, asLoaded.rescued(values[at]!, [key]));
     });
     return { record: open(rejoiner.join(kept, fields)), beside };
   };

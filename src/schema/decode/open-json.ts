@@ -48,6 +48,18 @@ export function openerOf({
   return (record) => parse.reduce<Value>((value, path) => openAt(value, path, []), record) as ObjectValue;
 }
 
+/** Whether a place lies within the JSON that `parse` opens. `path` has `element` for each array on the way. */
+export function isInsideParsed(path: readonly string[], shape: Shape, { caseSensitive }: SchemaRules): boolean {
+  const fold = caseSensitive ? String : foldCase;
+  const leadsInto = ([segment, ...rest]: string[], [step, ...below]: readonly string[], here: string[]): boolean => {
+    if (step === undefined || segment === undefined) return step !== undefined;
+    if (fold(step) === fold(segment)) return leadsInto(rest, below, [...here, segment]);
+    const isElement = step === 'element' || keyedPaths(shape).some((keyed) => samePath(keyed, here));
+    return isElement && leadsInto(segment === 'element' ? rest : [segment, ...rest], below, [...here, 'element']);
+  };
+  return shape.parse?.some((wanted) => leadsInto(wanted, path, [])) ?? false;
+}
+
 /** Only an object or array counts, or a line of a log such as `42` would make text of the whole column. */
 export function opened(value: Value, leniency: Leniency): Value {
   if (value === null || isNested(value) || value instanceof RefusedValue) return value;
