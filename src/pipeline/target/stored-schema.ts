@@ -4,6 +4,7 @@ import { layoutFor } from '../../delta/protocol/blank.js';
 import type { Snapshot } from '../../delta/table.js';
 import { withoutWrappers } from '../../schema/decode/stored-wrappers.js';
 import { followingTable } from '../../schema/follow-table.js';
+import { jsonOptionsOf } from '../../schema/reader-options.js';
 import type { SchemaState } from '../../schema/state.js';
 import { findField } from '../../schema/tree.js';
 import type { Context } from '../context.js';
@@ -15,7 +16,7 @@ export function currentSchema({ config, ledger }: Context, table: Snapshot | und
   if (!state) return undefined;
   const { reader, rules, shape } = config;
   return followingTable(
-    withoutWrappers(state, reader.typedJson, rules),
+    withoutWrappers(state, jsonOptionsOf(reader)?.typedJson, rules),
     layoutFor(table, []).tableColumns,
     rules,
     shape,

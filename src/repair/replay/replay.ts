@@ -1,4 +1,5 @@
 import type { Rewritten } from '../../delta/commit/change.js';
+import { feedsChanges } from '../../delta/protocol/features.js';
 import { withFileScan } from '../../delta/read/scan.js';
 import type { Snapshot } from '../../delta/table.js';
 import { rewriteFiles } from '../../delta/write/rewrite.js';
@@ -149,6 +150,11 @@ class TableReplay {
     const reload = commandText(config, 'reload', '**');
     for (const limit of limitsOf(plan, config.rules, this.notations.ofFile(null)))
       logger.warn({}, `${limit}. For the source's own text, run ${reload} after the replay.`);
+    if (feedsChanges(this.base) && redefinedBy(plan).length > 0)
+      logger.warn(
+        {},
+        `Spark cannot read a change feed across a commit that retypes or removes a column. Let the feed's readers reach version ${this.base.version} before the replay, and start them anew from the table after it.`,
+      );
     for (const { name, path, type } of this.cellReaders.hasDecimalMarks ? plan.after : []) {
       const mark =
         isNumeric(type.kind) &&
