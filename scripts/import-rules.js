@@ -63,6 +63,8 @@ function importRule(problemWith) {
 
 function wrongDirection(file, imported) {
   const [from, to] = [folderOf(file), folderOf(imported)];
+  const isIn = (each, room) => each.startsWith(path.join(SRC, 'pipeline', room, path.sep));
+  if (isIn(file, 'target') && isIn(imported, 'source')) return 'A target may not import a source.';
   if (to === from || to === 'root' || MAY_IMPORT[from]?.includes(to)) return undefined;
   return `${from} may not import ${to}: see MAY_IMPORT in scripts/import-rules.js`;
 }

@@ -16,14 +16,11 @@ function problems(file, text) {
 }
 
 test.each([
-  [
-    'discovery/queue.ts',
-    "await import('../src/discovery/sqs-queue.js');",
-    /comes back here: discovery\/sqs-queue.ts -> /,
-  ],
-  ['pipeline/context.ts', "import type { Pipeline } from '../src/pipeline/pipeline.js';", /comes back here/],
+  ['discovery/queue.ts', "await import('./sqs-queue.js');", /comes back here: discovery\/sqs-queue.ts -> /],
+  ['pipeline/context.ts', "import type { Pipeline } from './pipeline.js';", /comes back here/],
   ['pipeline/context.ts', "import '../query/session.js';", /pipeline may not import query/],
-  ['values/types.ts', "export * from '../src/schema/tree.js';", /values may not import schema/],
+  ['pipeline/target/target.ts', "import '../source/earlier-loads.js';", /target may not import a source/],
+  ['values/types.ts', "export * from '../schema/tree.js';", /values may not import schema/],
 ])('the linter refuses in %s: %s', (file, text, problem) => {
   expect(problems(file, text)).toEqual([expect.stringMatching(problem)]);
 });
