@@ -12,7 +12,7 @@ import { ingestedAtAfter } from '../earlier-loads.js';
 import type { Input, Recorded, SourceContext } from '../source.js';
 import type { Intake } from './intake.js';
 import { assertSomeReadable } from './refusals.js';
-import { arrivalOf, isSameFile } from './verdicts.js';
+import { arrivalOf, isSameFile, mayHaveRows } from './verdicts.js';
 
 export class FileBatch<File extends SourceFile = SourceFile> implements Input {
   readonly location: StoreLocation;
@@ -51,7 +51,11 @@ export class FileBatch<File extends SourceFile = SourceFile> implements Input {
 
   earlierRows(recorded: Recorded[]): EarlierRows[] {
     if (this.context.config.source.onChange !== 'replace') return [];
-    return this.rowsOf(this.loadedAmong(recorded)).filter(({ loads }) => loads);
+    return this.rowsOf(
+      this.loadedAmong(recorded).filter((file) =>
+        mayHaveRows(this.knownAs(file), file.version, this.intake.isSameVersion),
+      ),
+    );
   }
 
   onRecorded(recorded: Recorded[], batch: number | undefined): void {

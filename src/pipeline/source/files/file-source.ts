@@ -10,7 +10,7 @@ import { drain } from './drain.js';
 import { FileBatch } from './file-batch.js';
 import { Intake } from './intake.js';
 import { Notifications } from './notifications.js';
-import { isSameFile } from './verdicts.js';
+import { mayHaveRows } from './verdicts.js';
 import type { Zone } from './zone.js';
 
 export interface Prepared {
@@ -146,7 +146,7 @@ export class FileSource implements Source {
     if (config.source.onChange !== 'replace') return ready;
     const origin = this.intake.origin();
     const replaces = ({ path, version }: WaitingFile): boolean =>
-      isSameFile(ledger.files.get(keyOf(origin, path)), version, this.intake.isSameVersion);
+      mayHaveRows(ledger.files.get(keyOf(origin, path)), version, this.intake.isSameVersion);
     const ofKind = ready.filter((file) => replaces(file) === this.replacesNext);
     if (ofKind.length === 0) return ready;
     this.replacesNext = !this.replacesNext;

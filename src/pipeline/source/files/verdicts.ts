@@ -41,6 +41,11 @@ export function isSameFile(known: KnownFile | undefined, version: string, isSame
   return !!known?.loadedVersion && (!isFree(known) || isSame(known.loadedVersion, version));
 }
 
+/** Also true of a file that was skipped at the first start, whose rows the table may have come with. */
+export function mayHaveRows(known: KnownFile | undefined, version: string, isSame: SameVersion): boolean {
+  return known?.state === 'skipped' || isSameFile(known, version, isSame);
+}
+
 export function arrivalOf({ since, firstAt, alsoUnder }: KnownFile): Arrival & { since: number } {
   return { since, firstAt, alsoUnder: alsoUnder === null ? undefined : (JSON.parse(alsoUnder) as string[]) };
 }
