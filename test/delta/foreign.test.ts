@@ -34,13 +34,14 @@ it('replaces files once, and in an append-only table only with the same rows', a
   };
   await expect(table.commit(base, replace)).rejects.toThrow('delta.appendOnly');
   await append('n INT', 'SELECT 2 n');
-  const { version } = await table.commit(base, { ...replace, dataChange: false });
+  const { version } = await table.commit(base, { ...replace, kind: 'rearrange' });
   expect(await readCommit(store, version)).toMatchObject([
     { commitInfo: { isBlindAppend: false } },
     { remove: { dataChange: false } },
     { add: { dataChange: false } },
   ]);
-  expect((await table.commit(base, { ...replace, dataChange: false })).reason).toMatch('another writer removed');
+  const again = { ...replace, ...(await change('n INT', 'SELECT 1 n')), kind: 'rearrange' };
+  expect((await table.commit(base, again)).reason).toMatch('another writer removed');
   expect(await rows('FROM t ORDER BY n')).toEqual([{ n: 1 }, { n: 2 }]);
 });
 

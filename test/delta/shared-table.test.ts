@@ -106,12 +106,15 @@ async function live(mapping, partitionBy, steps) {
     );
     const [after, latest] = [await trackedRows(other, idName), (await other.snapshot()).version];
     expect(new Set([...after.values()].map(([rowId]) => rowId)).size).toBe(model.length);
+    const changedIn = new Map();
+    for (let at = version + 1; at <= latest && each.kind !== 'delete'; at++)
+      for (const change of await changesIn(other, at, idName))
+        changedIn.set(change, [...(changedIn.get(change) ?? []), at]);
+    expect([...changedIn].flatMap(([change, versions]) => versions.map(() => change)).sort()).toEqual(changes.sort());
     for (const [id, [rowId, rowVersion]] of after) {
-      const isChanged = changes.some((change) => change.endsWith(` ${id}`));
-      expect([rowId, rowVersion]).toEqual([before.get(id)?.[0] ?? rowId, isChanged ? latest : before.get(id)[1]]);
+      const [changedAt] = changedIn.get(`insert ${id}`) ?? changedIn.get(`update_postimage ${id}`) ?? [];
+      expect([rowId, rowVersion]).toEqual([before.get(id)?.[0] ?? rowId, changedAt ?? before.get(id)[1]]);
     }
-    if (each.kind !== 'delete')
-      expect(latest > version ? await changesIn(other, latest, idName) : []).toEqual(changes.sort());
   }
   expect(site.warnings.filter((text) => /checkpoint/.test(text))).toEqual([]);
 }

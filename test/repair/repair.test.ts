@@ -45,7 +45,7 @@ test('reload replaces, retries quarantined files, and has a dry run', async () =
     rowsRemoved: 1,
     tableVersion: 0,
   });
-  expect(await json(site, 'reload', 'd2/**')).toMatchObject({ rows: 2, rowsRemoved: 1, tableVersion: 1 });
+  expect(await json(site, 'reload', 'd2/**')).toMatchObject({ rows: 2, rowsRemoved: 1, tableVersion: 2 });
   expect(await site.runOnce()).toMatchObject({ files: 0 });
   expect(await numbers(site)).toEqual([1, 3, 22]);
   expect(await json(site, 'reload', 'd3/**')).toContain('No file to load under');

@@ -41,6 +41,21 @@ test('removes what was loaded, and no skipped, quarantined or changed file', asy
   expect(await numbers(site)).toEqual([1, 2]);
 });
 
+test('keeps a file that has changed while its retention ran', async () => {
+  const site = new Site({ source: { ...DELETE, 'cleanSource.retentionDuration': '1h' } });
+  await run(site.put({ 'a.json': row(1), 'b.json': row(2) }));
+  site.configure({ source: DELETE });
+  // After the listing, so that only the cleaner can notice.
+  let isChanged = false;
+  const source = await wrapped(site.path('landing'), 'stat', (path, call) => {
+    if (path === 'a.json' && !isChanged) site.put({ 'a.json': row(111) });
+    isChanged ||= path === 'a.json';
+    return call();
+  });
+  await run(site, { source });
+  expect(filesIn(site)).toEqual(['a.json']);
+});
+
 test('keeps a file whose commit failed, or that is replaced just before its removal', async () => {
   const site = new Site({ source: DELETE }).put({ 'a.json': row(1) });
   const sink = await wrapped(site.table, 'putIfAbsent', (path, call) =>
