@@ -66,7 +66,7 @@ export class Cleanups {
     return left.all(batch).map(({ key }) => key);
   }
 
-  /** A mark from a history that this ledger does not share is ignored, and gives false. */
+  /** Progress from a history that this ledger does not share is ignored, and gives false. */
   adopt({ head, through, except, freed = [], at, how }: CleaningProgress): boolean {
     if (!this.db.sql('SELECT 1 FROM batches WHERE number = ? AND stamp = ?').get(head.batch, head.stamp)) return false;
     this.db

@@ -26,7 +26,7 @@ interface Facts {
   schemaState: SchemaState;
   /** The newest batch of which cleanSource has cleaned a file. */
   cleanedThrough: number;
-  /** Files were cleaned that the mark in the table does not cover. */
+  /** Files were cleaned that the progress in the table does not cover. */
   cleanMarkIsStale: boolean;
   /** When the last vacuum of `sink.vacuumEvery` began. */
   vacuumedAt: number;

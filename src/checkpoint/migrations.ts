@@ -71,9 +71,9 @@ const MIGRATIONS = [
   `,
   `
   -- The schema state also has decimal marks and lastFolderKeys, which an older Landfall would pass over.
-  ALTER TABLE files ADD COLUMN since INTEGER;       -- see Life; NULL for a load of format 1
-  ALTER TABLE files ADD COLUMN first_at INTEGER;    -- see Life
-  ALTER TABLE files ADD COLUMN also_under TEXT;     -- a JSON array; see Life
+  ALTER TABLE files ADD COLUMN since INTEGER;       -- see Arrival; NULL for a load of format 1
+  ALTER TABLE files ADD COLUMN first_at INTEGER;    -- see Arrival
+  ALTER TABLE files ADD COLUMN also_under TEXT;     -- a JSON array; see Arrival
   ALTER TABLE files ADD COLUMN place TEXT;          -- where loaded_version really was, if a link led to it
   ALTER TABLE files ADD COLUMN retry TEXT;          -- of a quarantine; NULL for one of format 1
   ALTER TABLE files ADD COLUMN freed INTEGER NOT NULL DEFAULT 0;  -- the table says that cleanSource is removing it
@@ -83,8 +83,8 @@ const MIGRATIONS = [
   `,
   `
   ALTER TABLE files ADD COLUMN tail TEXT;           -- JSON; see TailMark
-  ALTER TABLE files ADD COLUMN unfinished INTEGER NOT NULL DEFAULT 0;  -- the bytes of loaded_version after that mark
-  ALTER TABLE files ADD COLUMN screened TEXT;       -- JSON; see ScreenedCounts
+  ALTER TABLE files ADD COLUMN unfinished INTEGER NOT NULL DEFAULT 0;  -- the bytes of loaded_version after that position
+  ALTER TABLE files ADD COLUMN screened TEXT;       -- JSON; see CheckCounts
   CREATE INDEX files_unfinished ON files (modified_at) WHERE unfinished > 0;
   ALTER TABLE batches ADD COLUMN filtered_rows INTEGER NOT NULL DEFAULT 0;
   ALTER TABLE batches ADD COLUMN dropped_rows INTEGER NOT NULL DEFAULT 0;

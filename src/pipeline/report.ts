@@ -1,10 +1,9 @@
 import { failedChecksOf, totalsOf, type FileEntry, type Totals } from '../checkpoint/records.js';
-import type { RescueCount } from '../convert/job.js';
+import type { ConvertResult, RescueCount } from '../convert/job.js';
 import type { FailedCheck } from '../schema/check-counts.js';
 import { FAILED_CHECKS } from '../schema/rules.js';
 import type { Progress, RunSummary } from './api.js';
 import type { Context } from './context.js';
-import type { Produced } from './produce.js';
 import { commandText, withWholeCommands } from './shell-text.js';
 import type { Recorded } from './source/source.js';
 
@@ -13,7 +12,7 @@ export interface RecordedBatch {
   batch: number | undefined;
   startedAt: number;
   recorded: readonly Recorded[];
-  produced: Omit<Produced, 'state'>;
+  produced: Pick<ConvertResult, 'warnings' | 'configWarnings' | 'rescues' | 'schemaChanges'>;
 }
 
 const EXAMPLES = 5;
@@ -123,7 +122,7 @@ export class Reporter {
     }
     this.reportChecks(batch, totals, failedChecks);
     if (batch === undefined) return;
-    if (produced.adds.length > 0 && produced.schemaChanges.length > 0) {
+    if (produced.schemaChanges.length > 0) {
       const columns = produced.schemaChanges.map(({ column, type }) => `${column} ${type}`);
       logger.info({ batch, schemaChanges: produced.schemaChanges }, `New in the schema: ${someOf(columns, 20)}`);
     }

@@ -10,17 +10,17 @@ export function isLocalDate(text: string): boolean {
 
 /** The patterns that read all the texts: one with the day first, one with the month first, both or none. */
 export function localDatePatterns(texts: string[]): string[] {
-  const [, mark, year] = LOCAL_DATE.exec(texts[0] ?? '') ?? [];
+  const [, separator, year] = LOCAL_DATE.exec(texts[0] ?? '') ?? [];
   if (year === undefined) return [];
   const gap = texts.map((text) => LOCAL_DATE.exec(text)?.[3]).find(Boolean);
   const times = gap ? TIMES.map((time) => (gap === 'T' ? "'T'" : gap) + time) : [''];
   const endings = [...times, ...times.map((time) => `[${time}]`)].map((time) => 'y'.repeat(year.length) + time);
   const readsAll = (pattern: string): boolean => texts.every((text) => datePattern(pattern).parse(text));
   const orders = [
-    [`dd${mark}MM`, `d${mark}M`],
-    [`MM${mark}dd`, `M${mark}d`],
+    [`dd${separator}MM`, `d${separator}M`],
+    [`MM${separator}dd`, `M${separator}d`],
   ];
   return orders.flatMap(
-    (starts) => starts.flatMap((start) => endings.map((ending) => start + mark + ending)).find(readsAll) ?? [],
+    (starts) => starts.flatMap((start) => endings.map((ending) => start + separator + ending)).find(readsAll) ?? [],
   );
 }

@@ -26,7 +26,7 @@ function open(folder = scratchFolder()) {
 }
 
 function verdict(ledger, key, version) {
-  const [unsettled] = ledger.files.unsettled([{ key, version }], (file) => file.key);
+  const [unsettled] = ledger.files.differing([{ key, version }], (file) => file.key);
   const found = unsettled && verdictOf(unsettled.known, version, sameVersionIn({}), () => false);
   return found === 'new' ? 'fresh' : found === 'changed' ? found : 'known';
 }

@@ -62,7 +62,7 @@ class SheetRows implements PartHandler {
       this.size = 0;
     } else if (this.current === 'v') this.stored = '';
     else if (this.current === 'f') this.formula = '';
-    else this.rich.mark(this.current, true);
+    else this.rich.noteTag(this.current, true);
   }
 
   attribute(name: string, value: string): void {
@@ -85,7 +85,7 @@ class SheetRows implements PartHandler {
     if (name === 'c') this.endCell(this.rich.take());
     else if (name === 'row' && this.cells.length > 0) this.sink.row(this.cells, this.row);
     else if (name === 'sheetData') this.inData = false;
-    else this.rich.mark(name, false);
+    else this.rich.noteTag(name, false);
   }
 
   private endCell(inline: string): void {

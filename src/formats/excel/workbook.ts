@@ -54,7 +54,7 @@ export class RichText {
   private inGuide = false;
 
   /** Call it at the start and at the end of each element. */
-  mark(name: string, isOpen: boolean): void {
+  noteTag(name: string, isOpen: boolean): void {
     if (name === 't') this.inText = isOpen;
     else if (name === 'rPh') this.inGuide = isOpen;
   }
@@ -80,10 +80,10 @@ async function readStrings(parts: Parts, path: string): Promise<string[]> {
   await parts.read(
     path,
     {
-      open: (name) => rich.mark(name, true),
+      open: (name) => rich.noteTag(name, true),
       attribute: () => undefined,
       text: (text) => rich.add(text),
-      close: (name) => (name === 'si' ? strings.push(rich.take()) : rich.mark(name, false)),
+      close: (name) => (name === 'si' ? strings.push(rich.take()) : rich.noteTag(name, false)),
     },
     MAX_STRINGS_SIZE,
   );

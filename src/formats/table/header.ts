@@ -38,7 +38,7 @@ export function findHeader(
   if (schema) {
     header = [header, 0].find((at) => namesColumns(cells[at]!, schema)) ?? -1;
     const notice =
-      'The first row names no column of schema, or few among numbers, so it was loaded as data. Set header to true or false to settle it.';
+      'The first row names no column of schema, or few among numbers, so it was loaded as data. Set header to true or false to be sure.';
     if (header < 0) return { ...headerless, notices: [notice] };
   }
 

@@ -6,7 +6,7 @@ import type { Parsed } from './literals.js';
 import { readOperand } from './operand.js';
 import { arithmetic, comparison, concatenation, likeness, matching, membership, shift } from './operators.js';
 import { probing } from './probes.js';
-import { mark, type Scope, type Sql } from './scope.js';
+import { placeTag, type Scope, type Sql } from './scope.js';
 import { BOOLEAN, INT } from './sql-type.js';
 import { is, split, type Token } from './tokens.js';
 
@@ -43,7 +43,7 @@ export function translateExpression(tokens: Token[], scope: Scope): string {
     const replacement = is(token, 'EXCEPT') && sql.endsWith('*') ? 'EXCLUDE' : RENAMED[token.text.toUpperCase()];
     const isJoined = token.kind === 'symbol' && previous?.end === token.start && !replacement;
     const name = is(previous, 'FOR') ? readOperand([token], 0, scope)?.sql.text : undefined;
-    sql += parsed ? ` ${parsed.sql.text}` : (name ?? (isJoined ? '' : mark(token)) + (replacement ?? token.text));
+    sql += parsed ? ` ${parsed.sql.text}` : (name ?? (isJoined ? '' : placeTag(token)) + (replacement ?? token.text));
     at = parsed?.end ?? at + 1;
   }
   return sql;

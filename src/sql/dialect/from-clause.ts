@@ -4,7 +4,7 @@ import { stableConjuncts } from './conjuncts.js';
 import { translateExpression } from './expression.js';
 import { generatorItems, isGenerator } from './generators.js';
 import { KEYWORDS } from './keywords.js';
-import { mark, type Scope } from './scope.js';
+import { placeTag, type Scope } from './scope.js';
 import { openJson, openRowset } from './synapse.js';
 import { expected, is, nameOf, split, startsWith, type Token } from './tokens.js';
 
@@ -95,7 +95,7 @@ export class FromClause {
         `(${isQuery ? scope.translate(first.inner, scope) : new FromClause(first.inner, scope).translate()})`,
       );
     }
-    return mark(first) + (isCall ? this.tableFunction(first, this.next('(')) : this.table(first));
+    return placeTag(first) + (isCall ? this.tableFunction(first, this.next('(')) : this.table(first));
   }
 
   private values(): string {

@@ -6,7 +6,7 @@ import { cast, unified } from './casts.js';
 import { KEYWORDS, RESERVED_IN_DUCKDB } from './keywords.js';
 import { intervalLiteral, numberLiteral, stringLiteral, typedLiteral, type Parsed } from './literals.js';
 import { probing } from './probes.js';
-import { mark, type Scope, type Sql } from './scope.js';
+import { placeTag, type Scope, type Sql } from './scope.js';
 import { BOOLEAN } from './sql-type.js';
 import { expected, is, nameOf, split, startsWith, stringValue, type Token } from './tokens.js';
 import { readType } from './types.js';
@@ -15,7 +15,7 @@ import { readType } from './types.js';
 export function readOperand(tokens: Token[], start: number, scope: Scope): Parsed | undefined {
   let parsed = primary(tokens, start, scope);
   for (let next = parsed; next; next = suffix(tokens, next, scope)) parsed = next;
-  return parsed && { ...parsed, sql: { ...parsed.sql, text: mark(tokens[start]!) + parsed.sql.text } };
+  return parsed && { ...parsed, sql: { ...parsed.sql, text: placeTag(tokens[start]!) + parsed.sql.text } };
 }
 
 function suffix(tokens: Token[], { sql, end }: Parsed, scope: Scope): Parsed | undefined {

@@ -66,7 +66,7 @@ export interface Scope {
 }
 
 /** A comment that leads from a position in the translation back to the user's SQL. */
-export function mark({ start }: Token): string {
+export function placeTag({ start }: Token): string {
   return ` /*@${start}*/`;
 }
 

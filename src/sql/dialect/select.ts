@@ -6,7 +6,7 @@ import { FromClause } from './from-clause.js';
 import { generatorItems, isGenerator } from './generators.js';
 import { KEYWORDS } from './keywords.js';
 import { isIntervalUnit } from './literals.js';
-import { mark, type Scope } from './scope.js';
+import { placeTag, type Scope } from './scope.js';
 import { expected, is, nameOf, spelling, split, type Token } from './tokens.js';
 import { variantNeedsCast } from './variants.js';
 
@@ -38,13 +38,13 @@ export function translateTokens(tokens: Token[], scope: Scope): string {
       if (isTop(body)) limit = translateExpression(body.splice(0, 2).slice(1), scope);
       selected = split(body);
       const items = selected.map((item) => selectItem(item, scope));
-      sql += `${limit !== undefined && isCompound ? ' (' : ''}${mark(keyword)}SELECT ${quantifier} ${items.join(',')}`;
+      sql += `${limit !== undefined && isCompound ? ' (' : ''}${placeTag(keyword)}SELECT ${quantifier} ${items.join(',')}`;
     } else if (is(keyword, 'FROM')) {
       const next = starts[index + 1] ?? tokens.length;
       const where = is(tokens[next], 'WHERE') ? tokens.slice(next + 1, starts[index + 2]) : [];
-      sql += `${mark(keyword)}FROM ${body.length > 0 ? new FromClause(body, scope, where).translate() : expected('a table', tokens[start + 1], keyword)}`;
+      sql += `${placeTag(keyword)}FROM ${body.length > 0 ? new FromClause(body, scope, where).translate() : expected('a table', tokens[start + 1], keyword)}`;
     } else
-      sql += `${mark(keyword)}${is(keyword, 'MINUS') ? 'EXCEPT' : keyword.text} ${translateExpression(body, scope)}`;
+      sql += `${placeTag(keyword)}${is(keyword, 'MINUS') ? 'EXCEPT' : keyword.text} ${translateExpression(body, scope)}`;
   });
   endSelect();
   return sql;
@@ -91,7 +91,7 @@ function selectItem(tokens: Token[], scope: Scope): string {
     const last = tokens.at(-1)!;
     const aliases = tokens.length === 2 ? [] : last.kind === '(' ? split(last.inner).map(([name]) => name!) : [last];
     if (tokens.length > (is(tokens[2], 'AS') ? 4 : 3)) expected('an alias or a comma', tokens[2], last);
-    return mark(tokens[0]!) + generatorItems(tokens[0]!, tokens[1]!, aliases.map(nameOf), false, scope);
+    return placeTag(tokens[0]!) + generatorItems(tokens[0]!, tokens[1]!, aliases.map(nameOf), false, scope);
   }
   const aliasLength = aliasLengthOf(tokens);
   const sql = translateExpression(tokens.slice(0, tokens.length - aliasLength), scope);

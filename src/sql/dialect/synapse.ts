@@ -6,7 +6,7 @@ import { cast } from './casts.js';
 import { containerIn } from './cosmos-rowset.js';
 import { jsonAt, jsonText } from './json-at.js';
 import { probing } from './probes.js';
-import { mark, type Scope } from './scope.js';
+import { placeTag, type Scope } from './scope.js';
 import { scripted } from './scripted.js';
 import { STRING } from './sql-type.js';
 import { expected, is, nameOf, split, SqlError, startsWith, type Token } from './tokens.js';
@@ -87,7 +87,7 @@ function withColumns(
     const asJson = startsWith(tokens, at, 'AS', 'JSON');
     if (tokens.length > at + (asJson ? 2 : 0)) expected('a path in quotes, AS JSON or a comma', tokens[at], group);
     const text = jsonAt({ text: json, type: STRING }, { ...path, want: asJson ? 'nested' : want }, scope);
-    return `${mark(tokens[0]!)}${cast(text, type, scope).text} AS ${quoteIdentifier(name)}`;
+    return `${placeTag(tokens[0]!)}${cast(text, type, scope).text} AS ${quoteIdentifier(name)}`;
   });
   return items.join(',');
 }

@@ -22,7 +22,7 @@ export interface AzureAccount {
 }
 
 export interface AzureConnection extends Omit<AzureAccount, 'signIn'> {
-  /** For `new BlobServiceClient(url, credential)` or its Queue twin. It may hold a SAS: never show it. */
+  /** For `new BlobServiceClient(url, credential)` or its like for queues. It may hold a SAS: never show it. */
   url: string;
   credential: StorageSharedKeyCredential | TokenCredential | undefined;
 }
