@@ -26,8 +26,8 @@ function open(folder = scratchFolder()) {
 }
 
 function verdict(ledger, key, version) {
-  const [unsettled] = ledger.files.differing([{ key, version }], (file) => file.key);
-  const found = unsettled && verdictOf(unsettled.known, version, sameVersionIn({}), () => false);
+  const [differing] = ledger.files.differing([{ key, version }], (file) => file.key);
+  const found = differing && verdictOf(differing.known, version, sameVersionIn({}), () => false);
   return found === 'new' ? 'fresh' : found === 'changed' ? found : 'known';
 }
 

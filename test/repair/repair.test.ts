@@ -117,6 +117,19 @@ test('a replay that only adds columns rewrites only the files it mends', async (
   expect(await plainRows(site)).toEqual([{ n: '2', bin: 4 }, { n: '1' }, { n: '3' }]);
 });
 
+test('a replay adds no field that is hinted and dropped', async () => {
+  const schemaHints = 'x INT, o.y INT, l ARRAY<STRUCT<a: INT, s: INT>>';
+  const transform = { drop: ['x', 'o_y', 'l.s'] };
+  const record = { n: 1, x: 2, o: { y: 3 }, l: [{ a: 4, s: 5 }] };
+  const site = new Site({ source: { schemaHints }, transform }).put({ 'a.json': lines(record) });
+  await site.runOnce();
+  site.configure({ source: { schemaHints: `${schemaHints}, n INT` }, transform });
+  expect((await json(site, 'replay')).changes).toMatchObject([{ column: 'n' }]);
+  await site.put({ 'b.json': lines(record) }).runOnce();
+  const row = { n: 1, l: [{ a: 4 }], _rescued_data: null };
+  expect(await site.rows('SELECT * EXCLUDE (_source_file, _ingested_at) FROM t')).toEqual([row, row]);
+});
+
 test('replay refuses to lose a value that it has nowhere to rescue to', async () => {
   const site = new Site({ source: { rescuedDataColumn: false } });
   await site.put({ 'a.json': lines({ n: 'x' }) }).runOnce();

@@ -26,7 +26,7 @@ export interface VacuumJob {
 const TEMPORARY_FILE = /^\.[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\.tmp$/;
 const NESTED_TABLE = /^(.+?)\/(?:_delta_log|_landfall)(?:\/|$)/;
 const OWN_FOLDER = '_landfall';
-/** Iceberg's files for the same table, which Delta's own vacuum spares too. */
+/** Iceberg's files for the same table, which Delta's own vacuum spares under UniForm. */
 const ICEBERG_FOLDER = 'metadata';
 
 export async function findUnneededFiles(job: VacuumJob): Promise<ObjectInfo[]> {

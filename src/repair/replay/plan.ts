@@ -12,6 +12,7 @@ import { applyShape } from '../../schema/shape/shape.js';
 import { withFixedTypes, type MappedColumn, type SchemaState } from '../../schema/state.js';
 import { flagPartition, type StructNode } from '../../schema/tree.js';
 import { formatPath, formatType, sameType, type Column } from '../../values/types.js';
+import { removeDroppedFields } from './dropped-fields.js';
 
 export interface ColumnChange {
   column: string;
@@ -52,8 +53,7 @@ export function planReplay(
 
   const oldRoot = structuredClone(stored.root);
   applyShape(oldRoot, shape, rules.caseSensitive);
-  const storedLeaves = named(oldRoot, stored.columns);
-  if (storedLeaves.length < stored.columns.length)
+  if (named(oldRoot, stored.columns).length < stored.columns.length)
     throw new ConfigError(
       'replay applies hints, not a changed flatten or explode. Undo that change, or run `landfall reset` to empty the table and load it anew.',
     );
@@ -62,7 +62,10 @@ export function planReplay(
     const theirs = inTable(leaf.name);
     if (theirs) leaf.replace(withAllFields(adoptType(leaf.node, theirs.type, leaf.path), theirs.type));
   };
-  storedLeaves.forEach(adoptTableType);
+  const removeDropped = (tree: StructNode, map: MappedColumn[]): void =>
+    removeDroppedFields(tree, named(tree, map), given, (name) => inTable(name)?.type);
+  removeDropped(oldRoot, stored.columns);
+  named(oldRoot, stored.columns).forEach(adoptTableType);
   const before = named(oldRoot, stored.columns).filter(({ name }) => inTable(name));
 
   const root = learned ?? withFixedTypes(oldRoot);
@@ -72,9 +75,8 @@ export function planReplay(
   }
   applyShape(root, shape, rules.caseSensitive);
   for (const tree of [oldRoot, root]) flagPartitionKeys(tree, shape, table.partitionColumns);
-  const leaves = leavesOf(root, shape);
-  const staying = stored.columns.filter(({ path }) => leaves.some((leaf) => pathKey(leaf.path) === pathKey(path)));
-  const map = extendColumnMap(staying, leaves, rules, shape);
+  removeDropped(root, columnMapOf(root, stored, rules, shape));
+  const map = columnMapOf(root, stored, rules, shape);
   const isNew = ({ name }: NamedLeaf): boolean => !before.some((leaf) => leaf.name === name);
   named(root, map).filter(isNew).forEach(adoptTableType);
   const after = named(root, map);
@@ -117,6 +119,18 @@ export function planReplay(
     columns,
     changes,
   };
+}
+
+/** The stored entries whose leaves are still there, and one for each new leaf. */
+function columnMapOf(root: StructNode, stored: SchemaState, rules: SchemaRules, shape: Shape): MappedColumn[] {
+  const leaves = leavesOf(root, shape);
+  const paths = new Set(leaves.map(({ path }) => pathKey(path)));
+  return extendColumnMap(
+    stored.columns.filter(({ path }) => paths.has(pathKey(path))),
+    leaves,
+    rules,
+    shape,
+  );
 }
 
 function changesOf(before: NamedLeaf[], after: NamedLeaf[]): ColumnChange[] {
