@@ -142,3 +142,9 @@ export class ChunkReader {
     await this.iterator.return?.();
   }
 }
+
+export async function gather(chunks: Chunks): Promise<Buffer> {
+  const all: Buffer[] = [];
+  for await (const chunk of chunks) all.push(chunk);
+  return join(all);
+}

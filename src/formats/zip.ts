@@ -3,7 +3,7 @@ import { Readable } from 'node:stream';
 import { crc32 } from 'node:zlib';
 import yauzl from 'yauzl';
 import { messageOf } from '../errors.js';
-import { join, type Chunks } from './chunks.js';
+import { gather, type Chunks } from './chunks.js';
 import { damagedData, limitOf } from './compression/limits.js';
 import { inflateZipEntry } from './compression/zlib.js';
 import { UnreadableFileError, type FileInput, type ReadContext } from './reader.js';
@@ -41,13 +41,11 @@ class Windowed extends yauzl.RandomAccessReader {
   private async *range(start: number, end: number): Chunks {
     if (start >= end) return;
     if (start < this.window.start || end > this.window.start + this.window.bytes.length) {
-      const chunks: Buffer[] = [];
       try {
-        for await (const chunk of this.file.read(start, Math.max(end, start + WINDOW_BYTES))) chunks.push(chunk);
+        this.window = { start, bytes: await gather(this.file.read(start, Math.max(end, start + WINDOW_BYTES))) };
       } catch (error) {
         throw (this.fault = error);
       }
-      this.window = { start, bytes: join(chunks) };
     }
     yield this.window.bytes.subarray(start - this.window.start, end - this.window.start);
   }

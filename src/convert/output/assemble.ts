@@ -1,10 +1,11 @@
 /** Puts the row groups that the scan has encoded into data files, with their names and metadata columns. */
 import { randomUUID } from 'node:crypto';
-import { closeSync, mkdirSync, openSync, readSync } from 'node:fs';
+import { closeSync, mkdirSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { GREGORIAN_METADATA } from '../../engine/calendar.js';
 import type { ParquetFile } from '../../engine/parquet-file.js';
+import { readAt } from '../../formats/json/spool.js';
 import { ChunkEncoder, type Chunk } from '../../parquet/chunks.js';
 import { loadCodec, type Codec } from '../../parquet/codecs.js';
 import type { ColumnBuffer } from '../../parquet/column-buffer.js';
@@ -122,12 +123,9 @@ class GroupCopier {
     if (this.buffer.length < length) this.buffer = Buffer.allocUnsafeSlow(2 * length);
     const descriptor = openSync(path, 'r');
     try {
-      for (let filled = 0, count; filled < length; filled += count)
-        if ((count = readSync(descriptor, this.buffer, filled, length - filled, start + filled)) === 0)
-          throw new RangeError(`${path} is cut off`);
+      return readAt(descriptor, start, start + length, this.buffer);
     } finally {
       closeSync(descriptor);
     }
-    return this.buffer;
   }
 }

@@ -4,7 +4,7 @@ import { closeSync, openSync } from 'node:fs';
 import { skipSpace, trimEnd } from '../../values/json-bytes.js';
 import { JsonProblem, parseDocuments } from '../../values/json-parser.js';
 import type { ObjectValue } from '../../values/value.js';
-import { ChunkReader } from '../chunks.js';
+import { ChunkReader, gather } from '../chunks.js';
 import { isPlainText } from '../open-text.js';
 import { CannotSplitError, type FileInput, type FileRange, type ReadContext, type RecordSink } from '../reader.js';
 import { findArray, SLICE_BYTES, type FoundArray } from './slices.js';
@@ -66,12 +66,7 @@ export async function readElements(
   { options }: ReadContext<'json'>,
   sink: RecordSink,
 ): Promise<void> {
-  const whole = async (start: number, end: number): Promise<Buffer> => {
-    const chunks: Buffer[] = [];
-    for await (const chunk of file.read(start, end)) chunks.push(chunk);
-    return Buffer.concat(chunks);
-  };
-  const [before, after] = [await whole(0, array.start), await whole(array.end, file.size)];
+  const [before, after] = [await gather(file.read(0, array.start)), await gather(file.read(array.end, file.size))];
   const input = new ChunkReader(file.read(runs[0]!.start, runs.at(-1)!.end));
   try {
     for (const { start, end, firstElement } of runs) {

@@ -8,8 +8,9 @@ export interface ByteSource {
   read(start: number, end: number): Buffer;
 }
 
-export function readAt(descriptor: number, start: number, end: number): Buffer {
-  const bytes = Buffer.allocUnsafe(end - start);
+/** `room` spares an allocation. */
+export function readAt(descriptor: number, start: number, end: number, room?: Buffer): Buffer {
+  const bytes = room?.subarray(0, end - start) ?? Buffer.allocUnsafe(end - start);
   for (let filled = 0; filled < bytes.length;) {
     const count = readSync(descriptor, bytes, filled, bytes.length - filled, start + filled);
     if (count === 0) throw new RangeError(`The file ends before byte ${end}`);

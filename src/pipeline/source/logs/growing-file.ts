@@ -1,7 +1,7 @@
 /** Moves a growing file's position over its new lines, and tells whether a file is still the one that was loaded. */
 import { crc32 } from 'node:zlib';
 import type { LineSample, TailPosition } from '../../../checkpoint/records.js';
-import { join, type ByteRange, type Chunks } from '../../../formats/chunks.js';
+import { gather, join, type ByteRange, type Chunks } from '../../../formats/chunks.js';
 import type { LineLayout } from '../../../formats/reader.js';
 
 export const NOTHING_LOADED: TailPosition = { end: 0, crc: 0, lines: 0 };
@@ -31,10 +31,9 @@ export class GrowingFile {
   async close(position: TailPosition): Promise<TailPosition | undefined> {
     if (!position.isOpen || position.end === this.size) return position;
     const { lineEnd } = this.layout;
-    const around = await this.bytes({
-      start: position.end - 1,
-      end: Math.min(this.size, position.end + lineEnd.length + 1),
-    });
+    const around = await gather(
+      this.read({ start: position.end - 1, end: Math.min(this.size, position.end + lineEnd.length + 1) }),
+    );
     const ends = lineEnd.toString() === '\n' ? ['\r\n', '\n', around[0] === RETURN ? '' : '\r'] : [lineEnd];
     const next = around.subarray(1);
     const found = ends.map((each) => Buffer.from(each)).find((each) => each.equals(next.subarray(0, each.length)));
@@ -111,12 +110,6 @@ export class GrowingFile {
       const end = bytes[stop - 1] === RETURN ? stop - 1 : stop;
       if (end > start) yield { start, end };
     }
-  }
-
-  private async bytes(range: ByteRange): Promise<Buffer> {
-    const chunks: Buffer[] = [];
-    for await (const chunk of this.read(range)) chunks.push(chunk);
-    return join(chunks);
   }
 }
 
