@@ -17,6 +17,14 @@ async function withOneSwapped(settings) {
   return site;
 }
 
+/** As CREATE TABLE AS SELECT would, with the checkpoint deleted. */
+async function copyTable(site) {
+  fs.renameSync(site.table, site.path('old'));
+  fs.rmSync(site.path('.landfall'), { recursive: true });
+  const copy = await new OtherEngine(site.table).create('n STRING, _source_file STRING, _ingested_at TIMESTAMP');
+  await copy.insert(`SELECT n, _source_file, _ingested_at FROM '${site.path('old')}/*.parquet'`);
+}
+
 test.each([[['_source_file', '_ingested_at']], [['_source_file']], [['_ingested_at']], [[]]])(
   "a reset is refused and a retyping replay keeps the other writer's value, with metadata %j",
   async (metadata) => {
@@ -39,11 +47,37 @@ test('a reload and a replace go on beside rows that name no file', async () => {
 test('a reload replaces the rows that another engine has copied to a new table', async () => {
   const site = new Site().put(files);
   await run(site);
-  fs.renameSync(site.table, site.path('old'));
-  fs.rmSync(site.path('.landfall'), { recursive: true });
-  const copy = await new OtherEngine(site.table).create('n STRING, _source_file STRING, _ingested_at TIMESTAMP');
-  await copy.insert(`SELECT n, _source_file, _ingested_at FROM '${site.path('old')}/*.parquet'`);
+  await copyTable(site);
   expect(JSON.parse((await site.cli('reload', '**', '--json')).stdout)).toMatchObject({ rows: 3, rowsRemoved: 3 });
+  expect(await numbers(site)).toEqual([1, 2, 3]);
+});
+
+test("that reload keeps, with a warning, the copied rows that may be an earlier file's", async () => {
+  const site = new Site({ source: { onChange: 'tail' } }).put({ 'a.json': lines({ n: 1 }, { n: 2 }) });
+  await run(site);
+  await run(site.put({ 'a.json': lines({ n: 30 }, { n: 40 }, { n: 50 }) }));
+  await copyTable(site);
+  for (let times = 0; times < 2; times++) {
+    expect((await site.cli('reload', '**')).stderr).toMatch('The table came with rows of a.json');
+    expect(await numbers(site)).toEqual([1, 2, 30, 40, 50]);
+  }
+});
+
+test("without _ingested_at, a file's rows that are merged with another pipeline's are not touched", async () => {
+  const config = (name, n) => ({
+    name,
+    loadAgain: true,
+    source: { onChange: 'replace' },
+    transform: { metadata: ['_source_file'], filter: `n % 2 = ${n}` },
+  });
+  const site = new Site().put({ 'a.json': lines({ n: 1 }, { n: 2 }) });
+  await run(site.configure(config('u', 0)));
+  await run(site.configure(config('t', 1)));
+  await site.cli('optimize');
+  expect((await site.cli('reload', 'a.json')).stderr).toMatch('Another pipeline has loaded this path too');
+  expect((await site.cli('reset', '--yes')).stderr).toMatch('did not load');
+  site.put({ 'a.json': lines({ n: 11 }), 'b.json': lines({ n: 3 }) });
+  expect(await run(site)).toMatchObject({ quarantinedFiles: 1 });
   expect(await numbers(site)).toEqual([1, 2, 3]);
 });
 

@@ -123,13 +123,17 @@ export class FileBatch<File extends SourceFile = SourceFile> implements Input {
 
   /** Where the table may have rows of these files. */
   rowsOf(files: File[]): EarlierRows[] {
+    const { clean, onChange } = this.context.config.source;
+    const reusesPaths = clean !== undefined || onChange === 'tail';
     return files.flatMap((file): EarlierRows | [] => {
       const key = keyOf(this.origin, file.path);
       const known = this.continued(file);
-      if (!known) return this.knownAs(file)?.loadedVersion ? [] : { path: file.path, keys: [key], since: 0 };
+      // Only a load after the file's last change must have been of this file.
+      const common = { path: file.path, inheritedSince: reusesPaths ? (file.touchedAt ?? file.modifiedAt) : 0 };
+      if (!known) return this.knownAs(file)?.loadedVersion ? [] : { ...common, keys: [key], since: 0 };
       const { since, firstAt, alsoUnder = [] } = arrivalOf(known);
       const [first, last] = firstAt && alsoUnder.length === 0 ? [firstAt, known.loadedAt!] : [0, Infinity];
-      return { path: file.path, keys: [key, ...alsoUnder], since, loads: { first, last, rows: known.rows } };
+      return { ...common, keys: [key, ...alsoUnder], since, loads: { first, last, rows: known.rows } };
     });
   }
 

@@ -3,7 +3,7 @@ import type { WaitingFile } from '../../../checkpoint/backlog.js';
 import { listFiles } from '../../../discovery/listing.js';
 import { openQueue } from '../../../discovery/open-queue.js';
 import { keyOf, pathOf } from '../../file-keys.js';
-import { INSEPARABLE, InseparableRowsError } from '../../target/replace/earlier-rows.js';
+import { InseparableRowsError } from '../../target/replace/earlier-rows.js';
 import { Cleaner } from '../cleaning/cleaner.js';
 import type { BatchLoader, Sample, Source, SourceContext } from '../source.js';
 import { drain } from './drain.js';
@@ -162,7 +162,7 @@ export class FileSource implements Source {
     } catch (error) {
       if (!(error instanceof InseparableRowsError)) throw error;
       const files = batch.files.filter(({ path }) => error.paths.includes(path));
-      await loader.load(batch.recording(files.map((file) => batch.quarantined(file, INSEPARABLE))));
+      await loader.load(batch.recording(files.map((file) => batch.quarantined(file, error.reason))));
       return [];
     }
   }

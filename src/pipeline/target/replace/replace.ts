@@ -1,6 +1,7 @@
 import { createdFilesOf, type Change, type NewRows, type Rewritten } from '../../../delta/commit/change.js';
 import { storeInserts } from '../../../delta/write/change-feed.js';
 import { discardDataFiles } from '../../../delta/write/data-files.js';
+import { someOf } from '../../report.js';
 import type { Target } from '../target.js';
 import type { EarlierRows } from './earlier-rows.js';
 import { withoutOldRows } from './old-rows.js';
@@ -14,7 +15,12 @@ export async function replacing(
   const { settings, snapshot } = target;
   let files: Rewritten = { adds: rows.adds, removes: [], changeFiles: [] };
   try {
-    const { counts, ...old } = await withoutOldRows(target, earlier);
+    const { counts, inheritedPaths, ...old } = await withoutOldRows(target, earlier);
+    if (inheritedPaths.length > 0)
+      target.context.logger.warn(
+        {},
+        `The table came with rows of ${someOf(inheritedPaths)} that are older than the file's last change. They may be those of an earlier file with that path, so they stay, and a record that the file still has is there twice. Delete such rows by their _ingested_at with another engine.`,
+      );
     if (old.removes.length === 0) return undefined;
     files = { ...old, adds: [...rows.adds, ...old.adds] };
     // A commit with change files must have them for its new rows too.
