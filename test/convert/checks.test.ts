@@ -88,12 +88,12 @@ test('checks judge each exploded row, drop to badRecordsPath, and are counted fo
   expect((await site.cli('status')).stdout).toMatch(/known +failed on 1 row/);
 });
 
-test('files whose rows are all left out are loaded, and counted once the table exists', async () => {
+test('files whose rows are all left out are loaded and counted, and give the table their columns', async () => {
   const site = new Site(settings({ filter: 'n > 1', expect: { odd: { check: 'n % 2 = 1', onFail: 'drop' } } }));
   expect(await run(site.put({ 'a.json': lines({ n: 1 }, { n: 2 }) }))).toMatchObject({
     files: 1,
     rows: 0,
-    tableVersion: null,
+    tableVersion: 0,
   });
   await run(site.put({ 'b.json': lines({ n: 3 }) }));
   fs.rmSync(site.path('.landfall'), { recursive: true });
