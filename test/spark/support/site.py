@@ -36,9 +36,12 @@ class Site:
         config = {"name": "t", "source": source, "sink": {"path": str(self.table), **(sink or {})}, **rest}
         self.config.write_text(json.dumps(config, ensure_ascii=False))
 
-    def landfall(self, command, *args, exits=0, stdin="") -> subprocess.CompletedProcess:
+    def attempt(self, command, *args, stdin="") -> subprocess.CompletedProcess:
         line = ["node", CLI, command, self.config, *args]
-        run = subprocess.run(line, cwd=self.folder, input=stdin, capture_output=True, encoding="utf8", timeout=300)
+        return subprocess.run(line, cwd=self.folder, input=stdin, capture_output=True, encoding="utf8", timeout=300)
+
+    def landfall(self, command, *args, exits=0, stdin="") -> subprocess.CompletedProcess:
+        run = self.attempt(command, *args, stdin=stdin)
         assert run.returncode == exits, f"landfall {command}: {run.stderr[-2000:]}"
         return run
 
@@ -54,6 +57,9 @@ class Site:
     def load(self, *records, name=None, **how):
         self.land(*records, name=name)
         return self.run(**how)
+
+    def lose_checkpoint(self):
+        shutil.rmtree(self.folder / ".landfall")
 
     def query(self, script: str) -> list[tuple]:
         lines = self.landfall("query", "--format", "ndjson", stdin=script).stdout.split("\n")
