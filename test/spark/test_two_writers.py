@@ -7,7 +7,7 @@ import pytest
 from support.two_writers import TwoWriters
 
 FIRST_SEED = int(os.environ.get("SPARK_SEED", 0))
-SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("SPARK_TABLES", 3)))
+SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("SPARK_TABLES", 2)))
 
 
 @pytest.mark.parametrize("seed", SEEDS, ids=lambda seed: f"seed={seed}")

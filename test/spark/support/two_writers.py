@@ -99,6 +99,10 @@ class TwoWriters:
             self._landfall("run", "--once")
 
     def replay(self):
+        if not self.loaded:
+            assert "nothing to replay" in refusal_of(self.site, "replay")
+            self._landfall("run", "--once")
+            self._compare()
         self.hint = "STRING"
         self._configure(self.site)
         self._landfall("replay")
