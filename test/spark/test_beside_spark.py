@@ -66,6 +66,26 @@ def test_changed_and_new_files_load_beside_sparks_row(swapped):
     assert swapped.rows("id, qty") == [(3, 30), (4, 40), (9, 90)]
 
 
+def test_a_row_that_spark_adds_after_a_reset_outlives_the_next_load(site):
+    site.load({"id": 1, "town": "Oslo"})
+    site.configure(transform={"rename": {"town": "city"}})
+    site.landfall("reset", "--yes")
+    site.sql("INSERT INTO $T (id, town) VALUES (9, 'Cork')")
+    site.run()
+    assert site.rows("id, town, city") == [(1, None, "Oslo"), (9, "Cork", None)]
+
+
+@pytest.mark.parametrize("loads_between", [True, False], ids=["load between", "no load between"])
+def test_a_reload_doubles_nothing_after_a_restore_to_before_a_reset(site, loads_between):
+    site.load({"id": 1}, {"id": 2})
+    site.landfall("reset", "--yes")
+    if loads_between:
+        site.run()
+    site.sql("RESTORE TABLE $T TO VERSION AS OF 0")
+    site.landfall("reload", "**")
+    assert site.column() == [1, 2]
+
+
 def test_a_reload_doubles_nothing_in_a_table_that_spark_copied(site):
     site.load({"id": 1}, {"id": 2})
     site.load({"id": 3})
@@ -99,6 +119,17 @@ def test_a_hinted_column_widens_again_after_a_restore(site, checkpoint):
 
     site.landfall("reload", "**")
     assert site.rows("id, qty") == [(1, 10), (2, 5_000_000_000), (3, 30)]
+
+
+def test_a_hinted_column_loads_after_a_restore_to_before_a_retyping_replay(site):
+    site.load({"id": 1, "qty": 10})
+    site.configure({"schemaHints": "qty STRING"})
+    site.landfall("replay")
+    site.sql("RESTORE TABLE $T TO VERSION AS OF 0")
+    site.land({"id": 2, "qty": "two"})
+    run_as_advised(site)
+    site.landfall("replay")
+    assert site.rows("id, qty, _rescued_data") == [(1, "10", None), (2, "two", None)]
 
 
 @pytest.mark.parametrize("kind", ["BIGINT", "STRING"])
