@@ -16,7 +16,7 @@ async function derived(sql, texts, tableColumns = []) {
     partitionBy: ['P'],
     targetFileSize: 1 << 20,
     derivations: [{ name: 'p', expression: sql }],
-    shape: { derive: { p: sql } },
+    shape: { derive: [{ name: 'p', expression: sql }] },
     tableColumns,
   };
   const { parquet, warnings } = await encode(rows, { map: [], hidden: [], urls: [] }, job, scratch());
