@@ -31,7 +31,7 @@ function learnerFor({ hints = '', flatten = true, ...settings }) {
     timeZone: 'UTC',
     ...settings,
   };
-  const shape = { explode: [], flatten, separator: '_', rename: {}, drop: [], derive: {}, metadata: [] };
+  const shape = { explode: [], flatten, separator: '_', rename: {}, drop: [], derive: [], metadata: [] };
   return { rules, shape, learner: new Learner(startingSchema(undefined, rules, shape), rules, shape, 0) };
 }
 
