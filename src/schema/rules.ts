@@ -35,6 +35,10 @@ export interface SchemaRules {
   corruptRecordColumn: string | undefined;
 }
 
+export function addsColumns(rules: SchemaRules): boolean {
+  return rules.evolution === 'addNewColumns' || widensTypes(rules);
+}
+
 export function widensTypes(rules: SchemaRules): boolean {
   return rules.evolution === 'addNewColumnsWithTypeWidening';
 }

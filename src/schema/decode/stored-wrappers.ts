@@ -1,5 +1,5 @@
 /** For `typedJson` that is set after some loads, which stored the type wrappers as if they were objects. Pure. */
-import { widensTypes, type SchemaRules } from '../rules.js';
+import { addsColumns, type SchemaRules } from '../rules.js';
 import type { SchemaState } from '../state.js';
 import { forEachStruct, type SourceNode } from '../tree.js';
 import { isDynamoType } from './dynamodb.js';
@@ -11,7 +11,7 @@ export function withoutWrappers(
   typedJson: 'dynamodb' | 'mongodb' | undefined,
   rules: SchemaRules,
 ): SchemaState {
-  if (typedJson === undefined || !(rules.evolution === 'addNewColumns' || widensTypes(rules))) return state;
+  if (typedJson === undefined || !addsColumns(rules)) return state;
   const isType = typedJson === 'dynamodb' ? isDynamoType : isMongoType;
   const isWrapper = (node: SourceNode): boolean =>
     node.kind === 'struct' && !node.declared && node.fields.every(({ key }) => isType(key));

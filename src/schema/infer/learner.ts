@@ -18,7 +18,7 @@ import type { ColumnMark } from '../decode/decimal-marks.js';
 import { asNodeExpects } from '../decode/xml-forms.js';
 import { asEntries, fitsArray } from '../fit/entries.js';
 import { fitScalar } from '../fit/fit-scalar.js';
-import { typesNestedValues, widensTypes, type SchemaRules, type Shape } from '../rules.js';
+import { addsColumns, typesNestedValues, widensTypes, type SchemaRules, type Shape } from '../rules.js';
 import { dropMatcher, spreadsElement } from '../shape/shape.js';
 import {
   addField,
@@ -59,7 +59,7 @@ export interface Header {
 }
 
 export function welcomesFields(node: SourceNode, inferring: boolean, rules: SchemaRules): boolean {
-  return rules.evolution === 'addNewColumns' || widensTypes(rules) || (inferring && !node.declared);
+  return addsColumns(rules) || (inferring && !node.declared);
 }
 
 export const enum Change {
