@@ -5,7 +5,7 @@ import { isOwnFile } from './paths.js';
 const TAG = 'landfall.appendedBy';
 
 /** The rows are those of several applications, or of another engine. */
-export const MIXED = '';
+const MIXED = '';
 
 /** The id of a `txn` action's application, or MIXED. Undefined for a file of Landfall 0.4 or earlier, which does not say. */
 export function appendedBy({ tags, path }: AddFile): string | undefined {

@@ -82,10 +82,10 @@ export class Rejoiner {
   }
 
   /** The rescued entries keep their order, so that those which stay rescued are written as they were. */
-  private joinObjects(node: SourceNode, kept: ObjectValue, stored: ObjectValue): ObjectValue {
+  private joinObjects(node: SourceNode, kept: ObjectValue, asRescued: ObjectValue): ObjectValue {
     const { caseSensitive } = this.rules;
     const struct = node.kind === 'struct' ? node : undefined;
-    const rescued = withRepeatedKeys(stored, (key) => !!struct && fieldPosition(struct, key, true) >= 0);
+    const rescued = withRepeatedKeys(asRescued, (key) => !!struct && fieldPosition(struct, key, true) >= 0);
     const winners = struct && winningEntries(struct, rescued, caseSensitive);
     const others = new Map(kept.keys.map((key, at) => [key, kept.values[at]!]));
     const joined = new ObjectValue();
