@@ -16,7 +16,7 @@ export function currentSchema({ config, ledger }: Context, table: Snapshot | und
   if (!state) return undefined;
   const { reader, rules, shape } = config;
   return followingTable(
-    withoutWrappers(state, jsonOptionsOf(reader)?.typedJson, rules),
+    withoutWrappers(state, jsonOptionsOf(reader).typedJson, rules),
     layoutFor(table, []).tableColumns,
     rules,
     shape,

@@ -56,7 +56,7 @@ async function lastWithMapping(
 
 /** The fields of new files with these columns. */
 function writtenFields(table: Snapshot, columns: Column[]): ReturnType<typeof fieldsByPhysicalPath> {
-  const target = targetOf(table, { lookupColumns: [] });
+  const target = targetOf(table);
   return fieldsByPhysicalPath(table, fileSchemaOf(target, columns), (field) => fileNameOf(target, field));
 }
 
