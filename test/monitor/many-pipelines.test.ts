@@ -122,8 +122,9 @@ test('a Cosmos DB source has rows and no files', async () => {
   const { url, start } = await heldMonitor();
   const cosmos = await startCosmos();
   cosmos.upsert({ id: 'a' }, { id: 'b' });
-  (await start('t', new Site({ source: cosmos.source }))).sawTable(() => 2);
+  await start('t', new Site({ source: cosmos.source }));
   await eventually(async () => expect(await textAt(`${url}?pipeline=t`)).toMatch(/loaded 2 rows\..*Schema history/));
   expect(await textAt(`${url}?pipeline=t`)).not.toMatch(/\bfiles?\b|Backlog/i);
-  expect(await textAt(url)).toContain('t Healthy 2 – – 0 0');
+  // A count made before the commit is shown for a while.
+  await eventually(async () => expect(await textAt(url)).toContain('t Healthy 2 – – 0 0'));
 });
