@@ -1,0 +1,1 @@
+"""Each module has EXPRESSIONS or QUERIES, and may add COLUMNS."""
