@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 import { codeOf, ConfigError, messageOf } from '../errors.js';
+import { patternWarnings } from '../values/read-time.js';
 import { checkColumns } from './check-columns.js';
 import { checkFeed } from './check-feed.js';
 import { checkHints } from './check-hints.js';
@@ -63,6 +64,7 @@ function resolve(options: ConfigFile, file: string, base: string, notices: strin
   const { rename = [], derive = [], expect, ...shape } = options.transform.values;
   const { path: table = '', partitionBy, targetFileSize, compression, autoCompact, vacuumEvery } = options.sink.values;
   const root = withStorage(locate(table, base), options.sinkStorage, base);
+  const rules = resolveRules(options);
   return {
     name,
     formerName,
@@ -71,7 +73,7 @@ function resolve(options: ConfigFile, file: string, base: string, notices: strin
     directory: base,
     source: resolveSource(options, base, root),
     reader: resolveReader(options),
-    rules: resolveRules(options),
+    rules,
     shape: {
       ...shape,
       rename: Object.fromEntries(rename),
@@ -87,6 +89,6 @@ function resolve(options: ConfigFile, file: string, base: string, notices: strin
     },
     monitor: options.monitor && { ...options.monitor.values, port: options.monitor.values.port ?? 0 },
     adx: resolveAdx(options),
-    notices,
+    notices: [...notices, ...patternWarnings(rules).map((warning) => `${file}: ${warning}`)],
   };
 }

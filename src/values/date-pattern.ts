@@ -1,140 +1,118 @@
-/** Spark's datetime patterns, such as `dd/MM/yyyy HH:mm[:ss]`, with English names. */
+/** Reads text by one of Spark's datetime patterns, such as `dd/MM/yyyy HH:mm[:ss]`, with English names. */
 import { ConfigError } from '../errors.js';
-import { epochDay, type WallClock } from './time.js';
+import { patternField, type PatternField, type Unit } from './pattern-fields.js';
+import { piecesOf, refuseField, type PatternPiece } from './pattern-letters.js';
+import { mistakeIn } from './pattern-mistakes.js';
+import { epochDay, fixedOffset, offsetAtInstant, type WallClock } from './time.js';
+import { zoneNamed } from './zone-names.js';
 
-type Part =
-  | 'year'
-  | 'shortYear'
-  | 'month'
-  | 'monthName'
-  | 'day'
-  | 'dayOfYear'
-  | 'hour'
-  | 'clockHour'
-  | 'half'
-  | 'minute'
-  | 'second'
-  | 'fraction'
-  | 'zone';
-
-const MONTHS = 'january february march april may june july august september october november december'.split(' ');
-const WEEKDAY = '(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*';
-const OFFSET = 'Z|(?:UTC|GMT)?[+-]\\d\\d?(?::?\\d\\d)?';
-const TOKENS = /'(?:[^']|'')*'|([A-Za-z])\1*|[^]/g;
+type Found = Partial<Record<Unit, number>>;
 
 class DatePattern {
   /** It can match a number, as yyyyMMdd does. */
   readonly isNumeric: boolean;
-  private readonly expression: RegExp;
-  private readonly parts: Part[] = [];
+  private readonly fields: PatternField[];
+  private readonly hasYear: boolean;
+  private readonly strict: RegExp;
+  private readonly lenient: RegExp;
 
-  /** Throws a ConfigError for a pattern that cannot give a date. */
+  /** Throws a ConfigError for a pattern that cannot be read, or that is surely a mistake. */
   constructor(readonly pattern: string) {
-    const source = (pattern.match(TOKENS) ?? []).map((token) => this.translate(token)).join('');
-    this.isNumeric = /^(?:[yudDHmsS.]|(?<![ML])[ML]{1,2}(?![ML]))+$/.test(pattern.replace(/\[.*\]|'\d*'/g, ''));
-    const has = (...parts: Part[]): boolean => parts.some((part) => this.parts.includes(part));
-    if (!has('year', 'shortYear') || !has('month', 'monthName', 'dayOfYear')) {
-      throw new ConfigError(`"${pattern}" needs a year (yyyy) and a month (MM; mm is the minute)`);
-    }
-    if (has('clockHour') && !has('half'))
-      throw new ConfigError(`"${pattern}" has a 12-hour clock but no a for AM or PM; use HH for 24 hours`);
-    try {
-      this.expression = new RegExp(`^${source}$`, 'i');
-    } catch {
-      throw new ConfigError(`"${pattern}" has a [ or ] without its partner`);
-    }
+    const pieces = piecesOf(pattern);
+    this.fields = pieces.flatMap((piece) =>
+      piece.kind === 'field'
+        ? (patternField(piece.letter, piece.width) ?? refuseField(pattern, piece.letter, piece.width, 'read'))
+        : [],
+    );
+    const mistake = mistakeIn(pattern);
+    if (mistake) throw new ConfigError(mistake);
+    this.hasYear = this.fields.some(({ unit }) => unit === 'year');
+    const escaped = (text: string): string => text.replace(/[^\w\s]/g, '\\$&');
+    this.strict = this.expressionOf(pieces, ({ strict }) => `(${strict})`, escaped);
+    this.lenient = this.expressionOf(pieces, ({ lenient }) => `(${lenient})`, escaped);
+    this.isNumeric = this.expressionOf(
+      pieces,
+      (field) => (field.unit !== 'zone' && field.isNumber ? '0?' : '(?!)'),
+      (text) => (/^[\d.]+$/.test(text) ? '' : '(?!)'),
+    ).test('0');
   }
 
-  /** With `cutsFraction`, digits finer than a microsecond are dropped, as in Spark's SQL. */
-  parse(text: string, cutsFraction: boolean = false): WallClock | undefined {
-    const groups = this.expression.exec(text);
+  /**
+   * Undefined also where fields contradict each other. `isStrict` is for SQL: only Spark's spellings are read, and
+   * digits finer than a microsecond are dropped.
+   */
+  parse(text: string, isStrict: boolean = false): WallClock | undefined {
+    const groups = (isStrict ? this.strict : this.lenient).exec(text);
     if (!groups) return undefined;
-    const found: Partial<Record<Part, string>> = {};
-    this.parts.forEach((part, at) => (found[part] ??= groups[at + 1]));
+    const found: Found = {};
+    const zones: string[] = [];
+    for (let at = 0; at < this.fields.length; at++) {
+      const field = this.fields[at]!;
+      const written = groups[at + 1];
+      if (written === undefined) continue;
+      if (field.unit === 'zone') zones.push(written);
+      else {
+        const value = field.read(written, isStrict);
+        // NaN equals nothing, so this also stops a value that is out of range.
+        if ((found[field.unit] ??= value) !== value) return undefined;
+      }
+    }
+    const { year, minute = 0, second = 0, nanosecond = 0 } = found;
+    if (!isStrict && (nanosecond % 1000 > 0 || text === '' || (this.hasYear && year === undefined))) return undefined;
     const day = dayOf(found);
     const hour = hourOf(found);
-    const minute = Number(found.minute ?? 0);
-    const second = Number(found.second ?? 0);
-    const fraction = (found.fraction ?? '').padEnd(6, '0');
-    if (
-      day === undefined ||
-      !(hour <= 23) ||
-      minute > 59 ||
-      second > 59 ||
-      (!cutsFraction && Number(fraction.slice(6)) > 0)
-    )
-      return undefined;
+    if (day === undefined || hour === undefined) return undefined;
     const milliseconds = (((day * 24 + hour) * 60 + minute) * 60 + second) * 1000;
-    return { milliseconds, microseconds: Number(fraction.slice(0, 6)), zone: found.zone?.toUpperCase() };
+    const clock = { milliseconds, microseconds: Math.floor(nanosecond / 1000), zone: undefined };
+    return zones.length === 0 ? clock : inZones(clock, zones);
   }
 
-  private translate(token: string): string {
-    const { length } = token;
-    const capture = (part: Part, expression: string = length === 1 ? '\\d{1,2}' : '\\d\\d'): string => {
-      this.parts.push(part);
-      return `(${expression})`;
-    };
-    switch (token[0]) {
-      case 'y':
-      case 'u':
-        return length === 2 ? capture('shortYear') : capture('year', '\\d{4}');
-      case 'M':
-      case 'L':
-        return length > 2 ? capture('monthName', '[a-z]{3,9}') : capture('month');
-      case 'd':
-        return capture('day');
-      case 'D':
-        return capture('dayOfYear', `\\d{${length},3}`);
-      case 'H':
-        return capture('hour');
-      case 'h':
-      case 'K':
-        return capture('clockHour');
-      case 'a':
-        return capture('half', '[ap]m');
-      case 'm':
-        return capture('minute');
-      case 's':
-        return capture('second');
-      case 'S':
-        return capture('fraction', `\\d{1,${length}}`);
-      case 'E':
-        return WEEKDAY;
-      case 'X':
-      case 'x':
-      case 'Z':
-      case 'O':
-      case 'z':
-        return capture('zone', `${OFFSET}|UTC|GMT`);
-      case '[':
-        return '(?:';
-      case ']':
-        return ')?';
-      default:
-        if (/^[A-Za-z]/.test(token) || token === "'") {
-          throw new ConfigError(
-            `"${this.pattern}" has ${token}, which is not one of y M d D E H h a m s S X Z z; put plain text in single quotes`,
-          );
-        }
-        return (length > 2 ? token.slice(1, -1) : token).replaceAll("''", "'").replace(/[^\w\s]/g, '\\$&');
-    }
+  private expressionOf(
+    pieces: PatternPiece[],
+    ofField: (field: PatternField) => string,
+    ofText: (text: string) => string,
+  ): RegExp {
+    let fields = 0;
+    const sources = pieces.map((piece) => {
+      if (piece.kind === 'field') return ofField(this.fields[fields++]!);
+      return piece.kind === 'text' ? ofText(piece.text) : piece.kind === '[' ? '(?:' : ')?';
+    });
+    return new RegExp(`^${sources.join('')}$`, 'i');
   }
 }
 
-/** Two-digit years lie in 2000 to 2099, as in Spark. */
-function dayOf(found: Partial<Record<Part, string>>): number | undefined {
-  const year = Number(found.year ?? `20${found.shortYear ?? 'x'}`);
-  const name = found.monthName?.toLowerCase();
-  const month = name === undefined ? Number(found.month ?? 1) : MONTHS.findIndex((full) => full.startsWith(name)) + 1;
-  const first = Number.isNaN(year) ? undefined : epochDay(year, month, Number(found.day ?? 1));
-  if (first === undefined || found.dayOfYear === undefined) return first;
-  const day = epochDay(year, 1, 1)! + Number(found.dayOfYear) - 1;
-  return Number(found.dayOfYear) >= 1 && day <= epochDay(year, 12, 31)! ? day : undefined;
+const agrees = (given: number | undefined, actual: number): boolean => given === undefined || given === actual;
+
+/** What the pattern leaves out is that of 1970-01-01, as in Spark. */
+function dayOf({ year, month, day, dayOfYear, weekday }: Found): number | undefined {
+  let days = epochDay(year ?? 1970, month ?? 1, day ?? 1);
+  if (days !== undefined && dayOfYear !== undefined) {
+    days = epochDay(year ?? 1970, 1, 1)! + dayOfYear - 1;
+    const date = new Date(days * 86_400_000);
+    const isSameMonth = date.getUTCFullYear() === (year ?? 1970) && agrees(month, date.getUTCMonth() + 1);
+    if (!isSameMonth || !agrees(day, date.getUTCDate())) return undefined;
+  }
+  if (days === undefined || year === undefined || (day ?? dayOfYear) === undefined) return days;
+  // 1970 began on a Thursday.
+  return agrees(weekday, (((days % 7) + 10) % 7) + 1) ? days : undefined;
 }
 
-function hourOf({ hour, clockHour, half }: Partial<Record<Part, string>>): number {
-  if (clockHour === undefined) return Number(hour ?? 0);
-  return Number(clockHour) > 12 ? NaN : (Number(clockHour) % 12) + (half?.toLowerCase() === 'pm' ? 12 : 0);
+function hourOf({ hour, hourOfHalf, half }: Found): number | undefined {
+  if (hour === undefined) return (hourOfHalf ?? 0) + (half === 2 ? 12 : 0);
+  return agrees(hourOfHalf, hour % 12) && agrees(half, hour < 12 ? 1 : 2) ? hour : undefined;
+}
+
+/** Of an offset and a region, as in `+02:00[Europe/Oslo]`, the offset says more, but must be one that the region had then. */
+function inZones(clock: WallClock, texts: string[]): WallClock | undefined {
+  const zones = texts.flatMap((text) => zoneNamed(text) ?? []);
+  if (zones.length < texts.length) return undefined;
+  const chosen = zones.find(({ zone }) => fixedOffset(zone) !== undefined) ?? zones[0]!;
+  const offset = fixedOffset(chosen.zone);
+  const isAgreed = zones.every(
+    ({ zone }) =>
+      zone === chosen.zone || (offset !== undefined && offsetAtInstant(zone, clock.milliseconds - offset) === offset),
+  );
+  return isAgreed ? { ...clock, ...chosen } : undefined;
 }
 
 const compiled = new Map<string, DatePattern>();

@@ -1,6 +1,7 @@
 /** Reads dates and times from text: by the config's format if there is one, and else, or failing that, as ISO 8601. */
 import { datePattern } from './date-pattern.js';
-import { isNumberText, MAX_DECIMAL_DIGITS, toUnscaled } from './numbers.js';
+import { isIntegerText, isNumberText, MAX_DECIMAL_DIGITS, toUnscaled } from './numbers.js';
+import { doubtAbout } from './pattern-mistakes.js';
 import { parseDate, parseWallClock, toInstant, type WallClock } from './time.js';
 
 const MS_PER_DAY = 86_400_000;
@@ -34,6 +35,40 @@ export function hasFourDigitYear(microseconds: bigint): boolean {
 export function readEpoch(text: string, format: EpochFormat): bigint | undefined {
   const microseconds = isNumberText(text) ? toUnscaled(text, MAX_DECIMAL_DIGITS, EPOCH_SCALES[format]) : undefined;
   return microseconds !== undefined && hasFourDigitYear(microseconds) ? microseconds : undefined;
+}
+
+/** The ways in which a day is written in digits alone. A two-digit year with an hour would match today's epochs. */
+const DIGIT_DATES = ((): RegExp => {
+  const [year, month, day] = ['(?:19|20)\\d\\d', '(?:0[1-9]|1[0-2])', '(?:0[1-9]|[12]\\d|3[01])'];
+  const [hour, sixty] = ['(?:[01]\\d|2[0-3])', '[0-5]\\d'];
+  const forms = [
+    `${year}(?:${month}|[0-2]\\d\\d|3[0-6]\\d)?`,
+    `(?:\\d\\d){1,2}${month}${day}`,
+    `(?:${day}${month}|${month}${day})(?:\\d\\d|${year}(?:${hour}${sixty})?)`,
+    // A number has lost its first zero.
+    `[1-9]${day}${year}`,
+    `20\\d\\d${month}${day}${hour}`,
+    `(?:${year}${month}${day}${hour}|\\d\\d${month}${day}${hour}${sixty})${sixty}`,
+  ];
+  return new RegExp(`^(?:${forms.join('|')})$`);
+})();
+
+/**
+ * A whole number that no format explains counts seconds, as in Spark. Digits that could be a date, such as 20240102,
+ * are in doubt. Milliseconds land after the year 9999 when read as seconds, so they do not pass either.
+ */
+export function readPlainEpoch(text: string): bigint | undefined {
+  return isIntegerText(text) && !DIGIT_DATES.test(text) ? readEpoch(text, 'epochSeconds') : undefined;
+}
+
+/** Warnings of the patterns that may be mistaken. */
+export function patternWarnings({ dateFormat, timestampFormat, timestampNtzFormat }: TimeRules): string[] {
+  return Object.entries({ dateFormat, timestampFormat, timestampNTZFormat: timestampNtzFormat }).flatMap(
+    ([option, format]) => {
+      const doubt = format === undefined || isEpochFormat(format) ? undefined : doubtAbout(format);
+      return doubt ? `${option} ${doubt}.` : [];
+    },
+  );
 }
 
 /** The rules for inference, which cannot tell a count from 1970 from any other number. */

@@ -4,7 +4,8 @@ const MS_PER_DAY = 86_400_000;
 const DATE = /^(\d{4})-(\d\d)-(\d\d)$/;
 const TIMESTAMP =
   /^(\d{4})-(\d\d)-(\d\d)(?:[Tt ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d{1,6})0*)?)? ?([Zz]|UTC|GMT|(?:UTC|GMT)?[+-][\d:]+)?)?$/;
-const OFFSET = /^(?:UTC|GMT)?([+-])(\d\d?)(?::?([0-5]\d))?$/;
+const OFFSET = /^(?:UTC|GMT)?([+-])(\d\d?)(?::?([0-5]\d)(?::?([0-5]\d))?)?$/;
+const MAX_OFFSET_SECONDS = 18 * 3600;
 
 /** A date and a time of day as written, with the zone if one was. */
 export interface WallClock {
@@ -12,6 +13,8 @@ export interface WallClock {
   milliseconds: number;
   microseconds: number;
   zone: string | undefined;
+  /** Of the two times that the zone has for this clock when it goes back, the later is meant. */
+  isWinter?: boolean;
 }
 
 export function parseDate(text: string): number | undefined {
@@ -33,6 +36,7 @@ export function parseWallClock(text: string): WallClock | undefined {
   const minute = Number(parts[5] ?? 0);
   const second = Number(parts[6] ?? 0);
   if (day === undefined || hour > 23 || minute > 59 || second > 59) return undefined;
+  if (parts[8] !== undefined && fixedOffset(parts[8]) === undefined) return undefined;
   return {
     milliseconds: day * MS_PER_DAY + ((hour * 60 + minute) * 60 + second) * 1000,
     microseconds: Number((parts[7] ?? '').padEnd(6, '0')),
@@ -41,14 +45,18 @@ export function parseWallClock(text: string): WallClock | undefined {
 }
 
 export function toInstant(clock: WallClock, timeZone: string): bigint | undefined {
-  const offset = clock.zone === undefined ? zoneOffset(timeZone, clock.milliseconds) : fixedOffset(clock.zone);
+  const offset = zoneOffset(clock.zone ?? timeZone, clock.milliseconds, clock.isWinter);
   return offset === undefined ? undefined : BigInt(clock.milliseconds - offset) * 1000n + BigInt(clock.microseconds);
 }
 
 export function isTimeZone(name: string): boolean {
+  if (fixedOffset(name) !== undefined) return true;
+  if (unknownZones.has(name)) return false;
   try {
-    return fixedOffset(name) !== undefined || Boolean(zoneFormat(name));
+    return Boolean(zoneFormat(name));
   } catch {
+    if (unknownZones.size > 10_000) unknownZones.clear();
+    unknownZones.add(name);
     return false;
   }
 }
@@ -68,19 +76,20 @@ export function epochDay(year: number, month: number, day: number): number | und
 export function fixedOffset(zone: string): number | undefined {
   if (zone === 'Z' || zone === 'UTC' || zone === 'z' || zone === 'GMT') return 0;
   const parts = OFFSET.exec(zone);
-  if (!parts || Number(parts[2]) > 18) return undefined;
-  return (parts[1] === '-' ? -1 : 1) * (Number(parts[2]) * 60 + Number(parts[3] ?? 0)) * 60_000;
+  if (!parts) return undefined;
+  const seconds = (Number(parts[2]) * 60 + Number(parts[3] ?? 0)) * 60 + Number(parts[4] ?? 0);
+  return seconds > MAX_OFFSET_SECONDS ? undefined : (parts[1] === '-' ? -1000 : 1000) * seconds;
 }
 
-/** Where clocks go back and a time comes twice, this is the first one's offset, as in Spark. */
-function zoneOffset(zone: string, wallClock: number): number | undefined {
+/** Where clocks go back and a time comes twice, this is the first one's offset, as in Spark, unless `isWinter`. */
+function zoneOffset(zone: string, wallClock: number, isWinter: boolean = false): number | undefined {
   const fixed = fixedOffset(zone);
   if (fixed !== undefined) return fixed;
   const day = Math.floor(wallClock / MS_PER_DAY);
   const before = offsetOnDay(zone, day - 1);
   const after = offsetOnDay(zone, day + 2);
   if (before === after) return before;
-  return [before, after].find((offset) => offsetAt(zone, wallClock - offset) === offset);
+  return (isWinter ? [after, before] : [before, after]).find((offset) => offsetAt(zone, wallClock - offset) === offset);
 }
 
 /** Milliseconds east of UTC at an instant. */
@@ -92,11 +101,12 @@ export function offsetAtInstant(zone: string, instant: number): number {
 }
 
 /** As Java reads a clock: a time that the zone skips counts by the offset before the gap. */
-export function offsetOfClock(zone: string, wallClock: number): number {
-  return zoneOffset(zone, wallClock) ?? offsetOnDay(zone, Math.floor(wallClock / MS_PER_DAY) - 1);
+export function offsetOfClock(zone: string, wallClock: number, isWinter: boolean = false): number {
+  return zoneOffset(zone, wallClock, isWinter) ?? offsetOnDay(zone, Math.floor(wallClock / MS_PER_DAY) - 1);
 }
 
 const formats = new Map<string, Intl.DateTimeFormat>();
+const unknownZones = new Set<string>();
 const dayOffsets = new Map<string, number>();
 
 function zoneFormat(timeZone: string): Intl.DateTimeFormat {
@@ -108,7 +118,7 @@ function zoneFormat(timeZone: string): Intl.DateTimeFormat {
 
 // Asking Intl takes microseconds, too long for every value.
 function offsetOnDay(zone: string, day: number): number {
-  const key = zone + day;
+  const key = `${zone} ${day}`;
   let offset = dayOffsets.get(key);
   if (offset === undefined) {
     if (dayOffsets.size > 100_000) dayOffsets.clear();

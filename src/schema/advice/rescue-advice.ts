@@ -32,6 +32,12 @@ const BEYOND_HINTS: Record<string, string> = {
     'The VARIANT has the nearest thing to these values: a number of over 38 digits as a string, and the last of two equal keys. The rescued data has them as they were written.',
 };
 
+const TIME_OPTIONS: Record<string, string> = {
+  date: 'dateFormat',
+  timestamp: 'timestampFormat',
+  timestamp_ntz: 'timestampNTZFormat',
+};
+
 /** A type for the values of both. */
 export function holdingType(a: DataType, b: DataType): DataType {
   if (a.kind === 'variant') return a;
@@ -75,17 +81,14 @@ export function adviceFor(
         'Its DOUBLE column has only the nearest number. For every digit, add the hint, then run `landfall replay`.',
     };
   }
-  if (
-    reason === 'type mismatch' &&
-    /^(?:date|timestamp)/.test(stored.kind) &&
-    ['long', 'double'].includes(fitting.kind)
-  ) {
-    const option = stored.kind === 'date' ? 'dateFormat' : 'timestampFormat';
+  const timeOption = reason === 'type mismatch' ? TIME_OPTIONS[stored.kind] : undefined;
+  if (timeOption && ['long', 'double'].includes(fitting.kind)) {
     return {
       hint: null,
       advice:
-        `It is stored as ${formatType(stored)}, and these values are numbers. Set ${option} to epochSeconds (10 digits today), ` +
-        'epochMillis (13), epochMicros (16) or a pattern such as yyyyMMdd, then run `landfall replay`.',
+        `It is stored as ${formatType(stored)}, and these values are numbers, which could be dates or counts from 1970. ` +
+        `Set ${timeOption} to a pattern such as yyyyMMdd, or to epochSeconds (10 digits today), epochMillis (13) or ` +
+        'epochMicros (16), then run `landfall replay`. To keep a pattern that is set, put each in brackets: "[dd/MM/yyyy HH:mm][yyyyMMdd]".',
     };
   }
   // The only integers that miss a DOUBLE are those that it would round.
@@ -101,9 +104,13 @@ export function adviceFor(
     [stored.kind, fitting.kind].includes('long') && type.kind === 'double'
       ? ' For integers beyond 2^53, use STRING.'
       : '';
+  const pattern =
+    timeOption && fitting.kind === 'string'
+      ? ` If the values are times in another form, set ${timeOption} to their pattern instead of the hint.`
+      : '';
   return {
     hint: `${path} ${formatType(type)}`,
-    advice: `It is stored as ${formatType(stored)}. Add the hint, then run \`landfall replay\` to retype it.${limit}`,
+    advice: `It is stored as ${formatType(stored)}. Add the hint, then run \`landfall replay\` to retype it.${limit}${pattern}`,
   };
 }
 

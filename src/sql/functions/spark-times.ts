@@ -1,7 +1,8 @@
 /** Dates and times in text, by Spark's rules. A time travels as epoch microseconds. */
 import { ConfigError } from '../../errors.js';
 import { datePattern } from '../../values/date-pattern.js';
-import { epochDay, isTimeZone, offsetAtInstant, offsetOfClock, toInstant, type WallClock } from '../../values/time.js';
+import { hasFourDigitYear } from '../../values/read-time.js';
+import { epochDay, isTimeZone, offsetAtInstant, offsetOfClock, type WallClock } from '../../values/time.js';
 import { dateText, timestampText } from '../../values/value-text.js';
 
 const DATE = /^\+?(\d{4,7})(?:-(\d\d?)(?:-(\d\d?)(?:[ T].*)?)?)?$/s;
@@ -60,7 +61,11 @@ export function clockText(micros: bigint): string {
 
 export function readByPattern(text: string, pattern: string, keepsClock: boolean = false): bigint | undefined {
   const clock = datePattern(pattern).parse(text, true);
-  return clock && toInstant(keepsClock ? { ...clock, zone: undefined } : clock, 'UTC');
+  if (!clock) return undefined;
+  const { milliseconds, microseconds, zone, isWinter } = clock;
+  const offset = keepsClock || zone === undefined ? 0 : offsetOfClock(zone, milliseconds, isWinter);
+  const micros = BigInt(milliseconds - offset) * 1000n + BigInt(microseconds);
+  return hasFourDigitYear(micros) ? micros : undefined;
 }
 
 /** `from` moves an instant to the zone's clock, and `to` moves the zone's clock to its instant. */
