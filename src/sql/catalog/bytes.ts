@@ -10,6 +10,11 @@ const unhexed = (text: string): string =>
   `unhex(CASE WHEN regexp_full_match(${text}, '[0-9a-fA-F]*') THEN ${text} END)`;
 const unbase64 = (text: string): string => `unhex(${scripted('unbase64', text)})`;
 
+/** Spark breaks the text into lines of 76 characters. */
+export function base64Of(bytes: string): string {
+  return `rtrim(regexp_replace(base64(${bytes}), '.{76}', '\\0' || chr(13) || chr(10), 'g'), chr(13) || chr(10))`;
+}
+
 /** SQL for the list of a value's plain parts, each with the tag that says how Spark hashes it. NULL has none. */
 function leavesOf(value: string, type: SqlType, call: Call): string {
   const one = (tag: string, text: string): string => `['${tag}' || ${text}]`;
@@ -90,9 +95,7 @@ export const BYTES: Declarations = {
   'xxhash64(value, ...): BIGINT': (call) => `CAST(${hashed(call, 'xxhash64')} AS BIGINT)`,
   'hex(value): STRING': (call) => (isNumber(call.type(0)) ? `hex(${call.as(0, BIGINT)})` : hexOf(call)),
   'unhex(text): BINARY': (call) => unhexed(call.text(0)),
-  // Spark breaks the text into lines of 76 characters.
-  'base64(value): STRING': (call) =>
-    `rtrim(regexp_replace(base64(${call.bytes(0)}), '.{76}', '\\0' || chr(13) || chr(10), 'g'), chr(13) || chr(10))`,
+  'base64(value): STRING': (call) => base64Of(call.bytes(0)),
   'unbase64(text): BINARY': (call) => unbase64(call.text(0)),
   'to_binary|try_to_binary(text[, format]): BINARY': toBinary,
   'encode(text[, charset])': (call) => ({

@@ -13,6 +13,7 @@ import { ARRAYS } from './arrays.js';
 import { BYTES } from './bytes.js';
 import { Call, NullArgument, type Clauses, type Declarations, type Translator } from './call.js';
 import { CONDITIONS, CONVERSIONS } from './conditions.js';
+import { FORMATS } from './formats.js';
 import { JSON_FUNCTIONS } from './json.js';
 import { LAMBDAS } from './lambdas.js';
 import { MAPS } from './maps.js';
@@ -32,13 +33,14 @@ export const SUBJECTS: Record<string, Declarations> = {
   Numbers: NUMBERS,
   Text: TEXT,
   Patterns: PATTERNS,
+  'Numbers as text': FORMATS,
   'Bytes and hashes': BYTES,
   'Dates and times': TIMES,
   'Arithmetic on times': TIME_ARITHMETIC,
   Arrays: ARRAYS,
   'Maps and structs': MAPS,
   Lambdas: LAMBDAS,
-  JSON: JSON_FUNCTIONS,
+  'JSON and CSV': JSON_FUNCTIONS,
   Variants: VARIANTS,
   Aggregates: AGGREGATES,
   'Window functions': WINDOWS,

@@ -1,15 +1,17 @@
 import { duckType, quoteString } from '../../engine/sql.js';
 import { parseSchema, parseType } from '../../schema/ddl.js';
 import { datePattern } from '../../values/date-pattern.js';
-import { holdsVariant, type DataType } from '../../values/types.js';
+import { holdsVariant, isScalar, type DataType } from '../../values/types.js';
 import { jsonAt, jsonText } from '../dialect/json-at.js';
 import type { Sql } from '../dialect/scope.js';
 import { scripted } from '../dialect/scripted.js';
 import { formatTime } from '../dialect/time-format.js';
 import { is, split, SqlError, stringValue } from '../dialect/tokens.js';
 import { jsonOf } from '../dialect/value-text.js';
-import type { JsonOptions } from '../functions/json-functions.js';
+import type { CsvOptions } from '../functions/from-csv.js';
 import { parseDollarPath, type JsonPath } from '../functions/json-path.js';
+import type { RecordOptions } from '../functions/record-fields.js';
+import { objectPath } from '../functions/spark-json.js';
 import type { Call, Declarations, Translator } from './call.js';
 
 /** An option that is not among `known` is refused, since ignoring it could give another value. */
@@ -28,26 +30,76 @@ function optionsOf<Name extends string>(call: Call, at: number, known: Name[]): 
   return options;
 }
 
-function fromJson(call: Call): Sql {
+const RECORD_OPTIONS = [
+  'mode',
+  'columnNameOfCorruptRecord',
+  'dateFormat',
+  'timestampFormat',
+  'timestampNTZFormat',
+] as const;
+
+function schemaOf(call: Call): DataType {
   const type = call.literal(1, (text): DataType =>
     /^\s*(?:array|map|struct)\s*</i.test(text) ? parseType(text) : { kind: 'struct', fields: parseSchema(text) },
   );
-  if (holdsVariant(type)) call.fail('from_json gives no VARIANT here. Write parse_json(json) and cast that.');
-  const {
-    mode = 'PERMISSIVE',
-    dateFormat,
-    timestampFormat,
-  } = optionsOf(call, 2, ['mode', 'dateFormat', 'timestampFormat']);
-  if (!/^(?:PERMISSIVE|FAILFAST)$/i.test(mode)) call.fail('The mode of from_json is PERMISSIVE or FAILFAST.');
-  for (const pattern of [dateFormat, timestampFormat]) if (pattern !== undefined) datePattern(pattern);
-  const settings: JsonOptions = { type, failFast: /^FAILFAST$/i.test(mode), dateFormat, timestampFormat };
-  const conformed = scripted('json_as', jsonText(call.arg(0), call.scope), quoteString(JSON.stringify(settings)));
+  if (holdsVariant(type)) call.fail(`${call.name.text} gives no VARIANT here. Write parse_json(json) and cast that.`);
+  return type;
+}
+
+function recordOptions(
+  call: Call,
+  type: DataType,
+  given: Partial<Record<(typeof RECORD_OPTIONS)[number], string>>,
+): RecordOptions {
+  const { mode = 'PERMISSIVE', columnNameOfCorruptRecord = '_corrupt_record', ...patterns } = given;
+  if (!/^(?:PERMISSIVE|FAILFAST)$/i.test(mode)) call.fail(`The mode of ${call.name.text} is PERMISSIVE or FAILFAST.`);
+  for (const pattern of Object.values(patterns)) datePattern(pattern);
+  const corrupt =
+    type.kind === 'struct' ? type.fields.find(({ name }) => name === columnNameOfCorruptRecord) : undefined;
+  if (corrupt && corrupt.type.kind !== 'string')
+    call.fail(`The field ${corrupt.name} takes the text of a record, so make it a STRING.`);
+  return { type, failFast: /^FAILFAST$/i.test(mode), corruptField: corrupt?.name, ...patterns };
+}
+
+function record(name: 'from_json' | 'from_csv', text: string, options: RecordOptions): Sql {
+  const { type } = options;
+  const conformed = scripted(name, text, quoteString(JSON.stringify(options)));
   // Bytes come as text with escapes, which only a cast reads.
   const asText = duckType(type).replace(/"(?:[^"]|"")*"|BLOB/g, (word) => (word === 'BLOB' ? 'VARCHAR' : word));
   return {
     text: `CAST(json_transform(${conformed}, ${quoteString(JSON.stringify(asText))}) AS ${duckType(type)})`,
     type,
   };
+}
+
+function fromJson(call: Call): Sql {
+  const options = recordOptions(call, schemaOf(call), optionsOf(call, 2, [...RECORD_OPTIONS]));
+  return record('from_json', jsonText(call.arg(0), call.scope), options);
+}
+
+function fromCsv(call: Call): Sql {
+  const type = schemaOf(call);
+  if (type.kind !== 'struct' || !type.fields.every((field) => isScalar(field.type)))
+    call.fail('The schema of from_csv lists fields of plain types, as in id INT, name STRING.');
+  const {
+    delimiter = ',',
+    sep = delimiter,
+    quote = '"',
+    escape = '\\',
+    nullValue = '',
+    ...others
+  } = optionsOf(call, 2, [...RECORD_OPTIONS, 'sep', 'delimiter', 'quote', 'escape', 'nullValue']);
+  if (sep === '' || quote.length > 1 || escape.length > 1)
+    call.fail('In from_csv, sep cannot be empty, and quote and escape are one character at most.');
+  const dialect: Omit<CsvOptions, keyof RecordOptions> = { sep: sep.replaceAll('\\t', '\t'), quote, escape, nullValue };
+  return record('from_csv', call.text(0), { ...recordOptions(call, type, others), ...dialect });
+}
+
+function jsonObjectAt(call: Call): string {
+  const { literal } = call.arg(1);
+  if (literal !== undefined && !objectPath(literal))
+    call.fail(`${literal} is no path of get_json_object, and would find nothing. Write one such as $.a[0]['b c'].`);
+  return scripted('json_object_at', jsonText(call.arg(0), call.scope), call.text(1));
 }
 
 function toJson(call: Call): string {
@@ -79,7 +131,8 @@ const atPath =
 export const JSON_FUNCTIONS: Declarations = {
   'from_json(json, schema[, options])': fromJson,
   'to_json(value[, options]): STRING': toJson,
-  'get_json_object(json, path)': atPath('matches'),
+  'from_csv(text, schema[, options])': fromCsv,
+  'get_json_object(json, path): STRING': jsonObjectAt,
   'json_value(json, path)': atPath('scalar'),
   'json_query(json[, path])': atPath('nested'),
   'json_array_length(json): INT': (call) =>

@@ -1,3 +1,4 @@
+import { quoteString } from '../../engine/sql.js';
 import { concatenation } from '../dialect/operators.js';
 import type { Sql } from '../dialect/scope.js';
 import { EACH, ifPresent, isAscii, mapped, scripted, unless, withoutNulls } from '../dialect/scripted.js';
@@ -7,22 +8,66 @@ import { textOf } from '../dialect/value-text.js';
 import type { Call, Declarations, Translator } from './call.js';
 
 /** Bytes are cut as their hexadecimal digits, two to a unit. */
-function overUnits(call: Call, cut: (text: string, unit: number) => string): Sql {
-  if (call.type(0).kind !== 'binary') return { text: `(${cut(call.text(0), 1)})`, type: STRING };
-  return { text: `unhex(${cut(`hex(${call.sql(0)})`, 2)})`, type: BINARY };
+function overUnits(call: Call, change: (text: string, unit: number) => string): Sql {
+  if (call.type(0).kind !== 'binary') return { text: `(${change(call.text(0), 1)})`, type: STRING };
+  return { text: `unhex(${change(`hex(${call.sql(0)})`, 2)})`, type: BINARY };
 }
 
 /** Position 0 is position 1, and a negative one counts from the end, even to before the start. */
+function cut(text: string, unit: number, position: string, length: string = '2147483647'): string {
+  const start = `(CASE WHEN ${position} < 0 THEN length(${text}) + ${position} * ${unit} ELSE greatest(${position} - 1, 0) * ${unit} END)`;
+  const count = `greatest(0, CAST(${length} AS BIGINT) * ${unit} + least(${start}, 0))`;
+  return ifPresent([position, length], `substring(${text}, greatest(${start}, 0) + 1, least(${count}, 2147483647))`);
+}
+
 function substring(call: Call): Sql {
   call.splitAt('FROM', 'FOR');
-  const [position, length] = [call.as(1, BIGINT), call.has(2) ? call.as(2, BIGINT) : '1000000000'];
   return overUnits(call, (text, unit) => {
     if (/^\d+$/.test(call.arg(1).literal ?? '') && (!call.has(2) || /^\d+$/.test(call.arg(2).literal ?? '')))
       return `substring(${text}, ${Math.max(0, call.constant(1) - 1) * unit + 1}${call.has(2) ? `, ${call.constant(2) * unit}` : ''})`;
-    const start = `(CASE WHEN ${position} < 0 THEN length(${text}) + ${position} * ${unit} ELSE greatest(${position} - 1, 0) * ${unit} END)`;
-    const count = `greatest(0, ${length} * ${unit} + least(${start}, 0))`;
-    return ifPresent([position, length], `substring(${text}, greatest(${start}, 0) + 1, least(${count}, 2147483647))`);
+    return cut(text, unit, call.as(1, BIGINT), call.has(2) ? call.as(2, BIGINT) : undefined);
   });
+}
+
+/** A negative length, like none, is that of the replacement. */
+function overlay(call: Call): Sql {
+  call.splitAt('PLACING', 'FROM', 'FOR');
+  const [position, length] = [call.as(2, BIGINT), call.has(3) ? call.as(3, BIGINT) : '-1'];
+  return overUnits(call, (text, unit) => {
+    const part = unit === 1 ? call.text(1) : `hex(${call.bytes(1)})`;
+    const end = `(${position} + CASE WHEN ${length} < 0 THEN length(${part}) // ${unit} ELSE ${length} END)`;
+    return `left(${text}, greatest(${position} - 1, 0) * ${unit}) || ${part} || ${cut(text, unit, end)}`;
+  });
+}
+
+function elt(call: Call): Sql {
+  const values = call.all(1).map((_, at) => at + 1);
+  const isBinary = values.every((at) => call.type(at).kind === 'binary');
+  const branches = values.map((at) => `WHEN ${at} THEN ${isBinary ? call.sql(at) : call.text(at)}`);
+  return { text: `(CASE ${call.int(0)} ${branches.join(' ')} END)`, type: isBinary ? BINARY : STRING };
+}
+
+const MASKS = { upperChar: 'X', lowerChar: 'x', digitChar: 'n', otherChar: null };
+
+/** Its arguments may be named, as in `digitChar => '#'`. NULL leaves that kind of character as it is. */
+function mask(call: Call): string {
+  const marks: (string | null)[] = Object.values(MASKS);
+  for (const [at, tokens] of call.args.slice(1).entries()) {
+    const isNamed = is(tokens[1], '=', '=>');
+    const place = isNamed ? Object.keys(MASKS).findIndex((name) => is(tokens[0], name.toUpperCase())) : at;
+    const value = isNamed ? tokens.slice(is(tokens[1], '=') ? 3 : 2) : tokens;
+    const { literal, type } = call.scope.operand(value, call.scope);
+    if (place < 0 || (type?.kind !== 'null' && (type?.kind !== 'string' || literal?.length !== 1)))
+      call.fail(`Each of ${Object.keys(MASKS).join(', ')} is one character in quotes, or NULL.`);
+    marks[place] = literal ?? null;
+  }
+  return scripted('mask', call.text(0), quoteString(JSON.stringify(marks)));
+}
+
+function parseUrl(call: Call): string {
+  const part = call.has(2) ? `CASE WHEN ${call.text(1)} = 'QUERY' THEN 'QUERY' END` : call.text(1);
+  const found = scripted('url_part', call.text(0), part, String(is(call.name, 'TRY_PARSE_URL')));
+  return call.has(2) ? scripted('url_parameter', found, call.text(2)) : found;
 }
 
 const atLeastZero = (number: string): string => `(CASE WHEN ${number} < 0 THEN 0 ELSE ${number} END)`;
@@ -73,16 +118,17 @@ const located: Translator = (call) => {
 
 export const TEXT: Declarations = {
   'concat([value, ...])': (call) => concatenation(call.all(), call.scope),
-  'concat_ws(separator, value, ...): STRING': (call) => {
+  'concat_ws(separator[, value, ...]): STRING': (call) => {
     const parts = call.all(1).map((value, at) => {
       const type = call.type(at + 1);
       if (type.kind !== 'array') return call.text(at + 1);
       const texts = mapped(value.text, textOf(EACH, type.element));
       return `CASE WHEN list_count(${value.text}) > 0 THEN list_reduce(${withoutNulls(texts)}, lambda landfall_a, landfall_b: landfall_a || ${call.text(0)} || landfall_b) END`;
     });
-    return `concat_ws(${[call.text(0), ...parts].join(', ')})`;
+    return `concat_ws(${[call.text(0), ...(parts.length > 0 ? parts : ["''"])].join(', ')})`;
   },
   'substring|substr(text, position[, length])': substring,
+  'overlay(text, replacement, position[, length])': overlay,
   'left|right(text, length)': (call) =>
     overUnits(call, (text, unit) => `${call.name.text}(${text}, ${atLeastZero(call.int(1))} * ${unit})`),
   'substring_index(text, delimiter, count): STRING': (call) =>
@@ -120,6 +166,13 @@ export const TEXT: Declarations = {
   'endswith(text, end): BOOLEAN': tested('ends_with'),
   'instr(text, part): INT': (call) => `CAST(strpos(${call.text(0)}, ${call.text(1)}) AS INTEGER)`,
   'locate|position|charindex(part, text[, position]): INT': located,
+  'find_in_set(text, list): INT': (call) =>
+    ifPresent(
+      [call.text(0), call.text(1)],
+      `coalesce(list_position(string_split(${call.text(1)}, ','), ${call.text(0)}), 0)`,
+    ),
+  'elt(number, value, ...)': elt,
+  'mask(text[, upperChar[, lowerChar[, digitChar[, otherChar]]]]): STRING': mask,
   'ascii(text): INT': (call) => `ascii(${call.text(0)})`,
   'chr|char(code): STRING': (call) =>
     `CASE WHEN ${call.as(0, BIGINT)} < 0 THEN '' ELSE chr(CAST(${call.as(0, BIGINT)} % 256 AS INTEGER)) END`,
@@ -133,6 +186,7 @@ export const TEXT: Declarations = {
     const values = call.all(1).map((_, at) => `['${call.type(at + 1).kind}', ${call.text(at + 1)}]`);
     return scripted('format', call.text(0), `to_json([${values.join(', ')}])`);
   },
+  'parse_url|try_parse_url(url, part[, key]): STRING': parseUrl,
   'url_encode(text): STRING': (call) => scripted('url_encode', call.text(0)),
   'try_url_decode(text): STRING': (call) => scripted('url_decode', call.text(0)),
   'url_decode(text): STRING': (call) =>

@@ -1,107 +1,125 @@
-/** Java's regular expressions on JavaScript's engine, for the patterns that DuckDB's cannot run. */
-import { ConfigError, messageOf } from '../../errors.js';
+/** Spark's functions of regular expressions, for the patterns and texts that DuckDB's engine would get wrong. */
+import { ConfigError } from '../../errors.js';
+import { parsePattern } from './regex/parse.js';
+import { spelt } from './regex/spell.js';
+import type { Pattern } from './regex/tree.js';
+import { splitsPair, Walk } from './regex/walk.js';
 
-const LAST_LINE_END = '(?=(?:\\r\\n|[\\n\\r])?(?![^]))';
-/** What each escape is inside square brackets. Java's `\s` is ASCII alone. */
-const SETS: Record<string, string> = {
-  '\\s': ' \\t-\\r',
-  '\\h': ' \\t\\xa0\\u1680\\u180e\\u2000-\\u200a\\u202f\\u205f\\u3000',
-  '\\v': '\\n-\\r\\x85\\u2028\\u2029',
-  '\\p{Alpha}': 'a-zA-Z',
-  '\\p{Alnum}': 'a-zA-Z0-9',
-  '\\p{Digit}': '0-9',
-  '\\p{XDigit}': '0-9a-fA-F',
-  '\\p{Lower}': 'a-z',
-  '\\p{Upper}': 'A-Z',
-  '\\p{Punct}': '!-\\/:-@\\[-`\\{-~',
-  '\\p{Space}': ' \\t-\\r',
-  '\\p{Blank}': ' \\t',
-  '\\p{Cntrl}': '\\0-\\x1f\\x7f',
-  '\\p{Print}': ' -~',
-  '\\p{ASCII}': '\\0-\\x7f',
-};
-const ANCHORS: Record<string, string> = {
-  '\\A': '(?<![^])',
-  '\\z': '(?![^])',
-  '\\Z': LAST_LINE_END,
-  '\\R': '(?:\\r\\n|[\\n-\\r])',
-};
+interface Match {
+  index: number;
+  /** The whole match, and then its groups. */
+  groups: (string | undefined)[];
+}
 
-const compiled = new Map<string, RegExp>();
+interface Compiled extends Pattern {
+  regex: RegExp | undefined;
+}
+
+const compiled = new Map<string, Compiled>();
 const escaped = (text: string): string =>
   text.replace(/[^\p{L}\p{N}]/gu, (char) => `\\u{${char.codePointAt(0)!.toString(16)}}`);
 
-export function javaRegex(pattern: string): RegExp {
-  let regex = compiled.get(pattern);
-  if (regex) return regex;
-  const [opening = '', flags = ''] = /^\(\?([ims]+)\)/.exec(pattern) ?? [];
-  let inSet = false;
-  const source = pattern
-    .slice(opening.length)
-    .replace(/\\Q(.*?)(?:\\E|$)|\\[pP]\{\w+\}|\{\d+,?\d*\}|&&|\\.|[[\]$}]/gsu, (token, quoted?: string) => {
-      if (quoted !== undefined) return escaped(quoted);
-      if (inSet && (token === '[' || token === '&&'))
-        throw new ConfigError(`The pattern ${pattern} has a set inside a set, which is not supported.`);
-      if (token === '[' || token === ']') return inSet === (token === ']') ? ((inSet = !inSet), token) : escaped(token);
-      const set = SETS[token];
-      const negated = SETS[token.replace(/^\\[SHVP]/, (letter) => letter.toLowerCase())];
-      if (set !== undefined) return inSet ? set : `[${set}]`;
-      if (negated !== undefined && !inSet) return `[^${negated}]`;
-      if (token === '$') return inSet || flags.includes('m') ? token : LAST_LINE_END;
-      return ANCHORS[token] ?? (/^\\[^\p{L}\p{N}]|^\}/u.test(token) ? escaped(token.at(-1)!) : token);
-    });
-  try {
-    regex = new RegExp(source, `gu${flags}`);
-  } catch (error) {
-    throw new ConfigError(`Cannot use the pattern ${pattern}: ${messageOf(error).replace(/^.*: /, '')}.`);
+export function javaRegex(text: string): Compiled {
+  if (!compiled.has(text)) {
+    const pattern = parsePattern(text);
+    const source = spelt(pattern.tree, 'js');
+    if (compiled.size > 1000) compiled.clear();
+    compiled.set(text, { ...pattern, regex: source === undefined ? undefined : new RegExp(source, 'gu') });
   }
-  if (compiled.size > 1000) compiled.clear();
-  compiled.set(pattern, regex);
-  return regex;
+  return compiled.get(text)!;
 }
 
-export function matchesOf(text: string, pattern: string): RegExpExecArray[] {
-  return [...text.matchAll(javaRegex(pattern))];
+/** No match starts inside a character, though Java and V8 both let a match of nothing do so. */
+export function firstMatch(text: string, pattern: string, from: number = 0): Match | undefined {
+  const { tree, regex } = javaRegex(pattern);
+  for (let index = from; index <= text.length; index++) {
+    if (splitsPair(text, index)) continue;
+    if (regex) {
+      regex.lastIndex = index;
+      const groups = regex.exec(text);
+      if (!groups) return undefined;
+      index = groups.index;
+      if (!splitsPair(text, index)) return { index, groups };
+    } else {
+      const walk = new Walk(text);
+      if (walk.matches({ kind: 'group', body: tree, number: 0 }, index, () => true))
+        return { index, groups: walk.groups };
+    }
+  }
+  return undefined;
 }
 
-export function groupOf(match: RegExpExecArray, group: string): string {
-  if (Number(group) >= 0 && Number(group) < match.length) return match[Number(group)] ?? '';
-  throw new ConfigError(`The pattern has no group ${group}. For the whole match, give 0.`);
+const endOf = ({ index, groups }: Match): number => index + groups[0]!.length;
+
+function matchesOf(text: string, pattern: string): Match[] {
+  const matches: Match[] = [];
+  for (
+    let match = firstMatch(text, pattern);
+    match;
+    match = firstMatch(text, pattern, Math.max(endOf(match), match.index + 1))
+  )
+    matches.push(match);
+  return matches;
 }
 
-/** In `replacement`, `$1` and `${name}` are groups, and a backslash takes the next character as it is. */
+function groupOf({ groups }: Match, pattern: string, group: number): string {
+  if (group >= 0 && group <= javaRegex(pattern).names.length) return groups[group] ?? '';
+  throw new ConfigError(`The pattern ${pattern} has no group ${group}. For the whole match, give 0.`);
+}
+
+export function extracted(text: string, pattern: string, group: string): string {
+  const match = firstMatch(text, pattern);
+  return match ? groupOf(match, pattern, Number(group)) : '';
+}
+
+export function allExtracted(text: string, pattern: string, group: string): string {
+  return JSON.stringify(matchesOf(text, pattern).map((match) => groupOf(match, pattern, Number(group))));
+}
+
+/** Its plain texts, and the numbers of its groups. `$1` and `${name}` are groups, and a backslash takes the next character as it is. */
+export function replacementParts(replacement: string, { names }: Pattern): (string | number)[] {
+  return [...replacement.matchAll(/\\(.)|\$\{(\w+)\}|\$(\d+)|([^\\$]+)|./gsu)].flatMap(
+    ([whole, escape, name, digits, plain = escape]): (string | number)[] => {
+      if (plain !== undefined) return [plain];
+      if (name !== undefined && names.includes(name)) return [names.indexOf(name) + 1];
+      if (digits === undefined || Number(digits[0]) > names.length)
+        throw new ConfigError(
+          `${whole} in the replacement ${replacement} names no group. For a plain $ or backslash, put a backslash before it.`,
+        );
+      let length = 1;
+      while (length < digits.length && Number(digits.slice(0, length + 1)) <= names.length) length++;
+      return [Number(digits.slice(0, length)), digits.slice(length)];
+    },
+  );
+}
+
+/** As in Spark, `position` counts an emoji as two. */
 export function replaced(text: string, pattern: string, replacement: string, position: string): string {
-  const start = [...text].slice(0, Number(position) - 1).join('').length;
+  if (Number(position) < 1)
+    throw new ConfigError(`The position of regexp_replace counts from 1, not from ${position}.`);
+  const start = Number(position) - 1 + Number(splitsPair(text, Number(position) - 1));
+  if (start > 0 && start >= text.length) return text;
   const rest = text.slice(start);
   let [result, at] = [text.slice(0, start), 0];
+  let parts: (string | number)[] | undefined;
   for (const match of matchesOf(rest, pattern)) {
+    parts ??= replacementParts(replacement, javaRegex(pattern));
     result += rest.slice(at, match.index);
-    result += replacement.replace(
-      /\\(.)|\$\{(\w+)\}|\$(\d*)/gs,
-      (_, plain?: string, name?: string, digits: string = '') => {
-        if (plain !== undefined) return plain;
-        if (name !== undefined) return match.groups?.[name] ?? '';
-        if (digits === '')
-          throw new ConfigError('A $ in a replacement starts a group. For a dollar sign, put a backslash before it.');
-        const length = digits.length > 1 && Number(digits.slice(0, 2)) < match.length ? 2 : 1;
-        return groupOf(match, digits.slice(0, length)) + digits.slice(length);
-      },
-    );
-    at = match.index + match[0].length;
+    for (const part of parts) result += typeof part === 'string' ? part : (match.groups[part] ?? '');
+    at = endOf(match);
   }
   return result + rest.slice(at);
 }
 
-/** At most `limit` parts, if that is above 0. A match of nothing at either end gives no empty part. */
+/** At most `limit` parts, if that is above 0. A match of nothing at the start gives no empty part. */
 export function splitBy(text: string, pattern: string, limit: number): string[] {
-  if (pattern === '' && text !== '') return [...text].slice(0, limit > 0 ? limit : undefined);
   const parts: string[] = [];
   let at = 0;
-  for (const { index, 0: match } of matchesOf(text, pattern)) {
-    if (parts.length === limit - 1) break;
-    if (match === '' && index === 0) continue;
-    parts.push(text.slice(at, index));
-    at = index + match.length;
+  for (const match of matchesOf(text, pattern)) {
+    if (parts.length === limit - 1 || (pattern === '' && match.index === text.length)) break;
+    if (endOf(match) === 0) continue;
+    parts.push(text.slice(at, match.index));
+    at = endOf(match);
   }
   return [...parts, text.slice(at)];
 }

@@ -7,8 +7,7 @@ type Step = number | '*' | { key: string; anyCase?: boolean };
 
 export interface JsonPath {
   steps: Step[];
-  /** `matches` is get_json_object's way: a wildcard leaves out what is missing, and one match stands alone. */
-  want: 'any' | 'matches' | 'scalar' | 'nested';
+  want: 'any' | 'scalar' | 'nested';
   /** A missing value, or one of the other kind, is an error. */
   strict?: boolean;
 }
@@ -57,10 +56,6 @@ function member({ keys, values }: ObjectValue, { key, anyCase }: Exclude<Step, n
 
 export function textAt(root: Value, { steps, want, strict }: JsonPath): string | null {
   let value = follow(root, steps);
-  if (want === 'matches' && steps.includes('*') && value instanceof ArrayValue) {
-    const matches = value.items.filter((item) => item !== null);
-    return matches.length === 0 ? null : toCompactJson(matches.length === 1 ? matches[0]! : new ArrayValue(matches));
-  }
   if (value !== null && value !== undefined && want === (isNested(value) ? 'scalar' : 'nested')) value = undefined;
   if (value === undefined && strict)
     throw new ConfigError('A strict path found no value of the wanted kind. Remove the word strict to get NULL.');

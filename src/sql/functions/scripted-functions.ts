@@ -2,9 +2,15 @@
 import { createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import { ConfigError } from '../../errors.js';
-import { groupOf, matchesOf, replaced, splitBy, tsqlLikePattern } from './java-regex.js';
-import { jsonAs, jsonAt, jsonEntries, jsonKeys, jsonLength, jsonMember } from './json-functions.js';
+import { formatNumber } from './decimal-format.js';
+import { fromCsv } from './from-csv.js';
+import { fromJson } from './from-json.js';
+import { allExtracted, extracted, firstMatch, replaced, splitBy, tsqlLikePattern } from './java-regex.js';
+import { jsonAt, jsonEntries } from './json-functions.js';
+import { numberFromText, numberToText } from './number-format.js';
+import { urlPart, urlParameter } from './parse-url.js';
 import { murmurHash, xxHash } from './spark-hashes.js';
+import { jsonKeys, jsonLength, jsonMember, jsonObjectAt } from './spark-json.js';
 import {
   decimalOperation,
   javaNumber,
@@ -20,7 +26,9 @@ import {
   editDistance,
   encoded,
   formatted,
+  inBase,
   initialCapitals,
+  masked,
   substringIndex,
   urlDecoded,
   urlEncoded,
@@ -74,10 +82,19 @@ export const SCRIPTED = {
   unbase64: (text) => Buffer.from(text.replace(/[^A-Za-z\d+/=]/g, ''), 'base64').toString('hex'),
   url_encode: urlEncoded,
   url_decode: urlDecoded,
+  url_part: urlPart,
+  url_parameter: urlParameter,
+  mask: masked,
 
-  regexp_like: (text, pattern) => String(matchesOf(text, pattern).length > 0),
-  regexp_groups: (text, pattern, group) =>
-    JSON.stringify(matchesOf(text, pattern).map((match) => groupOf(match, group))),
+  to_number: numberFromText,
+  to_char: numberToText,
+  format_number: formatNumber,
+  conv: inBase,
+
+  regexp_like: (text, pattern) => String(firstMatch(text, pattern) !== undefined),
+  regexp_instr: (text, pattern) => String((firstMatch(text, pattern)?.index ?? -1) + 1),
+  regexp_extract: extracted,
+  regexp_groups: allExtracted,
   regexp_replace: replaced,
   split: (text, pattern, limit) => JSON.stringify(splitBy(text, pattern, Number(limit))),
   str_to_map: (text, pairs, keys) => JSON.stringify(splitBy(text, pairs, -1).map((pair) => splitBy(pair, keys, 2))),
@@ -95,7 +112,9 @@ export const SCRIPTED = {
 
   json_at: withSettings(jsonAt),
   json_entries: withSettings(jsonEntries),
-  json_as: withSettings(jsonAs),
+  from_json: withSettings(fromJson),
+  from_csv: withSettings(fromCsv),
+  json_object_at: jsonObjectAt,
   json_member: jsonMember,
   json_keys: jsonKeys,
   json_length: jsonLength,

@@ -126,3 +126,29 @@ export function editDistance(a: string, b: string): string {
   }
   return String(row.at(-1));
 }
+
+/** `json` lists what replaces a capital, a small letter, a digit and any other character. As in Spark, an emoji is two others. */
+export function masked(text: string, json: string): string {
+  const marks = JSON.parse(json) as (string | null)[];
+  return text.replace(
+    /[^]/g,
+    (char) => marks[[/\p{Lu}/u, /\p{Ll}/u, /\p{Nd}/u, /^/].findIndex((kind) => kind.test(char))] ?? char,
+  );
+}
+
+/** Spark's conv. It reads up to the first character that is no digit, into 64 bits, which have a sign only if `to` is negative. */
+export function inBase(text: string, from: string, to: string): string | undefined {
+  const [source, target, bare] = [Number(from), Math.abs(Number(to)), text.replace(/^ +| +$/g, '')];
+  if (bare === '' || Math.min(source, target) < 2 || Math.max(source, target) > 36) return undefined;
+  const isNegative = bare.startsWith('-');
+  let value = 0n;
+  for (const char of bare.slice(Number(isNegative))) {
+    if (Number.isNaN(parseInt(char, source))) break;
+    value = value * BigInt(source) + BigInt(parseInt(char, source));
+    if (value >= 2n ** 64n) throw new ConfigError(`conv holds 64 bits, and ${text.slice(0, 80)} needs more.`);
+  }
+  const isHigh = value >= 2n ** 63n;
+  const digits = (number: bigint): string => BigInt.asUintN(64, number).toString(target).toUpperCase();
+  if (Number(to) > 0) return digits(!isNegative ? value : isHigh ? -1n : -value);
+  return (isNegative || isHigh ? '-' : '') + digits(isHigh ? -value : value);
+}
