@@ -81,7 +81,7 @@ const EXPRESSIONS = {
   ],
   'JSON functions': [
     ["from_json(j:c[*][1], 'ARRAY<STRING>')::ARRAY<INT>", [54, 85]],
-    ["from_json(j:c[*][1], 'ARRAY<INT>')", [null, null]],
+    ["from_json(j:c[*][1], 'ARRAY<INT>')", null],
     [
       "from_json(j, 'Id INT, id2 INT, big STRING, ship STRUCT<days: INT>')",
       { Id: 7, id2: null, big: '1.10', ship: { days: null } },
