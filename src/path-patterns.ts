@@ -2,7 +2,9 @@
 import picomatch from 'picomatch';
 
 const GLOB_CHARACTER = /[*?[{\\]/;
-const TEMPORARY_NAME = /^~\$|\.(?:tmp|part|crdownload|_COPYING_)$/;
+const HIDDEN_NAME = /^(?:[._]|~\$)|\.(?:tmp|part|crdownload|_COPYING_)$/;
+/** A key may start with `_`, and a value may end in anything but the mark of a copy that Hadoop has not finished. */
+const PARTITION_FOLDER = /^(?!\.|~\$)[^=]+=(?!.*\._COPYING_$)/s;
 
 export function isGlob(text: string): boolean {
   return GLOB_CHARACTER.test(text);
@@ -47,7 +49,6 @@ export function folderMatcher(glob: string | undefined): (folder: string) => boo
 export function hiddenMatcher(glob: string | undefined): (path: string, isFolder: boolean) => boolean {
   const spelledOut = new Set(glob?.split('/'));
   const hides = (name: string, isFolder: boolean): boolean =>
-    (name[0] === '.' || (name[0] === '_' && !(isFolder && name.includes('='))) || TEMPORARY_NAME.test(name)) &&
-    !spelledOut.has(escapeGlob(name));
+    HIDDEN_NAME.test(name) && !(isFolder && PARTITION_FOLDER.test(name)) && !spelledOut.has(escapeGlob(name));
   return (path, isFolder) => path.split('/').some((name, at, names) => hides(name, isFolder || at < names.length - 1));
 }

@@ -107,7 +107,7 @@ export interface ConfigObject {
     format?: 'json' | 'csv' | 'parquet' | 'avro' | 'xml' | 'excel' | 'text' | 'binaryFile';
     /** The key=value folders below the source path that become columns; "" for none. */
     partitionColumns?: readonly string[];
-    /** What a record that cannot be parsed does: it is kept, it is dropped and counted, or it stops the run. */
+    /** What a record that cannot be parsed does: it is kept, it is dropped and counted, or it stops the run. Without a rescued data column, that goes for one that does not fit too. */
     mode?: 'PERMISSIVE' | 'DROPMALFORMED' | 'FAILFAST';
     /** A column for the text of such records, in place of the rescued data column. _corrupt_record STRING in schemaHints or schema does the same. */
     columnNameOfCorruptRecord?: string;
@@ -181,9 +181,9 @@ export interface ConfigObject {
     escape?: string;
     /** (csv) Lines that start with it are skipped. */
     comment?: string;
-    /** (csv) Trims the start of each cell. */
+    /** (csv) Trims the start of each cell, outside its quotes. */
     ignoreLeadingWhiteSpace?: boolean;
-    /** (csv) Trims the end of each cell. */
+    /** (csv) Trims the end of each cell, outside its quotes. */
     ignoreTrailingWhiteSpace?: boolean;
     /** (xml) The element that is one record. */
     rowTag?: string;
@@ -193,7 +193,7 @@ export interface ConfigObject {
     valueTag?: string;
     /** (xml) Leaves attributes out. */
     excludeAttribute?: boolean;
-    /** (xml) Trims the text of elements. */
+    /** (xml) Trims the text of elements and attributes. */
     ignoreSurroundingSpaces?: boolean;
     /** (xml) Takes namespace prefixes off names. */
     ignoreNamespace?: boolean;

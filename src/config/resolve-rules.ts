@@ -41,6 +41,7 @@ export function resolveRules(file: ConfigFile): SchemaRules {
     timestampNtzFormat: values.timestampNTZFormat,
     typedFormat: notation === 'typed',
     valueTag: notation === 'element' ? values.valueTag : undefined,
+    attributePrefix: notation === 'element' ? values.attributePrefix : undefined,
     rescuedDataColumn: rescued === true ? '_rescued_data' : rescued || undefined,
     ...declared,
     ...singleVariantOf(file, declared.hints),

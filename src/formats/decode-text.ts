@@ -5,6 +5,8 @@ import { join, startsWith, type Chunks, type Peeked } from './chunks.js';
 import { UnreadableFileError } from './reader.js';
 
 const UTF8_MARK = [0xef, 0xbb, 0xbf];
+/** Every head has this many, unless the file ends sooner. */
+const ORDER_BYTES = 256;
 /** Bytes 0x80 to 0x9F. Node's own decoder reads them as Latin-1 in some releases. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 /** One UTF-8 character of two to four bytes, or else one byte that is not ASCII, in text read as Latin-1. */
@@ -28,6 +30,12 @@ function evidentEncoding(head: Buffer): string | undefined {
   return undefined;
 }
 
+/** Without a mark, the zeros of any ASCII show the byte order. Failing that it is big-endian, as in Java. */
+function utf16Of(head: Buffer): string {
+  const lean = head.subarray(0, ORDER_BYTES).reduce((sum, byte, at) => (byte === 0 ? sum + (at % 2 || -1) : sum), 0);
+  return lean > 0 ? 'utf-16le' : 'utf-16be';
+}
+
 function isUtf8Name(encoding: string): boolean {
   return /^utf-?8$/i.test(encoding);
 }
@@ -43,7 +51,7 @@ export function isWide(head: Buffer, encoding: string | undefined): boolean {
 
 /** The chunks never split a character. */
 export function decodeText({ head, chunks }: Peeked, decoding: Decoding): Chunks {
-  const encoding = evidentEncoding(head) ?? decoding.encoding;
+  const encoding = evidentEncoding(head) ?? (decoding.encoding === 'utf-16' ? utf16Of(head) : decoding.encoding);
   if (encoding !== undefined && !isUtf8Name(encoding)) return transcode(chunks, encoding.toLowerCase());
   return checkedUtf8(chunks, startsWith(head, UTF8_MARK) ? UTF8_MARK.length : 0, { ...decoding, encoding });
 }

@@ -83,7 +83,18 @@ export interface ReadContext<Name extends FormatName = FormatName> {
   scratch: string;
 }
 
+/** A record as its file has it. */
+export interface WrittenRecord {
+  text: string;
+  /** Counts from 1 at the start of the file, or of its range. */
+  line: number;
+  /** Says so, if it is a row with more or fewer cells than its table has columns. */
+  wrongWidth?: string | undefined;
+}
+
 export interface RecordSink {
+  /** A record that does not fit counts as malformed, so `record` needs it as written. */
+  readonly isStrict?: boolean;
   /**
    * Offers one JSON object as valid UTF-8. False means that it was not taken as it stands: parse it, then call `record` or `corrupt`.
    * `offsets` are the positions at which the exploded arrays of a slice start.
@@ -96,7 +107,7 @@ export interface RecordSink {
   /** The same for the Avro record at the cursor, which moves only if the record is taken. */
   scanAvro?(schema: AvroType, cursor: Cursor): boolean;
   /** `surplus` holds values that belong to no field. They are rescued in every mode. */
-  record(record: ObjectValue, offsets?: readonly number[], surplus?: ObjectValue): void;
+  record(record: ObjectValue, offsets?: readonly number[], surplus?: ObjectValue, written?: WrittenRecord): void;
   /** Gives the order of the fields to come, which the first row cannot if it has empty cells. */
   columns(header: Header): void;
   /** Comes before the rows of a table of text. It tells `table` its decimal marks, and later asks what its cells showed. */

@@ -1,4 +1,5 @@
-/** A row for each line, or for the whole file, in the column `value`. */
+/** A row for each line, or for the whole file, in the column `value` or the one that `schema` gives. */
+import { foldCase } from '../schema/names.js';
 import { ObjectValue } from '../values/value.js';
 import { recordPerLine } from './growing.js';
 import { isPlainText, openText } from './open-text.js';
@@ -12,7 +13,6 @@ import {
 } from './reader.js';
 import { wrongFormat } from './sniff.js';
 
-const KEYS = ['value'];
 const ANY_LINE_END = /\r\n|\r|\n/;
 
 export const text: Format<'text'> = {
@@ -22,8 +22,18 @@ export const text: Format<'text'> = {
   lineLayout: (head, _, { encoding, lineSep }) => recordPerLine(head, encoding, lineSep),
 };
 
+/** As in Spark, the text goes to the one column of `schema` that no `key=value` folder fills. */
+function columnOf({ url }: FileInput, names: string[] = ['value']): string[] {
+  const free = names.length === 1 ? names : names.filter((name) => !foldCase(url).includes(`/${foldCase(name)}=`));
+  if (free.length === 1) return free;
+  throw new UnreadableFileError(
+    `Text fills one column, but besides those of its folders, schema has ${free.join(', ') || 'none'}. Name the column for the text \`value\`.`,
+  );
+}
+
 async function read(file: FileInput, context: ReadContext<'text'>, sink: RecordSink): Promise<number> {
   const { wholeText, lineSep, maxRecordSize } = context.options;
+  const keys = columnOf(file, context.options.columnNames);
   const { head, chunks, close } = await openText(file, context, sink, 'text');
   if (isFileStart(file) && lineSep !== '\0' && head.subarray(0, 4096).includes(0)) {
     await close();
@@ -39,7 +49,7 @@ async function read(file: FileInput, context: ReadContext<'text'>, sink: RecordS
   const deliver = (line: string): void => {
     checkSize(line);
     lines++;
-    sink.record(new ObjectValue(KEYS, [line]));
+    sink.record(new ObjectValue(keys, [line]), undefined, undefined, { text: line, line: lines });
   };
 
   // `unsure` is the end of the text so far, which may be the start of a separator.

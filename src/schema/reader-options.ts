@@ -74,7 +74,12 @@ export interface OwnOptions {
       ignoreNamespace: boolean;
     };
   excel: TableOptions & { dataAddress: string | undefined };
-  text: EncodingOptions & { lineSep: string | undefined; wholeText: boolean };
+  text: EncodingOptions & {
+    lineSep: string | undefined;
+    wholeText: boolean;
+    /** Those of `schema`, unless it has `value`. */
+    columnNames?: string[] | undefined;
+  };
   binaryFile: object;
 }
 

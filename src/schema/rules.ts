@@ -28,8 +28,9 @@ export interface SchemaRules {
   timestampNtzFormat: string | undefined;
   /** The files bring their own types, nested ones included, whatever `inferColumnTypes` says. */
   typedFormat: boolean;
-  /** Set for XML alone. */
+  /** These two are set for XML alone. */
   valueTag: string | undefined;
+  attributePrefix?: string | undefined;
   /** Undefined when the table has no such column. */
   rescuedDataColumn: string | undefined;
   corruptRecordColumn: string | undefined;

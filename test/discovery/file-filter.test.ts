@@ -13,6 +13,11 @@ test.each([
     ['a.json', '_k=v/a.json', 'a.tmp.json', 'a_/b', 'report'],
     ['.a', '_SUCCESS', '_k=v', '.k=v/a', 'x/_tmp/a', 'a.tmp', 'x.part/a', 'a.crdownload', 'a._COPYING_', 'x/~$a'],
   ],
+  [
+    {},
+    ['p=spare.part/a', 'p=a.tmp/q=b.crdownload/a', 'p=.x/a', 'p=_x/a', 'p=~$x/a'],
+    ['p=spare.part', 'p=1/a.part', 'p=1/q=2.tmp', 'p=1._COPYING_/a', '=x.part/a', '~$p=1/a'],
+  ],
   [{ glob: '*.json' }, ['a.json', 'a\nb.json', 'x.json/part-0'], ['x/a.json', 'a.jsonl', '_a.json']],
   [{ glob: '*/eu' }, ['a/eu/1.json', 'a/eu/x/1.json'], ['a/b/eu/1.json', 'a/eu_old/1.json', 'a/eu.json']],
   [{ glob: 'in/**/*.json' }, ['in/a.json', 'in/x/y/a.json'], ['out/a.json', 'in/a.csv']],

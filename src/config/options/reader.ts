@@ -26,7 +26,7 @@ export const readerOptions = {
   mode: defaulted(
     choice(['PERMISSIVE', 'DROPMALFORMED', 'FAILFAST']),
     'PERMISSIVE',
-    'What a record that cannot be parsed does: it is kept, it is dropped and counted, or it stops the run.',
+    'What a record that cannot be parsed does: it is kept, it is dropped and counted, or it stops the run. Without a rescued data column, that goes for [one that does not fit](formats.md#malformed-records) too.',
   ),
   columnNameOfCorruptRecord: optional(
     columnName,

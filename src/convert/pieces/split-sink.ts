@@ -3,7 +3,13 @@ import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Cursor } from '../../formats/avro/cursor.js';
 import type { AvroType } from '../../formats/avro/schema.js';
-import { UnreadableFileError, type CellRow, type PlainLines, type RecordSink } from '../../formats/reader.js';
+import {
+  UnreadableFileError,
+  type CellRow,
+  type PlainLines,
+  type RecordSink,
+  type WrittenRecord,
+} from '../../formats/reader.js';
 import type { CellNumbers } from '../../formats/table/cell-numbers.js';
 import { DecimalMarks, type TableNumbers } from '../../schema/decode/decimal-marks.js';
 import { reshaperOf, type Reshaper } from '../../schema/decode/reshape.js';
@@ -16,13 +22,14 @@ import type { Drops } from '../../schema/shape/drops.js';
 import { Exploder } from '../../schema/shape/explode.js';
 import { explodePaths, sharesWay } from '../../schema/shape/shape.js';
 import { formatPath } from '../../values/types.js';
-import { isNested, ObjectValue, type Value } from '../../values/value.js';
+import { isNested, ObjectValue, toCompactJson, type Value } from '../../values/value.js';
 import { RejectedDataError } from '../errors.js';
 import { RescueTally } from '../rescue-tally.js';
 import { scanLine } from '../scan/line-scanner.js';
 import { onlyMismatches } from '../scan/mismatches.js';
 import type { RowNotes } from '../staging/stage.js';
 import { folderValuesOf, withFolderValues } from './folder-values.js';
+import { faultOf, isStrict, type Rescue } from './malformed.js';
 import type { PieceWriter, Scanners } from './piece-writer.js';
 import type { PieceTask, Split, SplitResult } from './piece.js';
 
@@ -34,11 +41,12 @@ const BAD_RECORDS_BUFFERED = 256 * 1024;
 interface FittedRecord {
   cells: Fitted;
   rescued: ObjectValue | null;
-  rescues: { path: string[]; reason: RescueReason; value: NonNullable<Value> }[];
+  rescues: Rescue[];
 }
 
 /** Takes the records of one split: learns from them, fits them, and sends what is left over where the config says. */
 export class SplitSink implements RecordSink {
+  readonly isStrict: boolean;
   private readonly result: SplitResult = {
     rows: 0,
     rescuedRows: 0,
@@ -53,11 +61,13 @@ export class SplitSink implements RecordSink {
   private readonly tables: CellNumbers[] = [];
   private fitter: Fitter | undefined;
   private drops: Drops | undefined;
-  private rescues: FittedRecord['rescues'] = [];
+  private rescues: Rescue[] = [];
   private readonly exploded: string[][];
   private tally: RescueTally | undefined;
   private member: string | undefined;
   private declared = false;
+  /** Malformed records that gave no row. */
+  private leftOut = 0;
   private badLines = '';
   /** Gives the record that the schema sees, where that is not the one that the file has. */
   private readonly reshape: Reshaper | undefined;
@@ -72,6 +82,7 @@ export class SplitSink implements RecordSink {
   ) {
     this.folders = folderValuesOf(split.file.path, task);
     const { reader, rules, shape } = task.settings;
+    this.isStrict = isStrict(task.settings);
     this.exploded = explodePaths(shape);
     this.reshape = reshaperOf(task.settings);
     this.scansJson = jsonOptionsOf(reader).typedJson === undefined && rules.singleVariantColumn === undefined;
@@ -80,7 +91,7 @@ export class SplitSink implements RecordSink {
 
   /** Whether this split may have added columns or rows, which must be undone if its file fails. */
   get hasLeftTraces(): boolean {
-    return this.declared || this.result.records + this.result.rows > 0;
+    return this.declared || this.result.records + this.result.rows + this.leftOut > 0;
   }
 
   scanJson(bytes: Buffer, start: number, end: number, offsets?: readonly number[]): boolean {
@@ -134,18 +145,25 @@ export class SplitSink implements RecordSink {
     this.declared = true;
   }
 
-  record(own: ObjectValue, offsets: readonly number[] = [], surplus?: ObjectValue): void {
+  record(own: ObjectValue, offsets: readonly number[] = [], surplus?: ObjectValue, written?: WrittenRecord): void {
     const { writer } = this;
     const { rules, shape } = this.task.settings;
     const record = this.learn(own);
     this.result.records++;
     if (!writer.keepsRows) return;
     const whole = this.fit(record, surplus);
-    if (shape.explode.length === 0) return this.write(whole, [], 1, true);
+    const fault = this.isStrict ? (written?.wrongWidth ?? faultOf(whole.rescues)) : undefined;
+    if (fault && !this.keepsMalformed(own, fault, written, offsets.length > 0)) return;
+    if (shape.explode.length === 0)
+      return this.write(whole, [], 1, true, fault && (written?.text ?? toCompactJson(own)));
     const rows = new Exploder(shape, rules).rows(writer.learner.schema.root, record, offsets);
     // Staging each row apart repeats the parent, so it is done only where the rows rescue different values.
-    if (whole.rescues.some(({ path }) => this.exploded.some((array) => sharesWay(array, path)))) {
-      for (const { value, positions } of rows) this.write(this.fit(value, surplus), positions, 1, true);
+    if (fault || whole.rescues.some(({ path }) => this.exploded.some((array) => sharesWay(array, path)))) {
+      for (const { value, positions } of rows) {
+        const row = this.fit(value, surplus);
+        const isMalformed = fault && (written?.wrongWidth ?? faultOf(row.rescues));
+        this.write(row, positions, 1, true, isMalformed && toCompactJson(value));
+      }
       return;
     }
     let count = 0;
@@ -160,22 +178,12 @@ export class SplitSink implements RecordSink {
 
   corrupt(text: string, lineInSplit: number, reason: string): void {
     const { reader, rules, badRecords } = this.task.settings;
-    const { file, range, linesBefore } = this.split;
     this.result.corruptRecords++;
-    if (range && range.start > 0 && linesBefore === undefined) {
-      // Its line number is not known yet, so this waits for the second pass.
-      if (this.writer.keepsRows) this.writer.discardRows();
-      return;
-    }
-    const line = lineInSplit + (linesBefore ?? 0) + (file.part?.linesBefore ?? 0);
+    const line = this.lineInFile(lineInSplit);
+    if (line === undefined) return this.awaitSecondPass();
     const problem = `The record on line ${line} cannot be parsed: ${reason}.`;
-    this.result.firstProblem ??= this.member === undefined ? problem : `In ${this.member}: ${problem}`;
-    if (reader.mode === 'FAILFAST') {
-      throw new RejectedDataError(
-        `${this.url}: ${problem} mode is FAILFAST, so nothing was committed. Mend or remove the file, or set mode to PERMISSIVE.`,
-      );
-    }
-    if (badRecords) return this.keepBadRecord(JSON.stringify({ path: this.url, line, record: text, reason }));
+    this.noteProblem(problem, 'Mend or remove the file, or set mode to PERMISSIVE.');
+    if (badRecords) return this.keepBadRecord({ line, record: text, reason });
     if (reader.mode === 'DROPMALFORMED') return;
     if (rules.corruptRecordColumn === undefined && rules.rescuedDataColumn === undefined) {
       throw new UnreadableFileError(
@@ -214,16 +222,16 @@ export class SplitSink implements RecordSink {
   }
 
   /**
-   * Keeps a scanned record and rescues its values of the wrong type. Three cases are left to the parser: under an explode
-   * each row rescues only its own values, a field that a folder also gives takes the folder's value, and a nested value may
-   * hold a field that is dropped.
+   * Keeps a scanned record and rescues its values of the wrong type. Four cases are left to the parser: the record is
+   * malformed, under an explode each row rescues only its own values, a field that a folder also gives takes the folder's
+   * value, and a nested value may hold a field that is dropped.
    */
   private keepWithMismatches(scanners: Scanners, bytes: Buffer, start: number, end: number): boolean {
     const { mismatches } = scanners.json;
     const { rules, shape } = this.task.settings;
     const hasMismatch = (key: string): boolean => mismatches.some(({ path }) => foldCase(path[0]!) === foldCase(key));
     const mayHoldDropped = shape.drop.length > 0 && mismatches.some(({ value }) => isNested(value));
-    if (shape.explode.length > 0 || this.folders?.keys.some(hasMismatch) || mayHoldDropped)
+    if (this.isStrict || shape.explode.length > 0 || this.folders?.keys.some(hasMismatch) || mayHoldDropped)
       return this.endScan(scanners, GAVE_UP, 0);
 
     const rescued =
@@ -232,8 +240,57 @@ export class SplitSink implements RecordSink {
         : rescuedText(onlyMismatches(bytes, start, mismatches), this.url);
     if (!this.endScan(scanners, 1, end - start + (rescued?.length ?? 0), { rescued, keep: true })) return false;
     for (const { path, value } of mismatches) this.onRescue(path, 'type mismatch', value);
-    if (rescued !== undefined) this.result.rescuedRows++;
+    if (rescued === undefined) this.result.droppedValues += mismatches.length;
+    else this.result.rescuedRows++;
     return true;
+  }
+
+  /** Counts a record that does not fit, and sends it where the config says. True if it still gives its rows. */
+  private keepsMalformed(
+    record: ObjectValue,
+    fault: string,
+    written: WrittenRecord | undefined,
+    isSlice: boolean,
+  ): boolean {
+    const { reader, rules, badRecords } = this.task.settings;
+    const line = written && this.lineInFile(written.line);
+    const isKept = rules.corruptRecordColumn !== undefined;
+    // The rest of the batch may yet change a type or a decimal mark, and so make the record fit.
+    const isEarly = this.task.goal !== 'stage' && (reader.mode === 'FAILFAST' || (isSlice && !isKept));
+    if (isEarly || (written && line === undefined)) {
+      this.awaitSecondPass();
+      return false;
+    }
+    const place = line === undefined ? 'A record' : `The record on line ${line}`;
+    const problem = `${place} is malformed: ${fault}.`;
+    const step = 'Mend the file or the schema, or set rescuedDataColumn to keep such values.';
+    this.result.corruptRecords++;
+    this.noteProblem(problem, step);
+    if (isKept) return true;
+    if (isSlice) throw new UnreadableFileError(`${problem} It is too large to leave out as one record. ${step}`);
+    this.result.records--;
+    this.leftOut++;
+    if (badRecords) this.keepBadRecord({ line, record: written?.text ?? toCompactJson(record), reason: fault });
+    return false;
+  }
+
+  /** Undefined until the earlier ranges of the file have been scanned. */
+  private lineInFile(lineInSplit: number): number | undefined {
+    const { file, range, linesBefore } = this.split;
+    if (range && range.start > 0 && linesBefore === undefined) return undefined;
+    return lineInSplit + (linesBefore ?? 0) + (file.part?.linesBefore ?? 0);
+  }
+
+  private awaitSecondPass(): void {
+    if (this.writer.keepsRows) this.writer.discardRows();
+  }
+
+  /** Under FAILFAST it ends the run, and advises `step`. */
+  private noteProblem(problem: string, step: string): void {
+    const placed = this.member === undefined ? problem : `In ${this.member}: ${problem}`;
+    this.result.firstProblem ??= placed;
+    if (this.task.settings.reader.mode === 'FAILFAST')
+      throw new RejectedDataError(`${this.url}: ${placed} mode is FAILFAST, so nothing was committed. ${step}`);
   }
 
   /** Returns the record with its folders' values. */
@@ -267,20 +324,23 @@ export class SplitSink implements RecordSink {
     return { cells, rescued: withDistinctKeys(all), rescues: this.rescues };
   }
 
-  /** Stages a record that gives this many rows. `keep` is for one that is exploded already. */
+  /** Stages a record that gives this many rows. `keep` is for one that is exploded already, and `corrupt` is the text of a malformed one. */
   private write(
     { cells, rescued, rescues }: FittedRecord,
     positions: readonly number[],
     rows: number,
     keep: boolean,
+    corrupt?: string,
   ): void {
     const { stage } = this.writer;
     for (const { path, reason, value } of rescues) this.onRescue(path, reason, value, rows);
     const text =
       rescued && this.task.settings.rules.rescuedDataColumn !== undefined ? rescuedText(rescued, this.url) : undefined;
     if (text !== undefined) this.result.rescuedRows += rows;
+    else if (corrupt === undefined) this.result.droppedValues += rescues.length * rows;
     this.result.rows += rows;
-    stage.endRow(this.split.position, stage.write(cells, positions) + (text?.length ?? 0), { rescued: text, keep });
+    const weight = stage.write(cells, positions) + ((text ?? corrupt)?.length ?? 0);
+    stage.endRow(this.split.position, weight, { rescued: text, corrupt, keep });
   }
 
   private onRescue(path: readonly string[], reason: RescueReason, value: NonNullable<Value>, rows: number = 1): void {
@@ -291,7 +351,6 @@ export class SplitSink implements RecordSink {
           'Add the field to schemaHints, or remove the file.',
       );
     }
-    if (rules.rescuedDataColumn === undefined) this.result.droppedValues += rows;
     (this.tally ??= new RescueTally(rules)).add(path, reason, value, rows);
   }
 
@@ -307,9 +366,9 @@ export class SplitSink implements RecordSink {
     stage.endRow(this.split.position, text.length, { ...notes, keep: true });
   }
 
-  private keepBadRecord(json: string): void {
+  private keepBadRecord(bad: { line: number | undefined; record: string; reason: string }): void {
     if (!this.writer.keepsRows) return;
-    this.badLines += `${json}\n`;
+    this.badLines += `${JSON.stringify({ path: this.url, ...bad })}\n`;
     if (this.badLines.length > BAD_RECORDS_BUFFERED) this.flushBadRecords();
   }
 

@@ -1,6 +1,7 @@
 /** Works out how one CSV file is written, from its start. */
 import type { ReaderOptions } from '../../schema/reader-options.js';
 import { commonest, findHeader, type FirstRow, type TableStart } from '../table/header.js';
+import { BACKSLASH, hasBackslashQuote, needsBackslash, READ_BY_BACKSLASH } from './backslashes.js';
 import { lineEnd, Row, type Syntax } from './tokenizer.js';
 
 export interface Dialect {
@@ -26,6 +27,17 @@ const COMMA_NUMBER = /^-?(?:[1-9]\d{0,2}(?:[. \u00a0\u202f]\d{3})+|\d+)(?:,\d+)?
 export function detectDialect(bytes: Buffer, complete: boolean, options: ReaderOptions<'csv'>): Dialect {
   // Whole lines only, so that a quote that is still open at the end costs the sample one row and not all after it.
   const head = complete ? bytes : bytes.subarray(0, bytes.lastIndexOf(0x0a) + 1 || bytes.lastIndexOf(0x0d) + 1);
+  if (options.escape === undefined && hasBackslashQuote(head, byteOf(options.quote))) {
+    const escaping = dialectOf(head, complete, { ...options, escape: BACKSLASH });
+    if (needsBackslash(head, escaping.syntax)) {
+      escaping.table.notices.push(READ_BY_BACKSLASH);
+      return escaping;
+    }
+  }
+  return dialectOf(head, complete, options);
+}
+
+function dialectOf(head: Buffer, complete: boolean, options: ReaderOptions<'csv'>): Dialect {
   const [, named] = /^"?sep=(.)"?[,;\t]*(?:[\r\n]|$)/i.exec(head.toString('utf8', 0, 256)) ?? [];
   let start = 0;
   for (let skip = (options.skipRows ?? 0) + (named ? 1 : 0); skip > 0 && start < head.length; skip--) {
@@ -44,9 +56,18 @@ export function detectDialect(bytes: Buffer, complete: boolean, options: ReaderO
   return { syntax: syntaxOf(sep, options), table, start, lines, isSure };
 }
 
-function syntaxOf(sep: string, { quote, escape, comment }: ReaderOptions<'csv'>): Syntax {
-  const byteOf = (character: string | undefined): number => (character ? character.charCodeAt(0) : -1);
-  return { sep: Buffer.from(sep), quote: byteOf(quote), escape: byteOf(escape), comment: byteOf(comment) };
+function syntaxOf(sep: string, options: ReaderOptions<'csv'>): Syntax {
+  return {
+    sep: Buffer.from(sep),
+    quote: byteOf(options.quote),
+    escape: byteOf(options.escape),
+    comment: byteOf(options.comment),
+    padsWithTabs: options.ignoreLeadingWhiteSpace || options.ignoreTrailingWhiteSpace,
+  };
+}
+
+function byteOf(character: string | undefined): number {
+  return character ? character.charCodeAt(0) : -1;
 }
 
 /** Blank rows are left out. */

@@ -3,8 +3,9 @@ import type { ReaderOptions } from '../../schema/reader-options.js';
 import { Byte } from '../../values/json-bytes.js';
 import type { TextValue } from '../../values/value.js';
 import { join, type Chunks } from '../chunks.js';
-import { CannotSplitError, UnreadableFileError, type CellRow, type RecordSink } from '../reader.js';
+import { CannotSplitError, UnreadableFileError, type CellRow, type RecordSink, type WrittenRecord } from '../reader.js';
 import { RowWriter } from '../table/row-writer.js';
+import { hasBackslashQuote, NOT_READ_BY_BACKSLASH } from './backslashes.js';
 import type { Dialect } from './dialect.js';
 import { footerStart, Tail } from './footer.js';
 import { HeaderStart, swallowsRows } from './odd-rows.js';
@@ -26,6 +27,7 @@ export class RowReader implements CellRow {
   /** By cell of the current row. */
   private readonly plainCells: boolean[] = [];
   private watchesQuotes: boolean;
+  private watchesBackslashes: boolean;
   private rows = 0;
   private lines = 0;
   private nextOffer = 0;
@@ -46,6 +48,7 @@ export class RowReader implements CellRow {
     this.nullBytes = options.nullValue ? Buffer.from(options.nullValue) : undefined;
     this.trims = options.ignoreLeadingWhiteSpace || options.ignoreTrailingWhiteSpace;
     this.watchesQuotes = !options.quoteIsGiven;
+    this.watchesBackslashes = options.escape === undefined && escape < 0;
     this.isPlainFile =
       sep.length === 1 &&
       PLAIN_SEPARATORS.includes(sep.toString()) &&
@@ -96,11 +99,8 @@ export class RowReader implements CellRow {
   }
 
   private text(cell: number): string | null {
-    const { nullValue, ignoreLeadingWhiteSpace, ignoreTrailingWhiteSpace } = this.options;
-    let text = this.row.text(cell);
-    if (ignoreLeadingWhiteSpace) text = text.trimStart();
-    if (ignoreTrailingWhiteSpace) text = text.trimEnd();
-    return text === '' || text === nullValue ? null : text;
+    const text = this.row.text(cell);
+    return text === '' || text === this.options.nullValue ? null : text;
   }
 
   /** Returns where the first unfinished row starts. */
@@ -131,12 +131,23 @@ export class RowReader implements CellRow {
   private deliver(start: number, line: number, mayBeHeader: boolean): void {
     const { row, sink } = this;
     if (this.isRange && (row.innerLines > 0 || row.broken)) throw new CannotSplitError();
+    const isWidth = this.writer.isWidth(row.count);
+    if (this.watchesBackslashes && (row.broken || row.hasStrayQuote || !isWidth)) this.checkBackslashes(start);
     if (row.broken) return sink.corrupt(row.bytes.toString('utf8', start, row.end), line, 'a quote never closes');
     if (row.isBlank()) return;
     if (row.innerLines > 0 && this.watchesQuotes) this.checkQuotes(start, this.linesLoaded + line);
     this.rows++;
-    if (!mayBeHeader && this.writer.covers(row.count) && sink.scanCells(this.withPlainCells(), row.end - start)) return;
-    this.writer.write(Array.from({ length: row.count }, (_, cell) => this.text(cell)));
+    if (this.trims) row.trim(this.options.ignoreLeadingWhiteSpace, this.options.ignoreTrailingWhiteSpace);
+    const mayScan = !mayBeHeader && (isWidth || !sink.isStrict) && this.writer.covers(row.count);
+    if (mayScan && sink.scanCells(this.withPlainCells(), row.end - start)) return;
+    const cells = Array.from({ length: row.count }, (_, cell) => this.text(cell));
+    this.writer.write(cells, sink.isStrict ? this.asWritten(start, line, isWidth) : undefined);
+  }
+
+  private asWritten(start: number, line: number, isWidth: boolean): WrittenRecord {
+    const { bytes, end, count } = this.row;
+    const wrongWidth = isWidth ? undefined : `the number of its cells is ${count}, not ${this.keys.length}`;
+    return { text: bytes.toString('utf8', start, end), line, wrongWidth };
   }
 
   /** Every cell is looked at, also one that is dropped, so that a file's evidence does not depend on the way it is read. */
@@ -145,11 +156,16 @@ export class RowReader implements CellRow {
     for (let cell = 0; cell < count; cell++) {
       const [start, end] = [starts[cell]!, ends[cell]!];
       const isNull = this.nullBytes?.length === end - start && this.nullBytes.compare(bytes, start, end) === 0;
-      if (this.trims) this.value(cell);
-      this.plainCells[cell] =
-        !(escaped[cell] || this.trims || isNull) && this.writer.numbers.readsAsWritten(cell, bytes, start, end);
+      this.plainCells[cell] = !(escaped[cell] || isNull) && this.writer.numbers.readsAsWritten(cell, bytes, start, end);
     }
     return this;
+  }
+
+  /** For a faulty row. The start of the file showed no such escape, or too few. */
+  private checkBackslashes(start: number): void {
+    if (!hasBackslashQuote(this.row.bytes.subarray(start, this.row.end), this.dialect.syntax.quote)) return;
+    this.watchesBackslashes = false;
+    this.sink.notice(NOT_READ_BY_BACKSLASH);
   }
 
   private checkQuotes(start: number, line: number): void {

@@ -6,8 +6,11 @@ export interface Syntax {
   quote: number;
   escape: number;
   comment: number;
+  /** Tabs may stand around a quoted cell, as spaces always may. */
+  padsWithTabs?: boolean;
 }
 
+const TAB = 0x09;
 const LF = 0x0a;
 const CR = 0x0d;
 const SPACE = 0x20;
@@ -27,13 +30,18 @@ export class Row {
   innerLines = 0;
   /** A quote never closes. The row is then its first line alone, up to `end`. */
   broken = false;
+  /** Text follows a closing quote. */
+  hasStrayQuote = false;
   /** Before the line end. */
   end = 0;
 
   /** Flags the bytes that may end a cell. */
   private readonly stops = new Uint8Array(256);
+  /** Flags the bytes that may stand between a separator and a quote. */
+  private readonly padding = new Uint8Array(256);
 
   constructor(private readonly syntax: Syntax) {
+    for (const byte of syntax.padsWithTabs ? [SPACE, TAB] : [SPACE]) this.padding[byte] = 1;
     for (const byte of [LF, CR, syntax.sep[0]!]) this.stops[byte] = 1;
   }
 
@@ -42,18 +50,18 @@ export class Row {
     const { sep, quote, comment } = this.syntax;
     const sepByte = sep[0]!;
     const { length } = bytes;
-    const { stops, starts, ends, escaped } = this;
+    const { stops, padding, starts, ends, escaped } = this;
 
     this.bytes = bytes;
     this.count = this.innerLines = 0;
-    this.broken = false;
+    this.broken = this.hasStrayQuote = false;
     if (bytes[start] === comment) return this.endLine(lineEnd(bytes, start), isLast);
     for (let at = start; ; at += sep.length) {
       const cell = this.count++;
       starts[cell] = at;
       escaped[cell] = false;
       let opening = at;
-      if (sepByte !== SPACE) while (opening < length && bytes[opening] === SPACE) opening++;
+      while (opening < length && padding[bytes[opening]!] === 1 && bytes[opening] !== sepByte) opening++;
       let isQuoted = false;
       if (opening < length && bytes[opening] === quote) {
         const after = this.readQuoted(cell, opening, isLast);
@@ -65,6 +73,7 @@ export class Row {
         }
         at = after;
         isQuoted = starts[cell] === opening + 1;
+        if (!isQuoted) this.hasStrayQuote = true;
       }
       for (; ; at++) {
         while (at < length && stops[bytes[at]!] === 0) at++;
@@ -82,6 +91,16 @@ export class Row {
       (byte) => `\\x${(byte < 0 ? this.syntax.quote : byte).toString(16).padStart(2, '0')}`,
     );
     return text.replace(new RegExp(`${escape}([${quote}${escape}])|${quote}(${quote})`, 'g'), '$1$2');
+  }
+
+  /** Takes white space off the cells that are not in quotes. As in Spark, that is any byte up to the space. */
+  trim(leading: boolean, trailing: boolean): void {
+    const { bytes, starts, ends } = this;
+    for (let cell = 0; cell < this.count; cell++) {
+      if (bytes[starts[cell]! - 1] === this.syntax.quote) continue;
+      while (leading && starts[cell]! < ends[cell]! && bytes[starts[cell]!]! <= SPACE) starts[cell]!++;
+      while (trailing && starts[cell]! < ends[cell]! && bytes[ends[cell]! - 1]! <= SPACE) ends[cell]!--;
+    }
   }
 
   texts(): string[] {
@@ -120,7 +139,7 @@ export class Row {
       else if (byte === LF || (byte === CR && bytes[at + 1] !== LF)) lines++;
     }
     let after = at + 1;
-    while (bytes[after] === SPACE && !this.isSep(after)) after++;
+    while (after < length && this.padding[bytes[after]!] === 1 && !this.isSep(after)) after++;
     if (after + this.syntax.sep.length > bytes.length && !isLast) return NEEDS_MORE;
     if (after < bytes.length && bytes[after] !== LF && bytes[after] !== CR && !this.isSep(after))
       return lines > 0 ? UNCLOSED : after;

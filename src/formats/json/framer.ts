@@ -115,7 +115,7 @@ export class Framer {
       let end = trimEnd(bytes, start, stop);
       const hasComma = bytes[end - 1] === Byte.Comma;
       if (hasComma) end--;
-      if (bytes[end - 1] !== Byte.CloseBrace || !this.records.offer(bytes, start, end)) break;
+      if (bytes[end - 1] !== Byte.CloseBrace || !this.records.offer(bytes, start, end, this.line)) break;
       this.afterComma = hasComma;
       this.line++;
       start = Math.min(stop + 1, bytes.length);

@@ -74,7 +74,7 @@ class Rewriter {
     const { escaped, place } = this;
     this.escaped = !escaped && character === '\\';
     if (isLineEnd || (character === place && !escaped)) this.place = 'outside';
-    if (escaped) return character === "'" && place === "'" ? character : `\\${character}`;
+    if (escaped) return character === "'" && this.options.allowSingleQuotes ? character : `\\${character}`;
     if (character === place) return '"';
     return this.escaped ? '' : character === '"' ? '\\"' : character;
   }

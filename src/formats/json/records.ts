@@ -27,12 +27,13 @@ export class JsonRecords {
   }
 
   /** Takes the bytes if they are one valid object. If not, nothing has happened. */
-  offer(bytes: Buffer, start: number, end: number): boolean {
+  offer(bytes: Buffer, start: number, end: number, line: number): boolean {
     if (end - start > this.heldAtMost) return false;
     if (this.sink.scanJson(bytes, start, end)) return true;
-    const documents = parseDocuments(bytes.toString('utf8', start, end), this.context.options);
+    const text = bytes.toString('utf8', start, end);
+    const documents = parseDocuments(text, this.context.options);
     if (documents instanceof JsonProblem || documents.length !== 1) return false;
-    this.sink.record(documents[0] as ObjectValue);
+    this.sink.record(documents[0] as ObjectValue, undefined, undefined, { text, line });
     return true;
   }
 
@@ -72,7 +73,8 @@ export class JsonRecords {
     if (!documents.every((document) => document instanceof ObjectValue)) {
       return this.sink.corrupt(text, line, 'a record must be an object');
     }
-    for (const record of documents) this.sink.record(record);
+    for (const record of documents)
+      this.sink.record(record, undefined, undefined, { text: record.source ?? text, line });
   }
 
   private deliverSlices(spool: Spool, line: number): void {

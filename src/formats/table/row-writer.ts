@@ -2,7 +2,7 @@
 import type { TableOptions } from '../../schema/reader-options.js';
 import { ObjectValue, textOf, TextValue, type ScalarValue } from '../../values/value.js';
 import { DateNotices } from '../date-notices.js';
-import { UnreadableFileError, type RecordSink } from '../reader.js';
+import { UnreadableFileError, type RecordSink, type WrittenRecord } from '../reader.js';
 import { CellNumbers } from './cell-numbers.js';
 import { columnKeys, filledCells, shownRows, type TableStart } from './header.js';
 
@@ -40,8 +40,13 @@ export class RowWriter {
     return cells <= this.keys.length;
   }
 
+  /** Where neither a header nor `schema` names the columns, any number of cells is right. */
+  isWidth(cells: number): boolean {
+    return this.growing || cells === this.keys.length;
+  }
+
   /** A string or a TextValue is a cell of text. */
-  write(cells: (ScalarValue | null)[]): void {
+  write(cells: (ScalarValue | null)[], written?: WrittenRecord): void {
     if (this.repeatsHeader(cells))
       return this.sink.notice('The header comes again inside the file. Those rows were skipped.');
     const surplus = new ObjectValue();
@@ -52,7 +57,7 @@ export class RowWriter {
     for (const [at, value] of values.splice(this.keys.length).entries())
       if (value !== null) surplus.add(`_c${this.keys.length + at}`, value);
     const record = new ObjectValue(this.keys.slice(0, values.length), values);
-    this.sink.record(record, undefined, surplus.keys.length > 0 ? surplus : undefined);
+    this.sink.record(record, undefined, surplus.keys.length > 0 ? surplus : undefined, written);
   }
 
   private repeatsHeader(cells: (ScalarValue | null)[]): boolean {

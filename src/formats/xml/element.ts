@@ -27,7 +27,7 @@ export class Element {
   }
 
   value(): Value {
-    return this.fields ? this.object() : this.ownText();
+    return this.fields ? this.object() : this.scalar(this.text);
   }
 
   object(): ObjectValue {
@@ -46,16 +46,13 @@ export class Element {
 
   /** White space between children is layout, not text. */
   private endText(): void {
-    const value = this.hasChildren && trimmed(this.text) === '' ? null : this.ownText();
+    const value = this.hasChildren && trimmed(this.text) === '' ? null : this.scalar(this.text);
     if (value) this.add(this.options.valueTag, value);
     this.text = '';
   }
 
-  private ownText(): TextValue | null {
-    return this.scalar(this.options.ignoreSurroundingSpaces ? trimmed(this.text) : this.text);
-  }
-
-  private scalar(text: string): TextValue | null {
+  private scalar(written: string): TextValue | null {
+    const text = this.options.ignoreSurroundingSpaces ? trimmed(written) : written;
     return text === '' || text === this.options.nullValue ? null : READ_TEXT.element(text);
   }
 }

@@ -51,7 +51,7 @@ export class XmlParser {
     parser.onattribute = ({ name, value }): void => {
       // Or sax would drop a repeated attribute without a word.
       tag.attributes = {};
-      handler.attribute(name, value);
+      handler.attribute(name, /[\t\n]/.test(value) ? this.normalized(value) : value);
     };
     parser.ontext = parser.oncdata = (text): void => handler.text(text);
     parser.onclosetag = (name): void => handler.close(name);
@@ -99,6 +99,15 @@ export class XmlParser {
       this.sourceStart = from;
     }
     if (this.source.length > this.maxSize) throw this.tooLarge();
+  }
+
+  /** XML reads a tab or line end in an attribute as a space, unless it is written as a reference. sax leaves that to us. */
+  private normalized(value: string): string {
+    const end = this.parser.position - 1 - this.sourceStart;
+    const written = this.source.slice(this.source.lastIndexOf(this.source[end]!, end - 1), end);
+    const spellings = written.match(/[\t\n]|&#(?:0*(?:9|10)|x0*[9a]);/gi) ?? [];
+    let at = 0;
+    return value.replace(/[\t\n]/g, (space) => (spellings[at++]?.startsWith('&') ? space : ' '));
   }
 
   private causeOf(message: string): string {

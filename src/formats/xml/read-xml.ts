@@ -123,7 +123,7 @@ class XmlRecords implements XmlHandler {
     }
     const record = element.object();
     if (this.records <= RECORDS_CHECKED_FOR_DATES) this.seeDates(record);
-    this.sink.record(record);
+    this.sink.record(record, undefined, undefined, { text: source, line: this.startLine });
   }
 
   private seeDates({ keys, values }: ObjectValue): void {

@@ -1,4 +1,5 @@
 /** Puts a record's stored and rescued values together again, each where it stood. Pure. */
+import { textAndAttributes } from '../../schema/decode/xml-forms.js';
 import { asEntries, fitsArray } from '../../schema/fit/entries.js';
 import { isRounded } from '../../schema/fit/fit-scalar.js';
 import { fitVariant } from '../../schema/fit/fit-variant.js';
@@ -70,7 +71,10 @@ export class Rejoiner {
     if (node?.kind === 'array' && fitsArray(node, rescued) && (kept === null || kept instanceof ArrayValue))
       return this.joinArrays(node.element, kept ?? rescued.map(() => null), rescued.items);
     if (node?.kind === 'variant' && isNearestVariant(kept, rescued, this.rules)) return rescued;
-    return kept === null || (node?.kind === 'double' && isNearestDouble(kept, rescued)) ? rescued : undefined;
+    if (kept === null) return rescued;
+    const element = node && textAndAttributes(node, rescued, this.rules);
+    if (element?.text === null) return withText(element.attributes, kept, this.rules);
+    return node?.kind === 'double' && isNearestDouble(kept, element?.text ?? rescued) ? rescued : undefined;
   }
 
   private joinArrays(element: SourceNode, kept: ArrayValue, rescued: Value[]): Value | undefined {
@@ -117,6 +121,11 @@ export class Rejoiner {
     );
     return countValues(rescued) < countValues(value) || rescued === null;
   }
+}
+
+/** The XML element whose text went to a column, and whose attributes were rescued. */
+function withText({ keys, values }: ObjectValue, text: Value, { valueTag }: SchemaRules): ObjectValue {
+  return new ObjectValue([...keys, valueTag!], [...values, text]);
 }
 
 /** A DOUBLE column keeps the nearest number to one whose digits are rescued. */

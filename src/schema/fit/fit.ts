@@ -1,7 +1,16 @@
 /** Divides a record into what its columns take and what must be rescued. */
 import type { Cell } from '../../values/types.js';
-import { EntriesValue, isVacant, ObjectValue, RefusedValue, type ArrayValue, type Value } from '../../values/value.js';
-import { asNodeExpects } from '../decode/xml-forms.js';
+import {
+  EntriesValue,
+  isVacant,
+  MapValue,
+  ObjectValue,
+  RefusedValue,
+  TypedValue,
+  type ArrayValue,
+  type Value,
+} from '../../values/value.js';
+import { asNodeExpects, textAndAttributes } from '../decode/xml-forms.js';
 import { welcomesFields, type WorkingSchema } from '../infer/learner.js';
 import type { SchemaRules } from '../rules.js';
 import type { Drops } from '../shape/drops.js';
@@ -31,6 +40,7 @@ export type RescueReason =
   | 'repeated key'
   | 'too many columns'
   | 'surplus cell'
+  | 'attribute'
   | 'too long'
   | 'inexact variant'
   | 'not JSON'
@@ -38,6 +48,13 @@ export type RescueReason =
 
 /** `path` is only valid during the call. */
 export type RescueListener = (path: readonly string[], reason: RescueReason, value: NonNullable<Value>) => void;
+
+/** A typed file says whether its keys are text or bytes. */
+function keyOf(map: ObjectValue, text: string): string | TypedValue {
+  return map instanceof MapValue && /^(?:string|binary)$/.test(map.keyType.kind)
+    ? new TypedValue(map.keyType, text)
+    : text;
+}
 
 export class Fitter {
   private readonly path: string[] = [];
@@ -70,12 +87,22 @@ export class Fitter {
     if (node.kind === 'array' && fitsArray(node, value)) return this.fitArray(node, value);
     if (node.kind === 'map' && value instanceof ObjectValue) return this.fitMap(node, value);
     if (node.kind === 'variant') return this.fitVariant(value);
+    const element = textAndAttributes(node, value, this.rules);
+    if (element) return this.fitElement(node, value, element.text, element.attributes);
     const untyped = node.kind === 'unknown';
     if (untyped && isVacant(value)) return null;
     const cell = isScalarNode(node) ? fitScalar(node, value, this.rules) : undefined;
     if (cell !== undefined && !isRounded(node as ScalarNode, value)) return cell;
     this.rescue(value, untyped ? 'new field' : cell === undefined ? misfitOf(node, value) : 'rounded');
     return cell ?? null;
+  }
+
+  /** If the text must be rescued too, it stays with its attributes. */
+  private fitElement(node: SourceNode, whole: NonNullable<Value>, text: Value, attributes: ObjectValue): Fitted {
+    const cell = this.fitValue(node, text);
+    if (this.leftOver !== null) this.leftOver = this.drops?.without(whole, this.path) ?? whole;
+    else if (attributes.keys.length > 0) this.rescue(attributes, 'attribute');
+    return cell;
   }
 
   private rescue(given: NonNullable<Value>, reason: RescueReason): void {
@@ -138,9 +165,10 @@ export class Fitter {
   private fitMap(map: MapNode, object: ObjectValue): Fitted {
     // Until its values have a type a map has no column, and its keys would be lost.
     const hasColumn = typeOf(map) !== undefined;
-    const keys = object.keys.map((key) =>
-      hasColumn && !isRounded(map.key, key) ? fitScalar(map.key, key, this.rules) : undefined,
-    );
+    const keys = object.keys.map((text) => {
+      const key = keyOf(object, text);
+      return hasColumn && !isRounded(map.key, key) ? fitScalar(map.key, key, this.rules) : undefined;
+    });
     const lastEntries = new Map(keys.map((key, entry) => [String(key), entry]));
     const cells: Fitted[] = [];
     let rescued: ObjectValue | null = null;

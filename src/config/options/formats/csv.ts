@@ -14,10 +14,14 @@ const options = {
   ...tableOptions,
   sep: { ...optional(separator, 'What separates cells.', 'detected'), aliases: ['delimiter'] },
   quote: defaulted(character, '"', 'What encloses a cell; `""` turns quoting off.'),
-  escape: optional(character, 'What makes the next quote plain text, inside quotes.', 'a second quote'),
+  escape: optional(
+    character,
+    'What makes the next quote plain text, inside quotes.',
+    'a second quote, or a [detected](formats/csv.md#backslashes) backslash',
+  ),
   comment: optional(character, 'Lines that start with it are skipped.'),
-  ignoreLeadingWhiteSpace: defaulted(boolean, 'false', 'Trims the start of each cell.'),
-  ignoreTrailingWhiteSpace: defaulted(boolean, 'false', 'Trims the end of each cell.'),
+  ignoreLeadingWhiteSpace: defaulted(boolean, 'false', 'Trims the start of each cell, outside its quotes.'),
+  ignoreTrailingWhiteSpace: defaulted(boolean, 'false', 'Trims the end of each cell, outside its quotes.'),
 };
 
 export const csv = declareFormat(options, (values, source) => {

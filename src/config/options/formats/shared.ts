@@ -6,11 +6,11 @@ import { optional } from '../../option.js';
 import { expected, scalar } from '../../value-types.js';
 
 export const anyText = scalar('text', (value) => value);
-const ESCAPED: Record<string, string> = { '\\t': '\t', '\\n': '\n', '\\r': '\r', '\\\\': '\\' };
+const ESCAPED: Record<string, string> = { t: '\t', n: '\n', r: '\r', b: '\b', f: '\f', '\\': '\\', "'": "'", '"': '"' };
 /** Notebooks write a tab as `\t` also where no parser undoes the escape. */
 export const unescape = (value: string): string =>
-  value.replace(/\\u([0-9a-f]{4})|\\[tnr\\]/gi, (escape, hex?: string) =>
-    hex ? String.fromCharCode(parseInt(hex, 16)) : (ESCAPED[escape] ?? escape),
+  value.replace(/\\u([0-9a-f]{4})|\\(.)/gi, (escape, hex?: string, letter?: string) =>
+    hex ? String.fromCharCode(parseInt(hex, 16)) : (ESCAPED[letter!] ?? escape),
   );
 export const separator = scalar('text', (value) => unescape(value) || expected('at least one character', value));
 const pattern = scalar(
@@ -36,7 +36,11 @@ const encoding = scalar('encoding', (value) => {
 
 export const encodingOptions = {
   encoding: {
-    ...optional(encoding, "The files' character encoding. A byte-order mark overrides it.", 'detected'),
+    ...optional(
+      encoding,
+      "The files' [character encoding](formats.md#encodings). A byte-order mark overrides it.",
+      'detected',
+    ),
     aliases: ['charset'],
   },
 };

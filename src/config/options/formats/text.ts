@@ -1,3 +1,4 @@
+import { foldCase } from '../../../schema/names.js';
 import { defaulted, optional } from '../../option.js';
 import { boolean } from '../../value-types.js';
 import { declareFormat } from './declaration.js';
@@ -12,5 +13,10 @@ const options = {
 export const text = declareFormat(options, (values, source) => {
   if (values.wholeText && values.lineSep !== undefined)
     source.problem('lineSep', 'has no effect under wholeText; remove one');
-  return values;
+  const { schema, columnNameOfCorruptRecord = '_corrupt_record', readerCaseSensitive } = source.values;
+  const names = schema
+    ?.map(({ name }) => name)
+    .filter((name) => foldCase(name) !== foldCase(columnNameOfCorruptRecord));
+  const hasValue = names?.some((name) => (readerCaseSensitive ? name : foldCase(name)) === 'value');
+  return { ...values, columnNames: hasValue ? undefined : names };
 });

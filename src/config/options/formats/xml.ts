@@ -11,7 +11,7 @@ const options = {
   attributePrefix: defaulted(anyText, '_', "Goes before an attribute's name."),
   valueTag: defaulted(text, '_VALUE', 'The field for text that stands beside attributes or children.'),
   excludeAttribute: defaulted(boolean, 'false', 'Leaves attributes out.'),
-  ignoreSurroundingSpaces: defaulted(boolean, 'true', 'Trims the text of elements.'),
+  ignoreSurroundingSpaces: defaulted(boolean, 'true', 'Trims the text of elements and attributes.'),
   ignoreNamespace: defaulted(boolean, 'false', 'Takes namespace prefixes off names.'),
 };
 

@@ -1,0 +1,1 @@
+"""Inputs and options that Landfall and Spark both read."""
