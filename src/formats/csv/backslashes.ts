@@ -2,6 +2,12 @@
 import { commonest } from '../table/header.js';
 import { Row, type Syntax } from './tokenizer.js';
 
+interface RowShape {
+  size: number;
+  /** Absent if a quote is out of place. */
+  cells?: number;
+}
+
 export const BACKSLASH = '\\';
 
 export const READ_BY_BACKSLASH =
@@ -14,22 +20,22 @@ export function hasBackslashQuote(bytes: Buffer, quote: number): boolean {
   return quote >= 0 && bytes.includes(Buffer.from([BACKSLASH.charCodeAt(0), quote]));
 }
 
-/** Whether some rows are faulty by RFC 4180, and more are sound by `escaping`. A cell such as `"C:\"` is thus no evidence. */
-export function needsBackslash(rows: Buffer, escaping: Syntax): boolean {
-  const [escaped, plain] = [widthsOf(rows, escaping), widthsOf(rows, { ...escaping, escape: -1 })];
-  const width = commonest(escaped.filter((cells) => cells > 0));
-  const sound = (widths: number[]): number => widths.filter((cells) => cells > 0 && cells === width).length;
-  return sound(plain) < plain.length && sound(escaped) > sound(plain);
+/** Whether less of the text is in faulty rows under `escaping` than by RFC 4180. A cell such as `"C:\"` is thus no evidence. */
+export function needsBackslash(bytes: Buffer, escaping: Syntax): boolean {
+  const [escaped, plain] = [rowsOf(bytes, escaping), rowsOf(bytes, { ...escaping, escape: -1 })];
+  const usual = commonest(escaped.flatMap(({ cells }) => cells ?? []));
+  const faultyBytes = (rows: RowShape[]): number =>
+    rows.reduce((sum, row) => sum + (row.cells === usual ? 0 : row.size), 0);
+  return faultyBytes(escaped) < faultyBytes(plain);
 }
 
-/** Zero for a row with a quote out of place. */
-function widthsOf(bytes: Buffer, syntax: Syntax): number[] {
+function rowsOf(bytes: Buffer, syntax: Syntax): RowShape[] {
   const row = new Row(syntax);
-  const widths: number[] = [];
-  for (let at = 0; at < bytes.length;) {
-    at = row.read(bytes, at, true);
-    if (row.broken || row.hasStrayQuote) widths.push(0);
-    else if (!row.isBlank()) widths.push(row.count);
+  const rows: RowShape[] = [];
+  for (let at = 0, next; at < bytes.length; at = next) {
+    next = row.read(bytes, at, true);
+    if (row.broken || row.hasStrayQuote) rows.push({ size: next - at });
+    else if (!row.isBlank()) rows.push({ size: next - at, cells: row.count });
   }
-  return widths;
+  return rows;
 }

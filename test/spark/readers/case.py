@@ -5,7 +5,6 @@ import os
 import subprocess
 from dataclasses import dataclass, field
 from pathlib import Path
-from urllib.parse import unquote
 
 from deltalake import DeltaTable
 from pyspark.sql import functions
@@ -85,14 +84,14 @@ def spark_reading(case: Case, folder: Path) -> Reading:
     options = SPARK_DEFAULTS.get(case.format, {}) | case.options | case.spark
     reader = spark().read.format(case.format).options(**options)
     frame = (reader.schema(case.schema) if case.schema else reader).load(str(folder / "landing"))
-    frame = frame.withColumn(FILE, functions.input_file_name())
+    frame = frame.withColumn(FILE, functions.url_decode(functions.input_file_name()))
     return _reading(frame.schema.jsonValue(), frame.toArrow().to_pylist())
 
 
 def _reading(schema: dict, records: list[dict]) -> Reading:
     rows = {}
     for record in records:
-        path = unquote(record.pop(FILE)).split("/landing/")[-1]
+        path = record.pop(FILE).split("/landing/")[-1]
         rows.setdefault(path, []).append(_shown(record))
     return Reading(_type(schema), rows)
 

@@ -1,9 +1,10 @@
 // Loads each config that standard input lists, all in one process. Prints each run's error, or null.
+import { stdin, stdout } from 'node:process';
 import { text } from 'node:stream/consumers';
 import { createConfig, runOnce } from '../../../dist/index.js';
 
 const errors = [];
-for (const config of JSON.parse(await text(process.stdin))) {
+for (const config of JSON.parse(await text(stdin))) {
   try {
     const { quarantinedFiles } = await runOnce(createConfig(config));
     errors.push(quarantinedFiles > 0 ? `${quarantinedFiles} quarantined` : null);
@@ -11,4 +12,4 @@ for (const config of JSON.parse(await text(process.stdin))) {
     errors.push(error.message);
   }
 }
-console.log(JSON.stringify(errors));
+stdout.write(JSON.stringify(errors));
