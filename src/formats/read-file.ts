@@ -3,6 +3,7 @@ import { takesAnyFile } from '../schema/format-traits.js';
 import type { Content } from './archives/unpack.js';
 import { peek, type Chunks } from './chunks.js';
 import { isCompression } from './compression/decompress.js';
+import { isOtherCompression } from './compression/unsigned.js';
 import {
   isFileStart,
   UnreadableFileError,
@@ -30,6 +31,11 @@ export async function readFile(
     !isFileStart(file) || takesAnyFile(options.format) ? undefined : await peek(file.read(), SIGNATURE_BYTES);
   try {
     if (opened && startsPacked(opened.head)) return await readPacked(format, file, opened.chunks, context, sink);
+    // It would load as lines of garbage.
+    if (opened && isOtherCompression(file.path, opened.head) && !signatureOf(opened.head))
+      throw new UnreadableFileError(
+        'It is damaged, or compressed in a way that Landfall cannot read, such as raw Snappy or LZO. Put an unpacked copy in its place, or use gzip or zstd.',
+      );
     if (options.memberGlobFilter !== undefined) sink.notice(NO_ARCHIVE);
     // The stream that is open serves the first reading, which spares a request to a cloud.
     let unread = opened?.chunks;

@@ -1,4 +1,5 @@
 /** Tells from its first bytes what a file is, to unpack it or to say why it cannot be read. */
+import { hasHadoopFraming, hasZlibHeader } from './compression/unsigned.js';
 import { UnreadableFileError } from './reader.js';
 
 /** A tar header. Every other signature lies in the first MAGIC_BYTES. */
@@ -21,21 +22,25 @@ const SIGNATURES = {
   bzip2: [/^BZh[1-9](?:1AY&SY|\x17\x72\x45\x38\x50\x90)/, 'bzip2 data'],
   xz: [/^\xfd7zXZ/, 'xz data'],
   snappy: [/^\xff\x06\0\0sNaPpY/, 'Snappy data'],
+  lz4: [/^\x04\x22\x4d\x18/, 'data of the lz4 tool'],
   pdf: [/^%PDF-\d/, 'a PDF document'],
   png: [/^\x89PNG/, 'a PNG image'],
   jpeg: [/^\xff\xd8\xff/, 'a JPEG image'],
 } as const;
 /* eslint-enable no-control-regex */
 
+const WITHOUT_MAGIC = { tar: 'a tar archive', hadoop: "Hadoop's Snappy or LZ4 data", zlib: 'deflate data' };
+
 type Magic = keyof typeof SIGNATURES;
-export type Signature = Magic | 'tar';
+export type Signature = Magic | keyof typeof WITHOUT_MAGIC;
 
 /** Undefined unless the bytes start like a well-known binary format. */
 export function signatureOf(head: Buffer): Signature | undefined {
   // First, since a tar archive starts with a member's name, which can be anything.
   if (isTar(head)) return 'tar';
   const start = head.toString('latin1', 0, MAGIC_BYTES);
-  return (Object.keys(SIGNATURES) as Magic[]).find((name) => SIGNATURES[name][0].test(start));
+  const magic = (Object.keys(SIGNATURES) as Magic[]).find((name) => SIGNATURES[name][0].test(start));
+  return magic ?? (hasHadoopFraming(head) ? 'hadoop' : hasZlibHeader(head) ? 'zlib' : undefined);
 }
 
 /** By the mark of ustar, pax and GNU at byte 257. The oldest kind has only its header's checksum, at byte 148. */
@@ -50,7 +55,7 @@ function isTar(head: Buffer): boolean {
 
 function binaryFormatOf(head: Buffer): string | undefined {
   const signature = signatureOf(head);
-  if (signature === 'tar') return 'a tar archive';
+  if (signature === 'tar' || signature === 'hadoop' || signature === 'zlib') return WITHOUT_MAGIC[signature];
   return signature && SIGNATURES[signature][1];
 }
 
@@ -68,6 +73,10 @@ export function describeContent(head: Buffer): string {
 
 export function wrongFormat(head: Buffer, expected: string): UnreadableFileError {
   const signature = signatureOf(head);
+  if (signature === 'lz4')
+    return new UnreadableFileError(
+      "It has the lz4 tool's framing, and Landfall reads only Hadoop's. Put an unpacked copy in its place, or use zstd or gzip.",
+    );
   const step =
     signature === 'office' || signature === 'biff'
       ? 'For a workbook, set source.format to excel'

@@ -2,16 +2,14 @@
  * LZ4 pages. Writers have put three layouts under Parquet's one old codec name: Hadoop's, a bare block and the standard
  * frame. They are told apart by which gives exactly the expected bytes, so every length and offset is checked.
  */
+import { MAX_LZ4_RATIO, unlz4Block } from '../../formats/compression/lz4.js';
 
 const FRAME_MAGIC = 0x184d2204;
-/** One byte of input gives at most this many of output. */
-const MAX_RATIO = 255;
-const MIN_MATCH = 4;
 
 export function decompressLz4(input: Buffer, size: number): Buffer {
-  if (size <= input.length * MAX_RATIO) {
+  if (size <= input.length * MAX_LZ4_RATIO) {
     const output = Buffer.alloc(size);
-    for (const layout of [hadoopBlocks, frame, block]) {
+    for (const layout of [hadoopBlocks, frame, unlz4Block]) {
       try {
         if (layout(input, output, 0) === size) return output;
       } catch (error) {
@@ -29,7 +27,7 @@ function hadoopBlocks(input: Buffer, output: Buffer): number {
     const runEnd = written + input.readUInt32BE(at);
     for (at += 4; written < runEnd;) {
       const length = input.readUInt32BE(at);
-      written = block(slice(input, at + 4, length), output, written);
+      written = unlz4Block(slice(input, at + 4, length), output, written);
       at += 4 + length;
     }
     if (written !== runEnd) throw new RangeError('a run is too long');
@@ -47,30 +45,8 @@ function frame(input: Buffer, output: Buffer): number {
     // The top bit marks a block that is stored as it is.
     const bytes = slice(input, at + 4, header & 0x7fffffff);
     if (header < 0) output.set(bytes, written);
-    written = header < 0 ? written + bytes.length : block(bytes, output, written);
+    written = header < 0 ? written + bytes.length : unlz4Block(bytes, output, written);
     at += 4 + bytes.length + blockChecksumBytes;
-  }
-}
-
-/** Returns where the output ends. A block takes turns between new bytes and a repeat of earlier ones. */
-function block(input: Buffer, output: Buffer, start: number): number {
-  let [at, written] = [0, start];
-  const lengthFrom = (short: number): number => {
-    let length = short;
-    for (let more = short === 15 ? 255 : 0; more === 255; length += more) more = input.readUInt8(at++);
-    return length;
-  };
-  for (;;) {
-    const token = input.readUInt8(at++);
-    const literalsEnd = written + lengthFrom(token >> 4);
-    if (literalsEnd > output.length || literalsEnd - written > input.length - at) throw new RangeError('too long');
-    while (written < literalsEnd) output[written++] = input[at++]!;
-    if (at === input.length) return written;
-    const distance = input.readUInt16LE(at);
-    at += 2;
-    const matchEnd = written + lengthFrom(token & 15) + MIN_MATCH;
-    if (distance === 0 || distance > written || matchEnd > output.length) throw new RangeError('out of reach');
-    for (; written < matchEnd; written++) output[written] = output[written - distance]!;
   }
 }
 

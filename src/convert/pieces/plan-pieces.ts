@@ -13,7 +13,7 @@ const PIECE_BYTES = 16 * 1024 * 1024;
 const FILE_COST_BYTES = 8 * 1024;
 const HEAD_BYTES = 512 * 1024;
 const COMPRESSION_RATIO = 8;
-const COMPRESSED_NAME = /\.(?:t?gz|gzip|t?zst|zstd|t?bz2|t?xz|sz|snappy|zip|xlsx)$/i;
+const COMPRESSED_NAME = /\.(?:t?gz|gzip|t?zst|zstd|t?bz2|t?xz|sz|snappy|lz4|deflate|zip|xlsx)$/i;
 
 type Cut = Pick<Split, 'range' | 'unpacked'>[];
 

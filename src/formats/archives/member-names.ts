@@ -4,7 +4,7 @@ import { compileGlob, escapeGlob } from '../../path-patterns.js';
 
 /** What archivers add, and what the landing zone would skip too. */
 const HIDDEN = /^(?:[._]|~\$|Thumbs\.db$|desktop\.ini$)/;
-const COMPRESSION_SUFFIXES = /(?:\.(?:gz|gzip|zst|zstd|bz2|xz|sz|snappy))+$/i;
+const COMPRESSION_SUFFIXES = /(?:\.(?:gz|gzip|zst|zstd|bz2|xz|sz|snappy|lz4|deflate))+$/i;
 const ARCHIVE_SUFFIX = /\.(?:zip|tar|tgz|tbz2?|txz|tzst)$/i;
 
 /** `tar cf a.tar .` starts every path with `./`, which hides nothing. */

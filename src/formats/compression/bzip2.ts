@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { messageOf } from '../../errors.js';
 import type { Chunks } from '../chunks.js';
+import { UnreadableFileError } from '../reader.js';
 import { damagedData } from './limits.js';
 
 type Bits = { bytesRead: number };
@@ -24,6 +25,8 @@ const bitsOf = require('unbzip2-stream/lib/bit_iterator.js') as (next: () => Buf
 const BLOCK_UNIT = 100_000;
 /** The decoder cannot wait for input, so it starts a block only with the largest possible one at hand. */
 const LARGEST_STORED_BLOCK = 2 * 1024 * 1024;
+const RANDOMISED =
+  'The bzip2 data has a randomised block, which Hadoop writes for very repetitive data and Landfall cannot read. Unpack it with bunzip2, or write it with another codec.';
 
 export async function* bunzip2(chunks: Chunks): Chunks {
   const queue: Buffer[] = [];
@@ -44,6 +47,7 @@ export async function* bunzip2(chunks: Chunks): Chunks {
         const checksum = decoder.decompress(bits, write, stream.work, stream.work.length, stream.checksum);
         stream = checksum === null ? undefined : { ...stream, checksum };
       } catch (error) {
+        if (messageOf(error) === 'unsupported obsolete version') throw new UnreadableFileError(RANDOMISED);
         throw damagedData('bzip2', error instanceof TypeError ? 'it ends too soon' : messageOf(error));
       }
       yield block.subarray(0, size);

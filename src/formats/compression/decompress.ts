@@ -10,6 +10,8 @@ const DECODERS = {
   bzip2: async (): Promise<Decoder> => (await import('./bzip2.js')).bunzip2,
   xz: async (): Promise<Decoder> => (await import('./xz.js')).unxz,
   snappy: async (): Promise<Decoder> => (await import('./framed-snappy.js')).unsnappy,
+  hadoop: async (): Promise<Decoder> => (await import('./hadoop.js')).unhadoop,
+  zlib: async (): Promise<Decoder> => (await import('./zlib.js')).inflate,
 };
 
 export type Compression = keyof typeof DECODERS;

@@ -1,5 +1,13 @@
 import { pipeline } from 'node:stream';
-import { createGunzip, createInflateRaw, gunzipSync, type Zlib } from 'node:zlib';
+import {
+  createGunzip,
+  createInflate,
+  createInflateRaw,
+  gunzipSync,
+  type Gunzip,
+  type Zlib,
+  type ZlibOptions,
+} from 'node:zlib';
 import { codeOf, messageOf } from '../../errors.js';
 import { peek, type Chunks } from '../chunks.js';
 import { damagedData } from './limits.js';
@@ -14,17 +22,22 @@ export async function* gunzip(chunks: Chunks): Chunks {
   const start = await peek(chunks, SMALL_BYTES);
   const whole = start.complete ? inflatedAtOnce(start.head) : undefined;
   if (whole) yield whole;
-  else yield* asDamage(allMembers(start.chunks), 'gzip');
+  else yield* asDamage(allMembers(start.chunks, createGunzip), 'gzip');
+}
+
+/** zlib's own format, which Hadoop names `.deflate`. */
+export function inflate(chunks: Chunks): Chunks {
+  return asDamage(allMembers(chunks, createInflate), 'deflate');
 }
 
 /** zlib takes a zero byte after a member for the end of the file. Members may follow such padding, so each run gets a decoder. */
-async function* allMembers(chunks: Chunks): Chunks {
+async function* allMembers(chunks: Chunks, create: (options: ZlibOptions) => Gunzip): Chunks {
   const source = chunks[Symbol.asyncIterator]();
   const next = async (): Promise<Buffer | undefined> => (await source.next()).value as Buffer | undefined;
   try {
     for (let chunk = await next(); chunk;) {
       const start = chunk.findIndex((byte) => byte !== 0);
-      chunk = start < 0 ? await next() : yield* untilPadding(chunk.subarray(start), next);
+      chunk = start < 0 ? await next() : yield* untilPadding(create(OPTIONS), chunk.subarray(start), next);
     }
   } finally {
     await source.return?.();
@@ -33,10 +46,10 @@ async function* allMembers(chunks: Chunks): Chunks {
 
 /** Returns what the decoder left of the last chunk, if anything. */
 async function* untilPadding(
+  decoder: Gunzip,
   first: Buffer,
   next: () => Promise<Buffer | undefined>,
 ): AsyncGenerator<Buffer, Buffer | undefined> {
-  const decoder = createGunzip(OPTIONS);
   let [last, fed] = [first, 0];
   async function feed(): Promise<void> {
     for (let chunk: Buffer | undefined = first; chunk; chunk = await next()) {
