@@ -6,6 +6,7 @@ import type { ConvertJob } from '../convert/job.js';
 import { writeRows } from '../convert/output/write-rows.js';
 import { scanPiece } from '../convert/pieces/scan-piece.js';
 import { ownWritingOf } from '../convert/staging/own-writing.js';
+import { asWritten } from '../convert/trial.js';
 import { storeDataFiles } from '../delta/write/data-files.js';
 import { ConfigError } from '../errors.js';
 import type { BufferPool } from '../parquet/buffer-pool.js';
@@ -25,7 +26,7 @@ export async function answer(
 ): Promise<Answer> {
   const files = new Array<ObjectInfo>(task.splits.at(-1)!.position + 1).fill(ELSEWHERE);
   for (const { position, file } of task.splits) files[position] = file;
-  const job: ConvertJob = { ...jobSettings(config), ...batch, files };
+  const job: ConvertJob = asWritten({ ...jobSettings(config), ...batch, files }, folder);
   for (;;) {
     const { encodedGroups, ...scanned } = await scanPiece(
       { ...task, settings: { ...job, ownWriting: ownWritingOf(job) }, folder },

@@ -134,11 +134,11 @@ class RemoteBatch implements PieceRunner {
 
   private async ask({ splits, schema, goal, rank }: PieceTask): Promise<Answer | undefined> {
     if (splits.length === 0) return { root: structuredClone(schema.root), splits: [], staged: true };
-    const { rootFolders, state, tableColumns, partitionBy, compression, ingestedAt } = this.job;
+    const { rootFolders, state, tableColumns, partitionBy, compression, ingestedAt, isTrial } = this.job;
     const ticket = {
       identity: this.identity,
       task: { splits, schema, goal, rank },
-      batch: { rootFolders, state, tableColumns, partitionBy, compression, ingestedAt },
+      batch: { rootFolders, state, tableColumns, partitionBy, compression, ingestedAt, isTrial },
       target: this.target,
     };
     const path = await this.dispatcher.dispatch(ticket, this.ended.signal);

@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Queue, QueueEvents } from 'bullmq';
 import { ReplyError } from 'ioredis';
+import { MachineError } from '../convert/errors.js';
 import { LandfallError, messageOf } from '../errors.js';
 import type { Context } from '../pipeline/context.js';
 import { Alarm } from '../pipeline/waiting.js';
@@ -143,6 +144,9 @@ async function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T
         signal.addEventListener('abort', (abort = (): void => reject(signal.reason as Error))),
       ),
     ]);
+  } catch (error) {
+    if (signal.aborted || error instanceof ReplyError || error instanceof LandfallError) throw error;
+    throw new MachineError(messageOf(error), { cause: error });
   } finally {
     signal.removeEventListener('abort', abort);
   }

@@ -13,7 +13,10 @@ import type { Column } from '../values/types.js';
 export interface Ticket {
   identity: Identity;
   task: Pick<PieceTask, 'splits' | 'schema' | 'goal' | 'rank'>;
-  batch: Pick<ConvertJob, 'rootFolders' | 'state' | 'tableColumns' | 'partitionBy' | 'compression' | 'ingestedAt'>;
+  batch: Pick<
+    ConvertJob,
+    'rootFolders' | 'state' | 'tableColumns' | 'partitionBy' | 'compression' | 'ingestedAt' | 'isTrial'
+  >;
   target: WriteTarget;
 }
 

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'bullmq';
 import type { PipelineConfig } from '../config/pipeline-config.js';
+import { asResult } from '../convert/pieces/file-failure.js';
 import { warmUpEngine } from '../engine/duckdb.js';
 import { ConfigError, LandfallError, messageOf } from '../errors.js';
 import { BufferPool } from '../parquet/buffer-pool.js';
@@ -13,7 +14,7 @@ import { openStore } from '../storage/open-store.js';
 import { withScratchFolder } from '../storage/scratch.js';
 import { answer } from './answer.js';
 import { stayPresent } from './presence.js';
-import { identityOf, refusalOf, type Ticket } from './protocol.js';
+import { identityOf, refusalOf, type Answer, type Ticket } from './protocol.js';
 import { RedisLink } from './redis.js';
 
 /** A job fails at its third dead worker. */
@@ -40,7 +41,9 @@ export async function runWorker(config: PipelineConfig, logger: Logger, signal: 
     }
     const { goal, splits } = ticket.task;
     logger.debug({ goal }, `Took a job of ${plural(splits.length, 'file')}, from ${splits[0]!.file.path}`);
-    const result = await withScratchFolder((folder) => answer(config, ticket, folder, buffers));
+    const result = await withScratchFolder((folder) =>
+      answer(config, ticket, folder, buffers).catch((error: unknown): Answer => asResult(error, ticket.task)),
+    );
     // Under a visible name in the table's folder, so that vacuum clears one that is never read.
     const path = `answer-${randomUUID()}.json`;
     await sink.put(path, Buffer.from(JSON.stringify(result)));

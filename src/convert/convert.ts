@@ -9,6 +9,7 @@ import { planPieces } from './pieces/plan-pieces.js';
 import { scanPieces, threadCount, warmUpThreads } from './pieces/scan-pool.js';
 import { BatchScan, type PieceRunner } from './scan-batch.js';
 import { ownWritingOf } from './staging/own-writing.js';
+import { asWritten } from './trial.js';
 
 const ON_THREADS: PieceRunner = { run: scanPieces, layoutOf: signatureOf };
 
@@ -23,7 +24,7 @@ export async function convert(job: ConvertJob, context: ConvertContext): Promise
   for (let { onProgress } = context; ; onProgress = undefined) {
     const batch = await new BatchScan(job, plan, { ...context, onProgress }, ON_THREADS).run();
     context.signal?.throwIfAborted();
-    const written = await writeRows(batch, job, source, join(context.folder, 'out'));
+    const written = await writeRows(batch, asWritten(job, context.folder), source, join(context.folder, 'out'));
     if (written) return { ...resultOf(batch, job, written), parquet: written.parquet };
   }
 }

@@ -43,6 +43,8 @@ export interface ConvertJob {
   compression?: Compression;
   /** Epoch milliseconds. */
   ingestedAt: number;
+  /** It only shows whether the files convert, so its bad records stay in the scratch folder. */
+  isTrial?: boolean | undefined;
 }
 
 /** What stays on the machine that does the work. */

@@ -217,6 +217,8 @@ export class BatchScan {
       ({ splits }) => goal === 'learn' && onProgress?.(bytesOf(splits)),
       signal,
     );
+    const unexpected = results.find((result) => result.unexpected !== undefined)?.unexpected;
+    if (unexpected !== undefined) throw new Error(unexpected);
     const rejection = results.find((result) => result.rejection !== undefined)?.rejection;
     const replans = results.some(({ splits }) => splits.some(({ cannotSplit }) => cannotSplit));
     // A split that began inside a record sees broken records that the whole file does not have.

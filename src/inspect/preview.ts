@@ -12,6 +12,7 @@ import { fromPartitionText } from '../engine/partition-text.js';
 import { parquetScan } from '../engine/read-parquet.js';
 import { quoteString } from '../engine/sql.js';
 import { checkExpressions } from '../pipeline/check-expressions.js';
+import { convertWithoutCulprits } from '../pipeline/culprits.js';
 import { jobFor } from '../pipeline/produce.js';
 import type { Sample } from '../pipeline/source/source.js';
 import { droppedFields, renamedFields } from '../pipeline/target/table-names.js';
@@ -100,11 +101,16 @@ async function trial(inspection: Inspection, sample: Sample, maxRows: number): P
   };
 }
 
-async function convertOnTrial({ target, scratch }: Inspection, sample: Sample): Promise<ConvertResult> {
-  const job = jobFor(target, sample, Date.now());
-  // Moved, not turned off, since it decides whether corrupt records become rows.
-  const badRecords = job.badRecords && { url: join(scratch, 'bad-records') };
-  return convert({ ...job, badRecords }, { folder: await mkdtemp(join(scratch, 'batch-')) });
+function convertOnTrial({ target, scratch }: Inspection, sample: Sample): Promise<ConvertResult> {
+  return convertWithoutCulprits(
+    { ...jobFor(target, sample, Date.now()), isTrial: true },
+    {
+      convert: async (job) => convert(job, { folder: await mkdtemp(join(scratch, 'batch-')) }),
+      // All of the scratch folder goes in the end.
+      discard: () => Promise.resolve(),
+      bystanders: () => Promise.resolve([]),
+    },
+  );
 }
 
 function firstRows({ parquet, columns }: ConvertResult, limit: number, condition: string): Promise<Cell[][]> {

@@ -38,7 +38,7 @@ export class Loader implements BatchLoader {
     this.openBatch = { since: Date.now(), ended: new Promise((resolve) => (end = resolve)) };
     try {
       const job = jobFor(target, input, input.ingestedAt);
-      const produced = await produceFor(target, job, this.producer, this.reporter.batchStarted());
+      const produced = await produceFor(target, job, input, this.producer, this.reporter.batchStarted());
       const recorded = await input.recordsOf(produced.outcomes);
       if (recorded.length > 0) return await this.record(input, recorded, produced, rowsOf(job, produced));
       await discardDataFiles(target.history.store, produced.adds);

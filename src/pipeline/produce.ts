@@ -9,11 +9,12 @@ import type { AddFile } from '../delta/protocol/actions.js';
 import { layoutFor } from '../delta/protocol/blank.js';
 import { identitiesOf } from '../delta/protocol/identity.js';
 import { compressionFor } from '../delta/write/compression.js';
-import { storeDataFiles } from '../delta/write/data-files.js';
+import { discardDataFiles, storeDataFiles } from '../delta/write/data-files.js';
 import { targetOf, type WriteTarget } from '../delta/write/write-target.js';
 import { LandfallError, messageOf } from '../errors.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import type { Context } from './context.js';
+import { convertWithoutCulprits } from './culprits.js';
 import { rootFoldersOf } from './file-keys.js';
 import type { Input, Readable } from './source/source.js';
 import { appIdOf } from './target/history/pipeline-history.js';
@@ -88,14 +89,26 @@ export function jobFor(target: Target, { location, files, origin }: Readable, in
 
 /** Also adds what only the whole batch can have: the values of identity columns, and the names to know its columns by. */
 export async function produceFor(
-  { snapshot: table, settings, history }: Target,
+  { snapshot: table, settings, history, context }: Target,
   job: ConvertJob,
+  input: Pick<Input, 'bystanders'>,
   producer: Producer,
   onProgress: (bytes: number) => void,
 ): Promise<Produced> {
   if (job.files.length === 0) return NOTHING;
   const target = targetOf(table, { lookupColumns: settings.lookupColumns, appendedBy: appIdOf(history.name) });
-  const { state, ...converted } = await producer.produce(job, target, onProgress);
+  const { state, ...converted } = await convertWithoutCulprits(job, {
+    // Only the first conversion, which has every file, counts as progress.
+    convert: (part) =>
+      producer.produce(
+        part,
+        target,
+        !part.isTrial && part.files.length === job.files.length ? onProgress : (): void => {},
+      ),
+    discard: ({ adds }) => discardDataFiles(history.store, adds),
+    bystanders: async () => (await input.bystanders?.()) ?? [],
+    signal: context.signal,
+  });
   const { outcomes, columns, adds, warnings } = converted;
   // An expression may need a column that only rows which were left out have shown.
   const leftRowsOut = outcomes.some((each) => each.status === 'loaded' && (each.filteredRows ?? each.droppedRows));

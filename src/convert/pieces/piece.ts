@@ -98,4 +98,6 @@ export interface PieceResult {
   encodedGroups?: EncodedGroup[];
   /** Why the batch must stop. */
   rejection?: string;
+  /** An error that one of its files may have caused, where another thread or machine has met it. */
+  unexpected?: string;
 }

@@ -2,8 +2,10 @@
 import { availableParallelism } from 'node:os';
 import type { Tinypool } from 'tinypool';
 import { threadLimit } from '../../engine/duckdb.js';
+import { messageOf } from '../../errors.js';
 import { BufferPool } from '../../parquet/buffer-pool.js';
 import { FORMAT_TRAITS } from '../../schema/format-traits.js';
+import { MachineError } from '../errors.js';
 import type { ConvertJob } from '../job.js';
 import type { PieceResult, PieceTask } from './piece.js';
 import { scanPiece } from './scan-piece.js';
@@ -43,7 +45,7 @@ export async function scanPieces(
         signal?.throwIfAborted();
         const position = next++;
         results[position] = await scan(tasks[position]!);
-        if (results[position].rejection !== undefined) next = tasks.length;
+        if ((results[position].rejection ?? results[position].unexpected) !== undefined) next = tasks.length;
         onDone(tasks[position]!);
       }
     } catch (error) {
@@ -66,7 +68,12 @@ export async function scanPieces(
 }
 
 async function scanOnWorker(task: PieceTask): Promise<PieceResult> {
-  return (await sharedPool()).run(task, { name: 'scan' }) as Promise<PieceResult>;
+  try {
+    return (await (await sharedPool()).run(task, { name: 'scan' })) as PieceResult;
+  } catch (error) {
+    // An error loses its class and code between threads, so those that a file may have caused come as results.
+    throw new MachineError(messageOf(error), { cause: error });
+  }
 }
 
 function sharedPool(): Promise<Tinypool> {

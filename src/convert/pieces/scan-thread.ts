@@ -2,6 +2,7 @@
 import { loadFormat } from '../../formats/load-format.js';
 import { BufferPool } from '../../parquet/buffer-pool.js';
 import type { FormatName } from '../../schema/reader-options.js';
+import { asResult } from './file-failure.js';
 import type { PieceResult, PieceTask } from './piece.js';
 import { scanPiece } from './scan-piece.js';
 
@@ -14,7 +15,7 @@ export interface ThreadTasks {
 function threadTasks(buffers: BufferPool): ThreadTasks {
   return {
     warmUp: async (format): Promise<void> => void (await loadFormat(format)),
-    scan: (task) => scanPiece(task, buffers),
+    scan: (task) => scanPiece(task, buffers).catch((error: unknown) => asResult(error, task)),
   };
 }
 

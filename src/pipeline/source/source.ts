@@ -57,6 +57,8 @@ export interface Sample extends Readable {
 export interface Input extends Readable {
   /** Epoch milliseconds, later than every earlier load of the same paths. */
   ingestedAt: number;
+  /** Some other files of the source, which show whether an error is that of the batch's files or of all. */
+  bystanders?(): Promise<SourceFile[]>;
   /** What the history is to say, given each file's outcome. With nothing, the batch's rows are thrown away. */
   recordsOf(outcomes: FileOutcome[]): Promise<Recorded[]>;
   /** The rows that make way for the batch's own. */

@@ -4,7 +4,9 @@ import { tailOf, type KnownFile } from '../../../checkpoint/known-files.js';
 import { UNKNOWN_OPTIONS } from '../../../checkpoint/old-formats.js';
 import { ALIAS, DENIED, type Arrival, type Growth, type Origin } from '../../../checkpoint/records.js';
 import type { FileOutcome, SourceFile } from '../../../convert/job.js';
+import { listFiles } from '../../../discovery/listing.js';
 import type { StoreLocation } from '../../../storage/object-store.js';
+import { spreadOver } from '../../culprits.js';
 import { keyOf, versionOf } from '../../file-keys.js';
 import { someOf } from '../../report.js';
 import type { EarlierRows } from '../../target/replace/earlier-rows.js';
@@ -33,6 +35,16 @@ export class FileBatch<File extends SourceFile = SourceFile> implements Input {
     this.byKey = new Map(files.map((file) => [keyOf(this.origin, file.path), file]));
     this.known = context.ledger.files.among([...this.byKey.keys()]);
     this.ingestedAt = ingestedAtAfter(this.known.values());
+  }
+
+  async bystanders(): Promise<SourceFile[]> {
+    const own = new Set(this.files.map(({ path }) => path));
+    for await (const page of listFiles(this.context.source, this.intake.filter)) {
+      const others = page.filter(({ path }) => !own.has(path));
+      // The first that converts ends the trials.
+      if (others.length > 0) return spreadOver(others).sort((a, b) => a.size - b.size);
+    }
+    return [];
   }
 
   recordsOf(outcomes: FileOutcome[]): Promise<Recorded[]> {
@@ -192,6 +204,7 @@ export class FileBatch<File extends SourceFile = SourceFile> implements Input {
     const { location, files, origin, ingestedAt } = this;
     return {
       ...{ location, files, origin, ingestedAt },
+      bystanders: () => this.bystanders(),
       recordsOf: (outcomes) => this.recordsOf(outcomes),
       earlierRows: () => [],
       onRecorded: (recorded, batch) => this.onRecorded(recorded, batch),

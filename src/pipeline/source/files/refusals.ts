@@ -3,16 +3,9 @@ import { DENIED } from '../../../checkpoint/records.js';
 import type { FileFilter } from '../../../discovery/file-filter.js';
 import { listFiles } from '../../../discovery/listing.js';
 import { LandfallError } from '../../../errors.js';
-import {
-  ObjectDeniedError,
-  ObjectNotFoundError,
-  type ObjectInfo,
-  type ObjectStore,
-} from '../../../storage/object-store.js';
+import { ObjectDeniedError, ObjectNotFoundError, type ObjectStore } from '../../../storage/object-store.js';
+import { spreadOver } from '../../culprits.js';
 import type { Recorded } from '../source.js';
-
-/** Of each page of the listing. */
-const FILES_TRIED = 32;
 
 /** Throws if a batch has met nothing but one refusal, and the landing zone's other files meet it too. */
 export async function assertSomeReadable(
@@ -29,7 +22,7 @@ export async function assertSomeReadable(
   const tried = new Set(batch.map(({ path }) => path));
   let refused = tried.size;
   for await (const page of causes.size > 1 ? [] : listFiles(source, filter)) {
-    const others = someOf(page.filter(({ path }) => !tried.has(path)));
+    const others = spreadOver(page.filter(({ path }) => !tried.has(path)));
     for (const { path } of others) {
       const refusal = await refusalOf(source, path);
       if (refusal === undefined || !causes.has(causeOf(refusal, path))) return;
@@ -40,13 +33,6 @@ export async function assertSomeReadable(
     throw new LandfallError(
       `All ${refused} files that were tried are refused alike, so none is quarantined. ${refusals[0]}`,
     );
-}
-
-/** Others at each try, so that a readable file among many refused ones is found in the end. */
-function someOf(files: ObjectInfo[]): ObjectInfo[] {
-  const step = Math.ceil(files.length / FILES_TRIED);
-  const first = Math.floor(Math.random() * step);
-  return files.filter((_, at) => at % step === first);
 }
 
 async function refusalOf(source: ObjectStore, path: string): Promise<string | undefined> {
