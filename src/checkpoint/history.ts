@@ -99,10 +99,12 @@ export class History {
     return this.db.sql<FailedCheck>('SELECT name, rows FROM failed_checks ORDER BY rows DESC, name').all();
   }
 
-  /** Every path that has rescued values, once for each reason. */
-  rescueReasons(): { path: string; reason: string }[] {
+  /** Every path that has rescued values, once for each reason and type that would have held them. */
+  rescueReasons(): { path: string; reason: string; type: string }[] {
     return this.db
-      .sql<{ path: string; reason: string }>('SELECT DISTINCT source_path AS path, reason FROM rescues')
+      .sql<{ path: string; reason: string; type: string }>(
+        'SELECT DISTINCT source_path AS path, reason, fitting_type AS type FROM rescues',
+      )
       .all();
   }
 

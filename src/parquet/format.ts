@@ -19,7 +19,7 @@ export const ELEMENT = {
   id: 9,
   logical: 10,
 };
-export const LOGICAL = { map: 2, timestamp: 8, variant: 16 };
+export const LOGICAL = { map: 2, timestamp: 8, unknown: 11, variant: 16 };
 export const TIMESTAMP = { adjusted: 1, unit: 2 };
 export const UNIT = { millis: 1, nanos: 3 };
 export const CONVERTED = { map: 1, mapKeyValue: 2, list: 3, timestampMillis: 9, timestampMicros: 10 };

@@ -34,10 +34,8 @@ export function survivesDouble(text: string, nearest: number = Number(text)): bo
   if (String(nearest) === text) return true;
   const { digits } = significand(text);
   if (digits === '') return true;
-  const printed = (precision?: number): string => significand(nearest.toExponential(precision && precision - 1)).digits;
-  if (digits === printed()) return true;
-  // toExponential ends at 101 digits, and rounds a tie up where C's printf may round it down.
-  return digits.length <= 100 && (digits === printed(digits.length) || `${digits}5` === printed(101));
+  if (!Number.isFinite(nearest)) return false;
+  return digits === significand(nearest.toExponential()).digits || printsAs(nearest, digits);
 }
 
 /** A number that reads the same, to its last written digit, after the trip through 32 bits. */
@@ -46,8 +44,19 @@ export function toFloat(text: string): number | undefined {
   if (number === undefined) return undefined;
   const float = Math.fround(number);
   if (float === number) return float;
-  const digits = significand(text).digits.length;
-  return !isIntegerText(text) && digits <= 17 && Number(float.toPrecision(digits)) === number ? float : undefined;
+  if (float === 0 || !Number.isFinite(float) || isIntegerText(text)) return undefined;
+  const { digits } = significand(text);
+  return digits.length <= 17 && printsAs(float, digits) ? float : undefined;
+}
+
+/** Whether a writer gives these significant digits for the number, when it prints as many. */
+function printsAs(number: number, digits: string): boolean {
+  const printed = (precision: number): string => significand(number.toExponential(precision - 1)).digits;
+  // toExponential ends at 101 digits, and rounds a tie up where C and Java may round it down.
+  if (digits.length > 100) return false;
+  if (digits === printed(digits.length) || `${digits}5` === printed(101)) return true;
+  // In this range Java 17, and so Spark, may cut the digits off and not round them.
+  return Math.abs(number) >= 2 ** 82 && Math.abs(number) < 2 ** 86 && printed(101).startsWith(digits);
 }
 
 /** The number times 10^scale, if that needs no rounding and at most `precision` digits. */

@@ -41,6 +41,7 @@ export function directColumns(
     if (type.kind !== 'struct') throw new MayNeedRescue();
     const sources = new Map<Field, Source>();
     for (const own of type.fields) {
+      if (isTypeless(own.type)) continue;
       const field = findField(struct, own.key, rules.caseSensitive);
       if (!field || sources.has(field)) throw new MayNeedRescue();
       if (!field.dropped) sources.set(field, { type: own.type, sql: `${sql}.${quoteIdentifier(own.duckName)}` });
@@ -51,6 +52,7 @@ export function directColumns(
     const { type, sql } = source;
     const item = `item${depth}`;
     if (!typeOf(node)) throw new MayNeedRescue();
+    if (isTypeless(type)) return 'NULL';
     if (node.kind === 'struct') {
       const sources = match(node, source);
       const fields = node.fields.filter((field) => sources.has(field) || (!field.dropped && typeOf(field.node)));
@@ -131,6 +133,10 @@ export function directColumns(
     constants,
     rowsPerRecord: rowsOf(root),
   };
+}
+
+function isTypeless(type: FileType): boolean {
+  return type.kind === 'scalar' && type.leaf.isTypeless === true;
 }
 
 function literal(cell: Cell, type: ScalarType): string {

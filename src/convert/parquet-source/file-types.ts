@@ -119,7 +119,7 @@ export function exampleOf(type: FileType): Value {
   if (type.kind === 'array') return new ArrayValue([exampleOf(type.element)]);
   if (type.kind === 'map')
     return new MapValue(keyType(type.key), [keyText(exampleOf(type.key))], [exampleOf(type.value)]);
-  if (type.duck.includes('NULL')) return null;
+  if (type.leaf.isTypeless) return null;
   const inexact = type.type.kind === 'long' ? '9007199254740993' : '0.0';
   return new TypedValue(type.type, type.inexact ? inexact : exampleText(type.type));
 }

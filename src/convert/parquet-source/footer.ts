@@ -24,6 +24,8 @@ export interface FileLeaf {
   millis?: 'timestamp' | 'timestamp_ntz' | undefined;
   /** The scale of a decimal beyond 38 digits, which DuckDB would read as a double. */
   wideScale: number | undefined;
+  /** Of Arrow's null type, which has no values. DuckDB takes it for INT. */
+  isTypeless?: boolean | undefined;
 }
 
 /** The times that DuckDB is to hand over as they are stored. */
@@ -98,6 +100,7 @@ function leafOf(element: ThriftFields, path: string[]): FileLeaf {
     impliedUtc: !time && (converted === CONVERTED.timestampMillis || converted === CONVERTED.timestampMicros),
     millis: isMillis ? (time?.boolean(TIMESTAMP.adjusted) === false ? 'timestamp_ntz' : 'timestamp') : undefined,
     wideScale: isWide ? (element.integer(ELEMENT.scale) ?? 0) : undefined,
+    isTypeless: element.struct(ELEMENT.logical)?.has(LOGICAL.unknown),
   };
 }
 

@@ -9,9 +9,10 @@ import type { StructNode } from '../../schema/tree.js';
 import { ObjectChangedError, type ReadableStore } from '../../storage/object-store.js';
 import type { RebaseContext } from '../../values/spark-calendar.js';
 import { ObjectValue } from '../../values/value.js';
+import { isMachineFault } from '../errors.js';
 import { folderValuesOf } from '../pieces/folder-values.js';
 import type { DirectFile, PieceTask, Split } from '../pieces/piece.js';
-import { directColumns, scanOf } from './direct.js';
+import { directColumns, directSelects, scanOf } from './direct.js';
 import { exampleOf, fileStruct, scalarsOf, valueOf, type FileStruct } from './file-types.js';
 import type { RawTimes } from './footer.js';
 import { hasChanged, localParquet } from './local-file.js';
@@ -19,8 +20,6 @@ import { probe } from './probe.js';
 import { damaged, unsupported } from './refusals.js';
 import { followZonelessColumns, flagCalendars } from './times.js';
 
-/** Faults of the machine, which fail the batch and not the file. */
-const NOT_THE_FILE = /^(?:Out of Memory|FATAL|INTERRUPT)|Too many open files|No space left|Input\/output error/i;
 const MILLIS_OVERFLOW = /Could not convert Timestamp\(MS\)/;
 /** How DuckDB words a feature that it lacks. */
 const NOT_SUPPORTED = /^Not implemented|\bunsupported\b|\b(?:not|only) (?:yet )?supported\b/i;
@@ -127,28 +126,29 @@ async function blamingFile<T>(work: Promise<T>): Promise<T> {
   try {
     return await work;
   } catch (error) {
-    if (NOT_THE_FILE.test(messageOf(error))) throw error;
+    if (isMachineFault(error)) throw error;
     const cause = messageOf(error).split('\n')[0]!;
     if (!NOT_SUPPORTED.test(cause)) throw damaged(cause);
     throw unsupported(`The file asks for a feature of Parquet (${cause})`, "again with the writer's default settings");
   }
 }
 
-/** The splits that changed since their scan and, after a failed write, those with a page that cannot be read. */
+/** The splits that changed since their scan and, after a failed write, those that DuckDB cannot select: for a damaged page, or a repeated map key. */
 export async function spoiledSplits(
   store: ReadableStore,
   files: { split: Split; direct: DirectFile }[],
   writeFailed: boolean,
 ): Promise<Split[]> {
-  const isBroken = ({ path, records }: DirectFile): Promise<boolean> =>
+  const isBroken = (file: (typeof files)[number]): Promise<boolean> =>
     withConnection((connection) =>
-      connection.runAndReadAll(`SELECT count(*), max(hash(COLUMNS(*))) FROM ${scanOf([path])}`),
+      connection.runAndReadAll(`SELECT count(*), max(hash(COLUMNS(*))) FROM (${directSelects([file])[0]})`),
     ).then(
-      (result) => Number(result.getRows()[0]![0]) !== records,
+      (result) => Number(result.getRows()[0]![0]) !== file.direct.records,
       () => true,
     );
   const spoiled: Split[] = [];
   for (const { split, direct } of files)
-    if ((await hasChanged(store, split.file)) || (writeFailed && (await isBroken(direct)))) spoiled.push(split);
+    if ((await hasChanged(store, split.file)) || (writeFailed && (await isBroken({ split, direct }))))
+      spoiled.push(split);
   return spoiled;
 }

@@ -1,5 +1,6 @@
 /** Turns stored and rescued values back into what the reader would have given for them. Pure. */
 import { READ_TEXT, type Notation } from '../../schema/decode/notation.js';
+import { isBase64 } from '../../schema/fit/fit-scalar.js';
 import type { SchemaRules } from '../../schema/rules.js';
 import { findField, isScalarNode, scalarTypeOf, type SourceNode } from '../../schema/tree.js';
 import { JsonProblem, parseDocuments } from '../../values/json-parser.js';
@@ -16,6 +17,7 @@ import {
 } from '../../values/value.js';
 import type { CellReader } from './cell-readers.js';
 import type { NotationAt } from './notations.js';
+import type { RescueHistory } from './rescue-history.js';
 
 /** More digits than these, and a whole number's shortest text is not the one that it was read from. */
 const SURE_DIGITS = { float: 6, double: 15 };
@@ -36,6 +38,7 @@ export class AsLoaded {
     private readonly rules: SchemaRules,
     private readonly notationAt: NotationAt,
     private readonly cells: CellReader,
+    private readonly history: RescueHistory,
   ) {}
 
   /** `node` is the value's new place, and `path` leads to it from the record. */
@@ -57,17 +60,25 @@ export class AsLoaded {
 
   /** Rescued values are as they were written. Only a text with no type of its own has lost its reading. */
   rescued(value: Value, path: string[]): Value {
-    if (typeof value === 'string') return this.read('rescued', this.notationAt(path, value), value, path) ?? value;
+    if (typeof value === 'string') return this.rescuedText(value, path);
     if (!isNested(value)) return value;
     return withChildren(value, (child, at) =>
       this.rescued(child, [...path, value instanceof ArrayValue ? 'element' : value.keys[at]!]),
     );
   }
 
+  private rescuedText(text: string, path: string[]): Value {
+    const notation = this.notationAt(path, text);
+    const kind = notation === 'typed' ? this.history.bytesOrText(path) : undefined;
+    if (kind === 'string' || (kind === 'binary' && isBase64(text))) return new TypedValue({ kind }, text);
+    return this.read('rescued', notation, text, path) ?? text;
+  }
+
   private storedScalar(node: SourceNode | undefined, value: TypedValue, path: string[]): Value {
     const { type, text } = value;
     if (node && isScalarNode(node) && sameType(scalarTypeOf(node), type)) return value;
     const notation = this.notationAt(path, type.kind === 'string' ? text : undefined);
+    if (notation === 'typed' && node?.kind === 'binary') return value;
     if (type.kind === 'string')
       return this.opened(node, notation, text) ?? this.read('kept', notation, text, path) ?? text;
     if (type.kind === 'boolean') return this.read('kept', notation, text, path) ?? value;

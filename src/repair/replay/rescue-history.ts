@@ -6,10 +6,22 @@ import { formatPath } from '../../values/types.js';
 
 export class RescueHistory {
   private readonly paths = new Map<string, Set<string>>();
+  private readonly types = new Map<string, Set<string>>();
 
-  constructor(counted: { path: string; reason: string }[]) {
-    for (const { path, reason } of counted)
+  constructor(counted: { path: string; reason: string; type: string }[]) {
+    for (const { path, reason, type } of counted) {
       this.paths.set(reason, (this.paths.get(reason) ?? new Set<string>()).add(foldCase(path)));
+      this.types.set(foldCase(path), (this.types.get(foldCase(path)) ?? new Set<string>()).add(type));
+    }
+  }
+
+  /** Whether the path has rescued bytes or text, which the rescued data spells alike. Undefined if both, or neither. */
+  bytesOrText(path: readonly string[]): 'binary' | 'string' | undefined {
+    // The counts have `value` in the place of a map's key.
+    const spellings = [path, ...path.slice(1).map((_, at) => path.with(at + 1, 'value'))];
+    const types = spellings.map((each) => this.types.get(foldCase(formatPath(each)))).find(Boolean);
+    if (types?.has('BINARY') === types?.has('STRING')) return undefined;
+    return types!.has('BINARY') ? 'binary' : 'string';
   }
 
   hasAny(reason: RescueReason): boolean {

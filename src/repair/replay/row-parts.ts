@@ -29,7 +29,7 @@ export function partsReader(
   const rejoiner = new Rejoiner(plan.storedRoot, history, rules);
   return (row) => {
     const { isOwn, sourceFile, columns, entryKeys, rescued } = row;
-    const asLoaded = new AsLoaded(rules, notations.ofRow(row), cellReaders.of(sourceFile));
+    const asLoaded = new AsLoaded(rules, notations.ofRow(row), cellReaders.of(sourceFile), history);
     const stored = recordOf(
       plan.storedRoot,
       columns.map(({ leaf: { path }, value }) => ({ path, value })),

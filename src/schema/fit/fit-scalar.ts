@@ -20,6 +20,7 @@ import {
 } from '../../values/read-time.js';
 import type { Cell } from '../../values/types.js';
 import { isNested, Numeral, textOf, TextValue, toCompactJson, TypedValue, type Value } from '../../values/value.js';
+import type { SchemaRules } from '../rules.js';
 import type { ScalarNode, SourceNode } from '../tree.js';
 
 const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
@@ -28,9 +29,17 @@ const NON_FINITE = new Map([
   ['Infinity', Infinity],
   ['-Infinity', -Infinity],
 ]);
+/** The other spellings that Spark reads in a cell. */
+const INFINITE_CELLS = new Map([
+  ['Inf', Infinity],
+  ['+Infinity', Infinity],
+  ['-Inf', -Infinity],
+]);
+
+type FitRules = TimeRules & Partial<Pick<SchemaRules, 'typedFormat'>>;
 
 /** Undefined when the value does not fit. */
-export function fitScalar(node: ScalarNode, value: NonNullable<Value>, rules: TimeRules): Cell | undefined {
+export function fitScalar(node: ScalarNode, value: NonNullable<Value>, rules: FitRules): Cell | undefined {
   const cell = fitType(node, value, rules);
   return cell !== undefined && node.partitions && !isPartitionValue(node, cell) ? undefined : cell;
 }
@@ -67,20 +76,29 @@ function isPartitionValue({ kind }: ScalarNode, cell: Cell): boolean {
   return kind.startsWith('timestamp') ? hasFourDigitYear(cell as bigint) : cell !== '';
 }
 
-function fitType(node: ScalarNode, value: NonNullable<Value>, rules: TimeRules): Cell | undefined {
+function fitType(node: ScalarNode, value: NonNullable<Value>, rules: FitRules): Cell | undefined {
+  // Where a format has both bytes and text, one is the UTF-8 of the other. Only the formats of text spell bytes in base64.
+  const stored = rules.typedFormat && value instanceof TypedValue ? value : undefined;
   if (node.kind === 'string') {
-    const text = storedText(value);
+    const text = stored?.type.kind === 'binary' ? utf8Text(Buffer.from(stored.text, 'base64')) : storedText(value);
     // Half a surrogate pair has no form in UTF-8.
-    return text.isWellFormed() && !isTooLong(node, text) ? text : undefined;
+    return text?.isWellFormed() && !isTooLong(node, text) ? text : undefined;
   }
+  if (node.kind === 'binary' && stored?.type.kind === 'string') return Buffer.from(stored.text);
   if (typeof value === 'string') return fitText(node, value, rules, Boolean(node.declared));
   if (typeof value === 'boolean') return node.kind === 'boolean' ? value : undefined;
   if (value instanceof Numeral) return fitNumber(node, value.text, rules);
   if (value instanceof TypedValue) return fitTyped(node, value, rules);
   if (!(value instanceof TextValue)) return undefined;
   const cell = fitText(node, value.reading, rules, true);
-  const number = cell === undefined && node.declared ? unpadded(value.reading) : undefined;
-  return number === undefined ? cell : fitNumber(node, number, rules);
+  if (cell !== undefined || !node.declared) return cell;
+  const number = unpadded(value.reading);
+  if (number !== undefined) return fitNumber(node, number, rules);
+  return node.kind === 'double' || node.kind === 'float' ? INFINITE_CELLS.get(value.reading) : undefined;
+}
+
+function utf8Text(bytes: Buffer): string | undefined {
+  return isUtf8(bytes) ? bytes.toString() : undefined;
 }
 
 function fitTyped(node: ScalarNode, { type: { kind }, text }: TypedValue, rules: TimeRules): Cell | undefined {
@@ -106,10 +124,11 @@ function fitTyped(node: ScalarNode, { type: { kind }, text }: TypedValue, rules:
   }
 }
 
-/** The number in a cell such as 007, +5 or .5. Those fit only a column that is declared as a number, since their spelling is lost. */
+/** The number in a cell such as 007, +5, .5 or 5. Those fit only a column that is declared as a number, since their spelling is lost. */
 function unpadded(text: string): string | undefined {
-  const [, sign, whole, fraction = ''] = /^([+-]?)(?=\.?\d)(\d*)(\.\d+)?$/.exec(text) ?? [];
-  return whole === undefined ? undefined : `${sign === '-' ? sign : ''}${whole.replace(/^0+/, '') || '0'}${fraction}`;
+  const [, sign, whole, fraction = '', power = ''] = /^([+-]?)(?=\.?\d)(\d*)(\.\d*)?([eE][+-]?\d+)?$/.exec(text) ?? [];
+  if (whole === undefined) return undefined;
+  return `${sign === '-' ? sign : ''}${whole.replace(/^0+/, '') || '0'}${fraction === '.' ? '.0' : fraction}${power}`;
 }
 
 function fitNumber(node: ScalarNode, text: string, rules: TimeRules): Cell | undefined {
