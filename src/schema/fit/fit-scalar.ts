@@ -1,18 +1,10 @@
 /** Whether one value fits a scalar column with nothing lost, and what is then stored. */
 import { isUtf8 } from 'node:buffer';
-import {
-  isIntegerText,
-  isNumberText,
-  survivesDouble,
-  toDouble,
-  toFloat,
-  toInteger,
-  toUnscaled,
-} from '../../values/numbers.js';
+import { isNumberText, survivesDouble, toDouble, toFloat, toInteger, toUnscaled } from '../../values/numbers.js';
 import {
   hasFourDigitYear,
   readDate,
-  readEpoch,
+  readPlainEpoch,
   readsNumbers,
   readTimestamp,
   readTimestampNtz,
@@ -148,10 +140,7 @@ function fitNumber(node: ScalarNode, text: string, rules: TimeRules): Cell | und
     case 'timestamp':
     case 'timestamp_ntz':
       if (readsNumbers(node.kind, rules)) return fitText(node, text, rules, false);
-      // As in Spark. Milliseconds land after the year 9999 when read as seconds, so they do not fit.
-      return node.kind === 'timestamp' && node.declared && isIntegerText(text)
-        ? readEpoch(text, 'epochSeconds')
-        : undefined;
+      return node.kind === 'timestamp' && node.declared ? readPlainEpoch(text) : undefined;
     default:
       return undefined;
   }
