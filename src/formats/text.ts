@@ -1,5 +1,5 @@
 /** A row for each line, or for the whole file, in the column `value` or the one that `schema` gives. */
-import { foldCase } from '../schema/names.js';
+import type { ReaderOptions } from '../schema/reader-options.js';
 import { ObjectValue } from '../values/value.js';
 import { recordPerLine } from './growing.js';
 import { isPlainText, openText } from './open-text.js';
@@ -12,6 +12,7 @@ import {
   type RecordSink,
 } from './reader.js';
 import { wrongFormat } from './sniff.js';
+import { storedColumns } from './stored-columns.js';
 
 const ANY_LINE_END = /\r\n|\r|\n/;
 
@@ -22,9 +23,9 @@ export const text: Format<'text'> = {
   lineLayout: (head, _, { encoding, lineSep }) => recordPerLine(head, encoding, lineSep),
 };
 
-/** As in Spark, the text goes to the one column of `schema` that no `key=value` folder fills. */
-function columnOf({ url }: FileInput, names: string[] = ['value']): string[] {
-  const free = names.length === 1 ? names : names.filter((name) => !foldCase(url).includes(`/${foldCase(name)}=`));
+function columnOf(file: FileInput, options: ReaderOptions<'text'>): string[] {
+  const { columnNames = ['value'] } = options;
+  const free = columnNames.length === 1 ? columnNames : storedColumns(columnNames, file, options);
   if (free.length === 1) return free;
   throw new UnreadableFileError(
     `Text fills one column, but besides those of its folders, schema has ${free.join(', ') || 'none'}. Name the column for the text \`value\`.`,
@@ -33,7 +34,7 @@ function columnOf({ url }: FileInput, names: string[] = ['value']): string[] {
 
 async function read(file: FileInput, context: ReadContext<'text'>, sink: RecordSink): Promise<number> {
   const { wholeText, lineSep, maxRecordSize } = context.options;
-  const keys = columnOf(file, context.options.columnNames);
+  const keys = columnOf(file, context.options);
   const { head, chunks, close } = await openText(file, context, sink, 'text');
   if (isFileStart(file) && lineSep !== '\0' && head.subarray(0, 4096).includes(0)) {
     await close();

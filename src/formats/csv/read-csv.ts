@@ -1,3 +1,4 @@
+import type { ReaderOptions } from '../../schema/reader-options.js';
 import { bytesBetween, peek, type Peeked } from '../chunks.js';
 import { HEAD_SIZE, isPlainText, openText } from '../open-text.js';
 import {
@@ -9,6 +10,8 @@ import {
   type RecordSink,
 } from '../reader.js';
 import { wrongFormat } from '../sniff.js';
+import { storedColumns } from '../stored-columns.js';
+import { commonest } from '../table/header.js';
 import { detectDialect, type Dialect } from './dialect.js';
 import { lineLayout } from './line-layout.js';
 import { RowReader } from './row-reader.js';
@@ -31,12 +34,21 @@ async function read(file: FileInput, context: ReadContext<'csv'>, sink: RecordSi
   );
   if (!isFileStart(file)) await text.close();
   const chunks = isFileStart(file) ? text.chunks : (await openText(file, context, sink, 'CSV')).chunks;
-  const reader = new RowReader(dialect, context.options, sink, range !== undefined, opening?.lines ?? 0);
+  const options = { ...context.options, columnNames: columnsByPosition(dialect, file, context.options) };
+  const reader = new RowReader(dialect, options, sink, range !== undefined, opening?.lines ?? 0);
   const lines = await (range?.start || opening
     ? reader.readAll(chunks, 0)
     : reader.readAll(bytesBetween(chunks, dialect.start), dialect.lines));
   if (!range || range.end >= file.size) reader.noticeTotals();
   return lines;
+}
+
+/** For a file without a header. Its rows may have cells for the columns of its folders too. */
+function columnsByPosition({ table }: Dialect, file: FileInput, options: ReaderOptions<'csv'>): string[] | undefined {
+  const { columnNames } = options;
+  if (!columnNames || table.names) return columnNames;
+  const stored = storedColumns(columnNames, file, options);
+  return commonest(table.data.map((cells) => cells.length)) > stored.length ? columnNames : stored;
 }
 
 /** Detection sees the same bytes however the file is chunked, so all its splits agree. */

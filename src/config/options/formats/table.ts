@@ -2,7 +2,7 @@
 import type { TableOptions } from '../../../schema/reader-options.js';
 import { optional } from '../../option.js';
 import { boolean, expected, scalar } from '../../value-types.js';
-import type { SourceWith } from './declaration.js';
+import { columnNamesOf, type SourceWith } from './declaration.js';
 import { nullValue, timeOptions, unescape } from './shared.js';
 
 const rowCount = scalar('integer', (value) =>
@@ -44,11 +44,11 @@ export const tableOptions = {
 export function resolveTable(
   source: SourceWith<typeof tableOptions>,
 ): Pick<TableOptions, 'decimalSeparator' | 'columnNames'> {
-  const { decimalSeparator, thousandsSeparator, schema } = source.values;
+  const { decimalSeparator, thousandsSeparator } = source.values;
   if (decimalSeparator !== undefined && decimalSeparator === thousandsSeparator)
     source.problem('thousandsSeparator', 'is the same as decimalSeparator; change one of them');
   return {
     decimalSeparator: decimalSeparator ?? OTHER_MARK[thousandsSeparator ?? ''],
-    columnNames: schema?.map(({ name }) => name),
+    columnNames: columnNamesOf(source.values),
   };
 }

@@ -1,7 +1,7 @@
 import { foldCase } from '../../../schema/names.js';
 import { defaulted, optional } from '../../option.js';
 import { boolean } from '../../value-types.js';
-import { declareFormat } from './declaration.js';
+import { columnNamesOf, declareFormat } from './declaration.js';
 import { encodingOptions, separator } from './shared.js';
 
 const options = {
@@ -13,10 +13,7 @@ const options = {
 export const text = declareFormat(options, (values, source) => {
   if (values.wholeText && values.lineSep !== undefined)
     source.problem('lineSep', 'has no effect under wholeText; remove one');
-  const { schema, columnNameOfCorruptRecord = '_corrupt_record', readerCaseSensitive } = source.values;
-  const names = schema
-    ?.map(({ name }) => name)
-    .filter((name) => foldCase(name) !== foldCase(columnNameOfCorruptRecord));
-  const hasValue = names?.some((name) => (readerCaseSensitive ? name : foldCase(name)) === 'value');
+  const names = columnNamesOf(source.values);
+  const hasValue = names?.some((name) => (source.values.readerCaseSensitive ? name : foldCase(name)) === 'value');
   return { ...values, columnNames: hasValue ? undefined : names };
 });
