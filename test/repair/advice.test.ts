@@ -46,3 +46,14 @@ test('a number in doubt stays rescued through a replay, until its separator is g
   );
   expect(await plainRows(site)).toContainEqual({ k: 'c', n: 1200 });
 });
+
+test.each([
+  ['[dd/MM/yyyy HH:mm][yyyyMMdd]', '2024-01-02T00:00:00Z'],
+  ['epochSeconds', '1970-08-23T06:15:02Z'],
+])('digits that could be a date are rescued until timestampFormat is %s', async (timestampFormat, at) => {
+  const source = { format: 'csv', schemaHints: 'at TIMESTAMP', timestampFormat: 'dd/MM/yyyy HH:mm' };
+  const site = new Site({ source }).put({ 'a.csv': 'at\n20240102\n1700000000\n' });
+  expect((await adviceOf(site)).advice).toContain(timestampFormat);
+  const rows = await replayed(site, { ...source, timestampFormat });
+  expect(rows.map((row) => row.at).sort()).toEqual([at, '2023-11-14T22:13:20Z'].sort());
+});

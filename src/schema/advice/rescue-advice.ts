@@ -20,6 +20,8 @@ const BEYOND_HINTS: Record<string, string> = {
     'A record has this key twice, or in two spellings, and a column holds one value. Mend the writer, or set readerCaseSensitive: true if the spellings differ in case.',
   'surplus cell':
     'Rows have more cells than there are columns. Check sep, quote and the header, then run `landfall reload`.',
+  attribute:
+    'The column has the text of these XML elements, and their attributes are rescued. To give them columns, hint the field as a STRUCT of the text (_VALUE) and the attributes, then run `landfall replay`. Or set excludeAttribute: true.',
   'too many columns':
     "The schema reached maxColumns. If an object's keys are data, hint it as MAP<STRING, STRING>; if its shape varies, as VARIANT; or raise maxColumns. Then run `landfall replay`.",
   'too long':
