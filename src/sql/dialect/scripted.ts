@@ -1,8 +1,36 @@
 import type { ScriptedName } from '../functions/scripted-functions.js';
 
-/** SQL that calls a function in JavaScript. Each takes text, gives text, and gives NULL for a NULL. */
+/** The functions that fail on some values, and not on others. */
+const FALLIBLE = new Set<ScriptedName>([
+  'fail',
+  'shift_by_zone',
+  'format',
+  'format_number',
+  'conv',
+  'encode',
+  'url_part',
+  'url_parameter',
+  'regexp_like',
+  'regexp_instr',
+  'regexp_extract',
+  'regexp_groups',
+  'regexp_replace',
+  'split',
+  'str_to_map',
+  'json_at',
+  'json_entries',
+  'from_json',
+  'from_csv',
+]);
+
+/**
+ * SQL that calls a function in JavaScript. Each takes text, gives text, and gives NULL for a NULL.
+ * DuckDB runs such a function on the whole dictionary of a Parquet column, past any CASE, WHERE or TRY, unless it
+ * knows that a part of the call can fail. It knows that of `repeat`.
+ */
 export function scripted(name: ScriptedName, ...args: string[]): string {
-  return `landfall_${name}(${args.map((arg) => `CAST(${arg} AS VARCHAR)`).join(', ')})`;
+  const texts = args.map((arg) => `CAST(${arg} AS VARCHAR)`);
+  return `landfall_${name}(${texts.map((text) => (FALLIBLE.has(name) ? `repeat(${text}, 1)` : text)).join(', ')})`;
 }
 
 /** JavaScript is far slower than DuckDB, so it gets only the values that DuckDB would get wrong. */
