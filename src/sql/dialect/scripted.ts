@@ -24,13 +24,17 @@ const FALLIBLE = new Set<ScriptedName>([
 ]);
 
 /**
- * SQL that calls a function in JavaScript. Each takes text, gives text, and gives NULL for a NULL.
- * DuckDB runs such a function on the whole dictionary of a Parquet column, past any CASE, WHERE or TRY, unless it
- * knows that a part of the call can fail. It knows that of `repeat`.
+ * The same text or list, for a call that can fail. DuckDB runs a call on the whole dictionary of a Parquet column, past
+ * any CASE, WHERE or TRY, unless it knows that a part can fail. It knows that of `repeat`, but of no lambda or script.
  */
+export function rowByRow(value: string): string {
+  return `repeat(${value}, 1)`;
+}
+
+/** SQL that calls a function in JavaScript. Each takes text, gives text, and gives NULL for a NULL. */
 export function scripted(name: ScriptedName, ...args: string[]): string {
   const texts = args.map((arg) => `CAST(${arg} AS VARCHAR)`);
-  return `landfall_${name}(${texts.map((text) => (FALLIBLE.has(name) ? `repeat(${text}, 1)` : text)).join(', ')})`;
+  return `landfall_${name}(${(FALLIBLE.has(name) ? texts.map(rowByRow) : texts).join(', ')})`;
 }
 
 /** JavaScript is far slower than DuckDB, so it gets only the values that DuckDB would get wrong. */
@@ -46,7 +50,7 @@ export function isAscii(text: string): string {
 export const EACH = 'landfall_each';
 
 export function mapped(list: string, body: string): string {
-  return `list_transform(${list}, lambda ${EACH}: ${body})`;
+  return `list_transform(${rowByRow(list)}, lambda ${EACH}: ${body})`;
 }
 
 export function withoutNulls(list: string): string {

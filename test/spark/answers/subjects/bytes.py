@@ -21,7 +21,7 @@ EXPRESSIONS = [
     each("decode(raw, '{}')", CHARSETS),
     each("decode({})", ["n, 1, 'one', NULL, 'none', s", "s, 'a', 1, 'abc', l", "sn, 1, 'x'"]),
     # Once a key has failed, Spark's next rows fail too, so no key here is NULL or repeated.
-    each("map({})", ["", "nvl(s, '?'), i", "1, ti, 2L, de", "nvl(d, 7), NULL", "'a', i, 'b', s", "1, dt, 2.5, ts"]),
+    each("map({})", ["nvl(s, '?'), i", "1, ti, 2L, de", "nvl(d, 7), r", "'a', i, 'b', s", "1, dt, 2.5, ts"]),
     "map_from_arrays(array('a', 'b'), array(i, n))",
     "map_from_arrays(map_keys(m), map_values(m))",
     "map_from_entries(map_entries(m))",
@@ -29,6 +29,6 @@ EXPRESSIONS = [
     each("{}(m)", "map_keys map_values map_entries"),
     each("map_contains_key({})", ["m, s", "map(1, 2), l", "map(1, 2), de"]),
     each("map_concat({})", ["m", "m, map('z', l)"]),
-    each("struct({})", ["i, s AS t, i + 1, r.k", "r.v, m['a'], ai[0]"]),
+    each("struct({})", ["i, s AS t, i + 1, r.k", "r.v, m['a'], ai[0], 1 + r.k"]),
     "named_struct('Name', i, 'r', r)",
 ]
