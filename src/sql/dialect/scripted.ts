@@ -25,10 +25,10 @@ const FALLIBLE = new Set<ScriptedName>([
 
 /**
  * The same text or list, for a call that can fail. DuckDB runs a call on the whole dictionary of a Parquet column, past
- * any CASE, WHERE or TRY, unless it knows that a part can fail. It knows that of `repeat`, but of no lambda or script.
+ * any CASE, WHERE or TRY, unless it knows that a part can fail. It knows that of a slice, but of no lambda or script.
  */
 export function rowByRow(value: string): string {
-  return `repeat(${value}, 1)`;
+  return `(${value})[:]`;
 }
 
 /** SQL that calls a function in JavaScript. Each takes text, gives text, and gives NULL for a NULL. */
