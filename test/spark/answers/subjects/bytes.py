@@ -4,7 +4,9 @@ from answers.cases import each
 from answers.columns import column, texts
 
 COLUMNS = {
-    "coded": texts("", "41", "4", "0aFf", "zz", " 41", "QQ==", "QQ", "QUI=", "QU I=\n", "Q", "QQ=", "QQ==QQ==", "-_8=", "é"),
+    "coded": texts(
+        "", "41", "4", "0aFf", "zz", " 41", "QQ==", "QQ", "QUI=", "QU I=\n", "Q", "QQ=", "QQ==QQ==", "-_8=", "é"
+    ),
     "raw": column("BINARY", ["x''", "x'41'", "x'FEFF0041'", "x'FFFE4100'", "x'C3A9'", "x'D83D'", "x'EFBBBF41'"]),
 }
 CHARSETS = "UTF-8 us-ascii ISO-8859-1 UTF-16 UTF-16LE UTF-16BE"
@@ -12,7 +14,9 @@ CHARSETS = "UTF-8 us-ascii ISO-8859-1 UTF-16 UTF-16LE UTF-16BE"
 EXPRESSIONS = [
     each("{}({})", "md5 sha1 sha crc32", "s bi"),
     each("sha2(s, {})", ["256", "0", "224", "512", "n"]),
-    each("{}({})", "hash xxhash64", ["bo, ti, si, i, l", "f", "d", "de, wide", "s, bi", "dt, ts, ntz", "ar, aa, r, ad"]),
+    each(
+        "{}({})", "hash xxhash64", ["bo, ti, si, i, l", "f", "d", "de, wide", "s, bi", "dt, ts, ntz", "ar, aa, r, ad"]
+    ),
     each("hex({})", "ti i l de d s bi bo"),
     each("{}(coded)", "unhex unbase64 to_binary"),
     each("base64({})", ["bi", "repeat(s, 19)"]),

@@ -5,13 +5,42 @@ from answers.columns import texts
 
 VALUES = [
     *["1", "-7", "70000", "1.5", "9007199254740993", "true", "null", '"1.0"', '""', '"x"', '"1,000.55"', '"NaN"', "[]"],
-    *['"2024-01-02"', '"2024-01-02T03:04:05.678+01:00"', '"2024-01-02 03:04"', '[1,"x",3]', "[1,null]", '{"k":1,"l":"x"}'],
+    *[
+        '"2024-01-02"',
+        '"2024-01-02T03:04:05.678+01:00"',
+        '"2024-01-02 03:04"',
+        '[1,"x",3]',
+        "[1,null]",
+        '{"k":1,"l":"x"}',
+    ],
     *['[{"k":1},{"k":"x"}]', '[{"k":1},2]', '{"k":[1,"x"]}', '{ "k" : "\\u00e9😀\\/\\u001f" }', "[[1],[2,[3]]]"],
 ]
 COLUMNS = {
     "js": texts(
-        *['{"a":1,"b":"x"}', "{'a':'x\"y'}", '{"a":1} x', '{"a":1', '{"a":1,"a":2}', '{"a":null,"a":2}', '{"A":1}', "{}"],
-        *['{"a":"x\ty"}', '{"a":NaN}', '{"a":01}', "{a:1}", '{"a":1,}', '\ufeff{"a":1}', "null", '"s"', "1", "1,", "", " "],
+        *[
+            '{"a":1,"b":"x"}',
+            "{'a':'x\"y'}",
+            '{"a":1} x',
+            '{"a":1',
+            '{"a":1,"a":2}',
+            '{"a":null,"a":2}',
+            '{"A":1}',
+            "{}",
+        ],
+        *[
+            '{"a":"x\ty"}',
+            '{"a":NaN}',
+            '{"a":01}',
+            "{a:1}",
+            '{"a":1,}',
+            '\ufeff{"a":1}',
+            "null",
+            '"s"',
+            "1",
+            "1,",
+            "",
+            " ",
+        ],
         *["[]", '[{"a":1},{"a":[2,"z"]},{"b":3}]', '[{"a":"😀"}]', "[1,null]", '{"a":1,"_corrupt_record":"z"}'],
     ),
     "member": texts(*[f'{{"a":{value},"b":2}}' for value in VALUES]),
@@ -19,7 +48,21 @@ COLUMNS = {
     "huge": texts('{"a":1e400}', '{"a":1e39}', '{"a":-0}', '{"a":-0.0}', '{"a":-INF}', '{"a":"+INF"}', '{"a":"INF"}'),
     "path": texts("$", "$.a", "$['a']", "$.a[0]", "$.a.k", "$.*", "a", "$.a[*]", '$."a"', "$.a[-1]", ""),
     "csv": texts(
-        *["1,a", "", "1", "1,a,b", "x,a", " 1 , a ", '1,"a,b"', '1,""', "1,", '1,"a""b"', '1,"a\\"b"', '1,"a"b,c', '1,"a'],
+        *[
+            "1,a",
+            "",
+            "1",
+            "1,a,b",
+            "x,a",
+            " 1 , a ",
+            '1,"a,b"',
+            '1,""',
+            "1,",
+            '1,"a""b"',
+            '1,"a\\"b"',
+            '1,"a"b,c',
+            '1,"a',
+        ],
         *["1,a\n2,b", '1,"a" ', '1, "a"', '+1,"a"""', "1;NA", '"1","a""b,c"'],
     ),
     "cell": texts(
@@ -34,7 +77,9 @@ EXPRESSIONS = [
     each("get_json_object(js, '{}')", "$ $.a $[*].a $[*].a[*] $[0]"),
     each("get_json_object(member, {})", ["path", "'$.a[*][*]'", "'$.a[*].k'"]),
     each("{}(js)", "json_array_length json_object_keys"),
-    allowing("JSON numbers", "get_json_object(spelling, '$.a')", "from_json(spelling, 'a STRING').a", "to_json(array(wide))"),
+    allowing(
+        "JSON numbers", "get_json_object(spelling, '$.a')", "from_json(spelling, 'a STRING').a", "to_json(array(wide))"
+    ),
     Case("json_value(member, '$.b')", spark_sql="get_json_object(member, '$.b')"),
     Case("json_query(to_json(r))", spark_sql="to_json(r)"),
     each("from_json(js, '{}')", ["a INT, _corrupt_record STRING", "a STRING", "ARRAY<INT>", "ARRAY<STRUCT<a: INT>>"]),

@@ -5,13 +5,37 @@ from answers.columns import column, texts
 
 COLUMNS = {
     "word": texts(
-        *["", "a", "b", ",", " ", "aa", "aaa", "İstanbul", "ΟΔΟΣ ΟΔΟΣ", "ǆ ǅ", "ﬁn ßa აბ ᾳa", "o'neil mc-x", "a\tb c", "é", "👍"],
+        *[
+            "",
+            "a",
+            "b",
+            ",",
+            " ",
+            "aa",
+            "aaa",
+            "İstanbul",
+            "ΟΔΟΣ ΟΔΟΣ",
+            "ǆ ǅ",
+            "ﬁn ßa აბ ᾳa",
+            "o'neil mc-x",
+            "a\tb c",
+            "é",
+            "👍",
+        ],
         *["e\u0301", "\u00a0a\u00a0", "a\0b", "Ab1٣-😀"],
     ),
     "escaped": texts("a+b%20c", "%C3%A9", "%c3", "%", "%2", "%zz", "%F0%9F%91%8D", "é~*'()!", "%FF%41", "%E2%82"),
     "url": texts(
         *["http://u:p@Ex.com:80/a%20b/c?x=1&y=&x=2#f", "http://a_b.com/x?ax=1", "mailto:a@b?x=1#r", "/a/b?x=a+b", ""],
-        *["a.com/x", "http://", "file:///a", "http://a b", "http://[::1]:8/", "http://1.2.3.400/", "http://é.com/é?é#é"],
+        *[
+            "a.com/x",
+            "http://",
+            "file:///a",
+            "http://a b",
+            "http://[::1]:8/",
+            "http://1.2.3.400/",
+            "http://é.com/é?é#é",
+        ],
         *["http://a.com?x=%zz", "http://a.com/?x=a|b", "//h/p", "http://a.1b/", "1:2", "http://a@b@c/", "http://@a?#"],
     ),
     "amount": texts(
@@ -44,7 +68,9 @@ EXPRESSIONS = [
     each("{}({})", "replace translate", ["s, word, word2", "word, word2, s"]),
     each("{}", ["replace(s, word)", "translate(s, 'aba,', 'xy')"]),
     each("{}({})", "contains startswith endswith", ["s, word", "bi, bi2"]),
-    each("{}", ["instr(s, word)", "locate(word, s)", "locate(word, s, n)", "position(word IN s)", "position('', s, n)"]),
+    each(
+        "{}", ["instr(s, word)", "locate(word, s)", "locate(word, s, n)", "position(word IN s)", "position('', s, n)"]
+    ),
     Case("charindex(word, s, n)", spark_sql="locate(word, s, n)"),
     each("{}", ["find_in_set(word, s)", "elt(n, s, i, dt)", "elt(n, bi, bi2)", "chr(l)", "char(si)", "chr(de)"]),
     each("mask(word, {})", ["'Q', NULL, 'd', 'o'", "digitChar => '#'"]),
