@@ -1,4 +1,5 @@
 /** DuckDB's TRY, also around random functions, which it refuses. */
+import { attempted } from '../../sql/dialect/failures.js';
 
 const RANDOM = '(?:uuid|uuidv[47]|gen_random_uuid|random)\\(\\)';
 /** Text and names in quotes, and then all that the search needs to see. */
@@ -19,7 +20,7 @@ export function tried(sql: string): string {
     else if (token.endsWith('()') && !isInLambda.at(-1)) return `struct_extract_at(${DRAWN}, ${draws.push(token)})`;
     return token;
   });
-  if (draws.length === 0) return `TRY(${sql})`;
+  if (draws.length === 0) return attempted(sql);
   const fields = draws.map((call, at) => `d${at}: ${call}`);
-  return `list_transform([{${fields.join(', ')}}], lambda ${DRAWN}: TRY(${body}))[1]`;
+  return `list_transform([{${fields.join(', ')}}], lambda ${DRAWN}: ${attempted(body)})[1]`;
 }
