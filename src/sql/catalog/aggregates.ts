@@ -1,5 +1,7 @@
+import { hasParts, sortKey } from '../dialect/ordering.js';
+import type { Sql } from '../dialect/scope.js';
 import { EACH, scripted, withoutNulls } from '../dialect/scripted.js';
-import { boundedDecimal, isInteger, typeName } from '../dialect/sql-type.js';
+import { BIGINT, boundedDecimal, isInteger, typeName } from '../dialect/sql-type.js';
 import { is } from '../dialect/tokens.js';
 import { refused, unchanged, type Call, type Declarations, type Translator } from './call.js';
 
@@ -8,6 +10,36 @@ const ofDoubles =
   (call) =>
     call.aggregate(name ?? call.name.text, ...call.all().map((_, at) => call.double(at)));
 const listed = (list: string): string => `coalesce(${withoutNulls(list)}, [])`;
+
+/** A sum of decimals has ten more digits. DuckDB's has 38, which would leave a quotient only six places. */
+function summed(call: Call, isTry: boolean): Sql | string {
+  const { text, type: given } = call.number(0);
+  const sum = call.aggregate('sum', text);
+  const type =
+    given.kind === 'decimal'
+      ? { ...given, precision: Math.min(38, given.precision + 10) }
+      : isTry && isInteger(given)
+        ? BIGINT
+        : undefined;
+  return type ? { text: `${isTry ? 'TRY_' : ''}CAST(${sum} AS ${typeName(type)})`, type } : sum;
+}
+
+/** `min`, `max` and their `_by` forms. With a count they are DuckDB's. */
+function extreme(call: Call, keyAt: number): Sql | string {
+  if (call.has(keyAt + 1) || call.args[0]!.some((token) => is(token, 'COLUMNS'))) return unchanged(call);
+  const type = call.type(keyAt);
+  const name = call.name.text.slice(0, 3);
+  if (keyAt === 0 && !hasParts(type) && type.kind !== 'variant')
+    return { text: call.aggregate(name, call.sql(0)), type };
+  return call.aggregate(`arg_${name}_null`, call.sql(0), sortKey(call.sql(keyAt), type));
+}
+
+function groupingId(call: Call): string {
+  const { scope } = call;
+  const columns = call.count > 0 ? call.args : (scope.grouping ?? []);
+  if (columns.length === 0) call.fail('grouping_id needs a GROUP BY with ROLLUP, CUBE or GROUPING SETS.');
+  return `grouping(${columns.map((tokens) => scope.translate(tokens, scope)).join(', ')})`;
+}
 
 const averaged: Translator = (call) => {
   const { text, type } = call.number(0);
@@ -78,19 +110,15 @@ export const AGGREGATES: Declarations = {
   'count([value, ...]): BIGINT': counted,
   'count_if(condition): BIGINT': (call) => countOf(call, `CASE WHEN ${call.sql(0)} THEN 1 END`),
   'approx_count_distinct(value[, error]): BIGINT': (call) => `count(DISTINCT ${call.sql(0)})${call.clauses.after}`,
-  'sum(number)': (call) => call.aggregate('sum', call.number(0).text),
-  'try_sum(number)': (call) => {
-    const sum = call.aggregate('sum', call.number(0).text);
-    return isInteger(call.type(0)) ? `TRY_CAST(${sum} AS BIGINT)` : sum;
-  },
+  'sum(number)': (call) => summed(call, false),
+  'try_sum(number)': (call) => summed(call, true),
   'avg|mean|try_avg(number)': averaged,
-  'min|max(value[, count])': unchanged,
+  'min|max(value[, count])': (call) => extreme(call, 0),
   'bit_and|bit_or|bit_xor|bool_and|bool_or(value)': unchanged,
   'every(condition): BOOLEAN': (call) => call.aggregate('bool_and', call.sql(0)),
   'any|some(condition)': (call) =>
     is(call.group.inner[0], 'SELECT', 'WITH') ? { text: `ANY ${call.sql(0)}` } : call.aggregate('bool_or', call.sql(0)),
-  'max_by|min_by(value, ordering[, count])': (call) =>
-    call.has(2) ? unchanged(call) : call.aggregate(`arg_${call.name.text.slice(0, 3)}_null`, call.sql(0), call.sql(1)),
+  'max_by|min_by(value, ordering[, count])': (call) => extreme(call, 1),
   'first|first_value|any_value|last|last_value(value[, ignores_nulls])': ending,
   'collect_list|array_agg(value)': (call) => listed(call.aggregate('list', call.sql(0))),
   'collect_set(value)': (call) => listed(`list(DISTINCT ${call.sql(0)})${call.clauses.after}`),
@@ -116,13 +144,15 @@ export const AGGREGATES: Declarations = {
     `nullif(${ofDoubles()(call) as string}, CAST('NaN' AS DOUBLE))`,
   'covar_pop|covar_samp|regr_avgx|regr_avgy|regr_r2|regr_sxx|regr_sxy|regr_syy(y, x): DOUBLE': ofDoubles(),
   'regr_count(y, x): BIGINT': (call) => `CAST(${ofDoubles()(call) as string} AS BIGINT)`,
-  'grouping|grouping_id([column, ...])': unchanged,
+  'grouping(column, ...)': (call) => (call.count === 1 ? `CAST(${groupingId(call)} AS TINYINT)` : groupingId(call)),
+  'grouping_id([column, ...]): BIGINT': groupingId,
   'approx_top_k([value, ...])': refused('Use GROUP BY with count(*), ORDER BY and LIMIT.'),
 };
 
 export const WINDOWS: Declarations = {
-  'row_number|rank|dense_rank|percent_rank|cume_dist([value, ...])': (call) => call.aggregate(call.name.text),
-  'ntile(buckets)': unchanged,
+  'row_number|rank|dense_rank([value, ...]): INT': (call) => `CAST(${call.aggregate(call.name.text)} AS INTEGER)`,
+  'percent_rank|cume_dist([value, ...]): DOUBLE': (call) => call.aggregate(call.name.text),
+  'ntile(buckets): INT': (call) => `CAST(${call.aggregate('ntile', call.sql(0))} AS INTEGER)`,
   'lag|lead(value[, offset[, otherwise]])': unchanged,
   'nth_value(value, position)': unchanged,
 };

@@ -1,4 +1,5 @@
 /** Making intervals, and taking them apart. */
+import { DAY_TO_SECOND, YEAR_TO_MONTH } from '../dialect/intervals.js';
 import type { Sql } from '../dialect/scope.js';
 import { EACH } from '../dialect/scripted.js';
 import { BIGINT, INT, typeName, type SqlType } from '../dialect/sql-type.js';
@@ -6,7 +7,6 @@ import { once } from '../dialect/time-range.js';
 import type { Call, Declarations } from './call.js';
 
 const DAY_MICROS = 86_400_000_000;
-const INTERVAL: SqlType = { kind: 'interval' };
 
 /** The sum of the arguments from `first` on, each times its factor. Those left out are 0. */
 function weighted(call: Call, first: number, factors: number[]): string {
@@ -29,7 +29,7 @@ function calendarInterval(call: Call): Sql {
   const days = `to_days(CAST(${weighted(call, 2, [7, 1])} AS INTEGER))`;
   const text = `(${months(call)} + ${days} + to_microseconds(${microsFrom(call, 4)}))`;
   // In Spark a date stays a date, whatever the hours.
-  return { text: /^try/i.test(call.name.text) ? `TRY(${text})` : text, type: INTERVAL, isWholeDays: true };
+  return { text: /^try/i.test(call.name.text) ? `TRY(${text})` : text, type: { kind: 'interval', isCalendar: true } };
 }
 
 export type IntervalPart = 'year' | 'month' | 'day' | 'hour' | 'minute' | 'second';
@@ -39,8 +39,9 @@ export function secondsOf(micros: string): Sql {
 }
 
 /** Hours carry into days. Only make_interval keeps days apart from hours, which shows where their signs differ. */
-export function intervalPart({ text, isWholeDays }: Sql, part: IntervalPart): Sql {
-  const [carried, apart] = isWholeDays ? ['0', `day(${EACH})`] : [`day(${EACH})`, '0'];
+export function intervalPart({ text, type: given }: Sql, part: IntervalPart): Sql {
+  const [carried, apart] =
+    given?.kind === 'interval' && given.isCalendar ? ['0', `day(${EACH})`] : [`day(${EACH})`, '0'];
   const micros = `(((${carried} * 24 + hour(${EACH})) * 60 + minute(${EACH})) * 60000000 + microsecond(${EACH}))`;
   const value = once(
     text,
@@ -60,12 +61,12 @@ export function intervalPart({ text, isWholeDays }: Sql, part: IntervalPart): Sq
 
 export const INTERVALS: Declarations = {
   'make_interval|try_make_interval([years, months, weeks, days, hours, minutes, seconds])': calendarInterval,
-  'make_ym_interval([years, months])': (call) => ({ text: months(call), type: INTERVAL, isWholeDays: true }),
+  'make_ym_interval([years, months])': (call) => ({ text: months(call), type: YEAR_TO_MONTH }),
   'make_dt_interval([days, hours, minutes, seconds])': (call) => ({
     text: once(
       `${weighted(call, 0, [DAY_MICROS])} + ${microsFrom(call, 1)}`,
       `to_days(CAST(${EACH} // ${DAY_MICROS} AS INTEGER)) + to_microseconds(${EACH} % ${DAY_MICROS})`,
     ),
-    type: INTERVAL,
+    type: DAY_TO_SECOND,
   }),
 };

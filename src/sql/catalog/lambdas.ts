@@ -1,3 +1,5 @@
+import { rowByRow } from '../dialect/failures.js';
+import { sortedList } from '../dialect/ordering.js';
 import type { Sql } from '../dialect/scope.js';
 import { ifPresent } from '../dialect/scripted.js';
 import { INT, type SqlType } from '../dialect/sql-type.js';
@@ -14,7 +16,7 @@ function overElements(call: Call, verb: string): string {
     named(item, call.nested(0, 'array').element),
     named(`CAST(${item}_at - 1 AS INTEGER)`, INT),
   );
-  return `${verb}(${call.sql(0)}, lambda ${item}, ${item}_at: ${body.text})`;
+  return `${verb}(${rowByRow(call.sql(0))}, lambda ${item}, ${item}_at: ${body.text})`;
 }
 
 /** Whether some element gives `sought`. If none does and one gives NULL, the answer is NULL. */
@@ -26,7 +28,12 @@ function anyGives(call: Call, sought: boolean): string {
 /** DuckDB wants one type for accumulator and elements, so both travel in a struct. */
 function reduced(call: Call): string {
   const { element } = call.nested(0, 'array');
-  const [array, item, left, right] = [call.sql(0), call.variable(), call.variable('left'), call.variable('right')];
+  const [array, item, left, right] = [
+    rowByRow(call.sql(0)),
+    call.variable(),
+    call.variable('left'),
+    call.variable('right'),
+  ];
   // An empty trial gives the start the type of the steps, so that 0 can begin a sum of fractions.
   const trial = call.lambda(2, { ...call.arg(1), type: call.type(1) }, named(item, element)).text;
   const start = `coalesce(${call.sql(1)}, list_transform((${array})[1:0], lambda ${item}: ${trial})[1])`;
@@ -40,19 +47,19 @@ function reduced(call: Call): string {
 /** An element's place is the number of those that the comparator puts before it. Equal ones keep their order. */
 function sorted(call: Call): string {
   const [list, { element }] = [call.array(0), call.nested(0, 'array')];
-  if (!call.has(1)) return `list_sort(${list}, 'ASC', 'NULLS LAST')`;
+  if (!call.has(1)) return sortedList(list, element, true, false);
   if (!call.isLambda(1)) return unchanged(call) as string;
   const [left, right] = [call.variable('left'), call.variable('right')];
   const order = call.lambda(1, named(left, element), named(right, element)).text;
   const before = `len(list_filter(${list}, lambda ${left}: ${order} < 0))`;
-  const ranked = `list_transform(${list}, lambda ${right}, ${right}_at: {place: ${before}, given: ${right}_at, item: ${right}})`;
+  const ranked = `list_transform(${rowByRow(list)}, lambda ${right}, ${right}_at: {place: ${before}, given: ${right}_at, item: ${right}})`;
   return `list_transform(list_sort(${ranked}), lambda ${left}: (${left}).item)`;
 }
 
 function overEntries(call: Call, verb: string, shape: (body: string, entry: string) => string): string {
   const [{ key, value }, entry] = [call.nested(0, 'map'), call.variable()];
   const body = call.lambda(1, named(`${entry}.key`, key), named(`${entry}.value`, value)).text;
-  return `map_from_entries(${verb}(map_entries(${call.sql(0)}), lambda ${entry}: ${shape(body, entry)}))`;
+  return `map_from_entries(${verb}(${rowByRow(`map_entries(${call.sql(0)})`)}, lambda ${entry}: ${shape(body, entry)}))`;
 }
 
 export const LAMBDAS: Declarations = {

@@ -1,16 +1,12 @@
+import { cast } from '../dialect/casts.js';
+import { attempted } from '../dialect/failures.js';
 import { arithmetic, shift } from '../dialect/operators.js';
 import type { Sql } from '../dialect/scope.js';
 import { scripted, unless } from '../dialect/scripted.js';
-import { BIGINT, decimalOf, isFloating, isInteger, typeName, type SqlType } from '../dialect/sql-type.js';
+import { BIGINT, decimalOf, DOUBLE, isFloating, isInteger, typeName, type SqlType } from '../dialect/sql-type.js';
 import type { Call, Declarations, Translator } from './call.js';
+import { MATHS, ofDouble } from './maths.js';
 
-const NAN = "CAST('NaN' AS DOUBLE)";
-
-/** DuckDB fails where the result is no number. Spark gives NaN, or for a logarithm NULL. */
-const within =
-  (isValid: (x: string) => string, otherwise: string): Translator =>
-  (call) =>
-    `CASE WHEN ${isValid(call.double(0))} THEN ${call.name.text}(${call.double(0)}) WHEN ${call.sql(0)} IS NOT NULL THEN ${otherwise} END`;
 const operator =
   (sign: string): Translator =>
   (call) =>
@@ -23,69 +19,104 @@ const tried =
       call.fail(
         `${call.name.text} gives no interval here, since Spark's overflow at other bounds. Write the operator ${sign}.`,
       );
-    return { ...result, text: `TRY(${result.text})` };
+    return { ...result, text: attempted(result.text) };
   };
+
+/** Spark rounds these types up or down as decimals. */
+const AS_DECIMAL: Record<string, { precision: number; scale: number }> = {
+  float: { precision: 14, scale: 7 },
+  double: { precision: 30, scale: 15 },
+};
 
 /** `mode` is up, even, down, ceil or floor. */
 export function rounded(call: Call, mode: string): Sql {
-  const { text, type: given } = call.number(0);
-  const places = call.has(1) ? call.constant(1) : 0;
+  const number = call.number(0);
   const isDirected = mode === 'ceil' || mode === 'floor';
-  if (isDirected && !call.has(1) && isInteger(given)) return { text: call.as(0, BIGINT), type: BIGINT };
-  if (given.kind === 'null' || (isInteger(given) && places >= 0)) return { text, type: given };
-  if (isDirected && !call.has(1) && isFloating(given))
-    return { text: `CAST(${mode}(${text}) AS BIGINT)`, type: BIGINT };
+  if (number.type.kind === 'null') return number;
+  if (isDirected && !call.has(1) && number.type.kind !== 'decimal')
+    return { text: `CAST(${isInteger(number.type) ? '' : mode}(${number.text}) AS BIGINT)`, type: BIGINT };
+  const places = call.has(1) ? call.constant(1) : 0;
+  if (isDirected || number.type.kind === 'decimal') {
+    const decimal = { kind: 'decimal', ...(AS_DECIMAL[number.type.kind] ?? decimalOf(number.type)) } as const;
+    return roundedDecimal(cast(number, decimal, call.scope).text, decimal, places, mode);
+  }
+  const { type } = number;
+  if (isInteger(type) && places >= 0) return { text: number.text, type };
+  // A FLOAT is rounded by the digits that it has as a DOUBLE.
+  const text = isFloating(type) ? cast(number, DOUBLE, call.scope).text : number.text;
+  const exact = `CAST(${scripted('round', text, String(places), `'${mode}'`)} AS ${typeName(type)})`;
+  if (type.kind !== 'double' || mode === 'down' || places < 0 || places > 15) return { text: exact, type };
+  // Only next to a tie can the double's binary value and its digits round apart. Adding 0 turns -0.0 into 0.0.
+  const scaled = `abs(${text}) * 1e${places}`;
+  return {
+    text: unless(`${scaled} < 1e9 AND abs(${scaled} % 1 - 0.5) > 1e-6`, `round(${text}, ${places}) + 0e0`, exact),
+    type,
+  };
+}
 
-  const { precision, scale } = isFloating(given) ? { precision: 30, scale: 15 } : decimalOf(given);
+function roundedDecimal(
+  text: string,
+  { precision, scale }: { precision: number; scale: number },
+  places: number,
+  mode: string,
+): Sql {
   const newScale = Math.max(0, Math.min(scale, places));
   const digits = Math.min(38, Math.max(precision - scale + 1 + newScale, 1 - places));
-  const type: SqlType =
-    given.kind === 'decimal' || isDirected ? { kind: 'decimal', precision: digits, scale: newScale } : given;
-  const exact = `CAST(${scripted('round', text, String(places), `'${mode}'`)} AS ${typeName(type)})`;
-  const native = `CAST(${isDirected ? `${mode}(${text})` : `round(${text}, ${places})`} AS ${typeName(type)})`;
-  if (given.kind === 'decimal' && (isDirected ? places === 0 : mode === 'up' && places >= 0))
-    return { text: native, type };
-  if (given.kind !== 'double' || isDirected || mode === 'down' || places < 0 || places > 15)
-    return { text: exact, type };
-  // Only next to a tie can the double's binary value and its digits round apart.
-  const scaled = `abs(${text}) * 1e${places}`;
-  return { text: unless(`${scaled} < 1e9 AND abs(${scaled} % 1 - 0.5) > 1e-6`, native, exact), type };
+  const type: SqlType = { kind: 'decimal', precision: digits, scale: newScale };
+  const isDirected = mode === 'ceil' || mode === 'floor';
+  const native = isDirected ? `${mode}(${text})` : `round(${text}, ${places})`;
+  const isNative = isDirected ? places === 0 : mode === 'up' && places >= 0;
+  return {
+    text: `CAST(${isNative ? native : scripted('round', text, String(places), `'${mode}'`)} AS ${typeName(type)})`,
+    type,
+  };
+}
+
+function positiveRemainder(call: Call): Sql {
+  const { scope } = call;
+  const rest = arithmetic('%', call.arg(0), call.arg(1), scope);
+  const type = scope.typeOf(rest, scope);
+  const moved = cast(arithmetic('%', arithmetic('+', rest, call.arg(1), scope), call.arg(1), scope), type, scope);
+  return { text: `(CASE WHEN ${rest.text} < 0 THEN ${moved.text} ELSE ${rest.text} END)`, type };
+}
+
+function bucket(call: Call): string {
+  const [x, low, high, count] = [call.double(0), call.double(1), call.double(2), call.as(3, BIGINT)];
+  const isValid = `${count} > 0 AND ${count} < 9223372036854775807 AND NOT isnan(${x}) AND isfinite(${low}) AND isfinite(${high}) AND ${low} <> ${high}`;
+  const side = `sign(${high} - ${low})`;
+  const within = `CAST(trunc(${count} * (${x} - ${low}) / (${high} - ${low})) AS BIGINT) + 1`;
+  return `CASE WHEN ${isValid} THEN CASE WHEN ${side} * ${x} < ${side} * ${low} THEN 0 WHEN ${side} * ${x} >= ${side} * ${high} THEN ${count} + 1 ELSE ${within} END END`;
 }
 
 export const NUMBERS: Declarations = {
-  'abs(number)': (call) => `abs(${call.number(0).text})`,
+  'abs(number)': (call) => {
+    const { text, type, isDayCount = false } = call.number(0);
+    return {
+      text: type.kind === 'interval' ? `greatest(${text}, - ${text})` : `abs(${text})`,
+      type: type.kind === 'null' ? undefined : type,
+      isDayCount,
+    };
+  },
   'negative(number)': (call) => `- ${call.number(0).text}`,
   'positive(number)': (call) => call.number(0),
-  'sign|signum(number): DOUBLE': (call) =>
-    `CASE WHEN isnan(${call.double(0)}) THEN ${NAN} ELSE CAST(sign(${call.double(0)}) AS DOUBLE) END`,
+  'sign|signum(number): DOUBLE': ofDouble((x) => `CASE WHEN isnan(${x}) OR ${x} = 0 THEN ${x} ELSE sign(${x}) END`),
   'round(number[, places])': (call) => rounded(call, 'up'),
   'bround(number[, places])': (call) => rounded(call, 'even'),
   'ceil|ceiling(number[, places])': (call) => rounded(call, 'ceil'),
   'floor(number[, places])': (call) => rounded(call, 'floor'),
-  'rint(number): DOUBLE': (call) => `CAST(${scripted('round', call.double(0), '0', "'even'")} AS DOUBLE)`,
+  // A zero keeps the number's sign.
+  'rint(number): DOUBLE': ofDouble(
+    (x) => `CASE WHEN abs(${x}) <= 0.5 THEN ${x} * 0e0 ELSE CAST(${scripted('round', x, '0', "'even'")} AS DOUBLE) END`,
+  ),
   'mod(a, b)': operator('%'),
-  'pmod(a, b)': (call) => {
-    const rest = arithmetic('%', call.arg(0), call.arg(1), call.scope);
-    const moved = arithmetic('%', arithmetic('+', rest, call.arg(1), call.scope), call.arg(1), call.scope);
-    return `CASE WHEN ${rest.text} < 0 THEN ${moved.text} ELSE ${rest.text} END`;
-  },
+  'pmod(a, b)': positiveRemainder,
   'try_add(a, b)': tried('+'),
   'try_subtract(a, b)': tried('-'),
   'try_multiply(a, b)': tried('*'),
   'try_divide(a, b)': tried('/'),
   'try_mod(a, b)': tried('%'),
-  'pow|power|atan2(a, b): DOUBLE': (call) => `${call.name.text}(${call.double(0)}, ${call.double(1)})`,
-  'hypot(a, b): DOUBLE': (call) => `sqrt(pow(${call.double(0)}, 2) + pow(${call.double(1)}, 2))`,
-  'exp|cbrt|atan|sinh|cosh|tanh|asinh|acosh|degrees|radians(number): DOUBLE': (call) =>
-    `${call.name.text}(${call.double(0)})`,
-  'sin|cos|tan|cot(number): DOUBLE': within((x) => `isfinite(${x})`, NAN),
-  'asin|acos|atanh(number): DOUBLE': within((x) => `abs(${x}) <= 1`, NAN),
-  'sqrt(number): DOUBLE': within((x) => `${x} >= 0`, NAN),
-  'ln|log2|log10(number): DOUBLE': within((x) => `${x} > 0`, 'NULL'),
-  'log([base, ]number): DOUBLE': (call) => {
-    const ln = (at: number): string => `ln(CASE WHEN ${call.double(at)} > 0 THEN ${call.double(at)} END)`;
-    return call.has(1) ? `${ln(1)} / ${ln(0)}` : ln(0);
-  },
+  'width_bucket(number, low, high, buckets): BIGINT': bucket,
+  ...MATHS,
   'pi(): DOUBLE': () => 'pi()',
   'e(): DOUBLE': () => 'exp(1)',
   'rand|random(): DOUBLE': () => 'random()',

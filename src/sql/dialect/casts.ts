@@ -1,14 +1,31 @@
 /** Casts with Spark's meaning. DuckDB's own round, read more spellings, and carry a time zone from one row to the next. */
 import { quoteIdentifier } from '../../engine/sql.js';
+import { foldCase } from '../../schema/names.js';
 import type { ScriptedName } from '../functions/scripted-functions.js';
+import { readDouble, readInteger } from '../functions/spark-numbers.js';
+import { readTime } from '../functions/spark-times.js';
+import { commonType } from './common-type.js';
+import { rowByRow } from './failures.js';
+import { besideIntervals, intervalNumber } from './intervals.js';
 import type { Scope, Sql } from './scope.js';
 import { EACH, ifPresent, mapped, scripted, unless } from './scripted.js';
-import { BIGINT, DOUBLE, isFloating, isInteger, isNumber, isTime, typeName, type SqlType } from './sql-type.js';
+import {
+  BIGINT,
+  DOUBLE,
+  isFloating,
+  isInteger,
+  isNumber,
+  isTime,
+  sparkName,
+  STRING,
+  typeName,
+  type SqlType,
+} from './sql-type.js';
 import { clockOf, instantOf, textOf } from './value-text.js';
 import { fromVariant, toVariant, variantNeedsCast } from './variants.js';
 
-/** `try` gives NULL where the others fail. Only `spark` takes a fraction in the text of an integer. */
-export type CastMode = 'spark' | 'try' | 'tsql' | 'tsqlTry';
+/** `try` gives NULL where the others fail. Only `spark` takes a fraction in the text of an integer. `named` is `spark` with fields paired by name. */
+export type CastMode = 'spark' | 'named' | 'try' | 'tsql' | 'tsqlTry';
 
 const DAY = '[1-9]\\d{3}-\\d\\d-\\d\\d';
 const CLOCK = `${DAY}([ T]([01]\\d|2[0-3]):[0-5]\\d:[0-5]\\d(\\.\\d{1,6})?Z?)?`;
@@ -39,14 +56,21 @@ export function castText(value: string, from: SqlType, to: SqlType, mode: CastMo
   if (to.kind === 'string' && !to.isForeign) return (mode.startsWith('tsql') ? tSqlTextOf : textOf)(value, from);
   if (to.kind === 'other' || 'isForeign' in to) return plain(value);
   if (typeName(from) === typeName(to) && from.kind !== 'null' && !('isForeign' in from)) return value;
+  // DuckDB fails where a number is too large for a FLOAT.
+  const single = (sql: string): string =>
+    `coalesce(TRY_CAST(${sql} AS FLOAT), CAST(${plain(sql, 'DOUBLE')} * CAST('inf' AS DOUBLE) AS FLOAT))`;
 
   if (from.kind === 'string') {
     const text = textOf(value, from);
     const [ordinary, others] = readingOf(to, mode) ?? [];
     if (!others) return to.kind === 'binary' ? `encode(${text})` : plain(value);
     const spelt = unless(`regexp_full_match(${text}, '${ordinary}')`, text, scripted(others, text));
+    if (to.kind === 'float') return single(spelt);
     return to.kind === 'timestamp' ? instantOf(plain(spelt, 'TIMESTAMP')) : plain(spelt);
   }
+  if (from.kind === 'boolean' && to.kind === 'decimal') return plain(`CAST(${value} AS INTEGER)`);
+  if (from.kind === 'double' && to.kind === 'float') return single(value);
+  if (from.kind === 'interval' && isNumber(to)) return castText(...intervalNumber(value, from), to, mode);
   if (isTime(from) && isTime(to))
     return to.kind === 'timestamp' ? instantOf(clockOf(value, from)) : plain(clockOf(value, from));
   if (from.kind === 'timestamp' && isNumber(to)) {
@@ -67,7 +91,12 @@ export function castText(value: string, from: SqlType, to: SqlType, mode: CastMo
   if (isInteger(to) && isNumber(from) && !isInteger(from)) return plain(`trunc(${value})`);
   // Through the digits, since DuckDB scales in binary and so can miss the last one.
   if (isFloating(from) && to.kind === 'decimal')
-    return plain(`CAST(${castText(value, from, DOUBLE, mode)} AS VARCHAR)`);
+    return castText(
+      `CAST(CASE WHEN isfinite(${value}) THEN CAST(${value} AS DOUBLE) END AS VARCHAR)`,
+      STRING,
+      to,
+      mode,
+    );
   if (from.kind === 'decimal' && isFloating(to) && (from.precision > 15 || to.kind === 'float'))
     return plain(`CAST(${value} AS VARCHAR)`);
   return castNested(value, from, to, mode) ?? plain(value);
@@ -80,22 +109,27 @@ function tSqlTextOf(value: string, from: SqlType): string {
   return `regexp_replace(printf('%g', ${value}), 'e([-+])(\\d\\d)$', 'e\\10\\2')`;
 }
 
-/** Struct fields pair by position, where DuckDB pairs them by name. */
+/** In a cast, struct fields pair by position, where DuckDB pairs them by name. */
 function castNested(value: string, from: SqlType, to: SqlType, mode: CastMode): string | undefined {
   if (from.kind === 'array' && to.kind === 'array')
-    return `CAST(${mapped(value, castText(EACH, from.element, to.element, mode))} AS ${typeName(to)})`;
+    return `CAST(${mapped(rowByRow(value), castText(EACH, from.element, to.element, mode))} AS ${typeName(to)})`;
   if (from.kind === 'map' && to.kind === 'map') {
     const [key, item] = [
       castText(`${EACH}.key`, from.key, to.key, mode),
       castText(`${EACH}.value`, from.value, to.value, mode),
     ];
-    return `map_from_entries(${mapped(`map_entries(${value})`, `{key: ${key}, value: ${item}}`)})`;
+    return `map_from_entries(${mapped(rowByRow(`map_entries(${value})`), `{key: ${key}, value: ${item}}`)})`;
   }
-  if (from.kind !== 'struct' || to.kind !== 'struct' || from.fields.length !== to.fields.length) return undefined;
-  const fields = to.fields.map(
-    ({ name, type }, at) =>
-      `${quoteIdentifier(name)} := ${castText(`struct_extract_at(${value}, ${at + 1})`, from.fields[at]!.type, type, mode)}`,
-  );
+  if (from.kind !== 'struct' || to.kind !== 'struct') return undefined;
+  if (mode !== 'named' && from.fields.length !== to.fields.length) return undefined;
+  const fields = to.fields.map(({ name, type }, position) => {
+    const at = mode === 'named' ? from.fields.findIndex((field) => foldCase(field.name) === foldCase(name)) : position;
+    const field =
+      at < 0
+        ? `CAST(NULL AS ${typeName(type)})`
+        : castText(`struct_extract_at(${value}, ${at + 1})`, from.fields[at]!.type, type, mode);
+    return `${quoteIdentifier(name)} := ${field}`;
+  });
   return ifPresent([value], `struct_pack(${fields.join(', ')})`);
 }
 
@@ -106,13 +140,29 @@ export function asNumber(value: Sql, scope: Scope): Sql & { type: SqlType } {
   return type.kind === 'string' ? { ...cast(value, DOUBLE, scope), type: DOUBLE } : { ...value, type };
 }
 
-/** The branches of CASE, coalesce and their kin. A column of text beside a number or time makes all of them text. */
-export function unified(values: Sql[], scope: Scope): string[] {
-  const typed = values.map((value) => ({ ...value, type: scope.typeOf(value, scope) }));
-  const hasText = typed.some(({ type, literal }) => type.kind === 'string' && literal === undefined);
+/** The branches of CASE, coalesce and their kin, in their common type. Without one, DuckDB decides. */
+export function alike(values: Sql[], scope: Scope): { texts: string[]; type: SqlType | undefined } {
+  const typed = besideIntervals(values.map((value) => ({ ...value, type: scope.typeOf(value, scope) })));
   const other = typed.find(({ type }) => isNumber(type) || isTime(type))?.type;
-  return typed.map(({ text, type }) => {
-    if (hasText && other) return textOf(text, type);
-    return other && type.kind === 'string' && isTime(other) ? castText(text, type, other, 'spark') : text;
-  });
+  const types = typed.map(({ type, literal }) =>
+    other && literal !== undefined && type.kind === 'string' ? literalBeside(other, literal) : type,
+  );
+  const hasText = other && types.some(({ kind }) => kind === 'string');
+  const type = hasText ? STRING : commonType(types);
+  const differs = (own: SqlType): boolean => type !== undefined && sparkName(own) !== sparkName(type);
+  return {
+    texts: typed.map((each) => (differs(each.type) ? castText(each.text, each.type, type!, 'spark') : each.text)),
+    type,
+  };
+}
+
+export function unified(values: Sql[], scope: Scope): string[] {
+  return alike(values, scope).texts;
+}
+
+/** Text in quotes that spells a number or time, beside one, is one too. */
+function literalBeside(other: SqlType, literal: string): SqlType {
+  if (isTime(other)) return readTime(literal, true) === undefined ? STRING : other;
+  if (isInteger(other)) return readInteger(literal, false) === undefined ? STRING : BIGINT;
+  return readDouble(literal) === undefined ? STRING : DOUBLE;
 }

@@ -1,14 +1,18 @@
 /** Translates a run of tokens. Operators bind as in Spark; keywords, and whatever else is no expression, pass as they are. */
 import { quoteIdentifier } from '../../engine/sql.js';
-import { asNumber } from './casts.js';
+import { asNumber, unified } from './casts.js';
+import { isStable, outerPositions } from './conjuncts.js';
 import { KEYWORDS } from './keywords.js';
 import type { Parsed } from './literals.js';
+import { translateLogic } from './logic.js';
 import { readOperand } from './operand.js';
-import { arithmetic, comparison, concatenation, likeness, matching, membership, shift } from './operators.js';
+import { arithmetic, comparison, concatenation, likeness, membership, shift } from './operators.js';
+import { orderingBy } from './ordering.js';
 import { probing } from './probes.js';
+import { matching } from './regex.js';
 import { placeTag, type Scope, type Sql } from './scope.js';
 import { BOOLEAN, INT } from './sql-type.js';
-import { is, split, type Token } from './tokens.js';
+import { is, split, startsWith, type Token } from './tokens.js';
 
 /** From the loosest to the tightest. DuckDB's own operators are among them. */
 const LEVELS = [
@@ -26,6 +30,33 @@ const SYMBOLS = [...LEVELS.flat(), ':=', '=>'].sort((a, b) => b.length - a.lengt
 const RENAMED: Record<string, string> = { '<=>': 'IS NOT DISTINCT FROM', MINUS: 'EXCEPT', '!': 'NOT' };
 
 export function translateExpression(tokens: Token[], scope: Scope): string {
+  const cuts = outerPositions(tokens, (at) => endsExpression(tokens, at));
+  let [sql, from, isOrder] = ['', 0, false];
+  for (const [start, end] of [-1, ...cuts].map((cut, at) => [cut + 1, cuts[at] ?? tokens.length] as const)) {
+    const [before, part] = [tokens[start - 1], tokens.slice(start, end)];
+    if (!is(before, ',', 'ASC', 'DESC', 'NULLS')) isOrder = is(before, 'BY') && is(tokens[start - 2], 'ORDER');
+    const isKey = isOrder && is(before, 'BY', ',') && part.length > 0 && isStable(part);
+    const whole =
+      (isKey ? orderingBy(translateOperand(part, scope), scope) : undefined) ??
+      translateLogic(part, scope, is(before, 'ON'));
+    if (whole === undefined) continue;
+    sql += `${translateRun(tokens.slice(from, start), scope)} ${whole}`;
+    from = end;
+  }
+  return from === 0 ? translateAlone(tokens, scope) : sql + translateRun(tokens.slice(from), scope);
+}
+
+/** Whether the token stands between two expressions of a clause, a window or a list. */
+function endsExpression(tokens: Token[], at: number): boolean {
+  const [token, next] = [tokens[at], tokens[at + 1]];
+  if (is(token, 'ORDER', 'PARTITION', 'GROUP')) return is(next, 'BY');
+  if (is(token, 'NULLS')) return is(next, 'FIRST', 'LAST');
+  if (is(token, 'ROWS', 'RANGE', 'GROUPS'))
+    return is(next, 'BETWEEN', 'UNBOUNDED', 'CURRENT') || is(tokens[at + 2], 'PRECEDING');
+  return is(token, ',', 'ON', 'WHERE', 'BY', 'AS', 'ASC', 'DESC', 'WITH', 'USING');
+}
+
+function translateAlone(tokens: Token[], scope: Scope): string {
   // Alone, even a keyword can only be a name.
   if (
     tokens.length === 1 &&
@@ -34,6 +65,10 @@ export function translateExpression(tokens: Token[], scope: Scope): string {
     !isParameter(tokens[0]!, scope)
   )
     return quoteIdentifier(tokens[0]!.text);
+  return translateRun(tokens, scope);
+}
+
+function translateRun(tokens: Token[], scope: Scope): string {
   const reader = new ExpressionReader(tokens, scope);
   let sql = '';
   for (let at = 0; at < tokens.length;) {
@@ -87,6 +122,12 @@ class ExpressionReader {
       !is(next.inner[0], 'SELECT', 'WITH', 'FROM', 'VALUES')
     )
       return { sql: probing(() => membership(value, this.list(next), scope)), end: at + 2 };
+    const distinct = is(keyword, 'IS') ? at + 1 + Number(is(next, 'NOT')) : -1;
+    if (startsWith(tokens, distinct, 'DISTINCT', 'FROM')) {
+      const other = this.binary(distinct + 2, 1);
+      const operator = `IS ${is(next, 'NOT') ? 'NOT ' : ''}DISTINCT FROM`;
+      return other && { sql: probing(() => comparison(operator, value, other.sql, scope)), end: other.end };
+    }
     if (is(keyword, 'BETWEEN')) {
       const low = this.binary(at + 1, 1);
       // The bounds of a window frame have a word before their AND.
@@ -146,7 +187,8 @@ class ExpressionReader {
     if (['+', '-', '*', '/', '%', 'DIV'].includes(operator)) return arithmetic(operator, left, right, scope);
     if (['<<', '>>', '>>>'].includes(operator)) return shift(operator, left, right, scope);
     if (operator === '||') return concatenation([left, right], scope);
-    return { text: operator === '^' ? `xor(${left.text}, ${right.text})` : `(${left.text} ${operator} ${right.text})` };
+    const [a, b] = ['&', '|', '^'].includes(operator) ? unified([left, right], scope) : [left.text, right.text];
+    return { text: operator === '^' ? `xor(${a}, ${b})` : `(${a} ${operator} ${b})` };
   }
 
   private unary(at: number): Parsed | undefined {

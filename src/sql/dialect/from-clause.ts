@@ -4,6 +4,7 @@ import { stableConjuncts } from './conjuncts.js';
 import { translateExpression } from './expression.js';
 import { generatorItems, isGenerator } from './generators.js';
 import { KEYWORDS } from './keywords.js';
+import { columnsOf } from './probes.js';
 import { placeTag, type Scope } from './scope.js';
 import { openJson, openRowset } from './synapse.js';
 import { expected, is, nameOf, split, startsWith, type Token } from './tokens.js';
@@ -25,6 +26,8 @@ const JOIN_WORDS = [
 
 export class FromClause {
   private at = 0;
+  /** For each join with USING or NATURAL, the last first. Each may throw TypeWanted. */
+  private readonly shared: (() => string[])[] = [];
 
   constructor(
     private readonly tokens: Token[],
@@ -42,9 +45,14 @@ export class FromClause {
       else if (this.take('CROSS', 'APPLY')) sql += ` CROSS JOIN LATERAL ${this.source()}`;
       else if (this.take('OUTER', 'APPLY')) sql += ` LEFT JOIN LATERAL ${this.source()} ON true`;
       else if (this.take('LEFT', 'SEMI') || this.take('LEFT', 'ANTI')) sql += ` ${tokens[this.at - 1]!.text}`;
-      else if (this.take(',') || this.take('JOIN'))
-        sql += ` ${token.text} ${this.take('LATERAL') ? 'LATERAL' : ''} ${this.source()}`;
-      else if (this.joinsAt(this.at)) sql += ` ${tokens[this.at++]!.text}`;
+      else if (this.take(',') || this.take('JOIN')) {
+        const left = /^(.*) NATURAL(?: \w+){0,2}$/is.exec(sql)?.[1];
+        const right = `${this.take('LATERAL') ? 'LATERAL' : ''} ${this.source()}`;
+        if (left !== undefined) this.shared.unshift(() => this.namesInBoth(left, right));
+        const using = is(tokens[this.at], 'USING') ? tokens[this.at + 1]?.inner : undefined;
+        if (using) this.shared.unshift(() => split(using).map(([name]) => nameOf(name!)));
+        sql += ` ${token.text} ${right}`;
+      } else if (this.joinsAt(this.at)) sql += ` ${tokens[this.at++]!.text}`;
       else {
         const start = this.at;
         while (this.at < tokens.length && !this.joinsAt(this.at)) this.at++;
@@ -53,6 +61,17 @@ export class FromClause {
       }
     }
     return sql;
+  }
+
+  /** After `translate`: the columns that its joins share, in Spark's order. Throws TypeWanted. */
+  sharedColumns(): string[] {
+    const names = this.shared.flatMap((each) => each());
+    return [...new Map(names.map((name) => [name.toLowerCase(), name])).values()];
+  }
+
+  private namesInBoth(...sources: [string, string]): string[] {
+    const [left, right] = sources.map((source) => columnsOf(`FROM ${source}`, this.scope).map(({ name }) => name));
+    return left!.filter((name) => right!.some((other) => other.toLowerCase() === name.toLowerCase()));
   }
 
   private joinsAt(at: number): boolean {

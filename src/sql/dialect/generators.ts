@@ -74,7 +74,7 @@ function unnested(name: Token, group: Token, isOuter: boolean, scope: Scope): [s
       mapped(value, `struct_extract_at(${EACH}, ${at + 1})`),
     ]);
   }
-  if (/^pos|^variant/i.test(name.text)) lists.unshift(['pos', `range(len(${lists[0]![1]}))`]);
+  if (/^pos|^variant/i.test(name.text)) lists.unshift(['pos', `CAST(range(len(${lists[0]![1]})) AS INTEGER[])`]);
   const padded = (list: string): string =>
     isOuter || /outer$/i.test(name.text) ? `CASE WHEN len(${list}) > 0 THEN ${list} ELSE [NULL] END` : list;
   return lists.map(([column, list]) => [column, `unnest(${padded(list)})`]);

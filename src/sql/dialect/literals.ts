@@ -1,6 +1,7 @@
 /** Strings, numbers, and the literals that start with their type. */
 import { quoteString } from '../../engine/sql.js';
 import { cast } from './casts.js';
+import { FIELDS, intervalOf } from './intervals.js';
 import type { Scope, Sql } from './scope.js';
 import {
   BIGINT,
@@ -12,6 +13,7 @@ import {
   TIMESTAMP,
   TIMESTAMP_NTZ,
   typeName,
+  type IntervalField,
   type SqlType,
 } from './sql-type.js';
 import { is, SqlError, stringValue, type Token } from './tokens.js';
@@ -31,8 +33,14 @@ const SUFFIXES: Record<string, SqlType> = {
 };
 const TIMES: Record<string, SqlType> = { DATE, TIMESTAMP, TIMESTAMP_LTZ: TIMESTAMP, TIMESTAMP_NTZ };
 const UNIT = /^(?:YEAR|QUARTER|MONTH|WEEK|DAY|HOUR|MINUTE|SECOND|MILLISECOND|MICROSECOND)S?$/i;
-const BELOW_DAY = /hour|minute|second|:/i;
-const RANGE_UNITS = ['YEAR', 'MONTH', 'DAY', 'HOUR', 'MINUTE', 'SECOND'];
+const SPELLINGS: Record<IntervalField, RegExp> = {
+  YEAR: /year/i,
+  MONTH: /month|quarter/i,
+  DAY: /day|week/i,
+  HOUR: /hour|:/i,
+  MINUTE: /minute/i,
+  SECOND: /second|:/i,
+};
 
 export function stringLiteral(value: string): Sql {
   return { text: quoteString(value), type: STRING, literal: value };
@@ -47,7 +55,7 @@ export function numberLiteral({ text }: Token): Sql {
   if (/^\d+$/.test(text) && BigInt(text) < 2n ** 63n)
     return { text, type: BigInt(text) < 2n ** 31n ? INT : BIGINT, literal: text };
   const [whole = '', fraction = ''] = digits.split('.');
-  const precision = Math.max(1, whole.replace(/^0+/, '').length) + fraction.length;
+  const precision = Math.max(1, whole.replace(/^0+/, '').length + fraction.length);
   if (precision > 38 || /e/i.test(digits)) return { text: digits };
   const type = { kind: 'decimal', precision, scale: fraction.length } as const;
   return { text: `CAST('${digits}' AS ${typeName(type)})`, type, literal: digits };
@@ -71,7 +79,7 @@ export function isIntervalUnit({ kind, text }: Token): boolean {
 /** `at` is the position after INTERVAL. */
 export function intervalLiteral(tokens: Token[], at: number, scope: Scope): Parsed | undefined {
   const terms: string[] = [];
-  let isWholeDays = true;
+  let units = '';
   for (;;) {
     const sign = is(tokens[at], '-', '+') ? tokens[at]!.text : '';
     const [amount, unit, to, lastUnit] = tokens.slice(at + sign.length);
@@ -86,21 +94,24 @@ export function intervalLiteral(tokens: Token[], at: number, scope: Scope): Pars
         ? `INTERVAL (${scope.translate(amount.inner, scope)}) ${unit!.text}`
         : `CAST(${quoteString(spelt)} AS INTERVAL)`;
     terms.push(sign === '-' ? `(- ${term})` : term);
-    isWholeDays &&= !BELOW_DAY.test(amount.kind === '(' ? unit!.text : spelt);
+    units += amount.kind === '(' ? unit!.text : spelt;
     at += sign.length + (isRange ? 4 : hasUnit ? 2 : 1);
   }
-  return terms.length === 0
-    ? undefined
-    : { sql: { text: `(${terms.join(' + ')})`, type: { kind: 'interval' }, isWholeDays }, end: at };
+  const type = intervalOf(FIELDS.filter((field) => SPELLINGS[field].test(units)));
+  if (!type.fields && !/hour|minute|second|:/i.test(units)) type.isCalendar = true;
+  return terms.length === 0 ? undefined : { sql: { text: `(${terms.join(' + ')})`, type }, end: at };
 }
 
 /** `'1 02:03' DAY TO MINUTE` as `1 DAY 02 HOUR 03 MINUTE`. */
 function rangeText(amount: Token, first: Token, last: Token): string {
-  const [from, to] = [first, last].map(({ text }) => RANGE_UNITS.indexOf(text.toUpperCase())) as [number, number];
+  const [from, to] = [first, last].map(({ text }) => FIELDS.indexOf(text.toUpperCase() as IntervalField)) as [
+    number,
+    number,
+  ];
   const [, sign = '', rest = ''] =
     /^\s*([+-]?)(.*?)\s*$/s.exec(amount.kind === 'string' ? stringValue(amount) : '') ?? [];
   const parts = rest.split(/[-: ]/);
   if (from < 0 || parts.length !== to - from + 1 || !parts.every((part) => /^\d+(?:\.\d+)?$/.test(part)))
     throw new SqlError(`This is no interval from ${first.text} to ${last.text}.`, amount.start);
-  return parts.map((part, at) => `${sign === '-' ? sign : ''}${part} ${RANGE_UNITS[from + at]}`).join(' ');
+  return parts.map((part, at) => `${sign === '-' ? sign : ''}${part} ${FIELDS[from + at]}`).join(' ');
 }

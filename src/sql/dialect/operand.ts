@@ -5,6 +5,7 @@ import { colonPath, field, item, readColonPath } from './access.js';
 import { cast, unified } from './casts.js';
 import { KEYWORDS, RESERVED_IN_DUCKDB } from './keywords.js';
 import { intervalLiteral, numberLiteral, stringLiteral, typedLiteral, type Parsed } from './literals.js';
+import { comparison } from './operators.js';
 import { probing } from './probes.js';
 import { placeTag, type Scope, type Sql } from './scope.js';
 import { BOOLEAN } from './sql-type.js';
@@ -137,8 +138,10 @@ function caseOf(parts: { keyword: string; tokens: Token[] }[], scope: Scope): Sq
     parts.filter(isResult).map(({ tokens }) => scope.operand(tokens, scope)),
     scope,
   );
-  const texts = parts.map(
-    (part) => `${part.keyword} ${isResult(part) ? results.shift() : scope.translate(part.tokens, scope)}`,
-  );
-  return { text: `(${texts.join(' ')} END)` };
+  const [head, ...branches] = parts;
+  const subject = head!.tokens.length > 0 ? scope.operand(head!.tokens, scope) : undefined;
+  const condition = (tokens: Token[]): string =>
+    subject ? comparison('=', subject, scope.operand(tokens, scope), scope).text : scope.translate(tokens, scope);
+  const texts = branches.map((part) => `${part.keyword} ${isResult(part) ? results.shift() : condition(part.tokens)}`);
+  return { text: `(CASE ${texts.join(' ')} END)` };
 }

@@ -1,13 +1,14 @@
 /** What each operator means, by the types of its operands. */
 import { quoteString } from '../../engine/sql.js';
-import { asNumber, cast } from './casts.js';
-import type { Scope, Sql } from './scope.js';
+import { asNumber, cast, unified } from './casts.js';
+import { besideIntervals } from './intervals.js';
+import { hasParts, sortKey } from './ordering.js';
+import type { Scope, Sql, Typed } from './scope.js';
 import { ifPresent, scripted, unless } from './scripted.js';
 import {
   BIGINT,
   BOOLEAN,
   boundedDecimal,
-  DATE,
   decimalOf,
   DOUBLE,
   INT,
@@ -16,40 +17,38 @@ import {
   isNumber,
   isTime,
   STRING,
-  TIMESTAMP,
   typeName,
   type SqlType,
 } from './sql-type.js';
-import { clockOf, instantOf, textOf } from './value-text.js';
+import { timeArithmetic } from './time-operators.js';
+import { textOf } from './value-text.js';
 import { variantNeedsCast } from './variants.js';
-
-type Typed = Sql & { type: SqlType };
 
 const typed = (value: Sql, scope: Scope): Typed => ({ ...value, type: scope.typeOf(value, scope) });
 
 export function arithmetic(operator: string, leftSql: Sql, rightSql: Sql, scope: Scope): Sql {
   const sides = [typed(leftSql, scope), typed(rightSql, scope)] as const;
-  if (sides.some(({ type }) => isTime(type) || type.kind === 'interval'))
-    return timeArithmetic(operator, ...sides, scope);
+  if (sides.some(({ type }) => isTime(type) || type.kind === 'interval')) return timeArithmetic(operator, sides, scope);
   if (scope.synapse && operator === '+' && sides.every(({ type }) => type.kind === 'string'))
     return concatenation(sides, scope);
 
-  // T-SQL reads text as the other side's type.
-  const [left, right] = sides.map((side, at) =>
-    scope.synapse && side.type.kind === 'string' && isNumber(sides[1 - at]!.type)
-      ? typed(cast(side, sides[1 - at]!.type, scope), scope)
-      : asNumber(side, scope),
-  ) as [Typed, Typed];
+  const [left, right] = sides.map((side, at) => {
+    const other = sides[1 - at]!.type;
+    // T-SQL reads text as the other side's type.
+    if (isNumber(other) && (side.type.kind === 'null' || (scope.synapse && side.type.kind === 'string')))
+      return typed(cast(side, other, scope), scope);
+    const isWhole = side.type.kind === 'string' && operator === 'DIV' && isInteger(other);
+    return isWhole ? typed(cast(side, BIGINT, scope), scope) : asNumber(side, scope);
+  }) as [Typed, Typed];
   const types = [left.type, right.type];
   const divides = ['/', '%', 'DIV'].includes(operator);
   const plain = (a: string, sign: string, b: string): string => `(${a} ${sign} ${divides ? `nullif(${b}, 0)` : b})`;
   if (types.every(isInteger) && (operator !== '/' || scope.synapse)) {
-    // DuckDB would fit a literal to a narrow column, and then overflow.
-    const isNarrow =
-      types.some(({ kind }) => kind === 'byte' || kind === 'short') && types.some(({ kind }) => kind === 'integer');
-    const wide = (side: Typed): string =>
-      operator === 'DIV' ? cast(side, BIGINT, scope).text : isNarrow ? `CAST(${side.text} AS INTEGER)` : side.text;
-    return { text: plain(wide(left), divides && operator !== '%' ? '//' : operator, wide(right)) };
+    const wide = (side: Typed): Sql => (operator === 'DIV' ? cast(side, BIGINT, scope) : side);
+    const [a, b] = unified([wide(left), wide(right)], scope) as [string, string];
+    // The least integer overflows in DuckDB's remainder by -1.
+    const divisor = operator === '%' && (right.literal ?? '-1') === '-1' ? `if(${b} = -1, 1, ${b})` : b;
+    return { text: plain(a, divides && operator !== '%' ? '//' : operator, divisor) };
   }
   if (types.every((type) => isInteger(type) || type.kind === 'decimal') && !types.every(isInteger))
     return decimalArithmetic(operator, left, right);
@@ -90,45 +89,29 @@ function decimalArithmetic(operator: string, left: Typed, right: Typed): Sql {
   return { text: `CAST(${value} AS ${typeName(type)})`, type };
 }
 
-function timeArithmetic(operator: string, left: Typed, right: Typed, scope: Scope): Sql {
-  if (operator === '+' && left.type.kind === 'interval' && right.type.kind !== 'interval')
-    return timeArithmetic(operator, right, left, scope);
-  const isStep = operator === '+' || operator === '-';
-  if (isStep && right.type.kind === 'interval' && (isTime(left.type) || left.type.kind === 'string')) {
-    const moment = left.type.kind === 'string' ? typed(cast(left, TIMESTAMP, scope), scope) : left;
-    const clock = `(${clockOf(moment.text, moment.type)} ${operator} ${right.text})`;
-    if (moment.type.kind === 'date' && right.isWholeDays) return { text: `CAST(${clock} AS DATE)`, type: DATE };
-    const result =
-      moment.type.kind === 'timestamp_ntz'
-        ? { text: clock, type: moment.type }
-        : { text: instantOf(clock), type: TIMESTAMP };
-    return left.type.kind === 'string' ? cast(result, STRING, scope) : result;
-  }
-  if (isStep && left.type.kind === 'date' && isInteger(right.type))
-    return { text: `(${left.text} ${operator} ${cast(right, INT, scope).text})`, type: DATE };
-  const [a, b] = [left, right].map((side, at) => {
-    const other = [right, left][at]!.type;
-    return side.type.kind === 'string' && isTime(other) ? cast(side, other, scope).text : side.text;
-  });
-  const isWholeDays = [left, right].every((side) => side.isWholeDays || (operator === '*' && isInteger(side.type)));
-  return { text: `(${a} ${operator} ${b})`, isWholeDays };
-}
-
 /** `||` and concat. */
 export function concatenation(values: readonly Sql[], scope: Scope): Sql {
   const parts = values.map((value) => typed(value, scope));
   const kinds = new Set(parts.map(({ type }) => type.kind).filter((kind) => kind !== 'null'));
   if (kinds.size === 1 && (kinds.has('array') || kinds.has('binary'))) {
-    const texts = parts.map(({ text }) => text);
+    const texts = unified(parts, scope);
     return { text: ifPresent(texts, texts.join(' || ')) };
   }
-  return { text: `(${parts.map(({ text, type }) => textOf(text, type)).join(' || ') || "''"})`, type: STRING };
+  // DuckDB gives text joined with a NULL the type of a NULL.
+  return {
+    text: `CAST(${parts.map(({ text, type }) => textOf(text, type)).join(' || ') || "''"} AS VARCHAR)`,
+    type: STRING,
+  };
 }
 
 /** `operator` is DuckDB's. Text is read as what it is compared with. */
 export function comparison(operator: string, leftSql: Sql, rightSql: Sql, scope: Scope): Sql {
-  const sides = [typed(leftSql, scope), typed(rightSql, scope)];
+  const sides = besideIntervals([typed(leftSql, scope), typed(rightSql, scope)]);
   if (sides.some(({ type }) => type.kind === 'variant')) throw variantNeedsCast('compared');
+  if (/^[<>]=?$/.test(operator) && sides.every(({ type }) => hasParts(type))) {
+    const [a, b] = sides.map(({ text, type }) => sortKey(text, type));
+    return { text: `(${a} ${operator} ${b})`, type: BOOLEAN };
+  }
   const compared = (type: SqlType | undefined): string => {
     const [a, b] = sides.map((side) => (type ? cast(side, type, scope) : side).text);
     return `(${a} ${operator} ${b})`;
@@ -169,24 +152,6 @@ export function likeness(keyword: string, value: Sql, pattern: Sql, escape: Sql 
   const escaping =
     escape?.text ?? (scope.synapse || pattern.literal?.includes('\\') === false ? undefined : quoteString('\\'));
   return { text: `(${text} ${keyword} ${wanted}${escaping ? ` ESCAPE ${escaping}` : ''})`, type: BOOLEAN };
-}
-
-/** Whether RE2, which DuckDB uses, reads the pattern as Java does. It lacks lookaround, and its `$` ignores a last line end. */
-export function isPlainPattern({ literal }: Sql): boolean {
-  return literal !== undefined && !/\(\?[=!<>]|\\[1-9hHRZkGuv]|\\p\{(?:Is|[A-Z][a-z]{2})|[*+?}]\+|&&|\$/.test(literal);
-}
-
-export function matching(value: Sql, pattern: Sql, scope: Scope): Sql {
-  const [text, wanted] = [value, pattern].map((each) => cast(each, STRING, scope).text) as [string, string];
-  const slow = `CAST(${scripted('regexp_like', text, wanted)} AS BOOLEAN)`;
-  const native = `regexp_matches(${text}, ${wanted})`;
-  if (isPlainPattern(pattern)) return { text: native, type: BOOLEAN };
-  const needsOnlyEnd =
-    pattern.literal !== undefined && isPlainPattern({ ...pattern, literal: pattern.literal.replaceAll('$', '') });
-  return {
-    text: needsOnlyEnd ? unless(`NOT regexp_matches(${text}, '[\\n\\r]$')`, native, slow) : slow,
-    type: BOOLEAN,
-  };
 }
 
 /** Java shifts by the count's last five or six bits, and lets bits fall off. */

@@ -2,7 +2,7 @@
  * Spark's meaning depends on types, which only DuckDB's binder knows. So in place of an expression whose operand has no
  * known type, the translation has a probe: a call that cannot bind, and whose error names the type. Then it is made again.
  */
-import { withoutMarks, type Sql } from './scope.js';
+import { withoutMarks, type Scope, type Sql } from './scope.js';
 import { parseDuckType, type SqlType } from './sql-type.js';
 
 const ANSWER = /argument types 'pi\(STRUCT\(landfall_probe_(\d+) (.*)\)\)'\. You might/s;
@@ -17,6 +17,8 @@ export class TypeWanted extends Error {
 export class Probes {
   private readonly types = new Map<string, SqlType>();
   private keys: string[] = [];
+  /** The first probe of the translation that it can do without. */
+  private optional: string | undefined;
   /** A probe takes its operand out of its expression, which may have been one of GROUP BY. */
   private ungrouped: string[] = [];
 
@@ -27,13 +29,15 @@ export class Probes {
 
   beginTranslation(): void {
     this.keys = [];
+    this.optional = undefined;
   }
 
   /** Equal SQL has one type in one place, so what GROUP BY has shown holds for SELECT. */
-  typeOf(sql: string, place: string): SqlType {
+  typeOf(sql: string, place: string, mayNotBind: boolean): SqlType {
     const bare = withoutMarks(sql);
     const known = this.types.get(`${place} ${bare}`);
     if (known) return known;
+    if (mayNotBind) this.optional ??= `${place} ${bare}`;
     const isUngrouped = this.ungrouped.includes(/(\w+)"?\)*$/.exec(bare)?.[1]?.toLowerCase() ?? '');
     throw new TypeWanted(
       `pi({landfall_probe_${this.keys.push(`${place} ${bare}`) - 1}: ${isUngrouped ? `first(${sql})` : sql}})`,
@@ -50,7 +54,10 @@ export class Probes {
       return true;
     }
     const column = /column "?(\w+)"? must appear in the GROUP BY/.exec(message)?.[1]?.toLowerCase();
-    return column !== undefined && !this.ungrouped.includes(column) && this.ungrouped.push(column) > 0;
+    if (column !== undefined && !this.ungrouped.includes(column)) this.ungrouped.push(column);
+    else if (this.optional !== undefined) this.types.set(this.optional, { kind: 'other', name: '' });
+    else return false;
+    return true;
   }
 }
 
@@ -62,4 +69,10 @@ export function probing(make: () => Sql, around: (probe: string) => string = Str
     if (error instanceof TypeWanted) return { text: around(error.probe) };
     throw error;
   }
+}
+
+/** None if the query does not bind on its own. Throws TypeWanted. */
+export function columnsOf(query: string, scope: Scope): { name: string; type: SqlType }[] {
+  const row = scope.typeOf({ text: `(SELECT landfall_query FROM (${query}) AS landfall_query)` }, scope, true);
+  return row.kind === 'struct' ? row.fields : [];
 }

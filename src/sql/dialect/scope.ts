@@ -35,9 +35,11 @@ export interface Sql {
   type?: SqlType | undefined;
   /** A string's value, or a number's digits. */
   literal?: string;
-  /** An interval without hours or less, which leaves a date a date. */
-  isWholeDays?: boolean;
+  /** It is the difference of two dates, which is an interval in Spark and a number here. */
+  isDayCount?: boolean;
 }
+
+export type Typed = Sql & { type: SqlType };
 
 /** What the parts of one statement's translation share. */
 export interface Scope {
@@ -47,6 +49,8 @@ export interface Scope {
   isDerivation: boolean;
   /** It is within the brackets of a PIVOT. */
   isPivot?: boolean;
+  /** The expressions of the query's GROUP BY. */
+  grouping?: Token[][];
   /** Differs wherever a name may stand for something else. */
   place: string;
   /** The names of the statement's tables, in lower case, which can qualify a column. */
@@ -61,8 +65,8 @@ export interface Scope {
   translate(tokens: Token[], scope: Scope): string;
   /** The same, for one that is an operand. `isBracketed` keeps the brackets around it, which may be syntax. */
   operand(tokens: Token[], scope: Scope, isBracketed?: boolean): Sql;
-  /** Throws TypeWanted. */
-  typeOf(sql: Sql, scope: Scope): SqlType;
+  /** Throws TypeWanted. If it `mayNotBind` in its place, and does not, its type is of the kind `other`. */
+  typeOf(sql: Sql, scope: Scope, mayNotBind?: boolean): SqlType;
 }
 
 /** A comment that leads from a position in the translation back to the user's SQL. */

@@ -1,40 +1,8 @@
 import type { ScriptedName } from '../functions/scripted-functions.js';
 
-/** The functions that fail on some values, and not on others. */
-const FALLIBLE = new Set<ScriptedName>([
-  'fail',
-  'shift_by_zone',
-  'format',
-  'format_number',
-  'conv',
-  'encode',
-  'url_part',
-  'url_parameter',
-  'regexp_like',
-  'regexp_instr',
-  'regexp_extract',
-  'regexp_groups',
-  'regexp_replace',
-  'split',
-  'str_to_map',
-  'json_at',
-  'json_entries',
-  'from_json',
-  'from_csv',
-]);
-
-/**
- * The same text or list, for a call that can fail. DuckDB runs a call on the whole dictionary of a Parquet column, past
- * any CASE, WHERE or TRY, unless it knows that a part can fail. It knows that of a slice, but of no lambda or script.
- */
-export function rowByRow(value: string): string {
-  return `(${value})[:]`;
-}
-
 /** SQL that calls a function in JavaScript. Each takes text, gives text, and gives NULL for a NULL. */
 export function scripted(name: ScriptedName, ...args: string[]): string {
-  const texts = args.map((arg) => `CAST(${arg} AS VARCHAR)`);
-  return `landfall_${name}(${(FALLIBLE.has(name) ? texts.map(rowByRow) : texts).join(', ')})`;
+  return `landfall_${name}(${args.map((arg) => `CAST(${arg} AS VARCHAR)`).join(', ')})`;
 }
 
 /** JavaScript is far slower than DuckDB, so it gets only the values that DuckDB would get wrong. */
@@ -50,7 +18,7 @@ export function isAscii(text: string): string {
 export const EACH = 'landfall_each';
 
 export function mapped(list: string, body: string): string {
-  return `list_transform(${rowByRow(list)}, lambda ${EACH}: ${body})`;
+  return `list_transform(${list}, lambda ${EACH}: ${body})`;
 }
 
 export function withoutNulls(list: string): string {

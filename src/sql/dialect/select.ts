@@ -1,76 +1,112 @@
 /** Finds the clauses of a query, and translates each in its way. */
 import { quoteIdentifier } from '../../engine/sql.js';
-import { withoutSecrets } from '../secrets.js';
 import { translateExpression } from './expression.js';
 import { FromClause } from './from-clause.js';
-import { generatorItems, isGenerator } from './generators.js';
-import { KEYWORDS } from './keywords.js';
-import { isIntervalUnit } from './literals.js';
+import { translateLogic } from './logic.js';
+import { translateOrder } from './order-by.js';
+import { probing } from './probes.js';
 import { placeTag, type Scope } from './scope.js';
-import { expected, is, nameOf, spelling, split, type Token } from './tokens.js';
-import { variantNeedsCast } from './variants.js';
+import { itemOf, selectItem } from './select-items.js';
+import { alikeQueries } from './set-operations.js';
+import { expected, is, spelling, split, startsWith, type Token } from './tokens.js';
 
 const SET_OPERATORS = ['UNION', 'INTERSECT', 'EXCEPT', 'MINUS'];
-const NAME_KINDS = ['word', 'backticked', 'string', '['];
 
 export function translateTokens(tokens: Token[], scope: Scope): string {
-  const starts = tokens.flatMap((_, at) => (startsClause(tokens, at) ? [at] : []));
-  if (!is(tokens[0], 'FROM') && !starts.some((at) => is(tokens[at], 'SELECT')))
-    return translateExpression(tokens, scope);
-  if (tokens.length === 1) return translateExpression(tokens, scope);
-
-  const isCompound = starts.some((at) => is(tokens[at], ...SET_OPERATORS));
-  let sql = translateExpression(tokens.slice(0, starts[0]), scope);
-  let limit: string | undefined;
-  let selected: Token[][] = [];
-  const endSelect = (): void => {
-    if (limit !== undefined) sql += ` LIMIT ${limit}${isCompound ? ')' : ''}`;
-    limit = undefined;
-  };
-  starts.forEach((start, index) => {
-    const keyword = tokens[start]!;
-    const body = tokens.slice(start + 1, starts[index + 1]);
-    if (is(keyword, ...SET_OPERATORS) || (isCompound && is(keyword, 'ORDER'))) endSelect();
-    if (is(keyword, 'SELECT') || index === 0) scope = { ...scope, place: String(keyword.start) };
-    if (is(keyword, 'ORDER')) refuseVariantOrder(split(body.slice(1)), selected, scope);
-    if (is(keyword, 'SELECT')) {
-      const quantifier = is(body[0], 'DISTINCT', 'ALL') ? body.shift()!.text : '';
-      if (isTop(body)) limit = translateExpression(body.splice(0, 2).slice(1), scope);
-      selected = split(body);
-      const items = selected.map((item) => selectItem(item, scope));
-      sql += `${limit !== undefined && isCompound ? ' (' : ''}${placeTag(keyword)}SELECT ${quantifier} ${items.join(',')}`;
-    } else if (is(keyword, 'FROM')) {
-      const next = starts[index + 1] ?? tokens.length;
-      const where = is(tokens[next], 'WHERE') ? tokens.slice(next + 1, starts[index + 2]) : [];
-      sql += `${placeTag(keyword)}FROM ${body.length > 0 ? new FromClause(body, scope, where).translate() : expected('a table', tokens[start + 1], keyword)}`;
-    } else
-      sql += `${placeTag(keyword)}${is(keyword, 'MINUS') ? 'EXCEPT' : keyword.text} ${translateExpression(body, scope)}`;
-  });
-  endSelect();
-  return sql;
+  const starts = clauseStarts(tokens);
+  const cuts = starts.filter((at) => is(tokens[at], ...SET_OPERATORS));
+  const isQuery = is(tokens[0], 'FROM') || starts.some((at) => is(tokens[at], 'SELECT')) || cuts.length > 0;
+  if (!isQuery || tokens.length === 1) return translateExpression(tokens, scope);
+  // A first side in brackets starts no clause.
+  const start = starts[0] === cuts[0] ? (is(tokens[0], 'VALUES') ? 0 : cuts[0]! - 1) : starts[0]!;
+  const body = tokens.slice(start);
+  return `${translateExpression(tokens.slice(0, start), scope)} ${(cuts.length > 0 ? compound : select)(body, scope)}`;
 }
 
-/** DuckDB would sort a variant by its bytes. */
-function refuseVariantOrder(keys: Token[][], selected: Token[][], scope: Scope): void {
-  for (const key of keys) {
-    const end = key.findIndex((token) => is(token, 'ASC', 'DESC', 'NULLS'));
-    const [first, ...rest] = end > 0 ? key.slice(0, end) : key;
-    const isItem = (item: Token[], at: number): boolean =>
-      first!.text === String(at + 1) || nameOf(item.at(-1)!).toLowerCase() === nameOf(first!).toLowerCase();
-    const item = rest.length === 0 ? selected.find(isItem) : undefined;
-    const tokens = item ? item.slice(0, item.length - aliasLengthOf(item)) : [first!, ...rest];
-    const mayBeVariant = tokens.some((token) => is(token, ':') || /variant|parse_json/i.test(token.text));
-    if (
-      mayBeVariant &&
-      !isGenerator(tokens, 0) &&
-      scope.operand(tokens, { ...scope, relations: [] }).type?.kind === 'variant'
-    )
-      throw variantNeedsCast('sorted', first!.start);
-  }
+function compound(tokens: Token[], scope: Scope): string {
+  const starts = clauseStarts(tokens);
+  const cuts = starts.filter((at) => is(tokens[at], ...SET_OPERATORS));
+  const end = starts.find((at) => at > cuts.at(-1)! && is(tokens[at], 'ORDER', 'LIMIT')) ?? tokens.length;
+  const afterOperator = (at: number): number =>
+    is(tokens[at + 1], 'ALL', 'DISTINCT', 'BY', 'NAME') ? afterOperator(at + 1) : at + 1;
+  const operators = cuts.map((at) => spelling(tokens.slice(at, afterOperator(at))).replace(/^MINUS/i, 'EXCEPT'));
+  const sides = [0, ...cuts.map(afterOperator)].map((from, at) =>
+    translateTokens(tokens.slice(from, cuts[at] ?? end), scope),
+  );
+  const alike = operators.some((operator) => /NAME$/i.test(operator)) ? sides : alikeQueries(sides, scope);
+  const sql = alike.map((side, at) => `${operators[at - 1] ?? ''} (${side})`).join(' ');
+  // DuckDB orders a set operation only by its bare columns.
+  return end === tokens.length ? sql : `SELECT * FROM (${sql}) ${select(tokens.slice(end), scope)}`;
+}
+
+function select(tokens: Token[], outer: Scope): string {
+  const starts = clauseStarts(tokens);
+  const clauses = starts.map((start, at) => ({
+    keyword: tokens[start]!,
+    body: tokens.slice(start + 1, starts[at + 1]),
+  }));
+  const bodyOf = (word: string): Token[] | undefined => clauses.find(({ keyword }) => is(keyword, word))?.body;
+  const grouping = groupingOf(bodyOf('GROUP')?.slice(1) ?? []);
+  const scope: Scope = { ...outer, place: String(tokens[0]!.start), grouping };
+
+  const selected = bodyOf('SELECT') ?? [];
+  const quantifier = is(selected[0], 'DISTINCT', 'ALL') ? selected.shift()!.text : '';
+  const limit = isTop(selected) ? ` LIMIT ${translateExpression(selected.splice(0, 2).slice(1), scope)}` : '';
+  const items = split(selected);
+  const tables = bodyOf('FROM') ?? [];
+  const from = new FromClause(tables, scope, bodyOf('WHERE'));
+  const sources = tables.length > 0 ? from.translate() : undefined;
+
+  const translated = ({ keyword, body }: (typeof clauses)[number]): string => {
+    switch (keyword.text.toUpperCase()) {
+      case 'SELECT':
+        return `${quantifier} ${items.map((item) => (spelling(item) === '*' ? star(item[0]!, from, scope) : selectItem(item, scope))).join(',')}`;
+      case 'FROM':
+        return sources ?? expected('a table', tokens[tokens.indexOf(keyword) + 1], keyword);
+      case 'WHERE':
+        return (
+          translateLogic(
+            body,
+            scope,
+            tables.some((token) => is(token, ',', 'CROSS')),
+          ) ?? translateExpression(body, scope)
+        );
+      case 'ORDER':
+        return `BY ${translateOrder(body.slice(1), items.map(itemOf), scope)}`;
+      case 'GROUP':
+        if (is(body.at(-2), 'WITH')) return `BY ${body.at(-1)!.text}(${translateExpression(body.slice(1, -2), scope)})`;
+    }
+    return translateExpression(body, scope);
+  };
+  return (
+    clauses.map((clause) => `${placeTag(clause.keyword)}${clause.keyword.text} ${translated(clause)}`).join('') + limit
+  );
+}
+
+/** Spark puts the columns that a join shares first. */
+function star(token: Token, from: FromClause, scope: Scope): string {
+  return probing(() => {
+    const keys = from.sharedColumns().map(quoteIdentifier);
+    const areKnown = keys.length > 0 && keys.every((text) => scope.typeOf({ text }, scope, true).kind !== 'other');
+    return { text: placeTag(token) + (areKnown ? `${keys.join(', ')}, * EXCLUDE (${keys.join(', ')})` : '*') };
+  }).text;
+}
+
+/** The expressions of a GROUP BY, each once, from within any ROLLUP, CUBE or GROUPING SETS. */
+function groupingOf(body: Token[]): Token[][] {
+  const all = split(is(body.at(-2), 'WITH') ? body.slice(0, -2) : body).flatMap((item) => {
+    const isSet = item.length === 1 || is(item[0], 'ROLLUP', 'CUBE') || startsWith(item, 0, 'GROUPING', 'SETS');
+    return isSet && item.at(-1)!.kind === '(' ? groupingOf(item.at(-1)!.inner) : [item];
+  });
+  return [...new Map(all.map((item) => [spelling(item).toLowerCase(), item])).values()];
 }
 
 export function isTop(afterSelect: Token[]): boolean {
   return is(afterSelect[0], 'TOP') && (afterSelect[1]?.kind === 'number' || afterSelect[1]?.kind === '(');
+}
+
+function clauseStarts(tokens: Token[]): number[] {
+  return tokens.flatMap((_, at) => (startsClause(tokens, at) ? [at] : []));
 }
 
 function startsClause(tokens: Token[], at: number): boolean {
@@ -84,51 +120,4 @@ function startsClause(tokens: Token[], at: number): boolean {
     next !== undefined &&
     !is(next, ',', 'FROM', 'AS')
   );
-}
-
-function selectItem(tokens: Token[], scope: Scope): string {
-  if (isGenerator(tokens, 0)) {
-    const last = tokens.at(-1)!;
-    const aliases = tokens.length === 2 ? [] : last.kind === '(' ? split(last.inner).map(([name]) => name!) : [last];
-    if (tokens.length > (is(tokens[2], 'AS') ? 4 : 3)) expected('an alias or a comma', tokens[2], last);
-    return placeTag(tokens[0]!) + generatorItems(tokens[0]!, tokens[1]!, aliases.map(nameOf), false, scope);
-  }
-  const aliasLength = aliasLengthOf(tokens);
-  const sql = translateExpression(tokens.slice(0, tokens.length - aliasLength), scope);
-  const name = aliasLength > 0 ? nameOf(tokens.at(-1)!) : defaultName(tokens);
-  return name === undefined ? sql : `${sql} AS ${quoteIdentifier(name)}`;
-}
-
-function aliasLengthOf(tokens: Token[]): number {
-  const [before, last] = [tokens.at(-2), tokens.at(-1)!];
-  if (!before || !NAME_KINDS.includes(last.kind)) return 0;
-  if (is(before, 'AS')) return 2;
-  const followsOperand =
-    before.kind !== 'symbol' &&
-    !is(before, ...KEYWORDS) &&
-    !tokens.some((token) => is(token, 'EXCLUDE') || (is(token, 'INTERVAL') && isIntervalUnit(last)));
-  const isBareName =
-    last.kind === 'backticked' ||
-    (last.kind === 'word' && !is(last, 'END', 'NULL', 'TRUE', 'FALSE', 'PRECISION', 'NULLS'));
-  return followsOperand && isBareName ? 1 : 0;
-}
-
-/** The last name of a path, or else the item as the user wrote it: DuckDB would name it after the translation. */
-function defaultName(tokens: Token[]): string | undefined {
-  const isStar = tokens.some(
-    (token, at) => (is(token, '*') && (at === 0 || is(tokens[at - 1], '.'))) || is(token, 'COLUMNS'),
-  );
-  if (isStar || (tokens.length === 1 && !['(', 'number', 'string'].includes(tokens[0]!.kind))) return undefined;
-  if (tokens.length === 1 && tokens[0]!.text[0] === '"') return nameOf(tokens[0]!);
-  const castAt = tokens.findIndex((token) => is(token, '::'));
-  const path = castAt < 0 ? tokens : tokens.slice(0, castAt);
-  const isPath = path.every((token) =>
-    token.kind === 'symbol'
-      ? is(token, '.', ':')
-      : ['word', 'backticked', '['].includes(token.kind) && !is(token, ...KEYWORDS),
-  );
-  const last = path.findLast(
-    (token) => token.kind !== 'symbol' && (token.kind !== '[' || token.inner[0]?.kind === 'string'),
-  );
-  return isPath && last ? nameOf(last.inner[0] ?? last) : withoutSecrets(spelling(tokens));
 }

@@ -7,11 +7,21 @@ export type SqlType =
   /** `isForeign`: DuckDB has it in a type of its own, such as UUID or HUGEINT. */
   | (ScalarType & { isForeign?: true })
   | { kind: 'null' }
-  | { kind: 'interval' }
+  | Interval
   | { kind: 'other'; name: string }
   | { kind: 'array'; element: SqlType }
   | { kind: 'map'; key: SqlType; value: SqlType }
   | { kind: 'struct'; fields: { name: string; type: SqlType }[] };
+
+export type IntervalField = 'YEAR' | 'MONTH' | 'DAY' | 'HOUR' | 'MINUTE' | 'SECOND';
+
+export interface Interval {
+  kind: 'interval';
+  /** Known only within the expression that makes it. */
+  fields?: [first: IntervalField, last: IntervalField];
+  /** It may mix months with days, and leaves a date a date. */
+  isCalendar?: true;
+}
 
 export const STRING: SqlType = { kind: 'string' };
 export const BINARY: SqlType = { kind: 'binary' };

@@ -54,7 +54,7 @@ export function draft(
     uniqueName: () => `${prefix}${names++}`,
     translate: translateTokens,
     operand: translateOperand,
-    typeOf: ({ text, type }, { place }) => type ?? probes.typeOf(text, place),
+    typeOf: ({ text, type }, { place }, mayNotBind = false) => type ?? probes.typeOf(text, place, mayNotBind),
   };
   const sql = translateTokens(tokens, scope);
   return { sql, relations: scope.relations };

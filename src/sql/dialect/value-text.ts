@@ -1,5 +1,6 @@
 /** Values as Spark writes them: as text, and as JSON. */
 import { quoteString } from '../../engine/sql.js';
+import { intervalText } from './intervals.js';
 import { EACH, ifPresent, mapped, scripted, unless } from './scripted.js';
 import type { SqlType } from './sql-type.js';
 import { fromVariant } from './variants.js';
@@ -38,6 +39,8 @@ export function textOf(value: string, type: SqlType): string {
       return `CAST(${type.precision === type.scale && type.scale < 38 ? `CAST(${value} AS DECIMAL(38,${type.scale}))` : value} AS VARCHAR)`;
     case 'timestamp':
       return `CAST(${clockOf(value, type)} AS VARCHAR)`;
+    case 'interval':
+      return intervalText(value, type);
     case 'array':
       return joined('[', mapped(value, inner(EACH, type.element)), ', ', ']');
     case 'map': {

@@ -6,9 +6,11 @@ export function withVariables(sql: string, variables: ReadonlyMap<string, string
     /--[^\n]*|\/\*[^]*?\*\/|'(?:[^'\\]|\\[^])*'|"(?:[^"\\]|\\[^])*"|\$\{[\w.]+\}/g,
     (part, start: number) => {
       if (/^(?:--|\/\*)/.test(part)) return part;
-      return part.replace(/\$\{([\w.]+)\}/g, (_, name: string, within: number) => {
+      return part.replace(/\$\{([\w.]+)\}/g, (written, name: string, within: number) => {
         const value = variables.get(name);
         if (value !== undefined) return value;
+        // In a replacement, it names a group of the regular expression.
+        if (sql.includes(`(?<${name}>`)) return written;
         throw new SqlError(
           `${name} has no value. Give it one with SET ${name} = ... or --set ${name}=...`,
           start + within,

@@ -72,12 +72,6 @@ export function extracted(text: string, pattern: string, group: string): string 
   return match ? groupOf(match, pattern, Number(group)) : '';
 }
 
-/** In characters from 1, or 0 if there is no match. */
-export function matchPosition(text: string, pattern: string): string {
-  const match = firstMatch(text, pattern);
-  return String(match ? [...text.slice(0, match.index)].length + 1 : 0);
-}
-
 export function allExtracted(text: string, pattern: string, group: string): string {
   return JSON.stringify(matchesOf(text, pattern).map((match) => groupOf(match, pattern, Number(group))));
 }
@@ -99,11 +93,12 @@ export function replacementParts(replacement: string, { names }: Pattern): (stri
   );
 }
 
+/** As in Spark, `position` counts an emoji as two. */
 export function replaced(text: string, pattern: string, replacement: string, position: string): string {
   if (Number(position) < 1)
     throw new ConfigError(`The position of regexp_replace counts from 1, not from ${position}.`);
-  const start = position === '1' ? 0 : [...text].slice(0, Number(position) - 1).join('').length;
-  if (position !== '1' && start >= text.length) return text;
+  const start = Number(position) - 1 + Number(splitsPair(text, Number(position) - 1));
+  if (start > 0 && start >= text.length) return text;
   const rest = text.slice(start);
   let [result, at] = [text.slice(0, start), 0];
   let parts: (string | number)[] | undefined;

@@ -28,7 +28,7 @@ export function finished(value: Value, text: string, fault: string | undefined, 
 
 export function decimalField(text: string, { precision, scale }: ScalarType & { kind: 'decimal' }): string | undefined {
   const digits = text.replaceAll(',', '');
-  if (readDecimal(digits) !== digits || /e.?\d{4}/i.test(digits)) return undefined;
+  if (readDecimal(digits) === undefined || digits !== digits.trim() || /e.?\d{4}/i.test(digits)) return undefined;
   const scaled = rounded(digits, String(scale), 'up');
   return toUnscaled(scaled, precision, scale) === undefined ? undefined : scaled;
 }

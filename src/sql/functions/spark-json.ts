@@ -12,30 +12,20 @@ import {
 
 const TOKEN = /"[^"\\]*(?:\\[^][^"\\]*)*"|'[^'\\]*(?:\\[^][^'\\]*)*'|[[\]{}]|[^\s"'[\]{},:]+|[^ \t\r\n]/g;
 
-type Manner = Leniency & { allowSingleQuotes?: boolean };
-
-/** The first value of the text, whatever follows it. */
-export function firstDocument(json: string, manner: Manner): Value | JsonProblem {
-  const documents = parseDocuments(json, manner);
-  if (!(documents instanceof JsonProblem))
-    return documents.length > 0 ? documents[0]! : new JsonProblem('it is empty', true);
-  const retried = parseDocuments(respelt(json, manner), manner);
-  return retried instanceof JsonProblem ? documents : retried[0]!;
-}
-
-/** Strings may stand in single quotes. Undefined if the value is broken. */
+/** The first value of the text, whatever follows it. Strings may stand in single quotes. Undefined if it is broken. */
 export function firstValue(json: string, leniency: Leniency): Value | undefined {
-  const value = firstDocument(json, { ...leniency, allowSingleQuotes: true });
-  return value instanceof JsonProblem ? undefined : value;
+  let documents = parseDocuments(json, leniency);
+  if (documents instanceof JsonProblem) documents = parseDocuments(respelt(json, leniency), leniency);
+  return documents instanceof JsonProblem ? undefined : documents[0];
 }
 
 /** Cut after its first value, and with strings that the parser takes. */
-function respelt(json: string, { allowUnquotedControlChars, allowSingleQuotes }: Manner): string {
+function respelt(json: string, { allowUnquotedControlChars }: Leniency): string {
   // Only white space may follow a number that stands alone.
   if (/^\s*-?\d[\d.eE+-]*[^\s\d.eE+-]/.test(json)) return json;
   let [result, depth] = ['', 0];
   for (const [token] of json.matchAll(TOKEN)) {
-    const isString = allowSingleQuotes && token.length > 1 && /^["']/.test(token);
+    const isString = token.length > 1 && /^["']/.test(token);
     const inner = (): string =>
       token.slice(1, -1).replace(/\\[^]|["\n]/g, (part) => {
         if (part === '\n') return allowUnquotedControlChars ? '\\n' : part;

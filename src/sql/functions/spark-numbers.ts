@@ -9,15 +9,21 @@ export function readInteger(text: string, takesFraction: boolean): string | unde
   return digits === undefined || (fraction !== undefined && !takesFraction) ? undefined : `${sign}${digits || '0'}`;
 }
 
+/** Without an exponent, since DuckDB rounds a tiny number that has one up to the last place. */
 export function readDecimal(text: string): string | undefined {
-  return NUMBER.test(trimmed(text)) ? trimmed(text) : undefined;
+  const bare = trimmed(text);
+  if (!NUMBER.test(bare)) return undefined;
+  const size = Math.abs(Number(bare));
+  if (size < 1e-40) return '0';
+  return size > 1e40 ? undefined : rounded(bare, '39', 'down');
 }
 
 export function readDouble(text: string): string | undefined {
   const bare = trimmed(text);
   if (/^(?:[+-]?inf(?:inity)?|nan)$/i.test(bare)) return bare;
-  const digits = readDecimal(bare.replace(/(?<=[\d.])[df]$/i, ''));
-  return digits !== undefined && !Number.isFinite(Number(digits)) ? String(Number(digits)) : digits;
+  const digits = bare.replace(/(?<=[\d.])[df]$/i, '');
+  if (!NUMBER.test(digits)) return undefined;
+  return Number.isFinite(Number(digits)) ? digits : String(Number(digits));
 }
 
 export function readBoolean(text: string): string | undefined {
