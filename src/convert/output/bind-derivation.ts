@@ -180,8 +180,8 @@ function isConvertible(from: DataType, to: DataType): boolean {
 
 /** SQL that fails for a value which the column would change. A DOUBLE takes the nearest number to a fraction. */
 function withoutLoss(sql: string, from: DataType, to: DataType): string {
-  const converted = castText(sql, from, to, 'spark');
+  const converted = castText(sql, from, to, 'named');
   if (to.kind === 'string' || (to.kind === 'double' && from.kind === 'decimal' && from.scale > 0)) return converted;
   const failure = `CAST(${scripted('fail', `${quoteString('The column cannot hold ')} || CAST(${sql} AS VARCHAR)`)} AS ${duckType(to)})`;
-  return `CASE WHEN ${castText(converted, to, from, 'spark')} IS NOT DISTINCT FROM ${sql} THEN ${converted} ELSE ${failure} END`;
+  return `CASE WHEN ${castText(converted, to, from, 'named')} IS NOT DISTINCT FROM ${sql} THEN ${converted} ELSE ${failure} END`;
 }

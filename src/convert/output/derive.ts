@@ -1,7 +1,6 @@
 /** Adds the columns of `transform.derive`, each of which may use those before it. */
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { ParquetFile } from '../../engine/parquet-file.js';
-import { partitionLimit } from '../../engine/partition-text.js';
 import { quoteIdentifier } from '../../engine/sql.js';
 import { foldCase } from '../../schema/names.js';
 import type { Derivation } from '../../schema/rules.js';
@@ -9,6 +8,7 @@ import type { MappedColumn } from '../../schema/state.js';
 import type { Column } from '../../values/types.js';
 import { bindDerivation, type Input } from './bind-derivation.js';
 import { tried } from './tried.js';
+import { limitOf } from './value-limits.js';
 
 export interface Rows {
   select: string;
@@ -103,10 +103,17 @@ export async function derive(
       });
     }
     select = `SELECT ${kept.join(', ')}, ${mayFail ? tried(sql) : sql} AS ${quoteIdentifier(column.name)} FROM ${input}`;
-    if (partitions) {
-      const limited = withinPartitionLimit(select, name, column);
-      select = limited.select;
-      failures.push(...limited.failures);
+    const value = quoteIdentifier(column.name);
+    const limit = limitOf(value, column.type, partitions);
+    if (limit) {
+      const exceeded = `${value} IS NOT NULL AND (${limit.exceeded})`;
+      failures.push({
+        column: column.name,
+        count: `SELECT count(*) FILTER (${exceeded}) FROM (${select})`,
+        warning: (counted) =>
+          `transform.derive.${name} gave ${limit.what} on ${counted}, where it is NULL: ${limit.reason}. Check the expression's input, or use CASE if that is expected.`,
+      });
+      select = `SELECT * REPLACE (CASE WHEN ${exceeded} THEN NULL ELSE ${value} END AS ${value}) FROM (${select})`;
     }
     expressions.push(sql);
     columns.push(column);
@@ -114,24 +121,6 @@ export async function derive(
   }
   const { input, inputs } = scope();
   return { select: `FROM ${input}`, columns, inputs, expressions, failures, warnings };
-}
-
-/** Puts NULL in place of the values of a partition column that Delta's log cannot carry. */
-function withinPartitionLimit(select: string, name: string, column: Column): { select: string; failures: Failure[] } {
-  const value = quoteIdentifier(column.name);
-  const limit = partitionLimit(value, column.type);
-  if (!limit) return { select, failures: [] };
-  const exceeded = `${value} IS NOT NULL AND (${limit.exceeded})`;
-  const failure: Failure = {
-    column: column.name,
-    count: `SELECT count(*) FILTER (${exceeded}) FROM (${select})`,
-    warning: (counted) =>
-      `transform.derive.${name} gave ${limit.what} on ${counted}, where it is NULL: Delta has no such partition value. Check the expression's input, or use CASE if that is expected.`,
-  };
-  return {
-    select: `SELECT * REPLACE (CASE WHEN ${exceeded} THEN NULL ELSE ${value} END AS ${value}) FROM (${select})`,
-    failures: [failure],
-  };
 }
 
 export async function failureWarnings(
