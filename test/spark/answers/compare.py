@@ -1,6 +1,7 @@
 """Each type and value must be Spark's with ANSI mode on or off, or differ as the docs admit."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from answers.cases import Case
 from answers.values import ADMITTED, ERROR, Answer
@@ -31,7 +32,9 @@ def fault(case: Case, ours: Answer, modes: list[Answer], describe: Callable[[int
     if case.is_refused:
         return f"{case.sql}\n    is answered, and no longer refused" if ours.type else None
     if not ours.type:
-        return f"{case.sql}\n    is refused: {ours.refusal[:300]}" if all(answer.type for answer in modes) else None
+        return f"{case.sql}\n    is refused: {ours.refusal.split(chr(10))[0]}" if all(answer.type for answer in modes) else None
+    if "Large sums" in case.allowed:
+        ours = replace(ours, type=ours.type.replace("decimal(38,0)", "bigint"))
     if all(answer.type != ours.type for answer in modes):
         return f"{case.sql}\n    is {ours.type}, and in Spark {' or '.join({str(answer.type) for answer in modes})}"
     if all(answer.values != [ERROR] and len(answer.values) != len(ours.values) for answer in modes):

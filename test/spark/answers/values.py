@@ -4,7 +4,7 @@ import json
 import math
 import re
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import Context, Decimal
 
 import numpy
 from pyspark.sql import types
@@ -29,7 +29,12 @@ class Floating(str):
 
 
 def parse(text: str):
-    return json.loads(text, parse_float=Decimal, parse_int=Decimal)
+    return json.loads(text, parse_float=Decimal, parse_int=Decimal, object_pairs_hook=_keeping_twins)
+
+
+def _keeping_twins(pairs: list) -> dict:
+    """Two columns of a join can have one name."""
+    return {f"{key}:1" if key in dict(pairs[:at]) else key: value for at, (key, value) in enumerate(pairs)}
 
 
 def plain(value, type):
@@ -70,6 +75,10 @@ def _are_close(ours: str, theirs: str) -> bool:
     return both and float(ours) != float(theirs) and math.isclose(float(ours), float(theirs), rel_tol=1e-14)
 
 
+def _is_cut_to_34_digits(ours, theirs) -> bool:
+    return isinstance(ours, Decimal) and Context(prec=34).plus(ours) == theirs
+
+
 def _spell_the_same_numbers(ours: str, theirs: str) -> bool:
     return NUMBER.sub(lambda n: repr(float(n[0])), ours) == NUMBER.sub(lambda n: repr(float(n[0])), theirs)
 
@@ -83,12 +92,15 @@ def _print_the_same_floats(ours: str, theirs: str) -> bool:
         return any(read(ours, kind) == read(theirs, kind) for kind in [float, *[numpy.float32] * is_single])
 
 
-FAR_YEAR = re.compile(r"(?<![\d-])(?:[+-]\d{4,}|\d{5,}|0000)-\d\d-\d\d")
+FAR_YEAR = re.compile(r"(?<![\d-])(?:[+-]\d{4,}|\d{5,}|0000)-\d\d-\d\d|\(BC\)")
 # By the rows of docs/spark-differences.md: whether a difference between two values is the one that it admits.
 ADMITTED = {
-    "Last digit": lambda ours, theirs: _leaves_agree(_are_close, ours, theirs),
+    "Last digit": lambda ours, theirs: _leaves_agree(_are_close, ours, theirs) or _is_cut_to_34_digits(ours, theirs),
     "Large floats": lambda ours, theirs: _leaves_agree(_print_the_same_floats, ours, theirs),
     "JSON numbers": lambda ours, theirs: _leaves_agree(_spell_the_same_numbers, ours, theirs),
     "Far years": lambda _, theirs: bool(FAR_YEAR.search(repr(theirs))),
     "No error": lambda _, theirs: theirs == ERROR,
+    "An error": lambda ours, _: ours == ERROR,
+    "Large sums": lambda *_: False,
+    "Days between dates": lambda ours, theirs: theirs == f"INTERVAL '{ours}' DAY",
 }

@@ -1,0 +1,50 @@
+from answers.cases import each
+
+SIDES = "(SELECT id AS a, n AS k, bo FROM t WHERE id < 9) x {}JOIN (SELECT id AS b, bo, n2 AS k FROM t WHERE id < 12) y"
+TOTALS = "SELECT bo, bo2, grouping(bo) AS g, grouping_id() AS level, count(*) AS c FROM t GROUP BY {} ORDER BY level, bo, bo2"
+
+QUERIES = [
+    each("SELECT id FROM t ORDER BY {} {}, id", "d s r ai ar", ["ASC", "DESC"]),
+    "SELECT r AS key, id FROM t ORDER BY key NULLS LAST, id",
+    "SELECT ai, id FROM t ORDER BY 1, 2",
+    "SELECT id, -n AS n FROM t ORDER BY n + 1, id",
+    "SELECT id, n + 1 AS more FROM t ORDER BY abs(more), id",
+    "SELECT id, s AS n FROM t ORDER BY length(n), t.n, id",
+    "SELECT bo, bigint(sum(n)) AS n FROM t GROUP BY bo ORDER BY -n",
+    "SELECT bo, bigint(sum(n)) AS total FROM t GROUP BY bo HAVING total > 0 AND bo ORDER BY total / 2",
+    "SELECT bo, max(n) AS n FROM t GROUP BY bo ORDER BY min(i), bo",
+    "SELECT x.* FROM (SELECT id, ai FROM t) x JOIN t ON t.id = x.id ORDER BY id",
+    "SELECT DISTINCT r FROM t ORDER BY r",
+    "WITH RECURSIVE c AS (SELECT 1 AS k UNION ALL SELECT k + 1 FROM c WHERE k < 3) SELECT k FROM c ORDER BY k",
+    "(SELECT ai FROM t ORDER BY id LIMIT 4) UNION (SELECT array(NULL, 5)) ORDER BY ai LIMIT 3",
+    "SELECT n + 1 AS more, more * 2 AS most FROM t ORDER BY id",
+    "SELECT id FROM t WHERE sn = 'n/a' OR sn RLIKE '^[0-9]{1,3}$' AND int(sn) > 5 ORDER BY id",
+    "SELECT id FROM t WHERE sn RLIKE '^[0-9]{1,3}$' AND int(sn) > 5 AND id > 3 ORDER BY id",
+    "SELECT count(*) AS c FROM t GROUP BY d ORDER BY min(id)",
+    each(f"SELECT * FROM {SIDES} USING ({{}}) ORDER BY a, b", ["", "LEFT ", "FULL "], ["k", "k, bo"]),
+    f"SELECT * FROM {SIDES.format('NATURAL ')} ORDER BY a, b",
+    f"SELECT y.* FROM {SIDES.format('')} USING (k) ORDER BY a, b",
+    each(f"SELECT * FROM {SIDES} USING (k) ORDER BY a", ["LEFT SEMI ", "LEFT ANTI "]),
+    each(
+        "SELECT id, {} AS v FROM t UNION ALL SELECT id + 1000, {} FROM t ORDER BY id",
+        "nullif(de,0) ts float(n) ti",
+        "'7' 1 dt",
+    ),
+    "SELECT 1e10 AS v UNION ALL SELECT 'x' ORDER BY v",
+    "SELECT * FROM (SELECT id, ts FROM t UNION SELECT id + 1000, s FROM t UNION ALL SELECT -1, NULL) ORDER BY id",
+    "SELECT n FROM t INTERSECT SELECT i FROM t ORDER BY n",
+    "SELECT n FROM t EXCEPT ALL SELECT n2 FROM t ORDER BY n",
+    "SELECT * FROM VALUES (1, 1Y), (2.5, 300) AS v(a, b) ORDER BY a",
+    each(TOTALS, ["bo, bo2 WITH ROLLUP", "bo, bo2 WITH CUBE", "ROLLUP(bo, bo2)", "GROUPING SETS ((bo, bo2), (bo2), ())"]),
+    "SELECT grouping_id(bo, bo2) AS level, count(*) AS c FROM t GROUP BY CUBE(bo, bo2) ORDER BY level, c",
+    "SELECT id FROM t WHERE n NOT IN (SELECT i FROM t WHERE id < 4) AND EXISTS (SELECT 1 FROM t) ORDER BY id",
+    each("SELECT id, e FROM (SELECT id, {}(ai) AS e FROM t) ORDER BY id, e", "explode explode_outer"),
+    each("SELECT * FROM (SELECT id, {}(m) FROM t) ORDER BY 1, 2", "explode posexplode posexplode_outer"),
+    each("SELECT * FROM (SELECT id, {}(ar) FROM t) ORDER BY 1, 2, 3", "inline inline_outer"),
+    "SELECT id, at, e FROM t LATERAL VIEW OUTER posexplode(astr) AS at, e ORDER BY id, at",
+    """SELECT json_tuple('{"a":1,"b":{"c":[null,"x"]},"d":null}', 'a', 'b', 'd', 'e')""",
+    each(
+        """SELECT pos, key, to_json(value) AS v FROM {}(parse_json('{"b":[1],"a":null}')) ORDER BY pos""",
+        "variant_explode variant_explode_outer",
+    ),
+]
