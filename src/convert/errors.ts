@@ -18,11 +18,14 @@ const MACHINE_MESSAGES = [
   /\b(?:ENOSPC|EDQUOT|EIO|ENOMEM|EMFILE|ECONN[A-Z]+|ETIMEDOUT):/,
   /^IO Error: (?:Cannot open|Could not (?:write|create|fsync)|Failed to create)/,
 ];
+/** The value may be a line of a log, which tells of another machine's faults. */
+const QUOTES_A_VALUE = /^(?:Conversion|Out of Range) Error/;
 
 /** Whether the disk, the memory or the network has failed. */
 export function isMachineFault(error: unknown): boolean {
   if (error instanceof MachineError || MACHINE_CODES.test(codeOf(error) ?? '')) return true;
-  return MACHINE_MESSAGES.some((pattern) => pattern.test(messageOf(error)));
+  const message = messageOf(error);
+  return !QUOTES_A_VALUE.test(message) && MACHINE_MESSAGES.some((pattern) => pattern.test(message));
 }
 
 /** Whether nothing explains the error, so that a file's content may have caused it. Stores explain all of the network's. */

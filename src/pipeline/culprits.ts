@@ -3,7 +3,7 @@ import { isUnexpected, RejectedDataError } from '../convert/errors.js';
 import type { ConvertJob, FileOutcome, SourceFile } from '../convert/job.js';
 import { ConfigError, LandfallError, messageOf } from '../errors.js';
 
-/** How many files must fail, with none that converts, before the fault counts as the pipeline's. */
+/** How many files of a batch, or of a page of the listing, are tried in search of a good one. */
 const WITNESSES = 32;
 const MAX_CAUSE_LENGTH = 300;
 

@@ -19,7 +19,7 @@ const CODE = `import fs from 'node:fs'; import { createRequire, syncBuiltinESMEx
     const { run } = prototype;
     prototype.run = function (sql, ...rest) {
       const fails = sql.includes('sql-bug') || (sql.includes('half-1') && sql.includes('half-2'));
-      return fails ? Promise.reject(new Error('INTERNAL Error: planted in DuckDB')) : run.call(this, sql, ...rest);
+      return fails ? Promise.reject(new Error('Conversion Error: planted in DuckDB, at the text out of memory')) : run.call(this, sql, ...rest);
     };
   }`;
 
