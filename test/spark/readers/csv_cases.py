@@ -17,6 +17,7 @@ def texts(name: str, files: list, **options) -> Case:
 
 
 NUMBERS = ["1", "-1", "+1", "007", "1.0", "1.5", "1e2", "1E2", ".5", "+.5", "-0", "-0.0", "128", "2147483648", '"7"']
+NUMBERS += ["5.", "+1e2", "01e2", "Inf", "-Inf", "+Infinity"]
 NUMBERS += ["", "NaN", "Infinity", "-Infinity", "nan", "0x10", "true", "x"]
 PADDED = ['"  x  ",1', "  x  ,1", '"x"  ,1', "\tx\t,1", "\xa0x\xa0,1", "\u3000x\u3000,1", "   ,1", '"   ",1', '"x\n",1']
 PADDED += [" NA ,1", '"NA",1', '" NA ",1', '"x"y,1', 'x"y",1', '"x""y",1', '"a" "b",1']

@@ -36,7 +36,8 @@ CASES = [
     xml("a prefixed rowTag", None, ['<d xmlns:x="urn:x"><x:r><b>7</b></x:r><r><b>8</b></r></d>'], rowTag="x:r"),
     *(xml(mode, "k INT, v INT", MISFITS, mode=mode) for mode in ("PERMISSIVE", "DROPMALFORMED")),
     xml("FAILFAST", "k INT, v INT", MISFITS, stops="line 1", mode="FAILFAST"),
-    xml("corrupt", "k INT, v INT, bad STRING", records("<v>2</v>"), columnNameOfCorruptRecord="bad"),
+    # Spark's corrupt text is the whole file, so these files are one record each.
+    xml("corrupt", "k INT, v INT, bad STRING", [text[3:-4] for text in MISFITS], columnNameOfCorruptRecord="bad"),
     xml(
         "inference",
         None,
