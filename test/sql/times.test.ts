@@ -32,6 +32,7 @@ const CASES = {
     ["DATE'2024-01-31' - make_ym_interval(1, 2)", '2022-11-30'],
     ['try_make_interval(2147483647) IS NULL', true],
     ['extract(HOUR FROM INTERVAL 50 HOURS)', 2],
+    ["extract(DAY FROM DATE'2024-01-31' - DATE'2020-01-01')", 1491],
     ['extract(DAY FROM make_dt_interval(1, 50))', 3],
   ],
   arithmetic: [

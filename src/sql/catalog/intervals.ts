@@ -1,5 +1,6 @@
 /** Making intervals, and taking them apart. */
-import { DAY_TO_SECOND, YEAR_TO_MONTH } from '../dialect/intervals.js';
+import { attempted } from '../dialect/failures.js';
+import { DAY_TO_SECOND, intervalFrom, YEAR_TO_MONTH } from '../dialect/intervals.js';
 import type { Sql } from '../dialect/scope.js';
 import { EACH } from '../dialect/scripted.js';
 import { BIGINT, INT, typeName, type SqlType } from '../dialect/sql-type.js';
@@ -29,7 +30,7 @@ function calendarInterval(call: Call): Sql {
   const days = `to_days(CAST(${weighted(call, 2, [7, 1])} AS INTEGER))`;
   const text = `(${months(call)} + ${days} + to_microseconds(${microsFrom(call, 4)}))`;
   // In Spark a date stays a date, whatever the hours.
-  return { text: /^try/i.test(call.name.text) ? `TRY(${text})` : text, type: { kind: 'interval', isCalendar: true } };
+  return { text: /^try/i.test(call.name.text) ? attempted(text) : text, type: { kind: 'interval', isCalendar: true } };
 }
 
 export type IntervalPart = 'year' | 'month' | 'day' | 'hour' | 'minute' | 'second';
@@ -62,11 +63,6 @@ export function intervalPart({ text, type: given }: Sql, part: IntervalPart): Sq
 export const INTERVALS: Declarations = {
   'make_interval|try_make_interval([years, months, weeks, days, hours, minutes, seconds])': calendarInterval,
   'make_ym_interval([years, months])': (call) => ({ text: months(call), type: YEAR_TO_MONTH }),
-  'make_dt_interval([days, hours, minutes, seconds])': (call) => ({
-    text: once(
-      `${weighted(call, 0, [DAY_MICROS])} + ${microsFrom(call, 1)}`,
-      `to_days(CAST(${EACH} // ${DAY_MICROS} AS INTEGER)) + to_microseconds(${EACH} % ${DAY_MICROS})`,
-    ),
-    type: DAY_TO_SECOND,
-  }),
+  'make_dt_interval([days, hours, minutes, seconds])': (call) =>
+    intervalFrom(`${weighted(call, 0, [DAY_MICROS])} + ${microsFrom(call, 1)}`, DAY_TO_SECOND),
 };

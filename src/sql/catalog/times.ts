@@ -2,6 +2,7 @@
 import { quoteString } from '../../engine/sql.js';
 import { datePattern } from '../../values/date-pattern.js';
 import { castText } from '../dialect/casts.js';
+import { attempted } from '../dialect/failures.js';
 import type { Sql } from '../dialect/scope.js';
 import { ifPresent, scripted } from '../dialect/scripted.js';
 import {
@@ -70,6 +71,7 @@ function part(call: Call, name: string, at: number): Sql {
   const clockUnit = (['hour', 'minute', 'second'] as const).find((unit) => CLOCK_PARTS[unit].test(name));
   const unit = dateUnit ?? clockUnit;
   if (isInterval && unit) return intervalPart(call.arg(at), unit);
+  if (call.arg(at).isDayCount && unit === 'day') return whole(call.sql(at));
   if (ofDate) return whole(ofDate(isInterval ? call.sql(at) : call.date(at)));
   const clock = isInterval ? call.sql(at) : call.clock(at);
   if (unit === 'second') return secondsOf(`microsecond(${clock})`);
@@ -95,13 +97,15 @@ const made =
     if (call.count === 1 && call.type(0).kind === 'date') return { text: call.as(0, type), type };
     // With one number it is DuckDB's, which takes microseconds.
     if (call.count === 1 && is(call.name, 'MAKE_TIMESTAMP')) return unchanged(call);
+    if (!call.has(5))
+      call.fail(`Write it as ${call.name.text}(year, month, day, hour, minute, second[, zone]), or give it a date.`);
     const micros = call.has(6) ? shifted(clockOfFields(call), call.text(6), 'to') : clockOfFields(call);
     const clock = clockAfter(micros, 1, call.name.text);
     const text = ifPresent(
       call.all().map((each) => each.text),
       type === TIMESTAMP ? instantOf(clock) : clock,
     );
-    return { text: /^try/i.test(call.name.text) ? `TRY(${text})` : text, type };
+    return { text: /^try/i.test(call.name.text) ? attempted(text) : text, type };
   };
 
 const counted =
@@ -133,7 +137,7 @@ export const TIMES: Declarations = {
   'date_format(time, pattern): STRING': (call) => printed(call.clock(0), call),
   'from_unixtime(seconds[, pattern]): STRING': (call) => {
     // Text that is no number gives NULL.
-    const seconds = call.type(0).kind === 'string' ? `TRY(${call.as(0, BIGINT)})` : call.as(0, BIGINT);
+    const seconds = call.type(0).kind === 'string' ? attempted(call.as(0, BIGINT)) : call.as(0, BIGINT);
     return printed(clockAfter(seconds, 1_000_000, call.name.text), call);
   },
   // Unlike unix_seconds, it rounds towards 1970.

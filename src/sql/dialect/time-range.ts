@@ -12,10 +12,7 @@ export function once(value: string, body: string): string {
   return `${mapped(`[${value}]`, body)}[1]`;
 }
 
-/**
- * SQL that fails on a row where the date or clock is out of range. `maker` names the function in the error.
- * `value` must be arithmetic, and no bare column: DuckDB would check that column's whole dictionary for each row.
- */
+/** SQL that fails on a row where the date or clock is out of range. `maker` names the function in the error. */
 export function withinYears(value: string, type: keyof typeof RANGES, maker: string): string {
   const message = `${maker} gives a time outside the years 0001 to 9999. Check its input, or guard it with CASE.`;
   const failure = `CAST(${scripted('fail', quoteString(message))} AS ${type})`;

@@ -80,6 +80,10 @@ EXPRESSIONS = [
     "dt + make_dt_interval(n)",
     "ts + make_dt_interval(0, de, '7')",
     "try_make_interval(i, i2) IS NULL",
+    *each("string({})", [SPAN, "make_ym_interval(n, mo)"]),
+    f"{SPAN} > INTERVAL 1 HOUR",
+    "extract(DAY FROM dt - dt2)",
+    "from_utc_timestamp(TIMESTAMP'2024-07-01', zone)",
     # Arithmetic
     *each("{}({}, n)", "date_add date_sub add_months", "dt ts st"),
     *each("{}(dt, {})", "dateadd date_sub add_months", "ti i"),
