@@ -1,4 +1,4 @@
-import { hasParts, sortKey } from '../dialect/ordering.js';
+import { needsSortKey, sortKey } from '../dialect/ordering.js';
 import type { Sql } from '../dialect/scope.js';
 import { EACH, scripted, withoutNulls } from '../dialect/scripted.js';
 import { BIGINT, boundedDecimal, isInteger, typeName } from '../dialect/sql-type.js';
@@ -29,8 +29,7 @@ function extreme(call: Call, keyAt: number): Sql | string {
   if (call.has(keyAt + 1) || call.args[0]!.some((token) => is(token, 'COLUMNS'))) return unchanged(call);
   const type = call.type(keyAt);
   const name = call.name.text.slice(0, 3);
-  if (keyAt === 0 && !hasParts(type) && type.kind !== 'variant')
-    return { text: call.aggregate(name, call.sql(0)), type };
+  if (keyAt === 0 && !needsSortKey(type)) return { text: call.aggregate(name, call.sql(0)), type };
   return call.aggregate(`arg_${name}_null`, call.sql(0), sortKey(call.sql(keyAt), type));
 }
 

@@ -1,6 +1,6 @@
 import { alike, cast } from '../dialect/casts.js';
 import { comparison } from '../dialect/operators.js';
-import { hasParts, sortKey } from '../dialect/ordering.js';
+import { needsSortKey, sortKey } from '../dialect/ordering.js';
 import type { Sql } from '../dialect/scope.js';
 import { scripted } from '../dialect/scripted.js';
 import {
@@ -40,7 +40,7 @@ const ZERO: Sql = { text: '0', type: INT, literal: '0' };
 /** DuckDB's own would turn -0.0 into 0.0. */
 function extreme(call: Call): Sql {
   return chosen(call, call.all(), (texts, type) => {
-    if (!type || !(hasParts(type) || isFloating(type))) return `${call.name.text}(${texts.join(', ')})`;
+    if (!type || !(needsSortKey(type) || isFloating(type))) return `${call.name.text}(${texts.join(', ')})`;
     const keys = texts.map((text) => sortKey(text, type));
     return `CASE ${call.name.text}(${keys.join(', ')}) ${keys.map((key, at) => `WHEN ${key} THEN ${texts[at]}`).join(' ')} END`;
   });

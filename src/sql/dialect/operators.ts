@@ -2,7 +2,7 @@
 import { quoteString } from '../../engine/sql.js';
 import { asNumber, cast, unified } from './casts.js';
 import { besideIntervals } from './intervals.js';
-import { hasParts, sortKey } from './ordering.js';
+import { needsSortKey, sortKey } from './ordering.js';
 import type { Scope, Sql, Typed } from './scope.js';
 import { ifPresent, scripted, unless } from './scripted.js';
 import {
@@ -108,7 +108,7 @@ export function concatenation(values: readonly Sql[], scope: Scope): Sql {
 export function comparison(operator: string, leftSql: Sql, rightSql: Sql, scope: Scope): Sql {
   const sides = besideIntervals([typed(leftSql, scope), typed(rightSql, scope)]);
   if (sides.some(({ type }) => type.kind === 'variant')) throw variantNeedsCast('compared');
-  if (/^[<>]=?$/.test(operator) && sides.every(({ type }) => hasParts(type))) {
+  if (/^[<>]=?$/.test(operator) && sides.every(({ type }) => needsSortKey(type))) {
     const [a, b] = sides.map(({ text, type }) => sortKey(text, type));
     return { text: `(${a} ${operator} ${b})`, type: BOOLEAN };
   }

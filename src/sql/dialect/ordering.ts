@@ -5,7 +5,7 @@ import { EACH, ifPresent, mapped } from './scripted.js';
 import type { SqlType } from './sql-type.js';
 import { variantNeedsCast } from './variants.js';
 
-export const hasParts = ({ kind }: SqlType): boolean => kind === 'array' || kind === 'struct';
+export const needsSortKey = ({ kind }: SqlType): boolean => ['array', 'struct', 'variant'].includes(kind);
 
 /** A value that DuckDB orders as Spark orders the given one. It is NULL for a NULL. */
 export function sortKey(value: string, type: SqlType): string {
@@ -30,8 +30,7 @@ export function orderingBy(key: Sql, scope: Scope): string | undefined {
 
 export function sortedList(list: string, element: SqlType, isAscending: boolean, areNullsFirst: boolean): string {
   const direction = isAscending ? "'ASC'" : "'DESC'";
-  if (!hasParts(element) && element.kind !== 'variant')
-    return `list_sort(${list}, ${direction}, 'NULLS ${areNullsFirst ? 'FIRST' : 'LAST'}')`;
+  if (!needsSortKey(element)) return `list_sort(${list}, ${direction}, 'NULLS ${areNullsFirst ? 'FIRST' : 'LAST'}')`;
   const place = `${EACH} IS ${isAscending === areNullsFirst ? 'NOT ' : ''}NULL`;
   const keyed = mapped(list, `{place: ${place}, key: ${sortKey(EACH, element)}, item: ${EACH}}`);
   return mapped(`list_sort(${keyed}, ${direction})`, `${EACH}.item`);

@@ -27,9 +27,10 @@ QUERIES = [
     each(f"SELECT * FROM {SIDES} USING (k) ORDER BY a", ["LEFT SEMI ", "LEFT ANTI "]),
     each(
         "SELECT id, {} AS v FROM t UNION ALL SELECT id + 1000, {} FROM t ORDER BY id",
-        "nullif(de,0) ts float(n) ti",
-        "'7' 1 dt",
+        "de d ti",
+        "s 1",
     ),
+    each("SELECT id, ts AS v FROM t UNION ALL SELECT id + 1000, {} FROM t ORDER BY id", "s dt"),
     "SELECT 1e10 AS v UNION ALL SELECT 'x' ORDER BY v",
     "SELECT * FROM (SELECT id, ts FROM t UNION SELECT id + 1000, s FROM t UNION ALL SELECT -1, NULL) ORDER BY id",
     "SELECT n FROM t INTERSECT SELECT i FROM t ORDER BY n",
