@@ -12,6 +12,7 @@ from answers.cases import cases
 from answers.columns import COLUMNS, selected
 from answers.compare import fault, is_settled
 from answers.values import ERROR
+from support.differences import DIFFERENCES
 from support.site import PROJECT, Site
 
 SUBJECTS = {
@@ -101,3 +102,8 @@ def test_every_documented_function_is_compared():
     called = set(re.findall(r"(\w+)\s*\(", " ".join(case.sql.lower() for case in every if not case.is_refused)))
     assert len(names) > 300
     assert [name for name in names if name not in called] == []
+
+
+@pytest.mark.parametrize("name", DIFFERENCES)
+def test_every_admitted_difference_has_a_case(name):
+    assert any(f'"{name}"' in file.read_text() for file in Path(__file__).parent.rglob("*.py"))
