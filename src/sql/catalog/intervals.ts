@@ -2,9 +2,8 @@
 import { attempted } from '../dialect/failures.js';
 import { DAY_TO_SECOND, intervalFrom, YEAR_TO_MONTH } from '../dialect/intervals.js';
 import type { Sql } from '../dialect/scope.js';
-import { EACH } from '../dialect/scripted.js';
+import { EACH, once } from '../dialect/scripted.js';
 import { BIGINT, INT, typeName, type SqlType } from '../dialect/sql-type.js';
-import { once } from '../dialect/time-range.js';
 import type { Call, Declarations } from './call.js';
 
 const DAY_MICROS = 86_400_000_000;

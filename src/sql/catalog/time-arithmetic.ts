@@ -1,7 +1,6 @@
-import { EACH, scripted } from '../dialect/scripted.js';
+import { EACH, once, scripted } from '../dialect/scripted.js';
 import { BIGINT, DATE, INT, isNumber, TIMESTAMP, TIMESTAMP_NTZ } from '../dialect/sql-type.js';
-import { clockAfter, once, withinYears } from '../dialect/time-range.js';
-import { instantOf } from '../dialect/value-text.js';
+import { clockAfter, instantOf } from '../dialect/value-text.js';
 import { unchanged, type Call, type Declarations, type Translator } from './call.js';
 
 const UNITS = ['YEAR', 'QUARTER', 'MONTH', 'WEEK', 'DAY', 'HOUR', 'MINUTE', 'SECOND', 'MILLISECOND', 'MICROSECOND'];
@@ -19,9 +18,6 @@ const WEEKDAYS = ['MONDAY', 'TUESDAY', 'WEDNESDAY', 'THURSDAY', 'FRIDAY', 'SATUR
   [2, 3, day.length].map((length) => `'${day.slice(0, length)}'`),
 );
 
-export const checkedDate = (call: Call, date: string): string => withinYears(date, 'DATE', call.name.text);
-const checkedClock = (call: Call, clock: string): string => withinYears(clock, 'TIMESTAMP', call.name.text);
-
 function unitOf(call: Call, word: string): string {
   const unit = SHORT_UNITS[word] ?? word.replace(/S$/, '');
   return UNITS.includes(unit) ? unit : call.fail(`${word} is no unit here. Use one of ${UNITS.join(', ')}.`);
@@ -32,7 +28,7 @@ export function stepped(clock: string, amount: string, unit: string): string {
 }
 
 const added: Translator = (call) => {
-  const clock = checkedClock(call, stepped(call.clock(2), call.as(1, BIGINT), unitOf(call, call.word(0))));
+  const clock = stepped(call.clock(2), call.as(1, BIGINT), unitOf(call, call.word(0)));
   return call.type(2).kind === 'timestamp_ntz'
     ? { text: clock, type: TIMESTAMP_NTZ }
     : { text: instantOf(clock), type: TIMESTAMP };
@@ -86,27 +82,26 @@ export const shifted = (micros: string, zone: string, direction: 'from' | 'to'):
 const moved =
   (direction: 'from' | 'to'): Translator =>
   (call) =>
-    instantOf(clockAfter(shifted(`epoch_us(${call.clock(0)})`, call.text(1), direction), 1, call.name.text));
+    instantOf(clockAfter(shifted(`epoch_us(${call.clock(0)})`, call.text(1), direction)));
 
 /** With one zone, the time is in UTC. */
 function converted(call: Call): string {
   const clock = `epoch_us(${call.as(call.count - 1, TIMESTAMP_NTZ)})`;
   const instant = call.has(2) ? shifted(clock, call.text(0), 'to') : clock;
-  return clockAfter(shifted(instant, call.text(call.count - 2), 'from'), 1, call.name.text);
+  return clockAfter(shifted(instant, call.text(call.count - 2), 'from'));
 }
 
 function nextDay(call: Call): string {
   const weekday = `(list_position([${WEEKDAYS.join(', ')}], upper(${call.text(1)})) + 2) // 3`;
-  return checkedDate(call, `${call.date(0)} + CAST((${weekday} - isodow(${call.date(0)}) + 6) % 7 + 1 AS INTEGER)`);
+  return `${call.date(0)} + CAST((${weekday} - isodow(${call.date(0)}) + 6) % 7 + 1 AS INTEGER)`;
 }
 
 export const TIME_ARITHMETIC: Declarations = {
   'date_add|dateadd([unit, ]date or amount, days or time)': (call) =>
-    call.has(2) ? added(call) : { text: checkedDate(call, `${call.date(0)} + ${call.int(1)}`), type: DATE },
-  'date_sub(date, days): DATE': (call) => checkedDate(call, `${call.date(0)} - ${call.int(1)}`),
+    call.has(2) ? added(call) : { text: `(${call.date(0)} + ${call.int(1)})`, type: DATE },
+  'date_sub(date, days): DATE': (call) => `${call.date(0)} - ${call.int(1)}`,
   'timestampadd(unit, amount, time)': added,
-  'add_months(date, months): DATE': (call) =>
-    checkedDate(call, `CAST(${call.date(0)} + to_months(${call.int(1)}) AS DATE)`),
+  'add_months(date, months): DATE': (call) => `CAST(${call.date(0)} + to_months(${call.int(1)}) AS DATE)`,
   'datediff|date_diff([unit, ]end or start, start or end)': (call) => {
     // With the unit in quotes it is DuckDB's form, which counts boundaries.
     if (call.has(2) && /_/.test(call.name.text) && call.args[0]![0]!.kind === 'string') return unchanged(call);
@@ -125,7 +120,5 @@ export const TIME_ARITHMETIC: Declarations = {
   'to_utc_timestamp(time, zone): TIMESTAMP': moved('to'),
   'convert_timezone(zone, to_zone or time[, time]): TIMESTAMP_NTZ': converted,
   'time_bucket(width, time[, origin])': (call) =>
-    call.type(1).kind === 'timestamp_ntz'
-      ? checkedClock(call, bucket(call))
-      : instantOf(checkedClock(call, bucket(call))),
+    call.type(1).kind === 'timestamp_ntz' ? bucket(call) : instantOf(bucket(call)),
 };

@@ -19,12 +19,11 @@ import {
   type SqlType,
 } from '../dialect/sql-type.js';
 import { formatTime } from '../dialect/time-format.js';
-import { clockAfter } from '../dialect/time-range.js';
 import { is } from '../dialect/tokens.js';
-import { clockOf, instantOf } from '../dialect/value-text.js';
+import { clockAfter, clockOf, instantOf } from '../dialect/value-text.js';
 import { refused, unchanged, type Call, type Declarations, type Translator } from './call.js';
 import { intervalPart, INTERVALS, microsOfSeconds, secondsOf, type IntervalPart } from './intervals.js';
-import { checkedDate, shifted } from './time-arithmetic.js';
+import { shifted } from './time-arithmetic.js';
 
 const USUAL_PATTERN = 'yyyy-MM-dd HH:mm:ss';
 
@@ -100,7 +99,7 @@ const made =
     if (!call.has(5))
       call.fail(`Write it as ${call.name.text}(year, month, day, hour, minute, second[, zone]), or give it a date.`);
     const micros = call.has(6) ? shifted(clockOfFields(call), call.text(6), 'to') : clockOfFields(call);
-    const clock = clockAfter(micros, 1, call.name.text);
+    const clock = clockAfter(micros);
     const text = ifPresent(
       call.all().map((each) => each.text),
       type === TIMESTAMP ? instantOf(clock) : clock,
@@ -111,13 +110,13 @@ const made =
 const counted =
   (unitMicros: number): Translator =>
   (call) =>
-    instantOf(clockAfter(call.as(0, BIGINT), unitMicros, call.name.text));
+    instantOf(clockAfter(call.as(0, BIGINT), unitMicros));
 
 function fromSeconds(call: Call): string {
   const { text, type } = call.number(0);
-  if (isInteger(type)) return instantOf(clockAfter(call.as(0, BIGINT), 1_000_000, call.name.text));
+  if (isInteger(type)) return instantOf(clockAfter(call.as(0, BIGINT), 1_000_000));
   const finite = isFloating(type) ? `CASE WHEN isfinite(${text}) THEN ${text} END` : text;
-  return instantOf(clockAfter(`epoch_us(${castText(finite, type, TIMESTAMP, 'spark')})`, 1, call.name.text));
+  return instantOf(clockAfter(`epoch_us(${castText(finite, type, TIMESTAMP, 'spark')})`));
 }
 
 export const TIMES: Declarations = {
@@ -128,8 +127,7 @@ export const TIMES: Declarations = {
   'to_date|try_to_date(value[, pattern])': parsed(DATE),
   'to_timestamp|try_to_timestamp|to_timestamp_ltz(value[, pattern])': parsed(TIMESTAMP),
   'to_timestamp_ntz(value[, pattern])': parsed(TIMESTAMP_NTZ),
-  'make_date(year, month, day): DATE': (call) =>
-    checkedDate(call, `make_date(${call.int(0)}, ${call.int(1)}, ${call.int(2)})`),
+  'make_date(year, month, day): DATE': (call) => `make_date(${call.int(0)}, ${call.int(1)}, ${call.int(2)})`,
   'make_timestamp|make_timestamp_ltz|try_make_timestamp|try_make_timestamp_ltz(year or date[, month, day, hour, minute, second, zone])':
     made(TIMESTAMP),
   'make_timestamp_ntz|try_make_timestamp_ntz(year, month, day, hour, minute, second)': made(TIMESTAMP_NTZ),
@@ -138,7 +136,7 @@ export const TIMES: Declarations = {
   'from_unixtime(seconds[, pattern]): STRING': (call) => {
     // Text that is no number gives NULL.
     const seconds = call.type(0).kind === 'string' ? attempted(call.as(0, BIGINT)) : call.as(0, BIGINT);
-    return printed(clockAfter(seconds, 1_000_000, call.name.text), call);
+    return printed(clockAfter(seconds, 1_000_000), call);
   },
   // Unlike unix_seconds, it rounds towards 1970.
   'unix_timestamp|to_unix_timestamp([value[, pattern]]): BIGINT': (call) =>
@@ -147,7 +145,7 @@ export const TIMES: Declarations = {
   'unix_millis(time): BIGINT': (call) => floorOf(microsOf(call), 1000),
   'unix_micros(time): BIGINT': microsOf,
   'unix_date(date): INT': (call) => `CAST(${call.date(0)} - DATE '1970-01-01' AS INTEGER)`,
-  'date_from_unix_date(days): DATE': (call) => checkedDate(call, `DATE '1970-01-01' + ${call.int(0)}`),
+  'date_from_unix_date(days): DATE': (call) => `DATE '1970-01-01' + ${call.int(0)}`,
   'timestamp_seconds(seconds): TIMESTAMP': fromSeconds,
   'timestamp_millis(milliseconds): TIMESTAMP': counted(1000),
   'timestamp_micros(microseconds): TIMESTAMP': counted(1),

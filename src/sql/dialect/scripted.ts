@@ -21,6 +21,11 @@ export function mapped(list: string, body: string): string {
   return `list_transform(${list}, lambda ${EACH}: ${body})`;
 }
 
+/** Works `value` out once, for a body that names it as EACH and names nothing else. */
+export function once(value: string, body: string): string {
+  return `${mapped(`[${value}]`, body)}[1]`;
+}
+
 export function withoutNulls(list: string): string {
   return `list_filter(${list}, lambda ${EACH}: ${EACH} IS NOT NULL)`;
 }

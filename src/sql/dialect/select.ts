@@ -8,7 +8,7 @@ import { probing } from './probes.js';
 import { placeTag, type Scope } from './scope.js';
 import { itemOf, selectItem } from './select-items.js';
 import { alikeQueries } from './set-operations.js';
-import { expected, is, spelling, split, startsWith, type Token } from './tokens.js';
+import { expected, is, nameOf, spelling, split, startsWith, type Token } from './tokens.js';
 
 const SET_OPERATORS = ['UNION', 'INTERSECT', 'EXCEPT', 'MINUS'];
 
@@ -60,7 +60,7 @@ function select(tokens: Token[], outer: Scope): string {
   const translated = ({ keyword, body }: (typeof clauses)[number]): string => {
     switch (keyword.text.toUpperCase()) {
       case 'SELECT':
-        return `${quantifier} ${items.map((item) => (spelling(item) === '*' ? star(item[0]!, from, scope) : selectItem(item, scope))).join(',')}`;
+        return `${quantifier} ${items.map((item) => star(item, from, scope) ?? selectItem(item, scope)).join(',')}`;
       case 'FROM':
         return sources ?? expected('a table', tokens[tokens.indexOf(keyword) + 1], keyword);
       case 'WHERE':
@@ -83,13 +83,18 @@ function select(tokens: Token[], outer: Scope): string {
   );
 }
 
-/** Spark puts the columns that a join shares first. */
-function star(token: Token, from: FromClause, scope: Scope): string {
-  return probing(() => {
-    const keys = from.sharedColumns().map(quoteIdentifier);
-    const areKnown = keys.length > 0 && keys.every((text) => scope.typeOf({ text }, scope, true).kind !== 'other');
-    return { text: placeTag(token) + (areKnown ? `${keys.join(', ')}, * EXCLUDE (${keys.join(', ')})` : '*') };
-  }).text;
+/** `*` or `table.*` over a join with shared columns, which Spark puts first. Undefined for any other item. */
+function star(item: Token[], from: FromClause, scope: Scope): string | undefined {
+  const isQualified = item.length === 3 && is(item[1], '.') && scope.aliases.has(nameOf(item[0]!).toLowerCase());
+  if (!is(item.at(-1), '*') || !(isQualified || item.length === 1)) return undefined;
+  const table = isQualified ? `${quoteIdentifier(nameOf(item[0]!))}.` : '';
+  const { text } = probing(() => {
+    const binds = (name: string): boolean => scope.typeOf({ text: table + name }, scope, true).kind !== 'other';
+    const keys = from.sharedColumns().map(quoteIdentifier).filter(binds);
+    const first = keys.map((name) => table + name).join(', ');
+    return { text: first && `${first}, ${table}* EXCLUDE (${keys.join(', ')})` };
+  });
+  return text ? placeTag(item[0]!) + text : undefined;
 }
 
 /** The expressions of a GROUP BY, each once, from within any ROLLUP, CUBE or GROUPING SETS. */

@@ -14,6 +14,11 @@ export function instantOf(clock: string): string {
   return `make_timestamptz(epoch_us(${clock}))`;
 }
 
+/** The clock after a count of units since 1970. */
+export function clockAfter(count: string, unitMicros: number = 1): string {
+  return `make_timestamp(${count} * ${unitMicros})`;
+}
+
 const fieldOf = (struct: string, at: number): string => `struct_extract_at(${struct}, ${at + 1})`;
 const joined = (open: string, texts: string, separator: string, close: string): string =>
   `('${open}' || array_to_string(${texts}, '${separator}') || '${close}')`;

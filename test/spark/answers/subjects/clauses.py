@@ -1,4 +1,4 @@
-from answers.cases import each
+from answers.cases import allowing, each
 
 SIDES = "(SELECT id AS a, n AS k, bo FROM t WHERE id < 9) x {}JOIN (SELECT id AS b, bo, n2 AS k FROM t WHERE id < 12) y"
 TOTALS = "SELECT bo, bo2, grouping(bo) AS g, grouping_id() AS level, count(*) AS c FROM t GROUP BY {} ORDER BY level, bo, bo2"
@@ -27,10 +27,13 @@ QUERIES = [
     each(f"SELECT * FROM {SIDES} USING (k) ORDER BY a", ["LEFT SEMI ", "LEFT ANTI "]),
     each(
         "SELECT id, {} AS v FROM t UNION ALL SELECT id + 1000, {} FROM t ORDER BY id",
-        "de d ti",
+        "de ti",
         "s 1",
     ),
     each("SELECT id, ts AS v FROM t UNION ALL SELECT id + 1000, {} FROM t ORDER BY id", "s dt"),
+    allowing("Large floats", "SELECT id, d AS v FROM t UNION ALL SELECT id + 1000, s FROM t ORDER BY id"),
+    "SELECT y.* FROM (SELECT 1 AS k) x LEFT JOIN (SELECT 2 AS k) y USING (k)",
+    "SELECT * FROM (SELECT 1 AS k) x JOIN (SELECT 1 AS k) y USING (k)",
     "SELECT 1e10 AS v UNION ALL SELECT 'x' ORDER BY v",
     "SELECT * FROM (SELECT id, ts FROM t UNION SELECT id + 1000, s FROM t UNION ALL SELECT -1, NULL) ORDER BY id",
     "SELECT n FROM t INTERSECT SELECT i FROM t ORDER BY n",
