@@ -72,6 +72,8 @@ function substitute(text: string, env: NodeJS.ProcessEnv): string {
     if (name === undefined) throw new Error('write a variable as ${NAME} or ${NAME:-default}, or $${ for a plain ${');
     const value = Object.hasOwn(env, name) ? env[name] : undefined;
     if (fallback !== undefined) return value || fallback;
+    // In the replacement of a regular expression, it names a group.
+    if (value === undefined && text.includes(`(?<${name}>`)) return match;
     if (value === undefined) unset.push(name);
     return value ?? '';
   });

@@ -64,7 +64,7 @@ function toBinary(call: Call): string {
   if (format === 'hex') return checked('[0-9a-fA-F]*', `unhex(${text})`);
   if (format === 'base64')
     return checked(
-      '\\s*(([A-Za-z0-9+/]\\s*){4})*(([A-Za-z0-9+/]\\s*){2}(==)?|([A-Za-z0-9+/]\\s*){3}=?)?\\s*',
+      '\\s*(([A-Za-z0-9+/]\\s*){4})*(([A-Za-z0-9+/]\\s*){2}(==)?|([A-Za-z0-9+/]\\s*){3}=?)?',
       unbase64(text),
     );
   return /^utf-?8$/.test(format) ? `encode(${text})` : call.fail('The formats are hex, base64 and utf-8.');

@@ -113,7 +113,7 @@ const located: Translator = (call) => {
   const [part, text] = [call.text(0), call.text(1)];
   if (!call.has(2)) return `CAST(strpos(${text}, ${part}) AS INTEGER)`;
   const found = `strpos(substring(${text}, ${call.int(2)}), ${part})`;
-  return `CAST(CASE WHEN coalesce(${call.int(2)}, 0) < 1 THEN 0 WHEN ${part} = '' THEN ${found} ELSE ${found} + sign(${found}) * (${call.int(2)} - 1) END AS INTEGER)`;
+  return `CAST(CASE WHEN ${call.int(2)} IS NULL THEN 0 WHEN ${call.int(2)} < 1 THEN ${ifPresent([part, text], '0')} WHEN ${part} = '' THEN ${found} ELSE ${found} + sign(${found}) * (${call.int(2)} - 1) END AS INTEGER)`;
 };
 
 export const TEXT: Declarations = {
@@ -129,14 +129,18 @@ export const TEXT: Declarations = {
   },
   'substring|substr(text, position[, length])': substring,
   'overlay(text, replacement, position[, length])': overlay,
-  'left|right(text, length)': (call) =>
-    overUnits(call, (text, unit) => `${call.name.text}(${text}, ${atLeastZero(call.int(1))} * ${unit})`),
+  'left(text, length)': (call) =>
+    overUnits(call, (text, unit) => `left(${text}, ${atLeastZero(call.as(1, BIGINT))} * ${unit})`),
+  'right(text, length): STRING': (call) => `right(${call.text(0)}, ${atLeastZero(call.int(1))})`,
   'substring_index(text, delimiter, count): STRING': (call) =>
     scripted('substring_index', call.text(0), call.text(1), call.int(2)),
   'split_part(text, delimiter, number): STRING': (call) =>
-    `CASE WHEN ${call.int(2)} = 0 THEN ${scripted('fail', `'split_part counts from 1, not from ' || ${call.int(2)}`)}
-      WHEN ${call.text(1)} = '' THEN CASE WHEN abs(${call.int(2)}) = 1 THEN ${call.text(0)} ELSE left(${call.text(0)}, 0) END
-      ELSE ${ifPresent([call.text(0), call.text(1), call.int(2)], `split_part(${call.text(0)}, ${call.text(1)}, ${call.int(2)})`)} END`,
+    ifPresent(
+      [call.text(0), call.text(1), call.int(2)],
+      `CASE WHEN ${call.int(2)} = 0 THEN ${scripted('fail', `'split_part counts from 1, not from ' || ${call.int(2)}`)}
+        WHEN ${call.text(1)} = '' THEN CASE WHEN ${call.int(2)} IN (1, -1) THEN ${call.text(0)} ELSE '' END
+        ELSE split_part(${call.text(0)}, ${call.text(1)}, ${call.int(2)}) END`,
+    ),
   'length|len|char_length|character_length(text): INT': (call) =>
     `CAST(${call.type(0).kind === 'binary' ? `octet_length(${call.sql(0)})` : `length(${call.text(0)})`} AS INTEGER)`,
   'octet_length(text): INT': (call) => `CAST(octet_length(${call.bytes(0)}) AS INTEGER)`,

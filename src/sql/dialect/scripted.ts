@@ -1,8 +1,33 @@
 import type { ScriptedName } from '../functions/scripted-functions.js';
+import { rowByRow } from './failures.js';
+
+/** The functions that fail on some values, and not on others. They get their texts row by row. */
+const FALLIBLE = new Set<ScriptedName>([
+  'fail',
+  'shift_by_zone',
+  'format',
+  'format_number',
+  'conv',
+  'encode',
+  'url_part',
+  'url_parameter',
+  'regexp_like',
+  'regexp_instr',
+  'regexp_extract',
+  'regexp_groups',
+  'regexp_replace',
+  'split',
+  'str_to_map',
+  'json_at',
+  'json_entries',
+  'from_json',
+  'from_csv',
+]);
 
 /** SQL that calls a function in JavaScript. Each takes text, gives text, and gives NULL for a NULL. */
 export function scripted(name: ScriptedName, ...args: string[]): string {
-  return `landfall_${name}(${args.map((arg) => `CAST(${arg} AS VARCHAR)`).join(', ')})`;
+  const texts = args.map((arg) => `CAST(${arg} AS VARCHAR)`);
+  return `landfall_${name}(${(FALLIBLE.has(name) ? texts.map(rowByRow) : texts).join(', ')})`;
 }
 
 /** JavaScript is far slower than DuckDB, so it gets only the values that DuckDB would get wrong. */
@@ -18,7 +43,7 @@ export function isAscii(text: string): string {
 export const EACH = 'landfall_each';
 
 export function mapped(list: string, body: string): string {
-  return `list_transform(${list}, lambda ${EACH}: ${body})`;
+  return `list_transform(${rowByRow(list)}, lambda ${EACH}: ${body})`;
 }
 
 /** Works `value` out once, for a body that names it as EACH and names nothing else. */

@@ -11,7 +11,7 @@ const BASE64 = /^(?:\s*[A-Za-z\d+/]{4})*\s*(?:[A-Za-z\d+/]{2}==|[A-Za-z\d+/]{3}=
 export function fromJson(json: string, options: RecordOptions): string | null {
   if (/^[ \t\r\n]*$/.test(json)) return null;
   const { type, corruptField } = options;
-  let root = firstValue(json, { allowNonNumericNumbers: true });
+  let root = firstValue(json, { allowSingleQuotes: true, allowNonNumericNumbers: true });
   if (root === undefined) return finished(null, json, 'This is not valid JSON', options);
   if (type.kind === 'array' && type.element.kind === 'struct' && root instanceof ObjectValue)
     root = new ArrayValue([root]);

@@ -3,7 +3,7 @@ import { ConfigError } from '../../errors.js';
 import { parsePattern } from './regex/parse.js';
 import { spelt } from './regex/spell.js';
 import type { Pattern } from './regex/tree.js';
-import { splitsPair, Walk } from './regex/walk.js';
+import { groupsAt, splitsPair } from './regex/walk.js';
 
 interface Match {
   index: number;
@@ -41,9 +41,8 @@ export function firstMatch(text: string, pattern: string, from: number = 0): Mat
       index = groups.index;
       if (!splitsPair(text, index)) return { index, groups };
     } else {
-      const walk = new Walk(text);
-      if (walk.matches({ kind: 'group', body: tree, number: 0 }, index, () => true))
-        return { index, groups: walk.groups };
+      const groups = groupsAt(tree, text, index);
+      if (groups) return { index, groups };
     }
   }
   return undefined;
@@ -72,6 +71,12 @@ export function extracted(text: string, pattern: string, group: string): string 
   return match ? groupOf(match, pattern, Number(group)) : '';
 }
 
+/** In characters from 1, or 0 if there is no match. */
+export function matchPosition(text: string, pattern: string): string {
+  const match = firstMatch(text, pattern);
+  return String(match ? [...text.slice(0, match.index)].length + 1 : 0);
+}
+
 export function allExtracted(text: string, pattern: string, group: string): string {
   return JSON.stringify(matchesOf(text, pattern).map((match) => groupOf(match, pattern, Number(group))));
 }
@@ -93,12 +98,11 @@ export function replacementParts(replacement: string, { names }: Pattern): (stri
   );
 }
 
-/** As in Spark, `position` counts an emoji as two. */
 export function replaced(text: string, pattern: string, replacement: string, position: string): string {
   if (Number(position) < 1)
     throw new ConfigError(`The position of regexp_replace counts from 1, not from ${position}.`);
-  const start = Number(position) - 1 + Number(splitsPair(text, Number(position) - 1));
-  if (start > 0 && start >= text.length) return text;
+  const start = position === '1' ? 0 : [...text].slice(0, Number(position) - 1).join('').length;
+  if (position !== '1' && start >= text.length) return text;
   const rest = text.slice(start);
   let [result, at] = [text.slice(0, start), 0];
   let parts: (string | number)[] | undefined;

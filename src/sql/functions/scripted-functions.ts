@@ -3,9 +3,18 @@ import { createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import { ConfigError } from '../../errors.js';
 import { formatNumber } from './decimal-format.js';
+import { formatted } from './format-string.js';
 import { fromCsv } from './from-csv.js';
 import { fromJson } from './from-json.js';
-import { allExtracted, extracted, firstMatch, replaced, splitBy, tsqlLikePattern } from './java-regex.js';
+import {
+  allExtracted,
+  extracted,
+  firstMatch,
+  matchPosition,
+  replaced,
+  splitBy,
+  tsqlLikePattern,
+} from './java-regex.js';
 import { jsonAt, jsonEntries } from './json-functions.js';
 import { numberFromText, numberToText } from './number-format.js';
 import { urlPart, urlParameter } from './parse-url.js';
@@ -25,7 +34,6 @@ import {
   decoded,
   editDistance,
   encoded,
-  formatted,
   inBase,
   initialCapitals,
   masked,
@@ -92,7 +100,7 @@ export const SCRIPTED = {
   conv: inBase,
 
   regexp_like: (text, pattern) => String(firstMatch(text, pattern) !== undefined),
-  regexp_instr: (text, pattern) => String((firstMatch(text, pattern)?.index ?? -1) + 1),
+  regexp_instr: matchPosition,
   regexp_extract: extracted,
   regexp_groups: allExtracted,
   regexp_replace: replaced,

@@ -12,20 +12,30 @@ import {
 
 const TOKEN = /"[^"\\]*(?:\\[^][^"\\]*)*"|'[^'\\]*(?:\\[^][^'\\]*)*'|[[\]{}]|[^\s"'[\]{},:]+|[^ \t\r\n]/g;
 
-/** The first value of the text, whatever follows it. Strings may stand in single quotes. Undefined if it is broken. */
-export function firstValue(json: string, leniency: Leniency): Value | undefined {
-  let documents = parseDocuments(json, leniency);
-  if (documents instanceof JsonProblem) documents = parseDocuments(respelt(json, leniency), leniency);
-  return documents instanceof JsonProblem ? undefined : documents[0];
+type Manner = Leniency & { allowSingleQuotes?: boolean };
+
+/** The first value of the text, whatever follows it. */
+export function firstDocument(json: string, manner: Manner): Value | JsonProblem {
+  const documents = parseDocuments(json, manner);
+  if (!(documents instanceof JsonProblem))
+    return documents.length > 0 ? documents[0]! : new JsonProblem('it is empty', true);
+  const retried = parseDocuments(respelt(json, manner), manner);
+  return retried instanceof JsonProblem ? documents : retried[0]!;
+}
+
+/** Undefined if the value is broken. */
+export function firstValue(json: string, manner: Manner): Value | undefined {
+  const value = firstDocument(json, manner);
+  return value instanceof JsonProblem ? undefined : value;
 }
 
 /** Cut after its first value, and with strings that the parser takes. */
-function respelt(json: string, { allowUnquotedControlChars }: Leniency): string {
+function respelt(json: string, { allowUnquotedControlChars, allowSingleQuotes }: Manner): string {
   // Only white space may follow a number that stands alone.
   if (/^\s*-?\d[\d.eE+-]*[^\s\d.eE+-]/.test(json)) return json;
   let [result, depth] = ['', 0];
   for (const [token] of json.matchAll(TOKEN)) {
-    const isString = token.length > 1 && /^["']/.test(token);
+    const isString = allowSingleQuotes && token.length > 1 && /^["']/.test(token);
     const inner = (): string =>
       token.slice(1, -1).replace(/\\[^]|["\n]/g, (part) => {
         if (part === '\n') return allowUnquotedControlChars ? '\\n' : part;
@@ -58,7 +68,8 @@ export function bareText(value: NonNullable<Value>): string {
   return isNested(value) || value instanceof TypedValue ? sparkJson(value, true) : textOf(value);
 }
 
-const readForPaths = (json: string): Value | undefined => firstValue(json, { allowUnquotedControlChars: true });
+const FOR_PATHS: Manner = { allowSingleQuotes: true, allowUnquotedControlChars: true };
+const readForPaths = (json: string): Value | undefined => firstValue(json, FOR_PATHS);
 
 /** One column of json_tuple. */
 export function jsonMember(json: string, key: string): string | undefined {
@@ -94,8 +105,12 @@ export function objectPath(path: string): (string | number)[] | undefined {
   return steps;
 }
 
+/** The path is mostly a literal, so it is parsed once. */
+let last: { path: string; steps: ReturnType<typeof objectPath> } | undefined;
+
 export function jsonObjectAt(json: string, path: string): string | undefined {
-  const [root, steps] = [readForPaths(json), objectPath(path)];
+  if (last?.path !== path) last = { path, steps: objectPath(path) };
+  const [root, steps] = [readForPaths(json), last.steps];
   if (root === undefined || steps === undefined) return undefined;
   const { texts, isFound } = found(root, steps, 'bare', true);
   return isFound ? texts.join(',') : undefined;

@@ -1,6 +1,5 @@
 /** Text functions that DuckDB lacks, or has right only for ASCII. Bytes travel in hexadecimal. */
 import { ConfigError } from '../../errors.js';
-import { rounded } from './spark-numbers.js';
 
 const CHARSETS: Record<string, BufferEncoding> = {
   'UTF-8': 'utf8',
@@ -35,10 +34,24 @@ export function decoded(hex: string, charset: string): string {
   return isMarked ? text.replace(/^\uFEFF/, '') : text;
 }
 
+/** The letters, such as the ligature of D and Z, whose form at the start of a word is neither small nor capital. */
+const TITLES = '\u01c5\u01c8\u01cb\u01f2';
+
+function titled(char: string): string {
+  if (/\p{Script=Georgian}/u.test(char) && char.toUpperCase() >= '\u1c90') return char;
+  const [first, ...others] = char.toUpperCase();
+  const title = [...TITLES].find((each) => each.toUpperCase() === first);
+  return (
+    title ??
+    (others.length === 0 ? first! : (first! + others.join('').toLowerCase()).replace('\u03b9', '\u0345').normalize())
+  );
+}
+
 export function initialCapitals(text: string): string {
-  return text
-    .toLowerCase()
-    .replace(/(?<=^| )./gsu, (first) => ([...first.toUpperCase()].length === 1 ? first.toUpperCase() : first));
+  return text.replace(
+    /([^ ])[^ ]*/gu,
+    (word, first: string) => titled(first) + word.toLowerCase().slice(first.toLowerCase().length),
+  );
 }
 
 export function substringIndex(text: string, delimiter: string, count: string): string {
@@ -61,56 +74,6 @@ export function urlEncoded(text: string): string {
 export function urlDecoded(text: string): string | undefined {
   if (/%(?![\da-f]{2})/i.test(text)) return undefined;
   return text.replaceAll('+', ' ').replace(/(?:%..)+/g, (escapes) => decoded(escapes.replaceAll('%', ''), 'UTF-8'));
-}
-
-const SPECIFIER = /%(?:(\d+)\$)?([-+ 0,]*)(\d*)(?:\.(\d+))?(.?)/gs;
-
-/** Java's String.format. `json` lists each value as its kind and its text. */
-export function formatted(format: string, json: string): string {
-  const values = JSON.parse(json) as [kind: string, text: string | null][];
-  let next = 0;
-  return format.replace(
-    SPECIFIER,
-    (whole, index: string | undefined, flags: string, width: string, places: string | undefined, verb: string) => {
-      if (verb === '%' || verb === 'n') return verb === '%' ? '%' : '\n';
-      const value = values[index === undefined ? next++ : Number(index) - 1];
-      const text = value && converted(value, verb.toLowerCase(), flags, places);
-      if (text === undefined)
-        throw new ConfigError(
-          `${whole} in the format has no value, or one that it cannot take. It knows %s, %d, %f, %x, %o and %b.`,
-        );
-      const cased = verb === verb.toLowerCase() ? text : text.toUpperCase();
-      if (flags.includes('-')) return cased.padEnd(Number(width));
-      const [, sign = '', digits] = /^([-+ ]?)(.*)$/s.exec(cased)!;
-      return flags.includes('0') && value![1] !== null
-        ? sign + digits!.padStart(Number(width) - sign.length, '0')
-        : cased.padStart(Number(width));
-    },
-  );
-}
-
-function converted(
-  [kind, text]: [string, string | null],
-  verb: string,
-  flags: string,
-  places: string | undefined,
-): string | undefined {
-  const isInteger = ['byte', 'short', 'integer', 'long'].includes(kind);
-  if (verb === 'b') return kind === 'boolean' ? (text ?? 'false') : String(text !== null);
-  if (verb === 's' || text === null)
-    return (text ?? 'null').slice(0, places === undefined ? undefined : Number(places));
-  if ((verb === 'x' || verb === 'o') && isInteger)
-    return BigInt.asUintN(kind === 'long' ? 64 : 32, BigInt(text)).toString(verb === 'x' ? 16 : 8);
-  const isFraction = ['float', 'double', 'decimal'].includes(kind);
-  if (!(verb === 'd' ? isInteger : verb === 'f' && isFraction)) return undefined;
-  if (/N|I/.test(text)) return text;
-  const digits = verb === 'd' ? text : rounded(text, places ?? '6', 'up');
-  const sign = text.startsWith('-') ? '-' : (/[+ ]/.exec(flags)?.[0] ?? '');
-  const unsigned = digits.replace('-', '');
-  return (
-    sign +
-    (flags.includes(',') ? unsigned.replace(/^\d+/, (whole) => whole.replace(/\B(?=(?:\d{3})+$)/g, ',')) : unsigned)
-  );
 }
 
 /** In characters, where DuckDB's counts bytes. */

@@ -1,16 +1,8 @@
 /** From what a variant holds to text and to scalar types, as Spark casts it. */
 import { INTEGER_BITS, toInteger, toUnscaled, type IntegerKind } from '../../values/numbers.js';
 import { isNumeric, type ScalarType } from '../../values/types.js';
-import {
-  ArrayValue,
-  isNested,
-  Numeral,
-  textOf,
-  toCompactJson,
-  TypedValue,
-  type ScalarValue,
-  type Value,
-} from '../../values/value.js';
+import { ArrayValue, isNested, Numeral, textOf, TypedValue, type ScalarValue, type Value } from '../../values/value.js';
+import { sparkJson } from './spark-json.js';
 import { javaNumber, readBoolean, readDecimal, readDouble, readInteger, rounded } from './spark-numbers.js';
 import { clockText, readDay, readTime } from './spark-times.js';
 
@@ -18,8 +10,8 @@ import { clockText, readDay, readTime } from './spark-times.js';
 export function variantJson(value: Value): string {
   if (value instanceof ArrayValue) return `[${value.items.map(variantJson).join(',')}]`;
   if (isNested(value))
-    return `{${value.keys.map((key, at) => `${JSON.stringify(key)}:${variantJson(value.values[at]!)}`).join(',')}}`;
-  if (!(value instanceof TypedValue)) return toCompactJson(value);
+    return `{${value.keys.map((key, at) => `${sparkJson(key, false)}:${variantJson(value.values[at]!)}`).join(',')}}`;
+  if (!(value instanceof TypedValue)) return sparkJson(value, false);
   const { kind } = value.type;
   if (isNumeric(kind) && Number.isFinite(Number(value.text))) return stringOf(value);
   return JSON.stringify(kind === 'binary' ? value.text : stringOf(value) + (kind === 'timestamp' ? '+00:00' : ''));

@@ -5,11 +5,12 @@ import { driver } from '../../engine/duckdb.js';
 import { registerFunction } from '../../engine/register-function.js';
 import { variantType } from '../../engine/variants.js';
 import { ConfigError } from '../../errors.js';
-import { JsonProblem, parseDocuments } from '../../values/json-parser.js';
+import { JsonProblem } from '../../values/json-parser.js';
 import type { ScalarType } from '../../values/types.js';
 import { ArrayValue, childrenOf, isNested, ObjectValue, type Value } from '../../values/value.js';
 import { decodeVariant, type VariantStep } from '../../values/variant/decode.js';
 import { encodeVariant } from '../../values/variant/encode.js';
+import { firstDocument } from './spark-json.js';
 import { variantAs, variantJson } from './variant-casts.js';
 
 export interface VariantCast {
@@ -86,10 +87,9 @@ export function installVariantFunctions(connection: DuckDBConnection): void {
 
 /** Text says why there is none. */
 function parsedVariant(json: string): ReturnType<typeof encodeVariant> | string {
-  const documents = parseDocuments(json);
-  if (documents instanceof JsonProblem) return documents.reason;
-  if (documents.length !== 1) return 'it is not one JSON value';
-  return hasRepeatedKey(documents[0]!) ? 'an object has a key twice' : encodeVariant(documents[0]!);
+  const value = firstDocument(json, {});
+  if (value instanceof JsonProblem) return value.reason;
+  return hasRepeatedKey(value) ? 'an object has a key twice' : encodeVariant(value);
 }
 
 function hasRepeatedKey(value: Value): boolean {

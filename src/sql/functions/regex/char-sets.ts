@@ -101,6 +101,12 @@ const ESCAPES: Record<string, [ascii: string, unicode?: string]> = {
 };
 /** The properties that follow `Is`, in any case. */
 const BINARY = 'Alphabetic Assigned Ideographic Letter Lowercase Punctuation Uppercase White_Space'.split(' ');
+/** JavaScript knows no blocks, so here are those that are used to clean text. */
+const BLOCKS = new Map<string, CharSet>([
+  ['inbasiclatin', [[0, 0x7f]]],
+  ['incombiningdiacriticalmarks', [[0x300, 0x36f]]],
+  ['incjkunifiedideographs', [[0x4e00, 0x9fff]]],
+]);
 const CATEGORY = /^(?:Is|gc=|general_category=)?([CLMNPSZ][a-zC]?)$/;
 
 /** Of `\d`, `\W` and their kin. */
@@ -124,10 +130,10 @@ function propertyMembers(name: string, flags: string): string | undefined {
   return `\\p{${binary ?? `sc=${bare.replace(/(?<=^|_)./g, (letter) => letter.toUpperCase())}`}}`;
 }
 
-/** Of `\p{name}`. Undefined for an unknown name, and for Unicode's blocks, which JavaScript lacks. */
+/** Of `\p{name}`. Undefined for an unknown name. */
 export function propertySet(name: string, flags: string): CharSet | undefined {
   let members = propertyMembers(name, flags);
-  if (members === undefined) return undefined;
+  if (members === undefined) return BLOCKS.get(name.toLowerCase().replace(/[ _]/g, ''));
   if (flags.includes('i'))
     members = members
       .replace(/^(?:a-z|A-Z)$/, 'a-zA-Z')

@@ -72,5 +72,7 @@ function spellSet(set: CharSet, engine: Engine): string {
   const ranges = (isNegated ? others : set).map(([first, last]) =>
     first === last ? char(first) : `${char(first)}-${char(last)}`,
   );
+  // RE2 takes [Kk] for a K in any case, and then for the Kelvin sign too. No text holds the third member.
+  if (engine === 're2' && !isNegated && /^(?:Kk|Ss)$/.test(ranges.join(''))) ranges.push(char(0xd800));
   return `[${isNegated ? '^' : ''}${ranges.join('')}]`;
 }

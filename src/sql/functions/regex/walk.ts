@@ -1,4 +1,5 @@
 /** Matches by walking the tree, for the few patterns that JavaScript's engine lacks or matches another way than Java. */
+import { ConfigError } from '../../../errors.js';
 import { folded, holds } from './char-sets.js';
 import type { Repeat, Tree } from './tree.js';
 
@@ -7,7 +8,20 @@ type Rest = (at: number) => boolean;
 
 const anchors = new Map<string, RegExp>();
 
-export class Walk {
+/** The groups of a match that starts at `at`, with the whole as group 0. */
+export function groupsAt(tree: Tree, text: string, at: number): (string | undefined)[] | undefined {
+  const walk = new Walk(text);
+  try {
+    return walk.matches({ kind: 'group', body: tree, number: 0 }, at, () => true) ? walk.groups : undefined;
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    throw new ConfigError(
+      `A group of the pattern repeats too often in ${text.slice(0, 40)}... Repeat a set, as in [ab]+, in place of the group.`,
+    );
+  }
+}
+
+class Walk {
   /** By number. Each is put back when the way that set it fails. */
   groups: (string | undefined)[] = [];
 
