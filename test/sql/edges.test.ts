@@ -43,6 +43,9 @@ test.each([
   ['SELECT * FROM t JOIN (SELECT 0 AS other, 5 AS n) USING (n)', [[5, 1, 0]]],
   ['SELECT * FROM t NATURAL JOIN (SELECT 0 AS other, 5 AS n)', [[5, 1, 0]]],
   ["SELECT 1e10 AS v UNION ALL SELECT 'x' ORDER BY v", [['1.0E10'], ['x']]],
+  ['SELECT try_divide(sum(n), sum(id)), try_add(max(n), 2147483647) FROM t', [[2, null]]],
+  ['SELECT try_add(id, 1) FROM t GROUP BY id ORDER BY 1 LIMIT 1', [[2]]],
+  ['SELECT `5_count(id)` FROM t PIVOT (count(id), sum(id) FOR n IN (5))', [[1]]],
   ['SELECT grouping_id(), count(*) FROM t GROUP BY id, n WITH ROLLUP ORDER BY 1 DESC LIMIT 1', [[3, 3]]],
 ])('%s', async (sql, rows) => {
   expect((await runSql(VIEW + sql)).rows).toEqual(rows);

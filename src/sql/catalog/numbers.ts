@@ -14,12 +14,18 @@ const operator =
 const tried =
   (sign: string): Translator =>
   (call) => {
-    const result = arithmetic(sign, call.arg(0), call.arg(1), call.scope);
-    if (call.scope.typeOf(result, call.scope).kind === 'interval')
+    // The operands are worked out first, as TRY takes no aggregate, window, subquery or random value.
+    const pair = call.variable('pair');
+    const [a, b] = ['a', 'b'].map((name, at) => ({ ...call.arg(at), text: `(${pair}).${name}`, type: call.type(at) }));
+    const result = arithmetic(sign, a!, b!, call.scope);
+    if (result.type?.kind === 'interval')
       call.fail(
         `${call.name.text} gives no interval here, since Spark's overflow at other bounds. Write the operator ${sign}.`,
       );
-    return { ...result, text: attempted(result.text) };
+    return {
+      ...result,
+      text: `list_transform([{a: ${call.sql(0)}, b: ${call.sql(1)}}], lambda ${pair}: ${attempted(result.text)})[1]`,
+    };
   };
 
 /** Spark rounds these types up or down as decimals. */

@@ -1,5 +1,6 @@
 /** Translates what follows FROM: tables, time travel, lateral views and APPLY. */
 import { quoteIdentifier } from '../../engine/sql.js';
+import { withoutSecrets } from '../secrets.js';
 import { stableConjuncts } from './conjuncts.js';
 import { translateExpression } from './expression.js';
 import { generatorItems, isGenerator } from './generators.js';
@@ -7,7 +8,7 @@ import { KEYWORDS } from './keywords.js';
 import { columnsOf } from './probes.js';
 import { placeTag, type Scope } from './scope.js';
 import { openJson, openRowset } from './synapse.js';
-import { expected, is, nameOf, split, startsWith, type Token } from './tokens.js';
+import { expected, is, nameOf, spelling, split, startsWith, tokenize, type Token } from './tokens.js';
 
 const JOIN_WORDS = [
   'JOIN',
@@ -56,7 +57,9 @@ export class FromClause {
       else {
         const start = this.at;
         while (this.at < tokens.length && !this.joinsAt(this.at)) this.at++;
-        const rest = tokens.slice(start, this.at);
+        const rest = tokens
+          .slice(start, this.at)
+          .map((each, at) => (is(tokens[start + at - 1], 'PIVOT') ? withAliases(each) : each));
         sql += translateExpression(rest, { ...this.scope, isPivot: rest.some((each) => is(each, 'PIVOT')) });
       }
     }
@@ -231,4 +234,18 @@ export class FromClause {
       ? !is(token, ...KEYWORDS, ...JOIN_WORDS, 'PIVOT', 'UNPIVOT', 'TABLESAMPLE', 'ASOF')
       : token?.kind === 'backticked' || token?.text[0] === '"' || token?.kind === '[';
   }
+}
+
+/** Several aggregates of a PIVOT are part of its columns' names, which DuckDB would take from their translation. */
+function withAliases(pivot: Token): Token {
+  const end = pivot.inner.findIndex((token) => is(token, 'FOR'));
+  const aggregates = split(pivot.inner.slice(0, end));
+  if (end < 0 || aggregates.length < 2) return pivot;
+  const inner = pivot.inner.flatMap((token) => {
+    const call = aggregates.find((each) => each.at(-1) === token && token.kind === '(');
+    if (!call) return token;
+    const alias = tokenize(`AS \`${withoutSecrets(spelling(call)).replaceAll('`', '``')}\``);
+    return [token, ...alias.map((each) => ({ ...each, start: token.end, end: token.end }))];
+  });
+  return { ...pivot, inner };
 }
