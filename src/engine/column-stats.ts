@@ -1,6 +1,6 @@
 /** The null counts and bounds of a file's columns: as DuckDB reports them, or by reading the rows. */
 import type { DuckDBConnection } from '@duckdb/node-api';
-import type { Column, DataType } from '../values/types.js';
+import { isFloating, type Column, type DataType } from '../values/types.js';
 import { hasBounds, statsLeaves, type ColumnStats, type ParquetFile } from './parquet-file.js';
 import { fileList, quoteIdentifier, readParquet, VARIANT_FIELDS } from './sql.js';
 
@@ -82,10 +82,6 @@ function boundOf(value: string, type: DataType, side: 'min' | 'max'): string {
   if (!isFloating(type)) return text;
   const isNegative = `${side === 'min' ? 'bool_or' : 'bool_and'}(signbit(${value})) FILTER (${value} = 0)`;
   return `CASE WHEN isnan(max(${value})) THEN NULL WHEN ${side}(${value}) = 0 THEN if(${isNegative}, '-0.0', '0.0') ELSE ${text} END`;
-}
-
-function isFloating({ kind }: DataType): boolean {
-  return kind === 'float' || kind === 'double';
 }
 
 function isRepeated({ kind }: DataType): boolean {

@@ -42,6 +42,10 @@ export function isScalar(type: DataType): type is ScalarType {
   return type.kind !== 'struct' && type.kind !== 'array' && type.kind !== 'map';
 }
 
+export function isFloating({ kind }: { kind: string }): boolean {
+  return kind === 'float' || kind === 'double';
+}
+
 export function holdsVariant(type: DataType): boolean {
   if (type.kind === 'struct') return type.fields.some((field) => holdsVariant(field.type));
   if (type.kind === 'array') return holdsVariant(type.element);

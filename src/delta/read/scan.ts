@@ -8,7 +8,7 @@ import { withConnectionFor } from '../../engine/variants.js';
 import { LandfallError } from '../../errors.js';
 import type { ObjectStore } from '../../storage/object-store.js';
 import { localFilesIn, withScratchFolder } from '../../storage/scratch.js';
-import { holdsVariant, type Column } from '../../values/types.js';
+import { holdsVariant, isFloating, type Column } from '../../values/types.js';
 import { vectorOf, type AddFile } from '../protocol/actions.js';
 import { storedColumnName } from '../protocol/column-mapping.js';
 import { mapsColumns, type TableTraits } from '../protocol/features.js';
@@ -161,7 +161,7 @@ export function partitionValue(table: TableTraits, { name, type }: Column, adds:
     return text === null ? 'CAST(NULL AS VARCHAR)' : quoteString(text);
   });
   // DuckDB would take two columns' lists of numbers for one if they differed only in the sign of a zero.
-  if (type.kind === 'float' || type.kind === 'double') return fromPartitionText(ofFile(texts), type);
+  if (isFloating(type)) return fromPartitionText(ofFile(texts), type);
   return ofFile(texts.map((text) => fromPartitionText(text, type)));
 }
 

@@ -1,7 +1,7 @@
 /** Tells from the log's statistics and partition values which files cannot hold a row that a filter wants. Pure. */
 import { isIntegerText } from '../../values/numbers.js';
 import { parseDate, parseTimestamp } from '../../values/time.js';
-import { isScalar, type ScalarType } from '../../values/types.js';
+import { isFloating, isScalar, type ScalarType } from '../../values/types.js';
 import { isNested, memberOf, textOf, type Value } from '../../values/value.js';
 import type { AddFile } from '../protocol/actions.js';
 import { storedName } from '../protocol/column-mapping.js';
@@ -51,7 +51,7 @@ export function mayMatch(table: Snapshot, add: AddFile, filter: Filter): boolean
     const names = fields.map((field) => storedName(table, field));
     const range = statsRange((stats ??= exactStatsOf(add)), names, type);
     // Many writers leave NaN out of their bounds.
-    return { ...range, mayHoldNaN: (type.kind === 'float' || type.kind === 'double') && !hasSoundStats(add) };
+    return { ...range, mayHoldNaN: isFloating(type) && !hasSoundStats(add) };
   };
   const test = (each: Filter): boolean => {
     if ('parts' in each) return each.kind === 'and' ? each.parts.every(test) : each.parts.some(test);

@@ -4,6 +4,7 @@ import { hasBounds } from '../../engine/parquet-file.js';
 import { withConnectionFor } from '../../engine/variants.js';
 import type { ObjectStore } from '../../storage/object-store.js';
 import { withScratchFolder } from '../../storage/scratch.js';
+import { isFloating } from '../../values/types.js';
 import { vectorOf } from '../protocol/actions.js';
 import { storedName } from '../protocol/column-mapping.js';
 import { isOwnFile } from '../protocol/paths.js';
@@ -33,9 +34,7 @@ export function withDoubtfulStats(table: Snapshot, lookupColumns: string[]): Add
       const [min, max, nulls] = [stats.minValues, stats.maxValues, stats.nullCount].map((values) =>
         names.reduce<unknown>((parent, name) => (parent as Record<string, unknown> | undefined)?.[name], values),
       );
-      return (
-        nulls !== numRecords && (min === undefined || max === undefined || ['float', 'double'].includes(type.kind))
-      );
+      return nulls !== numRecords && (min === undefined || max === undefined || isFloating(type));
     });
   };
   return [...table.files.values()].filter((add) => isOwnFile(add.path) && !hasSoundStats(add) && isDoubtful(add));

@@ -10,7 +10,7 @@ import {
   readTimestampNtz,
   type TimeRules,
 } from '../../values/read-time.js';
-import type { Cell } from '../../values/types.js';
+import { isFloating, type Cell } from '../../values/types.js';
 import { isNested, Numeral, textOf, TextValue, toCompactJson, TypedValue, type Value } from '../../values/value.js';
 import type { SchemaRules } from '../rules.js';
 import type { ScalarNode, SourceNode } from '../tree.js';
@@ -57,7 +57,7 @@ function isTooLong({ maxLength = Infinity }: ScalarNode, text: string): boolean 
 /** For a value that fits: whether its DOUBLE column holds only the nearest number, so that its text must be rescued too. */
 export function isRounded(node: ScalarNode, value: NonNullable<Value>): boolean {
   if (node.kind !== 'double' || isNested(value)) return false;
-  if (value instanceof TypedValue && (value.type.kind === 'double' || value.type.kind === 'float')) return false;
+  if (value instanceof TypedValue && isFloating(value.type)) return false;
   const text = value instanceof TextValue ? (unpadded(value.reading) ?? value.reading) : textOf(value);
   return isNumberText(text) && !survivesDouble(text);
 }
@@ -86,7 +86,7 @@ function fitType(node: ScalarNode, value: NonNullable<Value>, rules: FitRules): 
   if (cell !== undefined || !node.declared) return cell;
   const number = unpadded(value.reading);
   if (number !== undefined) return fitNumber(node, number, rules);
-  return node.kind === 'double' || node.kind === 'float' ? INFINITE_CELLS.get(value.reading) : undefined;
+  return isFloating(node) ? INFINITE_CELLS.get(value.reading) : undefined;
 }
 
 function utf8Text(bytes: Buffer): string | undefined {
@@ -164,6 +164,6 @@ function fitText(node: ScalarNode, text: string, rules: TimeRules, mayBeNumber: 
     default:
       if (!mayBeNumber) return undefined;
       if (isNumberText(text)) return fitNumber(node, text, rules);
-      return node.fixed && (node.kind === 'double' || node.kind === 'float') ? NON_FINITE.get(text) : undefined;
+      return node.fixed && isFloating(node) ? NON_FINITE.get(text) : undefined;
   }
 }

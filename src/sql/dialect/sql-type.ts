@@ -1,6 +1,6 @@
 /** The types of expressions: Delta's, and those that only a query meets. */
 import { duckType, quoteIdentifier, VARIANT_FIELDS } from '../../engine/sql.js';
-import type { DataType, ScalarType, SimpleKind } from '../../values/types.js';
+import { isFloating, type DataType, type ScalarType, type SimpleKind } from '../../values/types.js';
 import { is, nameOf, spelling, split, tokenize, type Token } from './tokens.js';
 
 export type SqlType =
@@ -58,7 +58,7 @@ const FOREIGN: [RegExp, SimpleKind][] = [
 const INTEGER_DIGITS: Record<string, number> = { byte: 3, short: 5, integer: 10, long: 20 };
 
 export const isInteger = ({ kind }: SqlType): boolean => kind in INTEGER_DIGITS;
-export const isFloating = ({ kind }: SqlType): boolean => kind === 'float' || kind === 'double';
+export { isFloating };
 export const isNumber = (type: SqlType): boolean => isInteger(type) || isFloating(type) || type.kind === 'decimal';
 export const isTime = ({ kind }: SqlType): boolean => kind === 'date' || kind.startsWith('timestamp');
 
