@@ -1,7 +1,8 @@
 import { quoteIdentifier } from '../../engine/sql.js';
 import { keyFor } from '../dialect/access.js';
 import { unified } from '../dialect/casts.js';
-import { ifPresent } from '../dialect/scripted.js';
+import { EACH, ifPresent, mapped } from '../dialect/scripted.js';
+import { isFloating } from '../dialect/sql-type.js';
 import { is, nameOf, stringValue, type Token } from '../dialect/tokens.js';
 import type { Call, Declarations } from './call.js';
 
@@ -32,8 +33,14 @@ const everyOther = (call: Call, parity: number): string =>
     call.scope,
   ).join(', ')}]`;
 
+/** Spark takes the key -0.0 for 0.0, which adding 0 makes of it. */
+function keysOf(call: Call): string {
+  const keys = everyOther(call, 0);
+  return call.has(0) && isFloating(call.type(0)) ? mapped(keys, `${EACH} + 0`) : keys;
+}
+
 export const MAPS: Declarations = {
-  'map([key, value, ...])': (call) => `map(${everyOther(call, 0)}, ${everyOther(call, 1)})`,
+  'map([key, value, ...])': (call) => `map(${keysOf(call)}, ${everyOther(call, 1)})`,
   'map_from_arrays(keys, values)': (call) => `map(${call.array(0)}, ${call.array(1)})`,
   'map_from_entries(entries)': (call) =>
     `map_from_entries(CASE WHEN list_count(${call.array(0)}) = len(${call.sql(0)}) THEN ${call.sql(0)} END)`,

@@ -28,6 +28,7 @@ EXPRESSIONS = [
     each("map({})", ["nvl(s, '?'), i", "1, ti, 2L, de", "nvl(d, 7), r", "'a', i, 'b', s", "1, dt, 2.5, ts"]),
     "map_from_arrays(array('a', 'b'), array(i, n))",
     "map_from_arrays(map_keys(m), map_values(m))",
+    "map_from_arrays(array(nvl(f, 7F)), array(i))",
     "map_from_entries(map_entries(m))",
     "map_from_entries(array(struct(1, s), if(bo, NULL, struct(2, s))))",
     each("{}(m)", "map_keys map_values map_entries"),
