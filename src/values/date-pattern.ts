@@ -4,7 +4,7 @@ import { patternField, type PatternField, type Unit } from './pattern-fields.js'
 import { piecesOf, refuseField, type PatternPiece } from './pattern-letters.js';
 import { mistakeIn } from './pattern-mistakes.js';
 import { epochDay, fixedOffset, offsetAtInstant, type WallClock } from './time.js';
-import { zoneNamed } from './zone-names.js';
+import { zoneNamed, type NamedZone } from './zone-names.js';
 
 type Found = Partial<Record<Unit, number>>;
 
@@ -63,8 +63,10 @@ class DatePattern {
     const hour = hourOf(found);
     if (day === undefined || hour === undefined) return undefined;
     const milliseconds = (((day * 24 + hour) * 60 + minute) * 60 + second) * 1000;
-    const clock = { milliseconds, microseconds: Math.floor(nanosecond / 1000), zone: undefined };
-    return zones.length === 0 ? clock : inZones(clock, zones);
+    const microseconds = Math.floor(nanosecond / 1000);
+    if (zones.length === 0) return { milliseconds, microseconds, zone: undefined };
+    const named = zoneOf(zones, milliseconds);
+    return named && { milliseconds, microseconds, zone: named.zone, isWinter: named.isWinter };
   }
 
   private expressionOf(
@@ -103,16 +105,17 @@ function hourOf({ hour, hourOfHalf, half }: Found): number | undefined {
 }
 
 /** Of an offset and a region, as in `+02:00[Europe/Oslo]`, the offset says more, but must be one that the region had then. */
-function inZones(clock: WallClock, texts: string[]): WallClock | undefined {
+function zoneOf(texts: string[], wallClock: number): NamedZone | undefined {
+  if (texts.length === 1) return zoneNamed(texts[0]!);
   const zones = texts.flatMap((text) => zoneNamed(text) ?? []);
   if (zones.length < texts.length) return undefined;
   const chosen = zones.find(({ zone }) => fixedOffset(zone) !== undefined) ?? zones[0]!;
   const offset = fixedOffset(chosen.zone);
   const isAgreed = zones.every(
     ({ zone }) =>
-      zone === chosen.zone || (offset !== undefined && offsetAtInstant(zone, clock.milliseconds - offset) === offset),
+      zone === chosen.zone || (offset !== undefined && offsetAtInstant(zone, wallClock - offset) === offset),
   );
-  return isAgreed ? { ...clock, ...chosen } : undefined;
+  return isAgreed ? chosen : undefined;
 }
 
 const compiled = new Map<string, DatePattern>();

@@ -50,13 +50,9 @@ export function toInstant(clock: WallClock, timeZone: string): bigint | undefine
 }
 
 export function isTimeZone(name: string): boolean {
-  if (fixedOffset(name) !== undefined) return true;
-  if (unknownZones.has(name)) return false;
   try {
-    return Boolean(zoneFormat(name));
+    return fixedOffset(name) !== undefined || Boolean(zoneFormat(name));
   } catch {
-    if (unknownZones.size > 10_000) unknownZones.clear();
-    unknownZones.add(name);
     return false;
   }
 }
@@ -106,7 +102,6 @@ export function offsetOfClock(zone: string, wallClock: number, isWinter: boolean
 }
 
 const formats = new Map<string, Intl.DateTimeFormat>();
-const unknownZones = new Set<string>();
 const dayOffsets = new Map<string, number>();
 
 function zoneFormat(timeZone: string): Intl.DateTimeFormat {

@@ -63,11 +63,21 @@ const NAMES = new Map<string, NamedZone>([
   ),
 ]);
 
-/** For an offset, a name such as PST, or a region such as Europe/Oslo, in any letter case. */
-export function zoneNamed(text: string): NamedZone | undefined {
+function lookUp(text: string): NamedZone | undefined {
   const name = text.toUpperCase();
   // Intl has short names of its own, by which BST is the time of Dhaka.
   if (NAMES.has(name) || /^[A-Z]{3}$/.test(name)) return NAMES.get(name);
   const zone = name.replace(/^UT(?=[+-])/, '');
   return isTimeZone(zone) ? { zone } : undefined;
+}
+
+const known = new Map<string, NamedZone | undefined>();
+
+/** For an offset, a name such as PST, or a region such as Europe/Oslo, in any letter case. */
+export function zoneNamed(text: string): NamedZone | undefined {
+  if (!known.has(text)) {
+    if (known.size > 10_000) known.clear();
+    known.set(text, lookUp(text));
+  }
+  return known.get(text);
 }
