@@ -128,6 +128,8 @@ async function blamingFile<T>(work: Promise<T>): Promise<T> {
   } catch (error) {
     if (isMachineFault(error)) throw error;
     const cause = messageOf(error).split('\n')[0]!;
+    if (cause.includes('Invalid string encoding'))
+      throw unsupported('A string column has bytes that are not UTF-8', 'with that column as binary, or as UTF-8');
     if (!NOT_SUPPORTED.test(cause)) throw damaged(cause);
     throw unsupported(`The file asks for a feature of Parquet (${cause})`, "again with the writer's default settings");
   }

@@ -1,11 +1,12 @@
 /** Turns stored and rescued values back into what the reader would have given for them. Pure. */
+import { ConfigError } from '../../errors.js';
 import { READ_TEXT, type Notation } from '../../schema/decode/notation.js';
 import { isBase64 } from '../../schema/fit/fit-scalar.js';
 import type { SchemaRules } from '../../schema/rules.js';
 import { findField, isScalarNode, scalarTypeOf, type SourceNode } from '../../schema/tree.js';
 import { JsonProblem, parseDocuments } from '../../values/json-parser.js';
 import { isNumberText } from '../../values/numbers.js';
-import { isNumeric, sameType } from '../../values/types.js';
+import { formatPath, isNumeric, sameType } from '../../values/types.js';
 import {
   ArrayValue,
   isNested,
@@ -78,7 +79,10 @@ export class AsLoaded {
     const { type, text } = value;
     if (node && isScalarNode(node) && sameType(scalarTypeOf(node), type)) return value;
     const notation = this.notationAt(path, type.kind === 'string' ? text : undefined);
-    if (notation === 'typed' && node?.kind === 'binary') return value;
+    if (notation === 'typed' && node?.kind === 'binary') {
+      if (type.kind === 'string') refuseBase64(text, path);
+      return value;
+    }
     if (type.kind === 'string')
       return this.opened(node, notation, text) ?? this.read('kept', notation, text, path) ?? text;
     if (type.kind === 'boolean') return this.read('kept', notation, text, path) ?? value;
@@ -101,6 +105,15 @@ export class AsLoaded {
     const only = parsed instanceof JsonProblem || parsed.length !== 1 ? null : parsed[0]!;
     return isNested(only) ? only : undefined;
   }
+}
+
+/** A row does not say which release loaded it, so such text may be bytes as well as their letters. */
+function refuseBase64(text: string, path: string[]): void {
+  if (text === '' || !isBase64(text)) return;
+  throw new ConfigError(
+    `${formatPath(path)} holds "${text.slice(0, 40)}", which may be text, or bytes that Landfall 0.4 or earlier stored as base64. ` +
+      'replay cannot tell which, so nothing was changed. Take the BINARY hint back, or run `landfall reset` to empty the table and load it anew.',
+  );
 }
 
 /** An integer fits a FLOAT or DOUBLE only if it is held exactly, so its every digit is known. */

@@ -30,6 +30,8 @@ function limitOf(from: SourceNode, to: SourceNode, rules: SchemaRules, notation:
     return "is put together from its stored parts, so its keys' order and case, its nulls, and whether a value had quotes may differ from the source";
   if (from.kind === 'variant')
     return 'comes from a VARIANT, which has its keys in order and its own spelling of numbers';
+  if (notation === 'typed' && from.kind === 'binary' && to.kind === 'string')
+    return 'is read as UTF-8, also where Landfall 0.4 or earlier made its bytes from base64 text';
   if (notation === 'typed') return undefined;
   const isText = notation !== 'json';
   // Without inference, every nested value of JSON is stored as text, and that is the likely origin.

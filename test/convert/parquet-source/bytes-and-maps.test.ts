@@ -1,5 +1,5 @@
 /** Values whose meaning Parquet leaves to the reader: bytes as text, a repeated map key, and the null type. */
-import { writeFile } from 'node:fs/promises';
+import { readFile, writeFile } from 'node:fs/promises';
 import avsc from 'avsc';
 import { expect, test } from 'vitest';
 import { withConnection } from '../../../src/engine/duckdb.js';
@@ -9,11 +9,11 @@ import { group, int32, INT32, leaf, MAP, OPTIONAL, parquetFile, REPEATED, REQUIR
 
 const settings = (source = {}) => ({ source: { format: 'parquet', ...source }, transform: { metadata: [] } });
 const ROWS = [
-  { id: 1, b: Buffer.from('é👍'), s: 'test' },
+  { id: 1, b: Buffer.from('é👍'), s: 'tests' },
   { id: 2, b: Buffer.of(0xff), s: 'é' },
 ];
 const SWAPPED = [
-  { id: 1, b: 'é👍', s: 'dGVzdA==' },
+  { id: 1, b: 'é👍', s: 'dGVzdHM=' },
   { id: 2, s: 'w6k=', rescued: '{"b":"/w=="}' },
 ];
 
@@ -48,6 +48,31 @@ test.each(['parquet', 'avro'])("%s: bytes and text are each other's UTF-8, in a 
     expect(replay.status, replay.stderr).toBe(0);
     expect(await plainRows(site)).toEqual(sorted(SWAPPED));
   }
+});
+
+test('a replay makes no bytes of text that may be their base64, and warns of the way back', async () => {
+  const site = new Site(settings());
+  const file = site.path('landing/a');
+  await withConnection((db) => db.run(`COPY (SELECT ['aGk='] AS v, 'hi'::BLOB AS b) TO '${file}' (FORMAT parquet)`));
+  await site.runOnce();
+  const refused = await site.configure(settings({ schemaHints: 'v ARRAY<BINARY>' })).cli('replay');
+  expect(refused.status).not.toBe(0);
+  expect(refused.stderr).toMatch(/v.element holds "aGk=".*base64.*reset/);
+
+  const warned = await site.configure(settings({ schemaHints: 'b STRING' })).cli('replay');
+  expect(warned.stderr).toContain('b is read as UTF-8');
+  expect(await plainRows(site)).toEqual([{ v: ['aGk='], b: 'hi' }]);
+});
+
+test('text that is no UTF-8 is not called a cut', async () => {
+  const site = new Site(settings());
+  const file = site.path('landing/a');
+  await withConnection((db) =>
+    db.run(`COPY (SELECT 'spoilt' AS s) TO '${file}' (FORMAT parquet, COMPRESSION uncompressed)`),
+  );
+  await writeFile(file, (await readFile(file, 'latin1')).replace('spoilt', 'sp\xff\xfelt'), 'latin1');
+  expect(await site.runOnce()).toMatchObject({ quarantinedFiles: 1 });
+  expect(site.warnings.join()).toMatch(/not UTF-8.*as binary/);
 });
 
 test('of a repeated map key the last wins, and the earlier is rescued', async () => {
