@@ -5,7 +5,7 @@ import type { TextValue } from '../../values/value.js';
 import { join, type Chunks } from '../chunks.js';
 import { CannotSplitError, UnreadableFileError, type CellRow, type RecordSink, type WrittenRecord } from '../reader.js';
 import { RowWriter } from '../table/row-writer.js';
-import { hasBackslashQuote, NOT_READ_BY_BACKSLASH } from './backslashes.js';
+import { BackslashWatch, NOT_READ_BY_BACKSLASH } from './backslashes.js';
 import type { Dialect } from './dialect.js';
 import { footerStart, Tail } from './footer.js';
 import { HeaderStart, swallowsRows } from './odd-rows.js';
@@ -27,7 +27,7 @@ export class RowReader implements CellRow {
   /** By cell of the current row. */
   private readonly plainCells: boolean[] = [];
   private watchesQuotes: boolean;
-  private watchesBackslashes: boolean;
+  private backslashes: BackslashWatch | undefined;
   private rows = 0;
   private lines = 0;
   private nextOffer = 0;
@@ -48,7 +48,8 @@ export class RowReader implements CellRow {
     this.nullBytes = options.nullValue ? Buffer.from(options.nullValue) : undefined;
     this.trims = options.ignoreLeadingWhiteSpace || options.ignoreTrailingWhiteSpace;
     this.watchesQuotes = !options.quoteIsGiven;
-    this.watchesBackslashes = options.escape === undefined && escape < 0;
+    if (options.escape === undefined && escape < 0)
+      this.backslashes = new BackslashWatch(dialect.syntax, (cells) => this.writer.isWidth(cells));
     this.isPlainFile =
       sep.length === 1 &&
       PLAIN_SEPARATORS.includes(sep.toString()) &&
@@ -122,17 +123,17 @@ export class RowReader implements CellRow {
       }
       if ((next = row.read(bytes, at, isLast)) < 0) return at;
       this.checkSize(next - at);
-      this.deliver(at, ++this.lines, mayBeHeader);
+      this.deliver(at, ++this.lines, mayBeHeader, isLast);
       this.lines += row.innerLines;
     }
     return bytes.length;
   }
 
-  private deliver(start: number, line: number, mayBeHeader: boolean): void {
+  private deliver(start: number, line: number, mayBeHeader: boolean, isLast: boolean): void {
     const { row, sink } = this;
     if (this.isRange && (row.innerLines > 0 || row.broken)) throw new CannotSplitError();
     const isWidth = this.writer.isWidth(row.count);
-    if (this.watchesBackslashes && (row.broken || row.hasStrayQuote || !isWidth)) this.checkBackslashes(start);
+    if (row.broken || row.hasStrayQuote || !isWidth) this.checkBackslashes(start, isLast);
     if (row.broken) return sink.corrupt(row.bytes.toString('utf8', start, row.end), line, 'a quote never closes');
     if (row.isBlank()) return;
     if (row.innerLines > 0 && this.watchesQuotes) this.checkQuotes(start, this.linesLoaded + line);
@@ -161,10 +162,9 @@ export class RowReader implements CellRow {
     return this;
   }
 
-  /** For a faulty row. The start of the file showed no such escape, or too few. */
-  private checkBackslashes(start: number): void {
-    if (!hasBackslashQuote(this.row.bytes.subarray(start, this.row.end), this.dialect.syntax.quote)) return;
-    this.watchesBackslashes = false;
+  private checkBackslashes(start: number, isLast: boolean): void {
+    if (!this.backslashes?.readsBetter(this.row, start, isLast && !this.isRange)) return;
+    this.backslashes = undefined;
     this.sink.notice(NOT_READ_BY_BACKSLASH);
   }
 
