@@ -25,7 +25,7 @@ The schema knows names and kinds of value. Only \`validate\` reads DDL, SQL and 
 | Variables | \`\${VAR}\` and \`\${VAR:-default}\` in a value read the environment. An unset variable with no default is an error. \`$\${\` is a plain \`\${\`. Inside \`{ }\` or \`[ ]\`, quote the value. |
 | Paths | A local path, a \`file://\` URL or a [cloud URL](clouds.md). Relative paths start at the YAML file's folder, and \`~/\` at the home folder. The table, checkpoint and bad records must lie where the source does not see them. |
 | Globs | \`?\`, \`*\`, \`[a-f]\`, \`[^x]\` and \`{a,b}\`; \`**\` crosses folders and \`\\\` escapes. A glob that matches a folder takes all below it. A folder that exists under its literal name is no glob. |
-| Skipped files | At any depth: names that start with \`.\`, \`~$\` or \`_\`, and \`*.tmp\`, \`*.part\`, \`*.crdownload\` and \`*._COPYING_\`, unless \`source.path\` spells the name out or it is a [\`key=value\` folder](files.md#waiting). An empty file waits for content. |
+| Skipped files | At any depth: names that start with \`.\`, \`~$\` or \`_\`, and \`*.tmp\`, \`*.part\`, \`*.crdownload\` and \`*._COPYING_\`, unless \`source.path\` spells the name out or it is a [\`key=value\` folder](files.md#waiting) that does not end in \`._COPYING_\`. An empty file waits for content. |
 | Durations | \`500ms\`, \`30s\`, \`5 minutes\`, \`1h 30m\`, \`1 day\`, \`2 weeks\`. |
 | Sizes | Bytes, or \`512k\`, \`64m\`, \`10g\`, \`1t\`, in powers of 1024. |
 | Times | \`2024-05-01\`, \`2024-05-01T08:30:00Z\` or \`2024-05-01 00:00:00.000000 UTC+0\`. |`;

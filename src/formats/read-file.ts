@@ -12,7 +12,7 @@ import {
   type ReadContext,
   type RecordSink,
 } from './reader.js';
-import { signatureOf, SIGNATURE_BYTES } from './sniff.js';
+import { endsInSignature, signatureOf, SIGNATURE_BYTES } from './sniff.js';
 
 export const NO_ARCHIVE =
   'memberGlobFilter has no effect here, since the file is not read as an archive. Choose files with pathGlobFilter.';
@@ -31,6 +31,8 @@ export async function readFile(
     !isFileStart(file) || takesAnyFile(options.format) ? undefined : await peek(file.read(), SIGNATURE_BYTES);
   try {
     if (opened && startsPacked(opened.head)) return await readPacked(format, file, opened.chunks, context, sink);
+    if (opened && endsInSignature(file.path, opened.head))
+      throw new UnreadableFileError('It is cut off within its first bytes. Put a whole copy in its place.');
     // It would load as lines of garbage.
     if (opened && isOtherCompression(file.path, opened.head) && !signatureOf(opened.head))
       throw new UnreadableFileError(

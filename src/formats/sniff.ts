@@ -43,6 +43,22 @@ export function signatureOf(head: Buffer): Signature | undefined {
   return magic ?? (hasHadoopFraming(head) ? 'hadoop' : hasZlibHeader(head) ? 'zlib' : undefined);
 }
 
+/** The signature that a file's extension promises. */
+const SIGNATURE_BY_EXTENSION = new Map([
+  ['gz', '\x1f\x8b'],
+  ['zst', '\x28\xb5\x2f\xfd'],
+  ['bz2', 'BZh91AY&SY'],
+  ['xz', '\xfd7zXZ'],
+  ['zip', 'PK\x03\x04'],
+]);
+
+/** Whether a file that is named as packed ends inside its signature, and so would pass for text. */
+export function endsInSignature(path: string, head: Buffer): boolean {
+  const signature = SIGNATURE_BY_EXTENSION.get(path.slice(path.lastIndexOf('.') + 1).toLowerCase());
+  if (signature === undefined || head.length === 0 || head.length >= signature.length) return false;
+  return signature.startsWith(head.toString('latin1').replace(/^BZh[1-9]/, 'BZh9'));
+}
+
 /** By the mark of ustar, pax and GNU at byte 257. The oldest kind has only its header's checksum, at byte 148. */
 function isTar(head: Buffer): boolean {
   if (head[262] !== 0 && head[264] !== 0) return false;

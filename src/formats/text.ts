@@ -28,7 +28,7 @@ function columnOf(file: FileInput, options: ReaderOptions<'text'>): string[] {
   const free = columnNames.length === 1 ? columnNames : storedColumns(columnNames, file, options);
   if (free.length === 1) return free;
   throw new UnreadableFileError(
-    `Text fills one column, but besides those of its folders, schema has ${free.join(', ') || 'none'}. Name the column for the text \`value\`.`,
+    `Text fills one column, but besides those of its folders, schema has ${free.join(', ') || 'none'}. Move the file into such folders, or leave their columns out of schema. Or name the column for the text \`value\`; if rows are loaded under its old name, then run \`landfall reset\`.`,
   );
 }
 

@@ -117,7 +117,7 @@ export class Reporter {
     if (droppedValues > 0) {
       logger.warn(
         { batch, droppedValues },
-        `Dropped ${plural(droppedValues, 'value')} that no column holds, in ${filesWith(entries, 'droppedValues')}. Set rescuedDataColumn to keep such values.`,
+        `Dropped ${plural(droppedValues, 'value')} that no column holds, in ${filesWith(entries, 'droppedValues')}${rescuedRows > 0 ? '' : topFields(produced.rescues)}. Set rescuedDataColumn to keep such values.`,
       );
     }
     this.reportChecks(batch, totals, failedChecks);

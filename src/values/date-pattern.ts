@@ -11,6 +11,8 @@ type Found = Partial<Record<Unit, number>>;
 class DatePattern {
   /** It can match a number, as yyyyMMdd does. */
   readonly isNumeric: boolean;
+  /** It spells a day as ISO 8601 does, but with the day before the month. */
+  readonly swapsIso: boolean;
   private readonly fields: PatternField[];
   private readonly hasYear: boolean;
   private readonly strict: RegExp;
@@ -27,6 +29,7 @@ class DatePattern {
     const mistake = mistakeIn(pattern);
     if (mistake) throw new ConfigError(mistake);
     this.hasYear = this.fields.some(({ unit }) => unit === 'year');
+    this.swapsIso = /(?:y{3,}|u{3,}|\b[yu])'?-'?dd?'?-'?[ML]{1,2}(?![ML])/.test(pattern);
     const escaped = (text: string): string => text.replace(/[^\w\s]/g, '\\$&');
     this.strict = this.expressionOf(pieces, ({ strict }) => `(${strict})`, escaped);
     this.lenient = this.expressionOf(pieces, ({ lenient }) => `(${lenient})`, escaped);

@@ -42,6 +42,10 @@ const DOUBTS: Finding[] = [
     (letters) => /[Hk]/.test(letters) && letters.includes('a') && !/[hK]/.test(letters),
     'has a 24-hour clock beside a for AM or PM, so a time such as 03:00 PM does not fit; the 12-hour clock is hh',
   ],
+  [
+    (letters) => /[HhKk]/.test(letters) && letters.includes('s') && !letters.includes('m'),
+    'has an hour and a second but no minute; the minute is mm',
+  ],
   [(letters) => !letters.includes('y'), 'has no year, so what it reads is stored in 1970, as in Spark'],
 ];
 

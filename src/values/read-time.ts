@@ -105,6 +105,18 @@ function byFormat(text: string, kind: TimeKind, rules: TimeRules): WallClock | u
   return undefined;
 }
 
+/** Under yyyy-dd-MM, to fall back on ISO 8601 would read the days after the 12th one way and the others another. */
+function takesIso(kind: TimeKind, rules: TimeRules): boolean {
+  if ((rules.dateFormat ?? rules.timestampFormat ?? rules.timestampNtzFormat) === undefined) return true;
+  return !formatsOf(kind, rules).some(
+    (format) => format !== undefined && !isEpochFormat(format) && datePattern(format).swapsIso,
+  );
+}
+
+function clockOf(text: string, kind: TimeKind, rules: TimeRules): WallClock | undefined {
+  return byFormat(text, kind, rules) ?? (takesIso(kind, rules) ? parseWallClock(text) : undefined);
+}
+
 function epochClock(instant: bigint | undefined, kind: TimeKind): WallClock | undefined {
   if (instant === undefined) return undefined;
   const zone = kind === 'timestamp' ? 'Z' : undefined;
@@ -114,7 +126,7 @@ function epochClock(instant: bigint | undefined, kind: TimeKind): WallClock | un
 /** Epoch days. A time of day other than midnight would be lost, so it does not pass. */
 export function readDate(text: string, rules: TimeRules): number | undefined {
   const clock = byFormat(text, 'date', rules);
-  if (!clock) return parseDate(text);
+  if (!clock) return takesIso('date', rules) ? parseDate(text) : undefined;
   return clock.milliseconds % MS_PER_DAY === 0 && clock.microseconds === 0
     ? clock.milliseconds / MS_PER_DAY
     : undefined;
@@ -122,11 +134,11 @@ export function readDate(text: string, rules: TimeRules): number | undefined {
 
 /** Epoch microseconds. */
 export function readTimestamp(text: string, rules: TimeRules): bigint | undefined {
-  const clock = byFormat(text, 'timestamp', rules) ?? parseWallClock(text);
+  const clock = clockOf(text, 'timestamp', rules);
   return clock && toInstant(clock, rules.timeZone);
 }
 
 export function readTimestampNtz(text: string, rules: TimeRules): bigint | undefined {
-  const clock = byFormat(text, 'timestamp_ntz', rules) ?? parseWallClock(text);
+  const clock = clockOf(text, 'timestamp_ntz', rules);
   return clock && clock.zone === undefined ? toInstant(clock, 'UTC') : undefined;
 }

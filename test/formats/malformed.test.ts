@@ -49,3 +49,16 @@ test('a replay joins the text of an element with its rescued attributes', async 
   expect(await site.cli('replay')).toMatchObject({ status: 0 });
   expect(await plainRows(site)).toEqual([{ a__VALUE: 5, a__u: 'kg', b: 6, rescued: '{"b":{"_u":"g"}}' }]);
 });
+
+test('a packed file that ends inside its signature is no text', async () => {
+  const site = new Site({ source: { format: 'text' } });
+  site.put({ 'a.bz2': 'BZ', 'b.bz2': 'BZh51', 'c.bz2': 'BZh91AY&S', 'd.zip': 'PK', 'e.txt': 'BZ', 'f.bz2': 'plain' });
+  expect(await site.runOnce()).toMatchObject({ rows: 2, quarantinedFiles: 4 });
+  expect(site.warnings.join()).toContain('cut off within its first bytes');
+});
+
+test('the warning of dropped values names their field', async () => {
+  const site = new Site({ source: { schema: 'n INT' } }).put({ 'a.json': '{"n":"x"}' });
+  await site.runOnce();
+  expect(site.warnings.join()).toContain('in a.json: n (type mismatch, 1). Set');
+});

@@ -5,7 +5,7 @@ import { toCompactJson, type Value } from '../../values/value.js';
 import type { ScanSettings } from './piece.js';
 
 export interface Rescue {
-  path: string[];
+  path: readonly string[];
   reason: RescueReason;
   value: NonNullable<Value>;
 }

@@ -11,6 +11,7 @@ import {
   type WrittenRecord,
 } from '../../formats/reader.js';
 import type { CellNumbers } from '../../formats/table/cell-numbers.js';
+import { adviceForDigits } from '../../schema/advice/rescue-advice.js';
 import { DecimalMarks, type TableNumbers } from '../../schema/decode/decimal-marks.js';
 import { reshaperOf, type Reshaper } from '../../schema/decode/reshape.js';
 import { Fitter, type Fitted, type RescueReason } from '../../schema/fit/fit.js';
@@ -182,10 +183,12 @@ export class SplitSink implements RecordSink {
     const line = this.lineInFile(lineInSplit);
     if (line === undefined) return this.awaitSecondPass();
     const problem = `The record on line ${line} cannot be parsed: ${reason}.`;
-    this.noteProblem(problem, 'Mend or remove the file, or set mode to PERMISSIVE.');
+    const hasColumn = rules.corruptRecordColumn !== undefined || rules.rescuedDataColumn !== undefined;
+    const place = hasColumn || badRecords ? '' : ' and keep such records with rescuedDataColumn or badRecordsPath';
+    this.noteProblem(problem, `Mend or remove the file, or set mode to PERMISSIVE${place}.`);
     if (badRecords) return this.keepBadRecord({ line, record: text, reason });
     if (reader.mode === 'DROPMALFORMED') return;
-    if (rules.corruptRecordColumn === undefined && rules.rescuedDataColumn === undefined) {
+    if (!hasColumn) {
       throw new UnreadableFileError(
         `${problem} There is nowhere to keep it. Mend the file, or set rescuedDataColumn, columnNameOfCorruptRecord or badRecordsPath.`,
       );
@@ -263,7 +266,8 @@ export class SplitSink implements RecordSink {
     }
     const place = line === undefined ? 'A record' : `The record on line ${line}`;
     const problem = `${place} is malformed: ${fault}.`;
-    const step = 'Mend the file or the schema, or set rescuedDataColumn to keep such values.';
+    const format = this.rescues.map((rescue) => this.adviseFormat(rescue)).find(Boolean);
+    const step = `Mend the file or the schema, or set rescuedDataColumn to keep such values.${format ? ` ${format}.` : ''}`;
     this.result.corruptRecords++;
     this.noteProblem(problem, step);
     if (isKept) return true;
@@ -351,7 +355,17 @@ export class SplitSink implements RecordSink {
           'Add the field to schemaHints, or remove the file.',
       );
     }
+    this.adviseFormat({ path, reason, value });
     (this.tally ??= new RescueTally(rules)).add(path, reason, value, rows);
+  }
+
+  /** Notes, and returns, the format that would read a number in a time column. */
+  private adviseFormat({ path, reason, value }: Rescue): string | undefined {
+    const { rules } = this.task.settings;
+    if (reason !== 'type mismatch') return undefined;
+    const advice = adviceForDigits(this.writer.learner.schema.root, path, value, rules);
+    if (advice) this.notice(`${advice}, then run \`landfall ${rules.rescuedDataColumn ? 'replay' : 'reload'}\`.`);
+    return advice;
   }
 
   private writeCorruptRow(text: string, line: number): void {

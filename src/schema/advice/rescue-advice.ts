@@ -1,6 +1,8 @@
 /** What would keep rescued values in columns. */
 import { INTEGER_BITS } from '../../values/numbers.js';
+import { readsNumbers, type TimeRules } from '../../values/read-time.js';
 import { formatPath, formatType, isScalar, sameType, type DataType } from '../../values/types.js';
+import { isNested, textOf, type Value } from '../../values/value.js';
 import { coveringType } from '../../values/widening.js';
 import { parsePath } from '../ddl.js';
 import { samePath } from '../shape/shape.js';
@@ -89,8 +91,8 @@ export function adviceFor(
       hint: null,
       advice:
         `It is stored as ${formatType(stored)}, and these values are numbers, which could be dates or counts from 1970. ` +
-        `Set ${timeOption} to a pattern such as yyyyMMdd, or to epochSeconds (10 digits today), epochMillis (13) or ` +
-        'epochMicros (16), then run `landfall replay`. To keep a pattern that is set, put each in brackets: "[dd/MM/yyyy HH:mm][yyyyMMdd]".',
+        `${numberFormats(timeOption)}, then run \`landfall replay\`. ` +
+        'To keep a pattern that is set, put each in brackets: "[dd/MM/yyyy HH:mm][yyyyMMdd]".',
     };
   }
   // The only integers that miss a DOUBLE are those that it would round.
@@ -114,6 +116,23 @@ export function adviceFor(
     hint: `${path} ${formatType(type)}`,
     advice: `It is stored as ${formatType(stored)}. Add the hint, then run \`landfall replay\` to retype it.${limit}${pattern}`,
   };
+}
+
+/** For a value that missed its column. Undefined unless it is a whole number in a time column that has no format for one. */
+export function adviceForDigits(
+  root: SourceNode,
+  path: readonly string[],
+  value: NonNullable<Value>,
+  rules: TimeRules,
+): string | undefined {
+  const kind = path.reduce(childOf, root)?.kind;
+  if (kind !== 'date' && kind !== 'timestamp' && kind !== 'timestamp_ntz') return undefined;
+  if (isNested(value) || !/^\d+$/.test(textOf(value)) || readsNumbers(kind, rules)) return undefined;
+  return `${formatPath(path)} has numbers that could be dates or counts from 1970. ${numberFormats(TIME_OPTIONS[kind]!)}`;
+}
+
+function numberFormats(option: string): string {
+  return `Set ${option} to a pattern such as yyyyMMdd, or to epochSeconds (10 digits today), epochMillis (13) or epochMicros (16)`;
 }
 
 /** The column's other values are not known, and a double may have 17 digits on either side of its point. */
