@@ -123,7 +123,7 @@ function firstRows({ parquet, columns }: ConvertResult, limit: number, condition
         return typeof text === 'string' ? fromPartitionText(quoteString(text), type) : `c${at}`;
       });
       const sql = `SELECT ${values.join(', ')} FROM ${parquetScan([localFile], columns)} WHERE ${condition} LIMIT ${limit - rows.length}`;
-      for await (const page of (await execute(connection, sql))!.pages) rows.push(...page);
+      for await (const page of (await execute(connection, sql, 'databricks'))!.pages) rows.push(...page);
     }
     return rows;
   });

@@ -2,6 +2,9 @@
 import * as duck from '@duckdb/node-api';
 import { fromDuck, isVariantType } from '../engine/duck-values.js';
 import { toCompactJson } from '../values/value.js';
+import { printedInterval } from './interval-text.js';
+
+export type Dialect = 'databricks' | 'duckdb';
 
 /** A value as JSON and as plain text, which differ only for strings. NULL is null. */
 export type Cell = { text: string; kind: 'string' | 'number' | 'json' } | null;
@@ -24,13 +27,13 @@ function plainCell(value: duck.DuckDBValue): Cell {
 }
 
 /** As in Databricks' clients, a result's variant column gives JSON text, in which JSON's null is not NULL. */
-export function resultCell(vector: duck.DuckDBVector, row: number): Cell {
-  const cell = cellAt(vector, row);
+export function resultCell(vector: duck.DuckDBVector, row: number, dialect: Dialect): Cell {
+  const cell = cellAt(vector, row, dialect);
   return cell && isVariantType(vector.type) ? { ...cell, kind: 'string' } : cell;
 }
 
 /** Walks the vectors, since the driver's own struct values lose a field named `__proto__`. */
-function cellAt(vector: duck.DuckDBVector, row: number): Cell {
+function cellAt(vector: duck.DuckDBVector, row: number, dialect: Dialect): Cell {
   if (isVariantType(vector.type) || vector.type.typeId === duck.DuckDBTypeId.VARIANT) {
     const variant = vector.getItem(row);
     return variant === null ? null : { text: toCompactJson(fromDuck(variant, vector.type)), kind: 'json' };
@@ -38,40 +41,45 @@ function cellAt(vector: duck.DuckDBVector, row: number): Cell {
   if (vector instanceof duck.DuckDBStructVector) {
     if (!vector.isItemValid(row)) return null;
     const member = (name: string, at: number): string =>
-      `${JSON.stringify(name)}:${cellJson(cellAt(vector.entryVectorAt(at), row))}`;
+      `${JSON.stringify(name)}:${cellJson(cellAt(vector.entryVectorAt(at), row, dialect))}`;
     return nested('{', vector.type.entryNames.map(member), '}');
   }
-  if (vector instanceof duck.DuckDBListVector) return listCell(vector.getItemVector(row));
+  if (vector instanceof duck.DuckDBListVector) return listCell(vector.getItemVector(row), dialect);
   if (vector instanceof duck.DuckDBArrayVector) {
     const { length } = vector.type;
-    return vector.getItem(row) && listCell((vector['childData'] as duck.DuckDBVector).slice(row * length, length));
+    return (
+      vector.getItem(row) && listCell((vector['childData'] as duck.DuckDBVector).slice(row * length, length), dialect)
+    );
   }
   if (vector instanceof duck.DuckDBMapVector) {
     return mapCell(
       (vector['listVector'] as duck.DuckDBListVector).getItemVector(row) as duck.DuckDBStructVector | null,
+      dialect,
     );
   }
   const value = vector.getItem(row);
+  if (value instanceof duck.DuckDBIntervalValue && dialect === 'databricks')
+    return { text: printedInterval(value), kind: 'string' };
   return plainCell(
     typeof value === 'number' && vector instanceof duck.DuckDBFloatVector ? shortestFloat(value) : value,
   );
 }
 
-function listCell(items: duck.DuckDBVector | null): Cell {
+function listCell(items: duck.DuckDBVector | null, dialect: Dialect): Cell {
   return (
     items &&
     nested(
       '[',
-      Array.from({ length: items.itemCount }, (_, at) => cellJson(cellAt(items, at))),
+      Array.from({ length: items.itemCount }, (_, at) => cellJson(cellAt(items, at, dialect))),
       ']',
     )
   );
 }
 
-function mapCell(entries: duck.DuckDBStructVector | null): Cell {
+function mapCell(entries: duck.DuckDBStructVector | null, dialect: Dialect): Cell {
   if (!entries) return null;
   const member = (_: unknown, at: number): string =>
-    `${JSON.stringify(cellAt(entries.entryVectorAt(0), at)?.text)}:${cellJson(cellAt(entries.entryVectorAt(1), at))}`;
+    `${JSON.stringify(cellAt(entries.entryVectorAt(0), at, dialect)?.text)}:${cellJson(cellAt(entries.entryVectorAt(1), at, dialect))}`;
   return nested('{', Array.from({ length: entries.itemCount }, member), '}');
 }
 

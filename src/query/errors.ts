@@ -37,7 +37,12 @@ export function duckError(error: unknown): DuckError {
 /** `sent` is what DuckDB was given. `verbatimAt` is where that starts in the user's SQL, if it was not translated. */
 export function explained(error: unknown, sent: string, verbatimAt?: number): Error {
   if (error instanceof LandfallError) return error;
-  const { type, message, position } = duckError(error);
+  const { type, message: given, position } = duckError(error);
+  // A translated cast hands on in quotes the text that it cannot read.
+  const isCast = type === 'Conversion' && /['"]"(.*)"['"]/s.test(given);
+  const message = isCast
+    ? `${given.replace(/(['"])"(.*)"\1/s, '$1$2$1')}\nUse try_cast to get NULL for such a value.`
+    : given;
   if (!SQL_FAULT.test(type) || /\.parquet['"]/.test(message)) return new LandfallError(`The query failed: ${message}`);
   const at = position === undefined ? undefined : Buffer.from(sent).toString('utf8', 0, position).length;
   if (at === undefined) return new SqlError(message, undefined);

@@ -3,7 +3,7 @@ import type { DuckDBConnection, DuckDBPreparedStatement, DuckDBResult } from '@d
 import { driver } from '../engine/duckdb.js';
 import { ConfigError, LandfallError } from '../errors.js';
 import { is, tokenize, type Token } from '../sql/dialect/tokens.js';
-import { resultCell, type Cell } from './cells.js';
+import { resultCell, type Cell, type Dialect } from './cells.js';
 import { explained } from './errors.js';
 
 export interface QueryResult {
@@ -13,10 +13,14 @@ export interface QueryResult {
 }
 
 /** Undefined for a statement that makes or drops a view, which lives in memory only. */
-export async function execute(connection: DuckDBConnection, sql: string): Promise<QueryResult | undefined> {
+export async function execute(
+  connection: DuckDBConnection,
+  sql: string,
+  dialect: Dialect,
+): Promise<QueryResult | undefined> {
   if (makesView(sql)) return void (await connection.run(sql));
   const result = await (await prepareQuery(connection, sql)).stream();
-  return { columns: result.deduplicatedColumnNames(), pages: pagesOf(result, sql) };
+  return { columns: result.deduplicatedColumnNames(), pages: pagesOf(result, sql, dialect) };
 }
 
 /** Or drops one. */
@@ -55,11 +59,13 @@ function wordsOf(sql: string): Token[] {
   return tokenize(sql, false).filter((token) => !is(token, 'OR', 'REPLACE', 'TEMP', 'TEMPORARY', 'ANALYZE'));
 }
 
-async function* pagesOf(result: DuckDBResult, sql: string): AsyncGenerator<Cell[][]> {
+async function* pagesOf(result: DuckDBResult, sql: string, dialect: Dialect): AsyncGenerator<Cell[][]> {
   try {
     for await (const chunk of result) {
       const vectors = Array.from({ length: chunk.columnCount }, (_, at) => chunk.getColumnVector(at));
-      yield Array.from({ length: chunk.rowCount }, (_, row) => vectors.map((vector) => resultCell(vector, row)));
+      yield Array.from({ length: chunk.rowCount }, (_, row) =>
+        vectors.map((vector) => resultCell(vector, row, dialect)),
+      );
     }
   } catch (error) {
     throw explained(error, sql);

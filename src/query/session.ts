@@ -14,14 +14,13 @@ import { installSparkFunctions } from '../sql/functions/spark-functions.js';
 import { located } from '../sql/locate-error.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { withScratchFolder } from '../storage/scratch.js';
+import type { Dialect } from './cells.js';
 import { describeHistory, describeQuery, showTables } from './describe.js';
 import { duckError, explained, withOwnTables, withVariantsNamed } from './errors.js';
 import { execute, isPlainQuery, makesView, prepareQuery, type QueryResult } from './execute.js';
 import { createFilesState, type FileState } from './files-state.js';
 import { refuseSideEffects } from './side-effects.js';
 import { snapshotOf, TableViews } from './table-views.js';
-
-export type Dialect = 'databricks' | 'duckdb';
 
 export interface NamedTable {
   store: ObjectStore;
@@ -171,7 +170,7 @@ export class Session {
   private async send(sql: string, run: typeof execute, verbatimAt?: number): Promise<QueryResult | undefined> {
     refuseSideEffects(sql);
     try {
-      return await run(this.connection, sql);
+      return await run(this.connection, sql, this.surroundings.dialect);
     } catch (error) {
       const name = await this.showMissing(duckError(error).message);
       if (name === undefined) throw withOwnTables(explained(error, sql, verbatimAt), [...this.tables.keys()]);

@@ -14,6 +14,7 @@ from answers.compare import fault, is_settled
 from answers.values import ERROR
 from support.differences import DIFFERENCES
 from support.site import PROJECT, Site
+from support.spark import spark
 
 SUBJECTS = {
     file.stem: importlib.import_module(f"answers.subjects.{file.stem}")
@@ -92,7 +93,7 @@ def fail_on(faults):
 def test_every_documented_function_is_compared():
     page = (PROJECT / "docs/functions.md").read_text().split("## In a Synapse statement")[0]
     rows = [line.split("|")[1] for line in page.split("\n") if line.startswith("| `") and "Refused." not in line]
-    names = re.findall(r"`(\w+)`", " ".join([*rows, page.split("## Rows")[1].split(".")[0]]))
+    names = re.findall(r"`([a-z]\w*)`", " ".join([*rows, page.split("## Rows")[1].split(".")[0]]))
     every = [
         case
         for module in SUBJECTS.values()
@@ -101,7 +102,15 @@ def test_every_documented_function_is_compared():
     ]
     called = set(re.findall(r"(\w+)\s*\(", " ".join(case.sql.lower() for case in every if not case.is_refused)))
     assert len(names) > 300
-    assert [name for name in names if name not in called] == []
+    assert [name for name in names if name not in called] == ["input_file_name"]
+
+
+def test_input_file_name_is_sparks(site):
+    """Only a load has a source file, and so it cannot be a case above."""
+    site.configure(transform={"derive": {"file": "input_file_name()"}})
+    site.load({"id": 1}, name="a.json")
+    (theirs,) = spark().read.json(str(site.landing)).selectExpr("input_file_name()").first()
+    assert site.query("SELECT file FROM t") == [(theirs,)]
 
 
 @pytest.mark.parametrize("name", DIFFERENCES)

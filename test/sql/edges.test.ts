@@ -46,6 +46,28 @@ test.each([
   ['SELECT try_divide(sum(n), sum(id)), try_add(max(n), 2147483647) FROM t', [[2, null]]],
   ['SELECT try_add(id, 1) FROM t GROUP BY id ORDER BY 1 LIMIT 1', [[2]]],
   ['SELECT `5_count(id)` FROM t PIVOT (count(id), sum(id) FOR n IN (5))', [[1]]],
+  ['SELECT count(*) FROM t WHERE id > 9 GROUP BY ROLLUP(n)', []],
+  ['SELECT col1 FROM (VALUES (1, 2))', [[1]]],
+  ["SELECT id FROM t WHERE struct(id, n) IN (struct(1, 5)) AND struct(id, n) = named_struct('n', 1, 'id', 5)", [[1]]],
+  [
+    "SELECT named_struct('a', 1, 'b', 2) UNION SELECT named_struct('b', NULL, 'a', 3) ORDER BY 1",
+    [[{ a: null, b: 3 }], [{ a: 1, b: 2 }]],
+  ],
+  ["SELECT sum(int(col1)) FILTER (WHERE col1 <> 'x') FROM VALUES ('x'), ('2')", [[2]]],
+  ['SELECT * FROM t PIVOT (avg(decimal(id)) FOR n IN (5))', [[1]]],
+  [
+    'SELECT make_ym_interval(-1, 1), make_dt_interval(1, 26), make_interval(0, 13, 1)',
+    [['-0-11', '2 02:00:00.000000000', '1 years 1 months 7 days']],
+  ],
+  ['SELECT id FROM t WHERE (n, id) >= (5, 2)', [[3]]],
+  ['SELECT struct(n).n IS NULL FROM (SELECT * FROM (SELECT struct(n) AS s, n FROM t) ORDER BY 1 LIMIT 1)', [[true]]],
+  ['SELECT array(n), id FROM t ORDER BY ALL DESC LIMIT 1', [[[7], 3]]],
+  ['SELECT s.id AS s FROM (SELECT struct(id, n) AS s FROM t) ORDER BY s.n', [[2], [1], [3]]],
+  [
+    'SELECT typeof(1.25 / 3L), string(sum(id * INTERVAL 1 DAY)) FROM t',
+    [['decimal(7,6)', "INTERVAL '6 00:00:00' DAY TO SECOND"]],
+  ],
+  ['SELECT count(*) FROM t GROUP BY id, n GROUPING SETS (())', [[3]]],
   ['SELECT grouping_id(), count(*) FROM t GROUP BY id, n WITH ROLLUP ORDER BY 1 DESC LIMIT 1', [[3, 3]]],
 ])('%s', async (sql, rows) => {
   expect((await runSql(VIEW + sql)).rows).toEqual(rows);
@@ -53,6 +75,10 @@ test.each([
 
 test('an interval from a subquery has no unit to be counted in', async () => {
   await expect(runSql('SELECT CAST(v AS INT) FROM (SELECT INTERVAL 5 HOURS AS v)')).rejects.toThrow(/where it is made/);
+});
+
+test('a failed cast shows the value as it is, and the way round', async () => {
+  await expect(runSql("SELECT double('n/a')")).rejects.toThrow(/string 'n\/a' to DOUBLE.*try_cast/s);
 });
 
 const transforming = (transform) => new Site({ source: { inferColumnTypes: true }, transform });

@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline';
 import { LandfallError } from '../../errors.js';
-import type { Dialect } from '../../query/session.js';
+import type { Dialect } from '../../query/cells.js';
 import { is, tokenize, UnfinishedSqlError } from '../../sql/dialect/tokens.js';
 import { withoutSecrets } from '../../sql/secrets.js';
 

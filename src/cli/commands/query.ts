@@ -2,7 +2,8 @@ import { readFile } from 'node:fs/promises';
 import { text } from 'node:stream/consumers';
 import { codeOf, ConfigError, LandfallError, messageOf } from '../../errors.js';
 import { surroundingsOf } from '../../library/surroundings.js';
-import { withSession, type Dialect } from '../../query/session.js';
+import type { Dialect } from '../../query/cells.js';
+import { withSession } from '../../query/session.js';
 import { formatResult, type QueryFormat } from '../print/query-output.js';
 
 export interface QueryOptions {

@@ -1,7 +1,8 @@
+import { amountOf, DAY_TO_SECOND, intervalFrom, YEAR_TO_MONTH } from '../dialect/intervals.js';
 import { needsSortKey, sortKey } from '../dialect/ordering.js';
 import type { Sql } from '../dialect/scope.js';
 import { EACH, scripted, withoutNulls } from '../dialect/scripted.js';
-import { BIGINT, boundedDecimal, isInteger, typeName } from '../dialect/sql-type.js';
+import { BIGINT, boundedDecimal, isInteger, typeName, type Interval } from '../dialect/sql-type.js';
 import { is } from '../dialect/tokens.js';
 import { refused, unchanged, type Call, type Declarations, type Translator } from './call.js';
 
@@ -14,6 +15,12 @@ const listed = (list: string): string => `coalesce(${withoutNulls(list)}, [])`;
 /** A sum of decimals has ten more digits. DuckDB's has 38, which would leave a quotient only six places. */
 function summed(call: Call, isTry: boolean): Sql | string {
   const { text, type: given } = call.number(0);
+  if (given.kind === 'interval') {
+    const months = amountOf(text, YEAR_TO_MONTH);
+    const rest = amountOf(`${text} - to_months(${months})`, DAY_TO_SECOND);
+    const total = (amount: string, like: Interval): string => intervalFrom(call.aggregate('sum', amount), like).text;
+    return { text: `(${total(months, YEAR_TO_MONTH)} + ${total(rest, DAY_TO_SECOND)})`, type: given };
+  }
   const sum = call.aggregate('sum', text);
   const type =
     given.kind === 'decimal'
@@ -45,13 +52,9 @@ const averaged: Translator = (call) => {
   if (type.kind !== 'decimal') return call.aggregate('avg', text);
   const scale = Math.min(38, type.scale + 4);
   const result = boundedDecimal(Math.min(38, type.precision + 4), scale);
-  const quotient = scripted(
-    'decimal_operation',
-    call.aggregate('sum', text),
-    "'/'",
-    call.aggregate('count', text),
-    String(scale),
-  );
+  const quotient = call.scope.isPivot
+    ? scripted('decimal_mean', call.aggregate('list', text), String(scale))
+    : scripted('decimal_operation', call.aggregate('sum', text), "'/'", call.aggregate('count', text), String(scale));
   return { text: `CAST(${quotient} AS ${typeName(result)})`, type: result };
 };
 

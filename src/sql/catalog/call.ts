@@ -1,8 +1,9 @@
 /** One call of a function, with its arguments in the forms that translations need. */
 import { ConfigError } from '../../errors.js';
 import { asNumber, cast } from '../dialect/casts.js';
+import { mayFail } from '../dialect/logic.js';
 import type { Scope, Sql } from '../dialect/scope.js';
-import { DATE, DOUBLE, INT, isTime, STRING, TIMESTAMP, typeName, type SqlType } from '../dialect/sql-type.js';
+import { DATE, DOUBLE, INT, isNumber, isTime, STRING, TIMESTAMP, typeName, type SqlType } from '../dialect/sql-type.js';
 import { expected, is, nameOf, OperandTypeError, split, SqlError, startsWith, type Token } from '../dialect/tokens.js';
 import { clockOf } from '../dialect/value-text.js';
 
@@ -19,6 +20,8 @@ export class NullArgument extends Error {}
 export interface Clauses {
   /** FILTER and OVER. */
   after: string;
+  /** The condition of FILTER, if it can be asked twice. */
+  filter?: string | undefined;
   orderBy: Token[] | undefined;
   ignoresNulls: boolean;
 }
@@ -43,7 +46,7 @@ export class Call {
     if (mentionsNulls) inner = inner.slice(0, -2);
     const isQuery = is(inner[0], 'SELECT', 'WITH');
     const order = isQuery ? -1 : inner.findIndex((_, at) => startsWith(inner, at, 'ORDER', 'BY'));
-    this.clauses = { after: outer.after, orderBy: order < 0 ? outer.orderBy : inner.slice(order), ignoresNulls };
+    this.clauses = { ...outer, orderBy: order < 0 ? outer.orderBy : inner.slice(order), ignoresNulls };
     this.args = isQuery ? [inner] : split(order < 0 ? inner : inner.slice(0, order));
   }
 
@@ -88,6 +91,11 @@ export class Call {
   }
 
   as(at: number, type: SqlType, isTry: boolean = false): string {
+    if (isNumber(type) && this.type(at).kind === 'interval')
+      throw new OperandTypeError(
+        `${this.name.text} takes no interval. Cast it to a number first.`,
+        this.args[at]![0]!.start,
+      );
     return cast(this.arg(at), type, this.scope, isTry).text;
   }
 
@@ -190,9 +198,13 @@ export class Call {
 
   /** DuckDB's aggregate or window function of this name, with the call's DISTINCT, order and clauses. */
   aggregate(name: string, ...args: string[]): string {
-    const { after, orderBy, ignoresNulls } = this.clauses;
+    const { after, filter, orderBy, ignoresNulls } = this.clauses;
+    // DuckDB works the arguments out for every row, and filters afterwards.
+    const guarded = args.map((arg) =>
+      filter && arg !== '*' && mayFail(arg) ? `CASE WHEN ${filter} THEN ${arg} END` : arg,
+    );
     const order = orderBy ? this.scope.translate(orderBy, this.scope) : '';
-    return `${name}(${this.isDistinct ? 'DISTINCT ' : ''}${args.join(', ')}${order}${ignoresNulls ? ' IGNORE NULLS' : ''})${after}`;
+    return `${name}(${this.isDistinct ? 'DISTINCT ' : ''}${guarded.join(', ')}${order}${ignoresNulls ? ' IGNORE NULLS' : ''})${after}`;
   }
 
   fail(message: string): never {

@@ -1,5 +1,6 @@
 /** The table of functions. A name in it means what it means in Spark; any other that DuckDB has goes to DuckDB. */
 import { parseType } from '../../schema/ddl.js';
+import { isStable } from '../dialect/conjuncts.js';
 import { GENERATORS } from '../dialect/generators.js';
 import { KEYWORDS } from '../dialect/keywords.js';
 import type { Parsed } from '../dialect/literals.js';
@@ -139,6 +140,8 @@ function readClauses(tokens: Token[], start: number, scope: Scope): { clauses: C
   const clauses: Clauses = { after: '', orderBy: undefined, ignoresNulls: false };
   for (let end = start; ; end += 2) {
     const next = tokens[end + 1];
+    if (is(tokens[end], 'FILTER') && next && is(next.inner[0], 'WHERE') && isStable(next.inner))
+      clauses.filter = scope.operand(next.inner.slice(1), scope).text;
     if (startsWith(tokens, end, 'WITHIN', 'GROUP') && tokens[end + 2]) clauses.orderBy = tokens[++end + 1]!.inner;
     else if (is(tokens[end], 'IGNORE', 'RESPECT') && is(next, 'NULLS'))
       clauses.ignoresNulls = is(tokens[end], 'IGNORE');

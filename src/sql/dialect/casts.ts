@@ -5,7 +5,6 @@ import type { ScriptedName } from '../functions/scripted-functions.js';
 import { readDouble, readInteger } from '../functions/spark-numbers.js';
 import { readTime } from '../functions/spark-times.js';
 import { commonType } from './common-type.js';
-import { rowByRow } from './failures.js';
 import { besideIntervals, intervalNumber } from './intervals.js';
 import type { Scope, Sql } from './scope.js';
 import { EACH, ifPresent, mapped, scripted, unless } from './scripted.js';
@@ -112,13 +111,13 @@ function tSqlTextOf(value: string, from: SqlType): string {
 /** In a cast, struct fields pair by position, where DuckDB pairs them by name. */
 function castNested(value: string, from: SqlType, to: SqlType, mode: CastMode): string | undefined {
   if (from.kind === 'array' && to.kind === 'array')
-    return `CAST(${mapped(rowByRow(value), castText(EACH, from.element, to.element, mode))} AS ${typeName(to)})`;
+    return `CAST(${mapped(value, castText(EACH, from.element, to.element, mode))} AS ${typeName(to)})`;
   if (from.kind === 'map' && to.kind === 'map') {
     const [key, item] = [
       castText(`${EACH}.key`, from.key, to.key, mode),
       castText(`${EACH}.value`, from.value, to.value, mode),
     ];
-    return `map_from_entries(${mapped(rowByRow(`map_entries(${value})`), `{key: ${key}, value: ${item}}`)})`;
+    return `map_from_entries(${mapped(`map_entries(${value})`, `{key: ${key}, value: ${item}}`)})`;
   }
   if (from.kind !== 'struct' || to.kind !== 'struct') return undefined;
   if (mode !== 'named' && from.fields.length !== to.fields.length) return undefined;

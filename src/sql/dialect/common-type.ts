@@ -6,14 +6,17 @@ import { decimalOf, DOUBLE, isFloating, isNumber, isTime, STRING, type SqlType }
 const NUMBERS = ['byte', 'short', 'integer', 'long', 'float', 'double'];
 const TIMES = ['date', 'timestamp_ntz', 'timestamp'];
 
-/** Undefined where Spark has none, or one of them is DuckDB's own. Text beside a number or time makes all text. */
-export function commonType(types: SqlType[]): SqlType | undefined {
+/**
+ * Undefined where Spark has none, or one of them is DuckDB's own. Text beside a number or time makes all text.
+ * Structs must have the same names, unless they go `byPosition`, as in a comparison or a UNION.
+ */
+export function commonType(types: SqlType[], byPosition: boolean = false): SqlType | undefined {
   // Text goes first, since a number and a time have no common type of their own.
   const sorted = types.toSorted((a, b) => Number(b.kind === 'string') - Number(a.kind === 'string'));
-  return sorted.reduce<SqlType | undefined>((a, b) => a && wider(a, b), { kind: 'null' });
+  return sorted.reduce<SqlType | undefined>((a, b) => a && wider(a, b, byPosition), { kind: 'null' });
 }
 
-function wider(a: SqlType, b: SqlType): SqlType | undefined {
+function wider(a: SqlType, b: SqlType, byPosition: boolean): SqlType | undefined {
   if ([a, b].some((type) => type.kind === 'other' || 'isForeign' in type)) return undefined;
   if (a.kind === 'null' || b.kind === 'null') return a.kind === 'null' ? b : a;
   for (const ladder of [NUMBERS, TIMES])
@@ -24,17 +27,20 @@ function wider(a: SqlType, b: SqlType): SqlType | undefined {
   if (a.kind === 'string' && b.kind === 'boolean') return b;
   if (a.kind === 'interval' && b.kind === 'interval') return spanning(a, b);
   if (a.kind === 'array' && b.kind === 'array') {
-    const element = commonType([a.element, b.element]);
+    const element = commonType([a.element, b.element], byPosition);
     return element && { kind: 'array', element };
   }
   if (a.kind === 'map' && b.kind === 'map') {
-    const [key, value] = [commonType([a.key, b.key]), commonType([a.value, b.value])];
+    const [key, value] = [commonType([a.key, b.key], byPosition), commonType([a.value, b.value], byPosition)];
     return key && value && { kind: 'map', key, value };
   }
   if (a.kind !== 'struct' || b.kind !== 'struct') return a.kind === b.kind ? a : undefined;
   const fields = a.fields.flatMap(({ name, type }, at) => {
     const other = b.fields[at];
-    const common = other?.name.toLowerCase() === name.toLowerCase() && commonType([type, other.type]);
+    const common =
+      other &&
+      (byPosition || other.name.toLowerCase() === name.toLowerCase()) &&
+      commonType([type, other.type], byPosition);
     return common ? { name, type: common } : [];
   });
   return fields.length === Math.max(a.fields.length, b.fields.length) ? { kind: 'struct', fields } : undefined;

@@ -10,7 +10,7 @@ import { arithmetic, comparison, concatenation, likeness, membership, shift } fr
 import { orderingBy } from './ordering.js';
 import { probing } from './probes.js';
 import { matching } from './regex.js';
-import { placeTag, type Scope, type Sql } from './scope.js';
+import { placeTag, withoutMarks, type Scope, type Sql } from './scope.js';
 import { BOOLEAN, INT } from './sql-type.js';
 import { is, split, startsWith, type Token } from './tokens.js';
 
@@ -196,7 +196,7 @@ class ExpressionReader {
     if (!is(sign, '-', '+', '~')) return readOperand(this.tokens, at, this.scope);
     const operand = this.unary(at + 1);
     const signed = (): Sql => {
-      if (sign!.text === '-' && operand!.sql.literal === '2147483648')
+      if (sign!.text === '-' && withoutMarks(operand!.sql.text) === '2147483648')
         return { text: "CAST('-2147483648' AS INTEGER)", type: INT };
       const { text, literal, ...known } = asNumber(operand!.sql, this.scope);
       const digits =

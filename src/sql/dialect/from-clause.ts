@@ -66,6 +66,10 @@ export class FromClause {
     return sql;
   }
 
+  get hasSharedColumns(): boolean {
+    return this.shared.length > 0;
+  }
+
   /** After `translate`: the columns that its joins share, in Spark's order. Throws TypeWanted. */
   sharedColumns(): string[] {
     const names = this.shared.flatMap((each) => each());
@@ -122,11 +126,14 @@ export class FromClause {
 
   private values(): string {
     const rows: string[] = [];
+    const first = this.tokens[this.at];
+    // DuckDB numbers the columns from 0.
+    const names = (first?.kind === '(' ? split(first.inner) : [first]).map((_, at) => `col${at + 1}`);
     do {
       const row = this.next('a row');
       rows.push(`(${this.scope.translate(row.kind === '(' ? row.inner : [row], this.scope)})`);
     } while (this.take(','));
-    return this.named(`(VALUES ${rows.join(', ')})`);
+    return this.named(`(FROM (VALUES ${rows.join(', ')}) AS landfall_values(${names.join(', ')}))`);
   }
 
   private tableFunction(name: Token, group: Token): string {

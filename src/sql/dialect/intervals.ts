@@ -1,5 +1,6 @@
 /** Spark's intervals count months or microseconds, and their type has a first and last field. DuckDB's have one type. */
 import type { Sql } from './scope.js';
+import { unless } from './scripted.js';
 import type { Interval, IntervalField, SqlType } from './sql-type.js';
 import { OperandTypeError } from './tokens.js';
 
@@ -65,7 +66,11 @@ export function intervalNumber(value: string, type: Interval): [sql: string, typ
 
 /** Such as `INTERVAL '1 02:03' DAY TO MINUTE`. */
 export function intervalText(value: string, type: Interval): string {
-  if (!type.fields) return `CAST(${value} AS VARCHAR)`;
+  if (!type.fields) {
+    const hasNoMonths = `${amountOf(value, YEAR_TO_MONTH)} = 0`;
+    const plain = `CAST(${value} AS VARCHAR)`;
+    return type.isCalendar ? plain : unless(hasNoMonths, intervalText(value, DAY_TO_SECOND), plain);
+  }
   const [first, last] = type.fields;
   const size = `abs(${amountOf(value, type)})`;
   const fields = FIELDS.slice(FIELDS.indexOf(first), FIELDS.indexOf(last) + 1);

@@ -51,7 +51,12 @@ export function numberLiteral({ text }: Token): Sql {
   const suffixed = /BD$/i.test(text)
     ? undefined
     : (SUFFIXES[text.at(-1)!.toUpperCase()] ?? (/e/i.test(digits) ? DOUBLE : undefined));
-  if (suffixed) return { text: `CAST('${digits}' AS ${typeName(suffixed)})`, type: suffixed };
+  if (suffixed)
+    return {
+      text: `CAST('${digits}' AS ${typeName(suffixed)})`,
+      type: suffixed,
+      ...(/[LS]$/i.test(text) && { literal: digits }),
+    };
   if (/^\d+$/.test(text) && BigInt(text) < 2n ** 63n)
     return { text, type: BigInt(text) < 2n ** 31n ? INT : BIGINT, literal: text };
   const [whole = '', fraction = ''] = digits.split('.');

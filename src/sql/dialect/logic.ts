@@ -29,7 +29,7 @@ export function translateLogic(tokens: Token[], scope: Scope, isJoin: boolean = 
 }
 
 /** Whether DuckDB's SQL does more with a column than compare it. */
-function mayFail(sql: string): boolean {
+export function mayFail(sql: string): boolean {
   return worksOnColumn(tokenize(withoutMarks(sql), false), false);
 }
 

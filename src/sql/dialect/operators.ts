@@ -1,6 +1,7 @@
 /** What each operator means, by the types of its operands. */
 import { quoteString } from '../../engine/sql.js';
 import { asNumber, cast, unified } from './casts.js';
+import { commonType } from './common-type.js';
 import { besideIntervals } from './intervals.js';
 import { needsSortKey, sortKey } from './ordering.js';
 import type { Scope, Sql, Typed } from './scope.js';
@@ -108,8 +109,15 @@ export function concatenation(values: readonly Sql[], scope: Scope): Sql {
 export function comparison(operator: string, leftSql: Sql, rightSql: Sql, scope: Scope): Sql {
   const sides = besideIntervals([typed(leftSql, scope), typed(rightSql, scope)]);
   if (sides.some(({ type }) => type.kind === 'variant')) throw variantNeedsCast('compared');
-  if (/^[<>]=?$/.test(operator) && sides.every(({ type }) => needsSortKey(type))) {
-    const [a, b] = sides.map(({ text, type }) => sortKey(text, type));
+  if (sides.every(({ type }) => needsSortKey(type))) {
+    const common = commonType(
+      sides.map(({ type }) => type),
+      true,
+    );
+    const [a, b] = sides.map((side) => {
+      const { text, type } = common ? typed(cast(side, common, scope), scope) : side;
+      return /^[<>]=?$/.test(operator) ? sortKey(text, type) : text;
+    });
     return { text: `(${a} ${operator} ${b})`, type: BOOLEAN };
   }
   const compared = (type: SqlType | undefined): string => {
@@ -135,7 +143,7 @@ export function membership(value: Sql, list: Sql[], scope: Scope): Sql {
     .map((each) => scope.typeOf(each, scope))
     .flatMap(({ kind }) => (kind === 'null' ? [] : kind === 'string'));
   const text =
-    new Set(areText).size > 1
+    new Set(areText).size > 1 || needsSortKey(scope.typeOf(value, scope))
       ? list.map((each) => comparison('=', value, each, scope).text).join(' OR ')
       : `${value.text} IN (${list.map((each) => each.text).join(', ')})`;
   return { text: `(${text})`, type: BOOLEAN };

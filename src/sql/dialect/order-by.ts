@@ -8,7 +8,7 @@ import type { Scope } from './scope.js';
 import type { Item } from './select-items.js';
 import { is, nameOf, split, type Token } from './tokens.js';
 
-/** `items` has a gap for each star. */
+/** `items` has a gap for each star, and is empty where the results are the columns of FROM. */
 export function translateOrder(keys: Token[], items: (Item | undefined)[], scope: Scope): string {
   const known = items.filter((item) => item !== undefined);
   const named = (token: Token): Item | undefined =>
@@ -17,7 +17,12 @@ export function translateOrder(keys: Token[], items: (Item | undefined)[], scope
       : undefined;
   const numbered = ({ text }: Token): Item | undefined =>
     items.slice(0, Number(text)).includes(undefined) ? undefined : items[Number(text) - 1];
-  return split(keys)
+  const isAll = is(keys[0], 'ALL') && known.length === items.length && known.length > 0;
+  const numbers = items.map((_, at): Token[] => [
+    { ...keys[0]!, kind: 'number', text: String(at + 1) },
+    ...keys.slice(1),
+  ]);
+  return (isAll ? numbers : split(keys))
     .map((key) => {
       const end = key.findIndex(
         (token, at) => at > 0 && is(token, 'ASC', 'DESC', 'NULLS') && !is(key[at - 1], '.', ':'),
@@ -27,7 +32,10 @@ export function translateOrder(keys: Token[], items: (Item | undefined)[], scope
       const tokens = written.length === 1 ? written : withItems(written, named);
       const value = written.length > 1 ? tokens : ((named(first) ?? numbered(first))?.tokens ?? tokens);
       const isKey = isStable(value) && !is(first, 'ALL');
-      const sql = isKey ? orderingBy(scope.operand(value, scope), scope) : undefined;
+      const isPosition = items.length === 0 && written.length === 1 && first.kind === 'number';
+      const sql = isKey
+        ? orderingBy(isPosition ? { text: `#${first.text}` } : scope.operand(value, scope), scope)
+        : undefined;
       return `${sql ?? translateExpression(tokens, scope)} ${direction.map(({ text }) => text).join(' ')}`;
     })
     .join(',');
@@ -43,7 +51,7 @@ function withItems(tokens: Token[], named: (token: Token) => Item | undefined): 
         ? token
         : { ...token, inner: withItems(token.inner, named) };
     const isName =
-      !is(previous, '.', ':', '::', 'AS') && !is(next, 'FROM') && !['(', 'string'].includes(next?.kind ?? '');
+      !is(previous, '.', ':', '::', 'AS') && !is(next, 'FROM', '.') && !['(', 'string'].includes(next?.kind ?? '');
     const item = isName ? named(token) : undefined;
     return item?.hasAlias && isStable(item.tokens) ? { ...token, kind: '(', inner: item.tokens } : token;
   });

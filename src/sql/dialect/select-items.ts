@@ -47,7 +47,7 @@ function aliasLengthOf(tokens: Token[]): number {
   if (is(before, 'AS')) return 2;
   const followsOperand =
     before.kind !== 'symbol' &&
-    !is(before, ...KEYWORDS) &&
+    (!is(before, ...KEYWORDS) || is(tokens.at(-3), '::')) &&
     !tokens.some((token) => is(token, 'EXCLUDE') || (is(token, 'INTERVAL') && isIntervalUnit(last)));
   const isBareName =
     last.kind === 'backticked' ||

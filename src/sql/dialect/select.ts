@@ -16,6 +16,8 @@ export function translateTokens(tokens: Token[], scope: Scope): string {
   const starts = clauseStarts(tokens);
   const cuts = starts.filter((at) => is(tokens[at], ...SET_OPERATORS));
   const isQuery = is(tokens[0], 'FROM') || starts.some((at) => is(tokens[at], 'SELECT')) || cuts.length > 0;
+  if (is(tokens[0], 'VALUES') && tokens[1] && starts.length === 0)
+    return `FROM ${new FromClause(tokens, scope).translate()}`;
   if (!isQuery || tokens.length === 1) return translateExpression(tokens, scope);
   // A first side in brackets starts no clause.
   const start = starts[0] === cuts[0] ? (is(tokens[0], 'VALUES') ? 0 : cuts[0]! - 1) : starts[0]!;
@@ -46,7 +48,13 @@ function select(tokens: Token[], outer: Scope): string {
     body: tokens.slice(start + 1, starts[at + 1]),
   }));
   const bodyOf = (word: string): Token[] | undefined => clauses.find(({ keyword }) => is(keyword, word))?.body;
-  const grouping = groupingOf(bodyOf('GROUP')?.slice(1) ?? []);
+  const grouped = bodyOf('GROUP') ?? [];
+  // In `BY a, b GROUPING SETS (...)`, the first list only declares the columns.
+  const declared =
+    is(grouped.at(-3), 'GROUPING') && !is(grouped.at(-4), ',') ? grouped.splice(1, grouped.length - 4) : [];
+  const grouping = groupingOf(declared.length > 0 ? declared : grouped.slice(1));
+  // Spark gives no row of totals over no rows.
+  const hasTotals = !outer.synapse && grouped.some((token) => is(token, 'ROLLUP', 'CUBE', 'SETS'));
   const scope: Scope = { ...outer, place: String(tokens[0]!.start), grouping };
 
   const selected = bodyOf('SELECT') ?? [];
@@ -72,11 +80,19 @@ function select(tokens: Token[], outer: Scope): string {
           ) ?? translateExpression(body, scope)
         );
       case 'ORDER':
-        return `BY ${translateOrder(body.slice(1), items.map(itemOf), scope)}`;
-      case 'GROUP':
-        if (is(body.at(-2), 'WITH')) return `BY ${body.at(-1)!.text}(${translateExpression(body.slice(1, -2), scope)})`;
+        return `BY ${translateOrder(body.slice(1), spelling(selected) === '*' && !from.hasSharedColumns ? [] : items.map(itemOf), scope)}`;
+      case 'GROUP': {
+        const isSuffixed = is(body.at(-2), 'WITH');
+        const keys = isSuffixed
+          ? `BY ${body.at(-1)!.text}(${translateExpression(body.slice(1, -2), scope)})`
+          : translateExpression(body, scope);
+        return hasTotals && !bodyOf('HAVING') ? `${keys} HAVING count(*) > 0` : keys;
+      }
+      case 'HAVING':
+        return `${hasTotals ? 'count(*) > 0 AND' : ''} (${translateExpression(body, scope)})`;
+      default:
+        return translateExpression(body, scope);
     }
-    return translateExpression(body, scope);
   };
   return (
     clauses.map((clause) => `${placeTag(clause.keyword)}${clause.keyword.text} ${translated(clause)}`).join('') + limit

@@ -18,7 +18,12 @@ export function alikeQueries(queries: string[], scope: Scope): string[] {
   );
   const width = columns[0]?.length;
   if (columns.length < queries.length || columns.some((each) => each.length !== width)) return probed;
-  const common = columns[0]!.map((_, at) => commonType(columns.map((each) => each[at]!.type)));
+  const common = columns[0]!.map((_, at) =>
+    commonType(
+      columns.map((each) => each[at]!.type),
+      true,
+    ),
+  );
   return queries.map((query, side) => {
     const differs = (at: number): boolean => {
       const { type } = columns[side]![at]!;

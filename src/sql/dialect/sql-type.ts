@@ -109,6 +109,8 @@ function typeIn(tokens: Token[]): SqlType {
     (part[1]?.kind === 'word' && !is(part[1], 'WITH')) || part[1]?.kind === 'string';
   if (is(first, 'STRUCT') && parts.every(isNamed))
     return { kind: 'struct', fields: parts.map(([name, ...type]) => ({ name: nameOf(name!), type: typeIn(type) })) };
+  if (is(first, 'STRUCT'))
+    return { kind: 'struct', fields: parts.map((type, at) => ({ name: `col${at + 1}`, type: typeIn(type) })) };
 
   const name = spelling(tokens);
   if (name === '"NULL"') return { kind: 'null' };

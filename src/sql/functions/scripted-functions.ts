@@ -21,6 +21,7 @@ import { urlPart, urlParameter } from './parse-url.js';
 import { murmurHash, xxHash } from './spark-hashes.js';
 import { jsonKeys, jsonLength, jsonMember, jsonObjectAt } from './spark-json.js';
 import {
+  decimalMean,
   decimalOperation,
   javaNumber,
   readBoolean,
@@ -75,6 +76,7 @@ export const SCRIPTED = {
 
   java_number: javaNumber,
   round: rounded,
+  decimal_mean: decimalMean,
   decimal_operation: decimalOperation,
   shift: shifted,
 

@@ -84,6 +84,14 @@ export function decimalOperation(left: string, operator: string, right: string, 
   return decimalText(divided(numerator * 10n ** BigInt(scale), operator === '/' ? y : power, 'up'), Number(scale));
 }
 
+/** Takes DuckDB's text of a list of decimals, which have one scale. */
+export function decimalMean(list: string, scale: string): string | undefined {
+  const values = (list.match(/-?[\d.]+/g) ?? []).map(fractionOf);
+  if (values.length === 0) return undefined;
+  const sum = values.reduce((total, [numerator]) => total + numerator, 0n);
+  return decimalOperation(String(sum), '/', String(values[0]![1] * BigInt(values.length)), scale);
+}
+
 export function shifted(value: string, operator: string, count: string, width: string): string {
   const [bits, by] = [Number(width), BigInt(Number(count) & (Number(width) - 1))];
   const number = operator === '>>>' ? BigInt.asUintN(bits, BigInt(value)) : BigInt(value);
