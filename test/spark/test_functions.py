@@ -12,7 +12,7 @@ from answers.cases import cases
 from answers.columns import COLUMNS, selected
 from answers.compare import fault, is_settled
 from answers.values import ERROR
-from support.differences import DIFFERENCES
+from support.differences import DIFFERENCES, documented
 from support.site import PROJECT, Site
 from support.spark import spark
 
@@ -110,7 +110,8 @@ def test_input_file_name_is_sparks(site):
     site.configure(transform={"derive": {"file": "input_file_name()"}})
     site.load({"id": 1}, name="a.json")
     (theirs,) = spark().read.json(str(site.landing)).selectExpr("input_file_name()").first()
-    assert site.query("SELECT file FROM t") == [(theirs,)]
+    documented("Local paths")
+    assert site.query("SELECT 'file://' || file FROM t") == [(theirs,)]
 
 
 @pytest.mark.parametrize("name", DIFFERENCES)

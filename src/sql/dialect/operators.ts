@@ -159,7 +159,15 @@ export function likeness(keyword: string, value: Sql, pattern: Sql, escape: Sql 
     };
   const escaping =
     escape?.text ?? (scope.synapse || pattern.literal?.includes('\\') === false ? undefined : quoteString('\\'));
-  return { text: `(${text} ${keyword} ${wanted}${escaping ? ` ESCAPE ${escaping}` : ''})`, type: BOOLEAN };
+  const like = (a: string, verb: string, b: string): string =>
+    `(${a} ${verb} ${b}${escaping ? ` ESCAPE ${escaping}` : ''})`;
+  if (keyword !== 'ILIKE') return { text: like(text, keyword, wanted), type: BOOLEAN };
+  // Spark compares the texts in lower case, where İ is two characters and Σ has two forms.
+  const lowered = like(scripted('lower', text), 'LIKE', scripted('lower', wanted));
+  return {
+    text: unless(`NOT regexp_matches(${text} || ${wanted}, '[İΣς]')`, like(text, keyword, wanted), lowered),
+    type: BOOLEAN,
+  };
 }
 
 /** Java shifts by the count's last five or six bits, and lets bits fall off. */
