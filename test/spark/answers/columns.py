@@ -61,7 +61,20 @@ COLUMNS = {
             "1,000",
             "0x1F",
         ],
-        *["300", "9007199254740993", "99999999999999999999", "1e39", "1e400", "NaN", "-inf", "n/a", "", "true", "Y", "1_000"],
+        *[
+            "300",
+            "9007199254740993",
+            "99999999999999999999",
+            "1e39",
+            "1e400",
+            "NaN",
+            "-inf",
+            "n/a",
+            "",
+            "true",
+            "Y",
+            "1_000",
+        ],
     ),
     # Text that is, or nearly is, a time.
     "st": texts(
@@ -88,7 +101,8 @@ COLUMNS = {
         ],
     ),
     "ad": column(
-        "ARRAY<DOUBLE>", ["array()", "array(1.5, NULL, 'NaN'::DOUBLE, -1)", "array('NaN'::DOUBLE, -0.0D, 'NaN'::DOUBLE)"]
+        "ARRAY<DOUBLE>",
+        ["array()", "array(1.5, NULL, 'NaN'::DOUBLE, -1)", "array('NaN'::DOUBLE, -0.0D, 'NaN'::DOUBLE)"],
     ),
     "astr": column("ARRAY<STRING>", ["array()", "array('')", "array('b', 'A', NULL, 'é', 'b')", "array('abc', '12')"]),
     "aa": column(

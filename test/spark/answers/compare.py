@@ -32,7 +32,11 @@ def fault(case: Case, ours: Answer, modes: list[Answer], describe: Callable[[int
     if case.is_refused:
         return f"{case.sql}\n    is answered, and no longer refused" if ours.type else None
     if not ours.type:
-        return f"{case.sql}\n    is refused: {ours.refusal.split(chr(10))[0]}" if all(answer.type for answer in modes) else None
+        return (
+            f"{case.sql}\n    is refused: {ours.refusal.split(chr(10))[0]}"
+            if all(answer.type for answer in modes)
+            else None
+        )
     if "Large sums" in case.allowed:
         ours = replace(ours, type=ours.type.replace("decimal(38,0)", "bigint"))
     if all(answer.type != ours.type for answer in modes):

@@ -25,16 +25,23 @@ SPREADS = "stddev stddev_samp stddev_pop std variance var_samp var_pop"
 PAIRED = "corr covar_pop covar_samp regr_slope regr_intercept regr_avgx regr_avgy regr_r2 regr_sxx regr_sxy regr_syy"
 IN_ORDER = "OVER (PARTITION BY bo ORDER BY id)"
 
-QUERIES = allowing("Large sums",
+QUERIES = allowing(
+    "Large sums",
     grouped(each("count({})", ["*", "1", "r", "DISTINCT d", "DISTINCT r", "i, s", "DISTINCT bo, n"])),
     grouped("count_if(bo)", "approx_count_distinct(bo)", "regr_count(x, n)", "count(*) FILTER (WHERE bo AND n > 0)"),
-    [grouped(each("{}({})", "sum try_sum", [value, f"DISTINCT {value}"])) for value in ["ti", "i", "x", "de", "float(x)"]],
+    [
+        grouped(each("{}({})", "sum try_sum", [value, f"DISTINCT {value}"]))
+        for value in ["ti", "i", "x", "de", "float(x)"]
+    ],
     grouped("try_sum(greatest(l, 0))", "try_sum(wide)"),
     grouped("sum(de) / sum(de2)", "sum(de) * 1.5", "sum(i) / count(*)", "sum(de) / sum(i)", "sum(i) + 1", "sum(i) % 7"),
     grouped("try_divide(sum(de), sum(n))", "try_add(max(i), count(*))"),
     grouped("sum(CAST(n AS STRING))"),
     [grouped(each("{}({})", "avg mean try_avg", [value])) for value in ["i", "x", "de", "wide / 1000"]],
-    [grouped(each("{}({})", "min max", values)) for values in ["bo ti l de s bi dt ts ntz", "nullif(d,0) nullif(f,0)", "r ai ar"]],
+    [
+        grouped(each("{}({})", "min max", values))
+        for values in ["bo ti l de s bi dt ts ntz", "nullif(d,0) nullif(f,0)", "r ai ar"]
+    ],
     grouped("max(struct(n, id))", "min(struct(n, id))"),
     grouped(each("{}(id, struct({}, id))", "max_by min_by", "n r")),
     grouped(each("{}(s, id)", "max_by min_by")),
@@ -56,5 +63,8 @@ QUERIES = allowing("Large sums",
     windowed(each("{}({}) " + IN_ORDER, "lag lead", ["s", "ti, 2, 0", "de, 1, 1", "r, -1"])),
     windowed(each("{}(s){} " + IN_ORDER, "first first_value last last_value lag", ["", " IGNORE NULLS"])),
     windowed(each("{} " + IN_ORDER, ["sum(de)", "avg(de)", "sum(i)", "count(s)", "max(r)", "collect_list(n)"])),
-    windowed("sum(n) OVER (ORDER BY id ROWS BETWEEN 2 PRECEDING AND 1 FOLLOWING)", "sum(n) OVER (ORDER BY n RANGE BETWEEN 1 PRECEDING AND CURRENT ROW)"),
+    windowed(
+        "sum(n) OVER (ORDER BY id ROWS BETWEEN 2 PRECEDING AND 1 FOLLOWING)",
+        "sum(n) OVER (ORDER BY n RANGE BETWEEN 1 PRECEDING AND CURRENT ROW)",
+    ),
 )

@@ -30,7 +30,10 @@ EXPRESSIONS = [
     "sequence(dt, add_months(dt, -3), INTERVAL -1 MONTH)",
     "sequence(dt, date_sub(dt, 2))",
     "sequence(dt, add_months(dt, 50), INTERVAL 1 YEAR)",
-    each("transform({})", ["ai, x -> x + ti", "ai, (x, at) -> at", "ar, x -> x.v", "aa, x -> transform(x, y -> y + size(x))"]),
+    each(
+        "transform({})",
+        ["ai, x -> x + ti", "ai, (x, at) -> at", "ar, x -> x.v", "aa, x -> transform(x, y -> y + size(x))"],
+    ),
     each("{}(ai, x -> x > n)", "filter exists forall"),
     "filter(astr, (x, at) -> at > 0)",
     each("{}(ai, 0, (total, x) -> total + x)", "aggregate reduce"),

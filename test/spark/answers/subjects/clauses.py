@@ -1,7 +1,7 @@
 from answers.cases import allowing, each
 
 SIDES = "(SELECT id AS a, n AS k, bo FROM t WHERE id < 9) x {}JOIN (SELECT id AS b, bo, n2 AS k FROM t WHERE id < 12) y"
-TOTALS = "SELECT bo, bo2, grouping(bo) AS g, grouping_id() AS level, count(*) AS c FROM t GROUP BY {} ORDER BY level, bo, bo2"
+TOTALS = "SELECT bo, bo2, grouping(bo) AS g, grouping_id() AS level, count(*) AS c FROM t GROUP BY {} ORDER BY ALL"
 
 QUERIES = [
     each("SELECT id FROM t ORDER BY {} {}, id", "d s r ai ar", ["ASC", "DESC"]),
@@ -49,7 +49,16 @@ QUERIES = [
     "SELECT n FROM t INTERSECT SELECT i FROM t ORDER BY n",
     "SELECT n FROM t EXCEPT ALL SELECT n2 FROM t ORDER BY n",
     "SELECT * FROM VALUES (1, 1Y), (2.5, 300) AS v(a, b) ORDER BY a",
-    each(TOTALS, ["bo, bo2 WITH ROLLUP", "bo, bo2 WITH CUBE", "ROLLUP(bo, bo2)", "bo, bo2 GROUPING SETS ((bo), (bo2))", "GROUPING SETS ((bo, bo2), (bo2), ())"]),
+    each(
+        TOTALS,
+        [
+            "bo, bo2 WITH ROLLUP",
+            "bo, bo2 WITH CUBE",
+            "ROLLUP(bo, bo2)",
+            "bo, bo2 GROUPING SETS ((bo), (bo2))",
+            "GROUPING SETS ((bo, bo2), (bo2), ())",
+        ],
+    ),
     "SELECT grouping_id(bo, bo2) AS level, count(*) AS c FROM t GROUP BY CUBE(bo, bo2) ORDER BY level, c",
     "SELECT id FROM t WHERE n NOT IN (SELECT i FROM t WHERE id < 4) AND EXISTS (SELECT 1 FROM t) ORDER BY id",
     each("SELECT id, e FROM (SELECT id, {}(ai) AS e FROM t) ORDER BY id, e", "explode explode_outer"),

@@ -1,8 +1,8 @@
 from answers.cases import Case, allowing, each
 
 MIXED = (
-    "ti,0 ti,si i,l f,0 f,1.5 f,l f,d de,0 de,1.005 de,l de,wide wide,l de,d sn,i i,'7' de,'1.5' s,bo dt,ts dt,ntz ts,ntz "
-    "dt,'2024-01-01' st,dt ai,ad ai,array() r,r2 s,NULL"
+    "ti,0 ti,si i,l f,0 f,1.5 f,l f,d de,0 de,1.005 de,l de,wide wide,l de,d sn,i i,'7' de,'1.5' s,bo dt,ts "
+    "dt,ntz ts,ntz dt,'2024-01-01' st,dt ai,ad ai,array() r,r2 s,NULL"
 )
 
 EXPRESSIONS = [

@@ -12,7 +12,9 @@ EXPRESSIONS = [
     "ceiling(de, 1)",
     each("pmod({})", ["ti, 3", "i, n", "l, n", "f, f2", "d, d2", "de, n", "de, de2", "wide, de", "sn, 2"]),
     "mod(i, n)",
-    each("try_{}({})", "add subtract multiply divide mod", ["ti, ti2", "i, i2", "l, 2", "d, d2", "wide, wide2", "sn, 1"]),
+    each(
+        "try_{}({})", "add subtract multiply divide mod", ["ti, ti2", "i, i2", "l, 2", "d, d2", "wide, wide2", "sn, 1"]
+    ),
     "try_add(dt, n)",
     allowing(
         "Last digit",
@@ -27,6 +29,9 @@ EXPRESSIONS = [
     each("{}({})", "factorial bin bit_count", "ti si i n de sn bo"),
     each("{}(l)", "bin bit_count"),
     each("{}({}, n)", "shiftleft shiftright shiftrightunsigned", "ti i l"),
-    each("width_bucket({})", ["d, 0, 10, 5", "d, 3, -1, n", "de, n, n2, 4", "1, d, 2, 1", "i, 0, 100, l", "sn, 0.5, 20, 3"]),
+    each(
+        "width_bucket({})",
+        ["d, 0, 10, 5", "d, 3, -1, n", "de, n, n2, 4", "1, d, 2, 1", "i, 0, 100, l", "sn, 0.5, 20, 3"],
+    ),
 ]
 QUERIES = ["SELECT bool_and(a < 1 AND b >= 0 AND a <> b) AS v FROM (SELECT rand() AS a, random() AS b FROM t)"]
