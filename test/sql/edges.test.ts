@@ -68,6 +68,9 @@ test.each([
     [['decimal(7,6)', "INTERVAL '6 00:00:00' DAY TO SECOND"]],
   ],
   ['SELECT count(*) FROM t GROUP BY id, n GROUPING SETS (())', [[3]]],
+  ['SELECT n FROM t WHERE id > 0 AND n = 5 OFFSET 1', []],
+  ['SELECT 1 UNION ALL SELECT 1 OFFSET 1', [[1]]],
+  ['SELECT id FROM t ORDER BY array(n) OFFSET 2', [[3]]],
   ['SELECT grouping_id(), count(*) FROM t GROUP BY id, n WITH ROLLUP ORDER BY 1 DESC LIMIT 1', [[3, 3]]],
 ])('%s', async (sql, rows) => {
   expect((await runSql(VIEW + sql)).rows).toEqual(rows);
@@ -79,6 +82,10 @@ test('an interval from a subquery has no unit to be counted in', async () => {
 
 test('a failed cast shows the value as it is, and the way round', async () => {
   await expect(runSql("SELECT double('n/a')")).rejects.toThrow(/string 'n\/a' to DOUBLE.*try_cast/s);
+});
+
+test('a UNION can be explained', async () => {
+  expect(JSON.stringify((await runSql('EXPLAIN SELECT 1 UNION SELECT 2')).rows)).toContain('UNION');
 });
 
 const transforming = (transform) => new Site({ source: { inferColumnTypes: true }, transform });

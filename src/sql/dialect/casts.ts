@@ -122,7 +122,7 @@ function castNested(value: string, from: SqlType, to: SqlType, mode: CastMode): 
   if (from.kind !== 'struct' || to.kind !== 'struct') return undefined;
   if (mode !== 'named' && from.fields.length !== to.fields.length) return undefined;
   const fields = to.fields.map(({ name, type }, position) => {
-    const at = mode === 'named' ? from.fields.findIndex((field) => foldCase(field.name) === foldCase(name)) : position;
+    const at = mode === 'named' ? placeOf(name, from.fields) : position;
     const field =
       at < 0
         ? `CAST(NULL AS ${typeName(type)})`
@@ -130,6 +130,11 @@ function castNested(value: string, from: SqlType, to: SqlType, mode: CastMode): 
     return `${quoteIdentifier(name)} := ${field}`;
   });
   return ifPresent([value], `struct_pack(${fields.join(', ')})`);
+}
+
+function placeOf(name: string, fields: { name: string }[]): number {
+  const exact = fields.findIndex((field) => field.name === name);
+  return exact >= 0 ? exact : fields.findIndex((field) => foldCase(field.name) === foldCase(name));
 }
 
 /** Spark reads text as a DOUBLE where a number is wanted. */

@@ -28,15 +28,18 @@ export function translateTokens(tokens: Token[], scope: Scope): string {
 function compound(tokens: Token[], scope: Scope): string {
   const starts = clauseStarts(tokens);
   const cuts = starts.filter((at) => is(tokens[at], ...SET_OPERATORS));
-  const end = starts.find((at) => at > cuts.at(-1)! && is(tokens[at], 'ORDER', 'LIMIT')) ?? tokens.length;
+  const end = starts.find((at) => at > cuts.at(-1)! && is(tokens[at], 'ORDER', 'LIMIT', 'OFFSET')) ?? tokens.length;
   const afterOperator = (at: number): number =>
     is(tokens[at + 1], 'ALL', 'DISTINCT', 'BY', 'NAME') ? afterOperator(at + 1) : at + 1;
   const operators = cuts.map((at) => spelling(tokens.slice(at, afterOperator(at))).replace(/^MINUS/i, 'EXCEPT'));
-  const sides = [0, ...cuts.map(afterOperator)].map((from, at) =>
-    translateTokens(tokens.slice(from, cuts[at] ?? end), scope),
-  );
+  const sides = [0, ...cuts.map(afterOperator)].map((from, at) => {
+    const side = tokens.slice(from, cuts[at] ?? end);
+    const sql = translateTokens(side, scope);
+    // The LIMIT that stands for TOP belongs to its own side.
+    return side.some((_, place) => isTop(side.slice(place, place + 2))) ? `(${sql})` : sql;
+  });
   const alike = operators.some((operator) => /NAME$/i.test(operator)) ? sides : alikeQueries(sides, scope);
-  const sql = alike.map((side, at) => `${operators[at - 1] ?? ''} (${side})`).join(' ');
+  const sql = alike.map((side, at) => `${operators[at - 1] ?? ''} ${side}`).join(' ');
   // DuckDB orders a set operation only by its bare columns.
   return end === tokens.length ? sql : `SELECT * FROM (${sql}) ${select(tokens.slice(end), scope)}`;
 }
@@ -134,6 +137,7 @@ function startsClause(tokens: Token[], at: number): boolean {
   const [previous, token, next] = [tokens[at - 1], tokens[at], tokens[at + 1]];
   if (is(previous, '.', ':') || (is(previous, 'AS') && !is(token, 'SELECT', 'FROM'))) return false;
   if (is(token, 'GROUP', 'ORDER')) return is(next, 'BY');
+  if (is(token, 'OFFSET')) return next?.kind === 'number';
   if (is(token, 'FROM')) return !is(previous, 'DISTINCT');
   if (is(token, 'EXCEPT')) return !is(previous, '*');
   return (
