@@ -1,3 +1,4 @@
+import { quoteString } from '../engine/sql.js';
 import { codeOf, LandfallError, LastingError, messageOf } from '../errors.js';
 
 /** The config says to stop at data like this, so trying again cannot help until the file or the config changes. */
@@ -28,7 +29,15 @@ export function isMachineFault(error: unknown): boolean {
   return !QUOTES_A_VALUE.test(message) && MACHINE_MESSAGES.some((pattern) => pattern.test(message));
 }
 
+const STOP_MARK = 'The batch is stopped. ';
+
+/** SQL that stops the batch on purpose. DuckDB's error keeps only the text, so that has to show it. */
+export function stopping(message: string): string {
+  return `error(${quoteString(STOP_MARK + message)})`;
+}
+
 /** Whether nothing explains the error, so that a file's content may have caused it. Stores explain all of the network's. */
 export function isUnexpected(error: unknown): boolean {
-  return !(error instanceof LandfallError) && !isMachineFault(error);
+  const isMeant = error instanceof LandfallError || messageOf(error).includes(`Error: ${STOP_MARK}`);
+  return !isMeant && !isMachineFault(error);
 }

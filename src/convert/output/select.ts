@@ -6,6 +6,7 @@ import { foldCase } from '../../schema/names.js';
 import { conditionsOf, expressionsOf, type MetadataColumn } from '../../schema/rules.js';
 import { nodeOf, type SourceNode, type StructNode } from '../../schema/tree.js';
 import type { Cell, Column, DataType } from '../../values/types.js';
+import { stopping } from '../errors.js';
 import type { ConvertJob } from '../job.js';
 import {
   CORRUPT,
@@ -118,7 +119,7 @@ function own(name: string | undefined, type: DataType, place: StagedPlace, colum
 function withinLength(sql: string, { name, type }: Column): string {
   if (type.kind !== 'string' || type.maxLength === undefined) return sql;
   const refusal = `The table's column ${name} takes ${type.maxLength} characters, and a value is longer. Make it a STRING with another engine.`;
-  return `CASE WHEN length(CAST(${sql} AS VARCHAR)) > ${type.maxLength} THEN error(${quoteString(refusal)}) ELSE ${sql} END`;
+  return `CASE WHEN length(CAST(${sql} AS VARCHAR)) > ${type.maxLength} THEN ${stopping(refusal)} ELSE ${sql} END`;
 }
 
 function stagedRows(files: string[], direct: string[]): string {
