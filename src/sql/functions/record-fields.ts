@@ -3,7 +3,7 @@ import { ConfigError } from '../../errors.js';
 import { toUnscaled } from '../../values/numbers.js';
 import type { DataType, ScalarType } from '../../values/types.js';
 import { ObjectValue, toCompactJson, type Value } from '../../values/value.js';
-import { readDecimal, rounded } from './spark-numbers.js';
+import { NUMBER, rounded } from './spark-numbers.js';
 import { clockText, readByPattern, readDay, readTime } from './spark-times.js';
 
 export interface RecordOptions {
@@ -28,7 +28,7 @@ export function finished(value: Value, text: string, fault: string | undefined, 
 
 export function decimalField(text: string, { precision, scale }: ScalarType & { kind: 'decimal' }): string | undefined {
   const digits = text.replaceAll(',', '');
-  if (readDecimal(digits) === undefined || digits !== digits.trim() || /e.?\d{4}/i.test(digits)) return undefined;
+  if (!NUMBER.test(digits) || /e.?\d{4}/i.test(digits)) return undefined;
   const scaled = rounded(digits, String(scale), 'up');
   return toUnscaled(scaled, precision, scale) === undefined ? undefined : scaled;
 }

@@ -2,7 +2,7 @@
 import { decimalText } from '../../values/value-text.js';
 import { trimmed } from './spark-times.js';
 
-const NUMBER = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i;
+export const NUMBER = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i;
 
 export function readInteger(text: string, takesFraction: boolean): string | undefined {
   const [, sign, digits, fraction] = /^([+-]?)(?=\.?\d)(\d*)(\.\d*)?$/.exec(trimmed(text)) ?? [];
