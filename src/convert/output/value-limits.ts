@@ -1,6 +1,6 @@
 /** The results of an expression that a table cannot carry. */
 import { partitionLimit } from '../../engine/partition-text.js';
-import { EACH, mapped } from '../../sql/dialect/scripted.js';
+import { EACH, fieldAt, mapped } from '../../sql/dialect/scripted.js';
 import { isTime } from '../../sql/dialect/sql-type.js';
 import type { DataType } from '../../values/types.js';
 
@@ -30,7 +30,6 @@ function hasFarTime(value: string, type: DataType): string | undefined {
   if (type.kind === 'array') return inList(value, type.element);
   if (type.kind === 'map')
     return any([inList(`map_keys(${value})`, type.key), inList(`map_values(${value})`, type.value)]);
-  if (type.kind === 'struct')
-    return any(type.fields.map((field, at) => hasFarTime(`struct_extract_at(${value}, ${at + 1})`, field.type)));
+  if (type.kind === 'struct') return any(type.fields.map((field, at) => hasFarTime(fieldAt(value, at), field.type)));
   return isTime(type) ? partitionLimit(value, type)?.exceeded : undefined;
 }

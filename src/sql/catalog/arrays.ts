@@ -103,7 +103,10 @@ export const ARRAYS: Declarations = {
   'arrays_overlap(a, b): BOOLEAN': (call) =>
     `list_has_any(${call.array(0)}, ${call.array(1)}) OR (len(${call.sql(0)}) * len(${call.sql(1)}) > 0 AND (${hasNull(call.sql(0))} OR ${hasNull(call.sql(1))}) AND NULL)`,
   'array_distinct(array)': (call) => distinct(asSet(call.array(0), call.type(0))),
-  'array_union(a, b)': (call) => ifPresent(both(call), distinct(`list_concat(${both(call).join(', ')})`)),
+  'array_union(a, b)': (call) => {
+    const lists = both(call);
+    return ifPresent(lists, distinct(`list_concat(${lists.join(', ')})`));
+  },
   'array_intersect(a, b)': (call) => setOf(call, true),
   'array_except(a, b)': (call) => setOf(call, false),
   'array_remove(array, value)': (call) =>

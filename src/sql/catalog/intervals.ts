@@ -23,11 +23,11 @@ export function microsOfSeconds(call: Call, at: number): string {
 
 const microsFrom = (call: Call, hours: number): string =>
   `${weighted(call, hours, [3_600_000_000, 60_000_000])} + ${microsOfSeconds(call, hours + 2)}`;
-const months = (call: Call): string => `to_months(CAST(${weighted(call, 0, [12, 1])} AS INTEGER))`;
+const months = (call: Call): Sql => intervalFrom(weighted(call, 0, [12, 1]), YEAR_TO_MONTH);
 
 function calendarInterval(call: Call): Sql {
   const days = `to_days(CAST(${weighted(call, 2, [7, 1])} AS INTEGER))`;
-  const text = `(${months(call)} + ${days} + to_microseconds(${microsFrom(call, 4)}))`;
+  const text = `(${months(call).text} + ${days} + to_microseconds(${microsFrom(call, 4)}))`;
   // In Spark a date stays a date, whatever the hours.
   return { text: /^try/i.test(call.name.text) ? attempted(text) : text, type: { kind: 'interval', isCalendar: true } };
 }
@@ -61,7 +61,7 @@ export function intervalPart({ text, type: given }: Sql, part: IntervalPart): Sq
 
 export const INTERVALS: Declarations = {
   'make_interval|try_make_interval([years, months, weeks, days, hours, minutes, seconds])': calendarInterval,
-  'make_ym_interval([years, months])': (call) => ({ text: months(call), type: YEAR_TO_MONTH }),
+  'make_ym_interval([years, months])': months,
   'make_dt_interval([days, hours, minutes, seconds])': (call) =>
     intervalFrom(`${weighted(call, 0, [DAY_MICROS])} + ${microsFrom(call, 1)}`, DAY_TO_SECOND),
 };

@@ -5,9 +5,9 @@ import type { ScriptedName } from '../functions/scripted-functions.js';
 import { readDouble, readInteger } from '../functions/spark-numbers.js';
 import { readTime } from '../functions/spark-times.js';
 import { commonType } from './common-type.js';
-import { besideIntervals, intervalNumber } from './intervals.js';
+import { besideIntervals, inSeconds, intervalNumber } from './intervals.js';
 import type { Scope, Sql } from './scope.js';
-import { EACH, ifPresent, mapped, scripted, unless } from './scripted.js';
+import { EACH, fieldAt, ifPresent, mapped, scripted, unless } from './scripted.js';
 import {
   BIGINT,
   DOUBLE,
@@ -73,13 +73,8 @@ export function castText(value: string, from: SqlType, to: SqlType, mode: CastMo
   if (isTime(from) && isTime(to))
     return to.kind === 'timestamp' ? instantOf(clockOf(value, from)) : plain(clockOf(value, from));
   if (from.kind === 'timestamp' && isNumber(to)) {
-    const seconds = `(CAST(epoch_us(${value}) AS DECIMAL(19,0)) * 0.000001)`;
-    return castText(
-      isInteger(to) ? `floor(${seconds})` : seconds,
-      { kind: 'decimal', precision: 26, scale: 6 },
-      to,
-      mode,
-    );
+    const [seconds, decimal] = inSeconds(value);
+    return castText(isInteger(to) ? `floor(${seconds})` : seconds, decimal, to, mode);
   }
   if (isNumber(from) && to.kind === 'timestamp') {
     const micros = isFloating(from)
@@ -124,9 +119,7 @@ function castNested(value: string, from: SqlType, to: SqlType, mode: CastMode): 
   const fields = to.fields.map(({ name, type }, position) => {
     const at = mode === 'named' ? placeOf(name, from.fields) : position;
     const field =
-      at < 0
-        ? `CAST(NULL AS ${typeName(type)})`
-        : castText(`struct_extract_at(${value}, ${at + 1})`, from.fields[at]!.type, type, mode);
+      at < 0 ? `CAST(NULL AS ${typeName(type)})` : castText(fieldAt(value, at), from.fields[at]!.type, type, mode);
     return `${quoteIdentifier(name)} := ${field}`;
   });
   return ifPresent([value], `struct_pack(${fields.join(', ')})`);

@@ -4,7 +4,7 @@ import { cast } from './casts.js';
 import { jsonText } from './json-at.js';
 import { TypeWanted } from './probes.js';
 import type { Scope } from './scope.js';
-import { EACH, mapped, scripted } from './scripted.js';
+import { EACH, fieldAt, mapped, scripted } from './scripted.js';
 import { STRING } from './sql-type.js';
 import { expected, is, split, SqlError, type Token } from './tokens.js';
 
@@ -69,10 +69,7 @@ function unnested(name: Token, group: Token, isOuter: boolean, scope: Scope): [s
   if (/^inline/i.test(name.text)) {
     if (type.kind !== 'array' || type.element.kind !== 'struct')
       throw new SqlError(`${name.text} takes an array of structs.`, name.start);
-    lists = type.element.fields.map((field, at) => [
-      field.name,
-      mapped(value, `struct_extract_at(${EACH}, ${at + 1})`),
-    ]);
+    lists = type.element.fields.map((field, at) => [field.name, mapped(value, fieldAt(EACH, at))]);
   }
   if (/^pos|^variant/i.test(name.text)) lists.unshift(['pos', `CAST(range(len(${lists[0]![1]})) AS INTEGER[])`]);
   const padded = (list: string): string =>

@@ -51,6 +51,11 @@ export function besideIntervals<Value extends Sql & { type: SqlType }>(values: r
   );
 }
 
+/** An interval, or the time since 1970, as a decimal. */
+export function inSeconds(value: string): [sql: string, type: SqlType] {
+  return [`(CAST(epoch_us(${value}) AS DECIMAL(19,0)) * 0.000001)`, { kind: 'decimal', precision: 26, scale: 6 }];
+}
+
 /** As a number, an interval counts its last field. Only seconds have a fraction. */
 export function intervalNumber(value: string, type: Interval): [sql: string, type: SqlType] {
   const last = type.fields?.[1];
@@ -59,9 +64,7 @@ export function intervalNumber(value: string, type: Interval): [sql: string, typ
       'The unit of this interval is not known here. Cast it where it is made, as in CAST(b - a AS BIGINT).',
       undefined,
     );
-  return last === 'SECOND'
-    ? [`(CAST(epoch_us(${value}) AS DECIMAL(19,0)) * 0.000001)`, { kind: 'decimal', precision: 26, scale: 6 }]
-    : [`(${amountOf(value, type)} // ${SIZES[last]})`, { kind: 'long' }];
+  return last === 'SECOND' ? inSeconds(value) : [`(${amountOf(value, type)} // ${SIZES[last]})`, { kind: 'long' }];
 }
 
 /** Such as `INTERVAL '1 02:03' DAY TO MINUTE`. */

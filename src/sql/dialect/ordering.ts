@@ -1,7 +1,7 @@
 /** Inside an array or struct, Spark puts NULL first and DuckDB puts it last. */
 import { probing } from './probes.js';
 import type { Scope, Sql } from './scope.js';
-import { EACH, ifPresent, mapped } from './scripted.js';
+import { EACH, fieldAt, ifPresent, mapped } from './scripted.js';
 import type { SqlType } from './sql-type.js';
 import { variantNeedsCast } from './variants.js';
 
@@ -12,9 +12,7 @@ export function sortKey(value: string, type: SqlType): string {
   if (type.kind === 'variant') throw variantNeedsCast('sorted');
   if (type.kind === 'array') return mapped(value, nullsFirst(EACH, type.element));
   if (type.kind !== 'struct') return value;
-  const fields = type.fields.map(
-    (field, at) => `f${at}: ${nullsFirst(`struct_extract_at(${value}, ${at + 1})`, field.type)}`,
-  );
+  const fields = type.fields.map((field, at) => `f${at}: ${nullsFirst(fieldAt(value, at), field.type)}`);
   return ifPresent([value], `{${fields.join(', ')}}`);
 }
 

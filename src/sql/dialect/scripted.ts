@@ -51,6 +51,11 @@ export function once(value: string, body: string): string {
   return `${mapped(`[${value}]`, body)}[1]`;
 }
 
+/** By its place from 0, since a field may have no name. */
+export function fieldAt(struct: string, at: number): string {
+  return `struct_extract_at(${struct}, ${at + 1})`;
+}
+
 export function withoutNulls(list: string): string {
   return `list_filter(${list}, lambda ${EACH}: ${EACH} IS NOT NULL)`;
 }

@@ -1,7 +1,7 @@
 /** Values as Spark writes them: as text, and as JSON. */
 import { quoteString } from '../../engine/sql.js';
 import { intervalText } from './intervals.js';
-import { EACH, ifPresent, mapped, scripted, unless } from './scripted.js';
+import { EACH, fieldAt, ifPresent, mapped, scripted, unless } from './scripted.js';
 import type { SqlType } from './sql-type.js';
 import { fromVariant } from './variants.js';
 
@@ -19,7 +19,6 @@ export function clockAfter(count: string, unitMicros: number = 1): string {
   return `make_timestamp(${count} * ${unitMicros})`;
 }
 
-const fieldOf = (struct: string, at: number): string => `struct_extract_at(${struct}, ${at + 1})`;
 const joined = (open: string, texts: string, separator: string, close: string): string =>
   `('${open}' || array_to_string(${texts}, '${separator}') || '${close}')`;
 
@@ -55,7 +54,7 @@ export function textOf(value: string, type: SqlType): string {
     case 'struct':
       return ifPresent(
         [value],
-        joined('{', `[${type.fields.map((field, at) => inner(fieldOf(value, at), field.type)).join(', ')}]`, ', ', '}'),
+        joined('{', `[${type.fields.map((field, at) => inner(fieldAt(value, at), field.type)).join(', ')}]`, ', ', '}'),
       );
     default:
       return `CAST(${value} AS VARCHAR)`;
@@ -98,7 +97,7 @@ export function jsonOf(value: string, type: SqlType, style: JsonStyle): string {
       return joined('{', mapped(entries, `${quoted(name)} || ':' || ${inner(`${EACH}.value`, type.value)}`), ',', '}');
     }
     case 'struct': {
-      const fields = type.fields.map((field, at) => ({ ...field, value: fieldOf(value, at) }));
+      const fields = type.fields.map((field, at) => ({ ...field, value: fieldAt(value, at) }));
       if (style.sortsKeys) fields.sort((a, b) => (a.name < b.name ? -1 : 1));
       const members = fields.map(({ name, type: fieldType, value: field }) => {
         const json = style.keepsNulls ? inner(field, fieldType) : jsonOf(field, fieldType, style);
